@@ -1,0 +1,28 @@
+#include "input/expression.h"
+
+#include "input/expression_parser.h"
+#include "input/expression_program.h"
+#include "input/text.h"
+
+namespace lsnn
+{
+Expression::Expression() : Expression("0", 0) {}
+
+Expression::Expression(const std::string &text, const unsigned int dimension, const Constants &constants)
+    : formula(trim(plain_symbols(text)))
+{
+  const ParsedExpression parsed = parse_expression(formula, dimension, constants);
+  doubt = parsed.warning;
+  program = std::make_shared<const Program>(parsed.graph, parsed.root, dimension);
+}
+
+std::optional<double> Expression::constant() const
+{
+  return program->constant();
+}
+
+void Expression::evaluate(const double *coordinates, const std::size_t n_points, double *values) const
+{
+  program->run(coordinates, n_points, values);
+}
+} // namespace lsnn

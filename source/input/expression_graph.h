@@ -1,0 +1,39 @@
+#pragma once
+
+#include "input/expression_operations.h"
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <tuple>
+#include <vector>
+
+namespace lsnn
+{
+/** An expression with its constants folded and equal parts shared. Operands come before their users. */
+class ExpressionGraph
+{
+public:
+  using Index = std::size_t;
+
+  struct Node {
+    Operation operation;
+    std::array<Index, 3> operands; ///< For a coordinate, the first is its axis.
+    double value;                  ///< Of a constant.
+  };
+
+  Index constant(double value);
+  Index coordinate(unsigned int axis);
+  Index apply(Operation operation, Index a, Index b = 0, Index c = 0);
+
+  const Node &operator[](const Index index) const { return nodes[index]; }
+  bool is_constant(const Index index) const { return nodes[index].operation == Operation::constant; }
+
+private:
+  Index insert(const Node &node);
+  Index integer_power(Index base, unsigned int exponent);
+
+  std::vector<Node> nodes;
+  std::map<std::tuple<Operation, std::array<Index, 3>, std::uint64_t>, Index> indices;
+};
+} // namespace lsnn
