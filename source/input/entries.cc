@@ -18,7 +18,7 @@ Entry entry(const std::string &path, const Kind<T> &kind, const Field field, con
 }
 
 // clang-format off
-#define FIELD(member) [](Settings &settings) -> auto & { return settings.member; }
+#define FIELD(member) [](Settings &settings) -> auto & { return settings.member; } // NOLINT(bugprone-macro-parentheses)
 // clang-format on
 
 /** Those that GridGenerator::generate_from_name_and_arguments knows. */
@@ -31,7 +31,8 @@ std::vector<std::string> generator_names()
       "hyper_cube_slit "
       "hyper_shell half_hyper_shell quarter_hyper_shell eccentric_hyper_shell cylinder_shell "
       "hyper_cube_with_cylindrical_hole concentric_hyper_shells subdivided_hyper_cube_with_simplices "
-      "subdivided_hyper_rectangle_with_simplices moebius torus");
+      "subdivided_hyper_rectangle_with_simplices cheese general_cell hyper_cross pipe_junction "
+      "moebius torus");
 }
 
 /** An entry can use those above it: Dimension and Constants precede the formulas. */
