@@ -1,0 +1,71 @@
+#pragma once
+
+#include <lsnn/network.h>
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace lsnn
+{
+/** How the network is trained. */
+enum class Strategy {
+  adaptive, ///< Grows a network until Options::tolerance is met.
+  classic   ///< The published scheme: a fixed network and a fixed schedule.
+};
+
+/** Whether a mesh stays uniform or follows an indicator. */
+enum class Refinement { adaptive, uniform };
+
+/** The rule applied in each cell of the classic integration grid. */
+enum class QuadratureRule { midpoint, trapezoidal, simpson, gauss };
+
+/** What stands for $\beta\cdot\nabla v + \gamma v - f$ in the functional. */
+enum class Operator {
+  difference,    ///< The backward difference along $\beta(x)$.
+  characteristic ///< The equation integrated along the streamline.
+};
+
+/** How the inflow values enter the functional. */
+enum class Inflow {
+  penalty,         ///< $\int_{\Gamma_-} |\beta\cdot n| (v-g)^2$ is added.
+  through_operator ///< Steps that start near the inflow boundary end on it, and use $g$ there.
+};
+
+/** The optimiser of the classic strategy's main run. Restarts always use Adam. */
+enum class Optimizer { adam, lbfgs };
+
+/** The arithmetic of the training kernel. */
+enum class Precision { single_precision, double_precision };
+
+/** The published scheme. Lengths are in the domain's units. */
+struct ClassicOptions {
+  double mesh_size = 0.01;                               ///< Cell size $h$ of the integration grid.
+  double difference_step = 0.0025;                       ///< Length $\rho$ of the operator's step.
+  QuadratureRule quadrature = QuadratureRule::midpoint;  ///< The rule in each grid cell.
+  unsigned int gauss_points = 2;                         ///< Points per direction of the Gauss rule.
+  Operator differential_operator = Operator::difference; ///< The discrete operator.
+  Inflow inflow = Inflow::penalty;                       ///< The treatment of the inflow values.
+  Refinement refinement = Refinement::uniform;           ///< Whether the partition adapts in training.
+  unsigned int refinement_interval = 20000;              ///< Iterations between adaptations.
+  unsigned int restarts = 10;                            ///< Short runs, of which the best goes on.
+  unsigned int restart_iterations = 5000;                ///< The length of each short run.
+  unsigned int iterations = 200000;                      ///< The length of the main run.
+  double learning_rate = 0.004;                          ///< Adam's first step size.
+  unsigned int halving_interval = 50000;                 ///< Iterations between its halvings; 0: never.
+  Optimizer optimizer = Optimizer::adam;                 ///< The optimiser of the main run.
+  Precision precision = Precision::single_precision;     ///< Results are always measured in double.
+};
+
+/** Everything about a solve that is not the problem. */
+struct Options {
+  double tolerance = 0.02; ///< Relative $L^2$ error at which to stop; 0: use the whole budget.
+  double time_limit = 0;   ///< Seconds; 0: none.
+  std::uint64_t seed = 0;  ///< The same seed and number of ranks give the same bits.
+
+  Strategy strategy = Strategy::adaptive;  ///< How the network is trained.
+  std::vector<unsigned int> hidden_layers; ///< The network's widths; empty: chosen by the solver.
+  std::optional<Network> initial_network;  ///< A network to start from.
+  ClassicOptions classic;                  ///< Used by Strategy::classic.
+};
+} // namespace lsnn

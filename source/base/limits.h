@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+
+/** Sizes past these are refused as bad input, before memory is spent on them. doc/input.md lists them. */
+namespace lsnn::limits
+{
+constexpr std::size_t width = 100'000;
+constexpr std::size_t hidden_layers = 64;
+constexpr std::size_t network_parameters = 4'000'000;
+constexpr std::size_t network_file_bytes = std::size_t{256} << 20U;
+constexpr std::size_t json_values = 10'000'000;
+constexpr std::size_t json_nesting = 32;
+constexpr double integration_points = 2e8;
+} // namespace lsnn::limits
