@@ -1,0 +1,40 @@
+"""Runs the built program for the benchmarks."""
+
+import csv
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Dict, List, Sequence
+
+ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = os.environ.get("LSNN", str(ROOT / "build" / "lsnn"))
+RESULTS = ROOT / "output" / "benchmarks"
+
+
+@dataclass
+class Run:
+    """An output directory."""
+
+    directory: Path
+
+    def summary(self, method: str = "lsnn") -> Dict[str, Any]:
+        return dict(json.loads((self.directory / "summary.json").read_text())["methods"][method])
+
+    def history(self) -> List[Dict[str, str]]:
+        with open(self.directory / "history.csv") as file:
+            return list(csv.DictReader(file))
+
+    def seconds_per_iteration(self) -> float:
+        """From the first recorded iteration on, which leaves out the set-up."""
+        first, *_, last = self.history()
+        return (float(last["seconds"]) - float(first["seconds"])) / (int(last["iteration"]) - int(first["iteration"]))
+
+
+def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2) -> Run:
+    run = Run(RESULTS / name)
+    overrides = [word for setting in (f"Output directory={run.directory}", *settings) for word in ("--set", setting)]
+    launcher = ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
+    subprocess.run([*launcher, PROGRAM, str(ROOT / file), "--quiet", *overrides], check=True)
+    return run

@@ -1,0 +1,21 @@
+# Defines lsnn::deal_ii, after find_package(deal.II). Before 9.5, deal.II's own targets carry neither headers nor
+# definitions, and its set-up macro brings flags such as -g -funroll-all-loops that triple compile times.
+if(NOT TARGET lsnn::deal_ii)
+  include(${DEAL_II_TARGET_CONFIG})
+  if(DEAL_II_BUILD_TYPE MATCHES Debug AND (CMAKE_BUILD_TYPE STREQUAL Debug OR NOT DEAL_II_BUILD_TYPE MATCHES Release))
+    set(lsnn_deal_ii_build DEBUG)
+  else()
+    set(lsnn_deal_ii_build RELEASE)
+  endif()
+  add_library(lsnn::deal_ii INTERFACE IMPORTED GLOBAL)
+  target_include_directories(lsnn::deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+  target_compile_definitions(lsnn::deal_ii INTERFACE ${DEAL_II_USER_DEFINITIONS}
+                             ${DEAL_II_USER_DEFINITIONS_${lsnn_deal_ii_build}})
+  target_compile_features(lsnn::deal_ii INTERFACE cxx_std_17)
+  target_link_libraries(lsnn::deal_ii INTERFACE ${DEAL_II_TARGET_${lsnn_deal_ii_build}})
+
+  # The layout of deal.II's classes depends on the instruction set that it was built for.
+  separate_arguments(lsnn_deal_ii_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS}")
+  list(FILTER lsnn_deal_ii_flags INCLUDE REGEX "^-m|^-fopenmp$|^-pthread$")
+  target_compile_options(lsnn::deal_ii INTERFACE ${lsnn_deal_ii_flags})
+endif()

@@ -1,0 +1,11 @@
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+foreach(feature WITH_MPI WITH_P4EST WITH_LAPACK WITH_TRILINOS TRILINOS_WITH_ROL)
+  if(NOT DEAL_II_${feature})
+    message(FATAL_ERROR "lsnn needs a deal.II with DEAL_II_${feature}; the one in ${DEAL_II_PATH} lacks it.")
+  endif()
+endforeach()
+include(${CMAKE_CURRENT_LIST_DIR}/deal_ii_target.cmake)
+
+find_package(hwy 1.0 CONFIG REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(Boost REQUIRED COMPONENTS program_options)

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace lsnn
+{
+/** Why a solve ended. There is a result in every case. */
+enum class Status {
+  converged,         ///< The tolerance is met.
+  schedule_finished, ///< The classic strategy ran its schedule.
+  budget_exhausted,  ///< The tolerance was not met within the bounded work.
+  time_limit,        ///< Options::time_limit ran out.
+  interrupted        ///< The caller asked to stop.
+};
+
+/** What errors are measured against. */
+enum class ErrorReference {
+  exact,          ///< Problem::exact_solution
+  characteristics ///< The equation integrated along each sample point's streamline.
+};
+
+/** The state of a running solve. */
+struct Progress {
+  std::string phase;                ///< Such as "restart 3/10" or "training".
+  std::uint64_t iteration = 0;      ///< Iterations so far, over all phases.
+  std::size_t unknowns = 0;         ///< The size of the present approximation.
+  double seconds = 0;               ///< Wall time spent solving, without measuring.
+  std::optional<double> functional; ///< The discrete functional.
+  std::optional<double> error;      ///< The relative $L^2$ error, if it was just measured.
+  std::optional<double> share_done; ///< From 0 to 1, if the total work is known.
+};
+
+/** The three relative errors that Cai, Choi and Liu tabulate, by the midpoint rule on the uniform grid. */
+struct GridErrors {
+  double l2 = 0;               ///< $\|u-v\| / \|u\|$
+  double graph_norm = 0;       ///< The same in the graph norm, with the difference quotient of $v$.
+  double functional_ratio = 0; ///< $\sqrt{L(v;f) / L(v;0)}$
+};
+
+/** What a solve achieved. */
+struct Summary {
+  Status status = Status::converged; ///< Why it ended.
+  std::string reason;                ///< The same in words, with the figures.
+  std::size_t unknowns = 0;          ///< Weights and biases, or degrees of freedom.
+  std::uint64_t iterations = 0;      ///< Optimiser steps, or refinement cycles.
+  double seconds = 0;                ///< Wall time solving.
+  double seconds_measuring = 0;      ///< Wall time measuring errors.
+
+  double relative_l2_error = 0; ///< Over the domain, never at the training points; absolute if $u = 0$.
+  double error_uncertainty = 0; ///< The standard deviation of that sampled figure.
+  ErrorReference error_reference = ErrorReference::characteristics; ///< What stands for $u$.
+  double overshoot = 0; ///< How far the result leaves the range of $u$, as a share of that range.
+  std::optional<double> relative_graph_error; ///< In the norm $(\|v\|^2 + \|\beta\cdot\nabla v\|^2)^{1/2}$.
+  std::optional<double> functional;           ///< The discrete functional on the final partition.
+  std::optional<GridErrors> grid_errors;      ///< For the classic strategy.
+
+  std::vector<std::string> warnings; ///< What the user should know about this result.
+  std::vector<Progress> history;     ///< The course of the solve.
+};
+} // namespace lsnn

@@ -1,0 +1,50 @@
+# shellcheck shell=bash
+# Shared by the scripts: Debian packages, the build, and MPI's flags.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+
+run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev nlohmann-json3-dev
+  libboost-program-options-dev openmpi-bin)
+# shellcheck disable=SC2034
+test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-numpy python3-meshio)
+
+install_packages() {
+  local package missing=() as_root=()
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so nothing is installed. Needed are the likes of: $*" >&2
+    return
+  fi
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing Debian packages: ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# build_targets TARGET [CMAKE_OPTION...]: silent when there is nothing to do.
+build_targets() {
+  local target=$1 log jobs
+  shift
+  if [[ ! -f $build/CMakeCache.txt ]]; then
+    set -- -G Ninja -DCMAKE_BUILD_TYPE=Release "$@"
+  fi
+  if (($# > 0)) || [[ ! -f $build/build.ninja && ! -f $build/Makefile ]]; then
+    log=$(cmake -S "$root" -B "$build" "$@" 2>&1) || { echo "$log" >&2 && return 1; }
+  fi
+  # A compiler that reads deal.II's headers takes up to 2 GB.
+  jobs=$(awk -v cores="$(nproc)" '/MemTotal/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
+  cmake --build "$build" --target "$target" --parallel "$jobs" | sed -u '/no work to do\|Re-checking globbed/d' >&2
+}
+
+# One rank for each physical core that this process may use.
+count_cores() {
+  local physical
+  physical=$(lscpu -p=core,socket | grep -v '^#' | sort -u | wc -l)
+  echo $((physical < $(nproc) ? physical : $(nproc)))
+}
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1

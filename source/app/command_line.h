@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace lsnn
+{
+struct CommandLine {
+  enum class Action { solve, print_parameters, help, version };
+
+  Action action = Action::solve;
+  std::filesystem::path parameter_file;
+  std::vector<std::string> overrides;
+  bool quiet = false;
+};
+
+/** Throws an InputError. */
+CommandLine parse_command_line(int argc, const char *const *argv);
+
+std::string usage();
+} // namespace lsnn

@@ -1,0 +1,128 @@
+#include "app/console.h"
+
+#include "base/format.h"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <array>
+#include <cmath>
+#include <cstdlib>
+#include <iostream>
+
+namespace lsnn
+{
+namespace
+{
+/**
+ * mpirun hands its ranks a pseudo-terminal without a size, even when its own output goes to a file. So the
+ * launcher's output, which is the user's, is asked instead.
+ */
+unsigned int terminal_columns()
+{
+  const auto columns_of = [](std::FILE *stream) -> unsigned int {
+    winsize size{};
+    return ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+  };
+  if (const char *kind = std::getenv("TERM"); kind == nullptr || std::string(kind) == "dumb")
+    return 0;
+  if (const unsigned int own = columns_of(stdout); own > 0 || isatty(STDOUT_FILENO) == 0)
+    return own;
+
+  std::array<char, 64> target{};
+  if (readlink(format("/proc/%d/fd/1", getppid()).c_str(), target.data(), target.size() - 1) < 0 ||
+      std::string(target.data()).rfind("/dev/pts/", 0) != 0)
+    return 0;
+  std::FILE *launcher = std::fopen(target.data(), "r");
+  if (launcher == nullptr)
+    return 0;
+  const unsigned int columns = columns_of(launcher);
+  std::fclose(launcher);
+  return columns;
+}
+
+std::string duration(const double seconds)
+{
+  const long whole = std::lround(seconds);
+  return whole < 3600 ? format("%ld:%02ld", whole / 60, whole % 60)
+                      : format("%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
+}
+} // namespace
+
+Console::Console(const bool speaks, const bool quiet)
+    : speaks(speaks), quiet(quiet || !speaks), columns(this->quiet ? 0 : terminal_columns())
+{
+}
+
+void Console::clear_progress()
+{
+  if (std::exchange(progress_is_open, false))
+    std::cout << "\r\033[K" << std::flush;
+}
+
+void Console::say(const std::string &text)
+{
+  clear_progress();
+  if (!quiet)
+    std::cout << text << std::endl;
+}
+
+void Console::warn(const std::string &text)
+{
+  clear_progress();
+  if (speaks)
+    std::cerr << "lsnn: warning: " + text + "\n";
+}
+
+void Console::show(const std::string &method, const Progress &progress)
+{
+  if (std::exchange(last_method, method) != method)
+    first = progress;
+  else if (clock.seconds() - last_shown < (columns > 0 ? 0.1 : 5) && progress.share_done != 1.)
+    return;
+  last_shown = clock.seconds();
+
+  std::string line = method + "  " + progress.phase;
+  if (progress.share_done)
+    line += format("  %.0f%%", std::floor(100 * *progress.share_done));
+  else
+    line += format("  %zu unknowns", progress.unknowns);
+  if (progress.error)
+    line += format("  error %.3g", *progress.error);
+  else if (progress.functional)
+    line += format("  functional %.3e", *progress.functional);
+  line += "  " + duration(progress.seconds);
+  if (const double elapsed = progress.seconds - first.seconds;
+      progress.share_done > first.share_done && elapsed > 0)
+    line += format("  %.0f it/s  ", static_cast<double>(progress.iteration - first.iteration) / elapsed) +
+            duration(elapsed * (1 - *progress.share_done) /
+                     (*progress.share_done - first.share_done.value_or(0))) +
+            " left";
+
+  if (columns == 0)
+    return say(line);
+  std::cout << '\r' << line.substr(0, columns - 1) << "\033[K" << std::flush;
+  progress_is_open = true;
+}
+
+void Console::show_table(const Summaries &summaries)
+{
+  say(format("\n%-7s %10s %9s %10s %10s  %s", "method", "unknowns", "seconds", "L2 error", "overshoot",
+             "status"));
+  for (const auto &[name, summary] : summaries)
+    say(format("%-7s %10zu %9.2f %10.4g %9.2f%%  %s", name.c_str(), summary.unknowns, summary.seconds,
+               summary.relative_l2_error, 100 * summary.overshoot, to_string(summary.status).c_str()));
+  say("");
+  for (const auto &[name, summary] : summaries) {
+    if (summary.relative_graph_error)
+      say(name + format(": graph-norm error %.4g", *summary.relative_graph_error));
+    if (const auto &grid = summary.grid_errors)
+      say(name + format(": on the grid, as published: L2 %.6f, graph norm %.6f, functional ratio %.6f",
+                        grid->l2, grid->graph_norm, grid->functional_ratio));
+  }
+  if (!summaries.empty())
+    say(summaries.front().second.error_reference == ErrorReference::exact
+            ? "Errors are relative, and measured against the exact solution."
+            : "Errors are relative, and measured against the solution along characteristics.");
+}
+} // namespace lsnn

@@ -1,0 +1,59 @@
+#include "app/formulas.h"
+
+namespace lsnn
+{
+namespace
+{
+template <int dim>
+class Formula : public dealii::Function<dim>
+{
+public:
+  explicit Formula(const std::vector<Expression> &components)
+      : dealii::Function<dim>(components.size()), components(components)
+  {
+  }
+
+  double value(const dealii::Point<dim> &point, const unsigned int component) const override
+  {
+    double result = 0;
+    components[component].evaluate(&point[0], 1, &result);
+    return result;
+  }
+
+  void value_list(const std::vector<dealii::Point<dim>> &points, std::vector<double> &values,
+                  const unsigned int component) const override
+  {
+    static_assert(sizeof(dealii::Point<dim>) == dim * sizeof(double));
+    components[component].evaluate(reinterpret_cast<const double *>(points.data()), points.size(),
+                                   values.data());
+  }
+
+private:
+  std::vector<Expression> components;
+};
+
+/** Constants become a ConstantFunction, which the solver recognises and integrates in closed form. */
+template <int dim>
+std::shared_ptr<const dealii::Function<dim>> make_function(const std::vector<Expression> &components)
+{
+  std::vector<double> constants;
+  for (const Expression &component : components) {
+    if (!component.constant())
+      return std::make_shared<Formula<dim>>(components);
+    constants.push_back(*component.constant());
+  }
+  return std::make_shared<dealii::Functions::ConstantFunction<dim>>(constants);
+}
+} // namespace
+
+template <int dim>
+Problem<dim> make_problem(const Settings &settings)
+{
+  return {make_function<dim>(settings.velocity), make_function<dim>({settings.reaction}),
+          make_function<dim>({settings.source}), make_function<dim>({settings.inflow_values}),
+          settings.exact_solution ? make_function<dim>({*settings.exact_solution}) : nullptr};
+}
+
+template Problem<2> make_problem<2>(const Settings &);
+template Problem<3> make_problem<3>(const Settings &);
+} // namespace lsnn

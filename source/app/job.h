@@ -1,0 +1,21 @@
+#pragma once
+
+#include "app/command_line.h"
+#include "base/communicator.h"
+#include "input/settings.h"
+
+#include <lsnn/input_error.h>
+
+namespace lsnn
+{
+/** What the user asked for, with the files that it names, on every rank. Only rank 0 reads. */
+struct Job {
+  Job(const CommandLine &command, const Communicator &communicator);
+
+  /** The library names the entry at fault; this adds the file and line that set it. */
+  InputError located(const InputError &error) const;
+
+  ParameterValues parameters;
+  Settings settings;
+};
+} // namespace lsnn

@@ -1,0 +1,145 @@
+#include "discretization/classic_rows.h"
+
+#include "problem/characteristics.h"
+
+namespace lsnn
+{
+namespace
+{
+/**
+ * Inflow through the operator stretches the step of a point beside the boundary until it ends there. Where
+ * the flow is so oblique that this takes more than a few cells, the ordinary step stays.
+ */
+double inflow_reach(const ClassicOptions &options)
+{
+  return std::max(options.difference_step, 8 * options.mesh_size);
+}
+
+template <int dim>
+bool flows_in(const Tensor<1, dim> &velocity, const Tensor<1, dim> &normal)
+{
+  return velocity * normal < -1e-12 * velocity.norm() * normal.norm();
+}
+
+template <int dim>
+std::vector<bool> beside_inflow(const GridPoints<dim> &grid, const std::vector<Tensor<1, dim>> &velocity)
+{
+  std::vector<bool> flags(grid.points.size());
+  for (const auto &[i, normal] : grid.beside_boundary)
+    flags[i] = flags[i] || flows_in(velocity[i], normal);
+  return flags;
+}
+
+/** A point on the inflow boundary has no step. It gets v - g, weighted as if it had the ordinary one. */
+bool is_no_step(const double length, const ClassicOptions &options)
+{
+  return length < 1e-6 * options.difference_step;
+}
+
+template <int dim>
+void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
+                         const ClassicOptions &options, Rows &rows)
+{
+  const Coefficients<dim> &coefficients = transport.coefficients;
+  const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(grid.points);
+  const std::vector<double> reaction = coefficients.reaction.at(grid.points);
+  const std::vector<double> source = coefficients.source.at(grid.points);
+  const std::vector<bool> stretched = beside_inflow(grid, velocity);
+
+  for (std::size_t i = 0; i < grid.points.size(); ++i) {
+    const Point<dim> &x = grid.points[i];
+    const double root = std::sqrt(grid.weights[i]), speed = velocity[i].norm();
+    const Tensor<1, dim> upstream = speed > 0 ? velocity[i] / -speed : Tensor<1, dim>();
+    const double rate = speed / options.difference_step;
+
+    const double reach = stretched[i] ? inflow_reach(options) : options.difference_step;
+    const auto exit = options.inflow == Inflow::through_operator && speed > 0
+                          ? transport.domain.boundary().first_exit(x, x + reach * upstream)
+                          : std::nullopt;
+    if (!exit) {
+      const Point<dim> foot = x + options.difference_step * upstream;
+      rows.add(x.begin_raw(), foot.begin_raw(), root * (rate + reaction[i]), root * rate, root * source[i]);
+      continue;
+    }
+    const double step = *exit * reach;
+    const double inflow = coefficients.inflow_values.at({x + step * upstream})[0];
+    if (is_no_step(step, options))
+      rows.add(x.begin_raw(), x.begin_raw(), root * rate, 0, root * rate * inflow);
+    else
+      rows.add(x.begin_raw(), x.begin_raw(), root * (speed / step + reaction[i]), 0,
+               root * (source[i] + speed / step * inflow));
+  }
+}
+
+template <int dim>
+void add_characteristic_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
+                             const ClassicOptions &options, Rows &rows)
+{
+  const auto trace = [&](const Points<dim> &points, const double length) {
+    return trace_upstream(transport.coefficients, transport.domain.boundary(), points, length);
+  };
+  const std::vector<Trace<dim>> traces = trace(grid.points, options.difference_step);
+  const std::vector<Tensor<1, dim>> velocity = transport.coefficients.velocity_at(grid.points);
+  const std::vector<bool> stretched = beside_inflow(grid, velocity);
+
+  for (std::size_t i = 0; i < grid.points.size(); ++i) {
+    Trace<dim> step = traces[i];
+    if (options.inflow == Inflow::through_operator && stretched[i])
+      if (const Trace<dim> far = trace({grid.points[i]}, inflow_reach(options))[0];
+          far.end == Trace<dim>::End::inflow)
+        step = far;
+    if (step.end == Trace<dim>::End::inflow && is_no_step(step.length, options))
+      step.exposure = options.difference_step / velocity[i].norm();
+    const double factor = step.exposure > 0 ? std::sqrt(grid.weights[i]) / step.exposure : 0;
+    rows.add(grid.points[i].begin_raw(), step.foot.begin_raw(), factor, factor * step.attenuation,
+             factor * step.known);
+  }
+}
+
+template <int dim>
+void add_penalty_rows(const Coefficients<dim> &coefficients, const GridPoints<dim> &grid, Rows &rows)
+{
+  const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(grid.face_points);
+  Points<dim> points;
+  std::vector<double> roots;
+  for (std::size_t i = 0; i < velocity.size(); ++i)
+    if (flows_in(velocity[i], grid.weighted_normals[i])) {
+      points.push_back(grid.face_points[i]);
+      roots.push_back(std::sqrt(-(velocity[i] * grid.weighted_normals[i])));
+    }
+  const std::vector<double> inflow = coefficients.inflow_values.at(points);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    rows.add(points[i].begin_raw(), points[i].begin_raw(), roots[i], 0, roots[i] * inflow[i]);
+}
+} // namespace
+
+template <int dim>
+void add_classic_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
+                      const ClassicOptions &options, Rows &rows)
+{
+  if (options.differential_operator == Operator::difference)
+    add_difference_rows(transport, grid, options, rows);
+  else
+    add_characteristic_rows(transport, grid, options, rows);
+  if (options.inflow == Inflow::penalty)
+    add_penalty_rows(transport.coefficients, grid, rows);
+  rows.end_tile();
+}
+
+template <int dim>
+Rows classic_rows(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
+                  const ClassicOptions &options)
+{
+  Rows rows(dim);
+  transport.communicator.together([&] {
+    for (const Tile<dim> &tile : tiles)
+      add_classic_rows(transport, grid_points(tile, options), options, rows);
+  });
+  return rows;
+}
+
+template void add_classic_rows(const Transport<2> &, const GridPoints<2> &, const ClassicOptions &, Rows &);
+template void add_classic_rows(const Transport<3> &, const GridPoints<3> &, const ClassicOptions &, Rows &);
+template Rows classic_rows(const Transport<2> &, const std::vector<Tile<2>> &, const ClassicOptions &);
+template Rows classic_rows(const Transport<3> &, const std::vector<Tile<3>> &, const ClassicOptions &);
+} // namespace lsnn

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "discretization/tile.h"
+#include "problem/transport.h"
+
+#include <array>
+#include <memory>
+
+namespace lsnn
+{
+/** The integration partition: a distributed deal.II mesh, seen as this rank's tiles. */
+template <int dim>
+class Partition
+{
+public:
+  /**
+   * Starts from tiles of about `tile_size`^dim cells of a grid that divides the bounding box into `n_cells`.
+   * On a box, the tiles' faces lie on that grid.
+   */
+  Partition(const Transport<dim> &transport, const std::array<unsigned int, dim> &n_cells,
+            unsigned int tile_size);
+  ~Partition();
+
+  /** In an order that depends on the mesh alone, not on how it came about. */
+  const std::vector<Tile<dim>> &tiles() const;
+  std::size_t n_global_tiles() const;
+
+  /**
+   * Refines, coarsens and rebalances once, towards about `target` tiles with equal shares of an additive
+   * indicator. No tile gets coarser than at the start, or deeper than `deepest`.
+   */
+  void adapt(const std::vector<double> &indicator, double target, unsigned int deepest);
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+} // namespace lsnn

@@ -1,0 +1,96 @@
+#include "discretization/tile.h"
+
+namespace lsnn
+{
+namespace
+{
+template <int n>
+std::array<double, n> basis(const double t, const bool derivative)
+{
+  if constexpr (n == 2)
+    return derivative ? std::array{-1., 1.} : std::array{1 - t, t};
+  else
+    return derivative ? std::array{4 * t - 3, 4 - 8 * t, 4 * t - 1}
+                      : std::array{(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)};
+}
+
+/** The tensor-product interpolant of n nodes a direction, differentiated along `derivative` if that is >= 0.
+ */
+template <int n, int dim>
+Tensor<1, dim> interpolate(const Points<dim> &nodes, const Point<dim> &unit, const int derivative)
+{
+  std::array<std::array<double, n>, dim> factors;
+  for (int d = 0; d < dim; ++d)
+    factors[d] = basis<n>(unit[d], d == derivative);
+  // Offsets from one node, so that a face in a coordinate plane maps exactly into that plane.
+  Tensor<1, dim> sum;
+  const Point<dim> *node = nodes.data();
+  for (int k = 0; k < (dim == 3 ? n : 1); ++k)
+    for (int j = 0; j < n; ++j)
+      for (int i = 0; i < n; ++i)
+        sum += factors[0][i] * factors[1][j] * (dim == 3 ? factors[dim - 1][k] : 1) * (*node++ - nodes[0]);
+  return sum;
+}
+
+template <int dim>
+Tensor<1, dim> interpolate(const Points<dim> &nodes, const Point<dim> &unit, const int derivative)
+{
+  return nodes.size() == (1U << dim) ? interpolate<2, dim>(nodes, unit, derivative)
+                                     : interpolate<3, dim>(nodes, unit, derivative);
+}
+} // namespace
+
+template <int dim>
+Point<dim> Tile<dim>::map(const Point<dim> &unit) const
+{
+  return nodes[0] + interpolate(nodes, unit, -1);
+}
+
+template <int dim>
+Tensor<2, dim> Tile<dim>::tangents(const Point<dim> &unit) const
+{
+  Tensor<2, dim> result;
+  for (int d = 0; d < dim; ++d)
+    result[d] = interpolate(nodes, unit, d);
+  return result;
+}
+
+template <int dim>
+Tensor<1, dim> Tile<dim>::face_normal(const unsigned int face, const Point<dim> &unit) const
+{
+  const unsigned int axis = face / 2;
+  const Tensor<2, dim> along = tangents(unit);
+  Tensor<1, dim> normal;
+  if constexpr (dim == 2)
+    normal = dealii::cross_product_2d(along[1 - axis]);
+  else
+    normal = dealii::cross_product_3d(along[(axis + 1) % 3], along[(axis + 2) % 3]);
+  return (normal * along[axis] > 0) == (face % 2 == 1) ? normal : -normal;
+}
+
+template <int dim>
+Points<dim> map_points(const std::vector<Tile<dim>> &tiles, const TilePoints<dim> &points)
+{
+  Points<dim> mapped(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    mapped[i] = tiles[points[i].tile].map(points[i].unit);
+  return mapped;
+}
+
+template <int dim>
+Points<dim> unit_lattice(const unsigned int n)
+{
+  Points<dim> lattice(dim == 2 ? (n + 1) * (n + 1) : (n + 1) * (n + 1) * (n + 1));
+  for (std::size_t i = 0; i < lattice.size(); ++i)
+    for (std::size_t d = 0, rest = i; d < dim; ++d, rest /= n + 1)
+      lattice[i][d] = static_cast<double>(rest % (n + 1)) / n;
+  return lattice;
+}
+
+template struct Tile<2>;
+template struct Tile<3>;
+template Points<2> map_points(const std::vector<Tile<2>> &, const TilePoints<2> &);
+template Points<3> map_points(const std::vector<Tile<3>> &, const TilePoints<3> &);
+template Points<2> unit_lattice<2>(unsigned int);
+template Points<3> unit_lattice<3>(unsigned int);
+} // namespace lsnn

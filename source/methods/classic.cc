@@ -1,0 +1,246 @@
+#include "methods/classic.h"
+
+#include "discretization/classic_rows.h"
+#include "discretization/distributed_functional.h"
+#include "network/initialization.h"
+#include "optimize/adam.h"
+#include "optimize/lbfgs.h"
+
+#include <numeric>
+
+namespace lsnn
+{
+namespace
+{
+constexpr unsigned int history_interval = 500;
+/** L-BFGS forgets its curvature this often, which makes these moments complete states. */
+constexpr unsigned int lbfgs_cycle = 500;
+constexpr unsigned int deepest_refinement = 4;
+/** A spike of Adam can kill a neuron for good. After this long, the main run returns to its best network. */
+constexpr unsigned int patience = 3000;
+
+/** All that the next iteration depends on. Parameters are in the frame's coordinates. */
+struct ClassicState {
+  /** Restarts count from 0, and the main run follows them. */
+  unsigned int run = 0;
+  unsigned int iteration = 0;
+  std::vector<double> parameters;
+  Adam adam;
+  /** Iterations in a row with a loss far above the best. */
+  unsigned int astray = 0;
+  /** Halved whenever training diverges. */
+  double caution = 1;
+  std::vector<double> best;
+  double best_loss = std::numeric_limits<double>::max();
+};
+
+template <int dim>
+class ClassicTrainer
+{
+public:
+  ClassicTrainer(const Transport<dim> &transport, const Options &options, Monitor &monitor)
+      : transport(transport), options(options), classic(options.classic), monitor(monitor),
+        frame(transport.domain.frame()),
+        widths(options.initial_network         ? options.initial_network->hidden_layers()
+               : options.hidden_layers.empty() ? std::vector<unsigned int>{32, 32}
+                                               : options.hidden_layers),
+        restarts(classic.iterations > 0 && classic.restart_iterations > 0 ? classic.restarts : 0),
+        partition(make_grid_partition(transport, classic)), first_tiles(partition->n_global_tiles())
+  {
+    state.best = starting_network(0).parameters();
+    build_functional();
+  }
+
+  MethodResult<dim> train()
+  {
+    std::optional<Status> stop;
+    while (state.run <= restarts && !(stop = monitor.must_stop()))
+      advance();
+
+    MethodResult<dim> result;
+    result.summary.status = stop.value_or(Status::schedule_finished);
+    result.summary.iterations = iterations_done();
+    result.summary.reason = format("the schedule of %llu iterations is finished", total_iterations());
+    // Mapping to the frame and back would round a network that was only to be evaluated.
+    result.network =
+        options.initial_network && iterations_done() == 0 ? *options.initial_network : best_network();
+    functional.reset();
+    result.indicator = tile_losses(*result.network);
+    result.solution.tiles = partition->tiles();
+    return result;
+  }
+
+private:
+  Network starting_network(const unsigned int run) const
+  {
+    return run == 0 && options.initial_network
+               ? frame.from_physical(*options.initial_network)
+               : random_network(dim, widths, Random(options.seed).stream(run));
+  }
+
+  Network best_network() const
+  {
+    Network network = starting_network(0);
+    network.set_parameters(state.best);
+    return frame.to_physical(network);
+  }
+
+  bool in_main_run() const { return state.run == restarts; }
+  unsigned int run_length() const { return in_main_run() ? classic.iterations : classic.restart_iterations; }
+
+  unsigned long long total_iterations() const
+  {
+    return 1ULL * restarts * classic.restart_iterations + classic.iterations;
+  }
+  unsigned long long iterations_done() const
+  {
+    return state.run > restarts ? total_iterations()
+                                : 1ULL * state.run * classic.restart_iterations + state.iteration;
+  }
+
+  void build_functional()
+  {
+    functional.reset();
+    Rows rows = classic_rows(transport, partition->tiles(), classic);
+    frame.map(rows.x);
+    frame.map(rows.y);
+    functional.emplace(rows, widths, classic.precision, transport.communicator);
+    const double work = transport.communicator.max(static_cast<double>(rows.size() * state.best.size()));
+    burst = static_cast<unsigned int>(std::clamp(5e8 / work, 1., 1. * history_interval));
+  }
+
+  std::vector<double> tile_losses(const Network &network) const
+  {
+    const Rows rows = classic_rows(transport, partition->tiles(), classic);
+    return rows.tile_sums(rows.residuals(network));
+  }
+
+  double evaluate(const std::vector<double> &parameters, std::vector<double> &derivatives)
+  {
+    loss = (*functional)(parameters, derivatives);
+    if (loss < state.best_loss) {
+      state.best_loss = loss;
+      state.best = parameters;
+    }
+    return loss;
+  }
+
+  /** A fraction of a second's iterations, up to the next event of the schedule. */
+  void advance()
+  {
+    if (state.iteration == 0) {
+      state.parameters = in_main_run() ? state.best : starting_network(state.run).parameters();
+      state.adam = Adam(state.parameters.size());
+    }
+    const bool refines = in_main_run() && classic.refinement == Refinement::adaptive;
+    const bool uses_lbfgs = in_main_run() && classic.optimizer == Optimizer::lbfgs;
+    const auto until_multiple = [&](const unsigned int n) { return n - state.iteration % n; };
+    const unsigned int count =
+        std::min({run_length() - state.iteration, until_multiple(history_interval),
+                  uses_lbfgs ? until_multiple(lbfgs_cycle) : burst,
+                  refines ? until_multiple(classic.refinement_interval) : run_length()});
+    if (uses_lbfgs)
+      lbfgs_steps(count);
+    else
+      adam_steps(count);
+
+    const bool run_ends = state.iteration == run_length();
+    if (run_ends)
+      evaluate(state.parameters, gradient);
+    report(run_ends || state.iteration % history_interval == 0);
+    if (run_ends) {
+      ++state.run;
+      state.iteration = 0;
+    } else if (refines && state.iteration % classic.refinement_interval == 0)
+      refine();
+  }
+
+  void adam_steps(const unsigned int count)
+  {
+    for (unsigned int i = 0; i < count; ++i, ++state.iteration) {
+      const int halvings =
+          classic.halving_interval > 0 ? std::min(state.iteration / classic.halving_interval, 999U) : 0;
+      if (std::isfinite(evaluate(state.parameters, gradient)))
+        state.adam.step(state.parameters, gradient,
+                        state.caution * std::ldexp(classic.learning_rate, -halvings));
+      else
+        recover_from_overflow();
+      state.astray = in_main_run() && loss > 3 * state.best_loss ? state.astray + 1 : 0;
+      if (state.astray == patience)
+        return_to_best();
+    }
+  }
+
+  void lbfgs_steps(const unsigned int count)
+  {
+    minimize_with_lbfgs(
+        [&](const auto &parameters, auto &derivatives) { return evaluate(parameters, derivatives); },
+        state.parameters, count);
+    state.parameters = state.best;
+    loss = state.best_loss;
+    state.iteration += count;
+  }
+
+  void return_to_best()
+  {
+    state.parameters = state.best;
+    state.adam = Adam(state.parameters.size());
+    state.astray = 0;
+  }
+
+  void recover_from_overflow()
+  {
+    if (state.caution == 1)
+      monitor.warn(
+          "training diverged, and went on from its best network with smaller steps; a lower Learning "
+          "rate or Precision = double may do better");
+    state.caution /= 2;
+    return_to_best();
+  }
+
+  void refine()
+  {
+    partition->adapt(tile_losses(best_network()), static_cast<double>(first_tiles), deepest_refinement);
+    build_functional();
+    // Losses on different partitions cannot be compared.
+    state.best_loss = std::min((*functional)(state.best, gradient), std::numeric_limits<double>::max());
+  }
+
+  void report(const bool recorded)
+  {
+    Progress progress;
+    progress.phase = in_main_run() ? "training" : format("restart %u/%u", state.run + 1, restarts);
+    progress.iteration = iterations_done();
+    progress.unknowns = state.best.size();
+    progress.functional = loss;
+    progress.share_done = total_iterations() > 0 ? 1. * iterations_done() / total_iterations() : 1;
+    monitor.report(progress, recorded);
+  }
+
+  const Transport<dim> &transport;
+  const Options &options;
+  const ClassicOptions &classic;
+  Monitor &monitor;
+  const Frame frame;
+  const std::vector<unsigned int> widths;
+  const unsigned int restarts;
+  std::unique_ptr<Partition<dim>> partition;
+  const std::size_t first_tiles;
+
+  std::optional<DistributedFunctional> functional;
+  unsigned int burst = 1;
+  ClassicState state;
+  std::vector<double> gradient;
+  double loss = 0;
+};
+} // namespace
+
+template <int dim>
+MethodResult<dim> train_classic(const Transport<dim> &transport, const Options &options, Monitor &monitor)
+{
+  return ClassicTrainer<dim>(transport, options, monitor).train();
+}
+
+template MethodResult<2> train_classic(const Transport<2> &, const Options &, Monitor &);
+template MethodResult<3> train_classic(const Transport<3> &, const Options &, Monitor &);
+} // namespace lsnn

@@ -1,0 +1,61 @@
+#include "methods/run_method.h"
+
+#include "base/limits.h"
+#include "methods/classic.h"
+#include "verification/grid_errors.h"
+#include "verification/true_error.h"
+
+#include <lsnn/input_error.h>
+
+#include <numeric>
+
+namespace lsnn
+{
+void check_options(const Options &options, const unsigned int dimension)
+{
+  if (!options.initial_network)
+    return;
+  if (options.initial_network->dimension() != dimension)
+    throw InputError(format("LSNN/Initial network: the network is for %uD, but the problem is in %uD",
+                            options.initial_network->dimension(), dimension));
+  if (!options.hidden_layers.empty() && options.hidden_layers != options.initial_network->hidden_layers())
+    throw InputError(
+        "LSNN/Hidden layers: these are not the widths of the Initial network. Set them to auto to "
+        "take the network's.");
+}
+
+template <int dim>
+MethodResult<dim> run_method(const Transport<dim> &transport, const Options &options,
+                             const Reference<dim> &reference, const Hooks &hooks)
+{
+  check_options(options, dim);
+  Monitor monitor(transport.communicator, options.time_limit, hooks);
+  MethodResult<dim> result = train_classic(transport, options, monitor);
+  Summary &summary = result.summary;
+
+  const Network &network = *result.network;
+  result.solution = on_tiles(std::move(result.solution.tiles), network);
+  result.solution.gradients = [network](const std::vector<double> &x) { return network.gradients(x); };
+  summary.unknowns = network.n_parameters();
+  summary.functional =
+      transport.communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));
+  summary.grid_errors =
+      monitor.measuring([&] { return measure_on_grid(transport, network, reference, options.classic); });
+
+  const TrueError error = monitor.measuring([&] {
+    return measure_error(transport, result.solution, reference, careful_measurement, Random(~options.seed));
+  });
+  summary.relative_l2_error = error.relative_l2;
+  summary.error_uncertainty = error.uncertainty;
+  summary.error_reference = reference.kind();
+  summary.overshoot = error.overshoot;
+  summary.relative_graph_error = error.relative_graph_norm;
+  monitor.complete(summary);
+  return result;
+}
+
+template MethodResult<2> run_method(const Transport<2> &, const Options &, const Reference<2> &,
+                                    const Hooks &);
+template MethodResult<3> run_method(const Transport<3> &, const Options &, const Reference<3> &,
+                                    const Hooks &);
+} // namespace lsnn

@@ -1,0 +1,201 @@
+#include "output/pictures.h"
+
+#include "network/breaking_hyperplanes.h"
+
+namespace lsnn
+{
+namespace
+{
+/** A cube in a tile's unit cell. */
+template <int dim>
+struct Part {
+  unsigned int tile;
+  Point<dim> corner;
+  double size;
+
+  void append_points(const Points<dim> &lattice, TilePoints<dim> &places) const
+  {
+    for (const Point<dim> &unit : lattice)
+      places.push_back({tile, corner + size * unit});
+  }
+};
+
+/** How far values on a lattice of 3^dim points are from linear along its lines. */
+template <int dim>
+double bending(const double *values)
+{
+  constexpr unsigned int n_points = dim == 2 ? 9 : 27;
+  double most = 0;
+  for (unsigned int stride = 1; stride < n_points; stride *= 3)
+    for (unsigned int i = 0; i < n_points; ++i)
+      if (i / stride % 3 == 1)
+        most = std::max(most, std::abs(values[i - stride] - 2 * values[i] + values[i + stride]));
+  return most;
+}
+
+/** Halves the parts in which the function bends, largest first, until they are fine or too many. */
+template <int dim>
+void resolve_layers(const TiledFunction<dim> &function, const Communicator &communicator,
+                    std::vector<Part<dim>> &parts)
+{
+  constexpr double most_parts = dim == 2 ? 30'000 : 20'000, coarsest = dim == 2 ? 1. / 32 : 1. / 8;
+  const Points<dim> lattice = unit_lattice<dim>(2), corners = unit_lattice<dim>(1);
+  double volume = 0, range = 0;
+  for (const Tile<dim> &tile : function.tiles)
+    volume += tile.volume;
+  volume = communicator.sum(volume);
+
+  for (int level = 3; level < 12; ++level) {
+    const auto width = [&](const Part<dim> &part) {
+      return part.size * std::pow(function.tiles[part.tile].volume / volume, 1. / dim);
+    };
+    TilePoints<dim> places;
+    for (const Part<dim> &part : parts)
+      part.append_points(lattice, places);
+    const std::vector<double> values = function.values(places);
+    if (range == 0) {
+      const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+      range = communicator.max(values.empty() ? -1e300 : *greatest) -
+              communicator.min(values.empty() ? 1e300 : *least);
+    }
+
+    std::vector<Part<dim>> finer;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const Part<dim> &part = parts[i];
+      const bool bends = bending<dim>(&values[i * lattice.size()]) > 0.02 * range;
+      if (width(part) > 1.42 * (bends ? std::min(coarsest, std::ldexp(1., -level)) : coarsest))
+        for (const Point<dim> &corner : corners)
+          finer.push_back({part.tile, part.corner + part.size / 2 * corner, part.size / 2});
+      else
+        finer.push_back(part);
+    }
+    if (communicator.sum(static_cast<double>(finer.size())) > most_parts)
+      return;
+    parts = std::move(finer);
+  }
+}
+
+template <int dim>
+Vertex to_vertex(const Point<dim> &point)
+{
+  return {point[0], point[1], dim == 3 ? point[dim - 1] : 0};
+}
+
+/** Convex cells that cover the domain: a box as a whole, so that its hyperplanes are not cut up. */
+template <int dim>
+std::vector<Polytope> convex_cells(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Points<dim> units = unit_lattice<dim>(1);
+  std::vector<Vertex> corners(units.size());
+  std::vector<Polytope> cells;
+  if (boundary.is_box()) {
+    for (std::size_t v = 0; v < units.size(); ++v)
+      for (int d = 0; d < dim; ++d)
+        corners[v][d] = (units[v][d] > 0 ? boundary.upper() : boundary.lower())[d];
+    if (transport.communicator.is_root())
+      cells.push_back(Polytope::from_corners(dim, corners));
+    return cells;
+  }
+  for (const Tile<dim> &tile : tiles) {
+    for (std::size_t v = 0; v < units.size(); ++v)
+      corners[v] = to_vertex(tile.map(units[v]));
+    if (dim == 2)
+      cells.push_back(Polytope::from_corners(dim, corners));
+    else // six tetrahedra around a diagonal, since a hexahedron's faces need not be flat
+      for (const auto &[a, b] : {std::pair(1, 3), {3, 2}, {2, 6}, {6, 4}, {4, 5}, {5, 1}})
+        cells.push_back(Polytope::from_corners(dim, {corners[0], corners[a], corners[b], corners[7]}));
+  }
+  return cells;
+}
+
+void append(Patches &patches, const Vertex &point, const std::initializer_list<double> fields)
+{
+  patches.data.insert(patches.data.end(), point.begin(), point.begin() + patches.space_dimension);
+  patches.data.insert(patches.data.end(), fields.begin(), fields.end());
+}
+} // namespace
+
+template <int dim>
+Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+                         const Communicator &communicator)
+{
+  std::vector<Part<dim>> parts;
+  for (unsigned int t = 0; t < solution.tiles.size(); ++t)
+    parts.push_back({t, {}, 1});
+  if (!solution.degree)
+    resolve_layers(solution, communicator, parts);
+
+  Patches patches{
+      dim, dim, std::max(1U, solution.degree.value_or(2)), {"solution", "reference", "error"}, {}};
+  const Points<dim> lattice = unit_lattice<dim>(patches.subdivisions);
+  communicator.together([&] {
+    TilePoints<dim> places;
+    for (const Part<dim> &part : parts) {
+      part.append_points(lattice, places);
+      if (places.size() < 10'000 && &part != &parts.back())
+        continue;
+      const Points<dim> points = map_points(solution.tiles, places);
+      const std::vector<double> values = solution.values(places),
+                                exact = reference.inside(solution.tiles, places);
+      for (std::size_t i = 0; i < places.size(); ++i) {
+        // Viewers cannot scale a field with NaN in it.
+        const double known = std::isnan(exact[i]) ? values[i] : exact[i];
+        append(patches, to_vertex(points[i]), {values[i], known, values[i] - known});
+      }
+      places.clear();
+    }
+  });
+  return patches;
+}
+
+template <int dim>
+Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector<double> &indicator,
+                          const int rank)
+{
+  Patches patches{dim, dim, 1, {"indicator", "depth", "rank"}, {}};
+  const Points<dim> corners = unit_lattice<dim>(1);
+  for (std::size_t t = 0; t < tiles.size(); ++t)
+    for (const Point<dim> &corner : corners)
+      append(patches, to_vertex(tiles[t].map(corner)), {indicator[t], 1. * tiles[t].depth, 1. * rank});
+  return patches;
+}
+
+template <int dim>
+Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
+                           const Network &network, std::vector<std::string> &warnings)
+{
+  constexpr std::size_t most_pieces = 500'000;
+  const BreakingHyperplanes found =
+      find_breaking_hyperplanes(network, convex_cells(transport, tiles), most_pieces);
+  if (transport.communicator.max(found.complete ? 0 : 1) > 0)
+    warnings.push_back(
+        format("the breaking hyperplanes have over %zu pieces; the file lacks some of the later "
+               "layers'",
+               most_pieces));
+
+  Patches patches{dim - 1, dim, 1, {"layer", "neuron"}, {}};
+  for (const BreakingPiece &piece : found.pieces) {
+    const auto add = [&](const std::initializer_list<std::size_t> corners) {
+      for (const std::size_t corner : corners)
+        append(patches, piece.corners[std::min(corner, piece.corners.size() - 1)],
+               {1. * piece.layer, 1. * piece.neuron});
+    };
+    if (dim == 2)
+      add({0, 1});
+    else // a fan of quadrilaterals; the last may be a triangle with a doubled corner
+      for (std::size_t k = 1; k + 1 < piece.corners.size(); k += 2)
+        add({0, k, k + 2, k + 1});
+  }
+  return patches;
+}
+
+template Patches solution_patches(const TiledFunction<2> &, const Reference<2> &, const Communicator &);
+template Patches solution_patches(const TiledFunction<3> &, const Reference<3> &, const Communicator &);
+template Patches partition_patches(const std::vector<Tile<2>> &, const std::vector<double> &, int);
+template Patches partition_patches(const std::vector<Tile<3>> &, const std::vector<double> &, int);
+template Patches hyperplane_patches(const Transport<2> &, const std::vector<Tile<2>> &, const Network &,
+                                    std::vector<std::string> &);
+template Patches hyperplane_patches(const Transport<3> &, const std::vector<Tile<3>> &, const Network &,
+                                    std::vector<std::string> &);
+} // namespace lsnn

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "methods/result.h"
+#include "output/vtu.h"
+#include "verification/reference.h"
+
+namespace lsnn
+{
+/** The fields `solution`, `reference` and `error`, on cells that are finest at a network's layers.
+ * Collective. */
+template <int dim>
+Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+                         const Communicator &communicator);
+
+/** The tiles, with `indicator`, `depth` and `rank`. */
+template <int dim>
+Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector<double> &indicator,
+                          int rank);
+
+/** The exact breaking hyperplanes with `layer` and `neuron`, or the first layers' if there are too many. */
+template <int dim>
+Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
+                           const Network &network, std::vector<std::string> &warnings);
+} // namespace lsnn

@@ -1,0 +1,82 @@
+#include "output/summary_file.h"
+
+#include "base/format.h"
+
+#include <nlohmann/json.hpp>
+
+namespace lsnn
+{
+namespace
+{
+using OrderedJson = nlohmann::ordered_json;
+
+OrderedJson describe(const Summary &summary)
+{
+  OrderedJson json{{"status", to_string(summary.status)},
+                   {"reason", summary.reason},
+                   {"unknowns", summary.unknowns},
+                   {"iterations", summary.iterations},
+                   {"seconds", summary.seconds},
+                   {"seconds_measuring", summary.seconds_measuring},
+                   {"relative_l2_error", summary.relative_l2_error},
+                   {"error_uncertainty", summary.error_uncertainty},
+                   {"error_reference", to_string(summary.error_reference)},
+                   {"overshoot", summary.overshoot}};
+  if (summary.relative_graph_error)
+    json["relative_graph_error"] = *summary.relative_graph_error;
+  if (summary.functional)
+    json["functional"] = *summary.functional;
+  if (const auto &grid = summary.grid_errors)
+    json["grid_errors"] = {
+        {"l2", grid->l2}, {"graph_norm", grid->graph_norm}, {"functional_ratio", grid->functional_ratio}};
+  json["warnings"] = summary.warnings;
+  return json;
+}
+
+std::string cell(const std::optional<double> &value)
+{
+  return value ? format("%.9g", *value) : "";
+}
+} // namespace
+
+std::string to_string(const Status status)
+{
+  switch (status) {
+  case Status::converged:
+    return "converged";
+  case Status::schedule_finished:
+    return "schedule finished";
+  case Status::budget_exhausted:
+    return "budget exhausted";
+  case Status::time_limit:
+    return "time limit";
+  default:
+    return "interrupted";
+  }
+}
+
+std::string to_string(const ErrorReference reference)
+{
+  return reference == ErrorReference::exact ? "exact" : "characteristics";
+}
+
+std::string summary_json(const Summaries &summaries, const unsigned int dimension, const int n_ranks)
+{
+  OrderedJson json{{"format", "lsnn-summary"}, {"version", 1},     {"lsnn_version", LSNN_VERSION},
+                   {"dimension", dimension},   {"ranks", n_ranks}, {"methods", OrderedJson::object()}};
+  for (const auto &[name, summary] : summaries)
+    json["methods"][name] = describe(summary);
+  return json.dump(2) + "\n";
+}
+
+std::string history_csv(const Summaries &summaries)
+{
+  std::string text = "method,phase,iteration,seconds,unknowns,functional,relative_l2_error\n";
+  for (const auto &[name, summary] : summaries)
+    for (const Progress &row : summary.history)
+      text += name + "," + row.phase + "," + std::to_string(row.iteration) +
+              format(",%.3f,%zu,", row.seconds, row.unknowns) + cell(row.functional) + "," + cell(row.error) +
+              "\n";
+  return text;
+}
+} // namespace lsnn

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "base/communicator.h"
+
+#include <filesystem>
+
+namespace lsnn
+{
+/** Lines, quadrilaterals or hexahedra, each divided evenly, with fields at their points. */
+struct Patches {
+  unsigned int dimension;
+  unsigned int space_dimension;
+  unsigned int subdivisions;
+  std::vector<std::string> field_names;
+  /** Patch after patch, and in each the points in lexicographic order: their coordinates, then their fields.
+   */
+  std::vector<float> data;
+};
+
+/** Collects all ranks' patches into one VTU file with one piece. Collective. */
+void write_vtu(const Patches &patches, const std::filesystem::path &path, const Communicator &communicator);
+} // namespace lsnn

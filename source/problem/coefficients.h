@@ -1,0 +1,43 @@
+#pragma once
+
+#include "problem/points.h"
+
+#include <lsnn/problem.h>
+
+#include <optional>
+
+namespace lsnn
+{
+/** One scalar datum of the problem. Messages about it start with its entry in the parameter file. */
+template <int dim>
+class Coefficient
+{
+public:
+  Coefficient(const std::string &name, std::shared_ptr<const dealii::Function<dim>> function,
+              unsigned int component = 0, unsigned int n_components = 1);
+
+  /** Known only for deal.II's ConstantFunction and for absent data. */
+  const std::optional<double> &constant() const { return constant_value; }
+
+  /** Throws an InputError that names the point if a value is not finite. */
+  std::vector<double> at(const Points<dim> &points) const;
+  void unchecked(const Points<dim> &points, std::vector<double> &values) const;
+
+private:
+  std::string entry;
+  std::shared_ptr<const dealii::Function<dim>> function;
+  unsigned int component;
+  std::optional<double> constant_value;
+};
+
+/** The equation's data. The exact solution is left out, so that no solver can read it. */
+template <int dim>
+struct Coefficients {
+  explicit Coefficients(const Problem<dim> &problem);
+
+  std::vector<Tensor<1, dim>> velocity_at(const Points<dim> &points) const;
+
+  std::vector<Coefficient<dim>> velocity;
+  Coefficient<dim> reaction, source, inflow_values;
+};
+} // namespace lsnn

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "discretization/tile.h"
+#include "problem/transport.h"
+
+#include <lsnn/summary.h>
+
+namespace lsnn
+{
+/** What stands for the solution when errors are measured. It is never a target of training. */
+template <int dim>
+class Reference
+{
+public:
+  /** The exact solution if one is given, else the equation integrated along whole streamlines. */
+  explicit Reference(const Transport<dim> &transport,
+                     const std::shared_ptr<const dealii::Function<dim>> &exact_solution = nullptr);
+
+  ErrorReference kind() const { return exact ? ErrorReference::exact : ErrorReference::characteristics; }
+
+  /** NaN at a point whose streamline is stuck. */
+  std::vector<double> at(const Points<dim> &points) const;
+  /** For places that may lie on a tile's boundary, where data are often undefined: the limit from inside. */
+  std::vector<double> inside(const std::vector<Tile<dim>> &tiles, TilePoints<dim> places) const;
+
+private:
+  const Transport<dim> &transport;
+  std::optional<Coefficient<dim>> exact;
+};
+} // namespace lsnn

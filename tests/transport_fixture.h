@@ -1,0 +1,43 @@
+#pragma once
+
+#include "app/formulas.h"
+#include "problem/transport.h"
+
+namespace lsnn
+{
+/** A problem written as in a parameter file. */
+struct Formulas {
+  std::vector<std::string> velocity;
+  std::string reaction = "0", source = "0", inflow = "0";
+  std::string generator = "hyper_cube", arguments = "0 : 1 : false";
+};
+
+template <int dim>
+Problem<dim> problem_of(const Formulas &formulas, const std::string &exact = "0")
+{
+  Settings settings;
+  for (const std::string &component : formulas.velocity)
+    settings.velocity.emplace_back(component, dim);
+  settings.reaction = Expression(formulas.reaction, dim);
+  settings.source = Expression(formulas.source, dim);
+  settings.inflow_values = Expression(formulas.inflow, dim);
+  settings.exact_solution = Expression(exact, dim);
+  return make_problem<dim>(settings);
+}
+
+template <int dim>
+Transport<dim> transport_of(const Formulas &formulas, MPI_Comm communicator = MPI_COMM_SELF)
+{
+  return {Domain<dim>(generate_mesh<dim>(formulas.generator, formulas.arguments)),
+          Coefficients<dim>(problem_of<dim>(formulas)), Communicator(communicator)};
+}
+
+/** The network of slope . x + offset, for coordinates above -10. */
+inline Network affine_network(const std::vector<double> &slope, const double offset)
+{
+  double shift = 0;
+  for (const double component : slope)
+    shift += 10 * std::abs(component);
+  return Network({{slope, {shift}}, {{1}, {offset - shift}}});
+}
+} // namespace lsnn
