@@ -13,7 +13,7 @@ public:
                         const Precision precision, const Communicator &communicator)
       : communicator(communicator)
   {
-    communicator.together([&] { kernel = make_dense_kernel(rows, hidden_layers, precision); });
+    communicator.together([&] { kernel = make_kernel(faster_kernel(rows, hidden_layers), rows, hidden_layers, precision); });
   }
 
   double operator()(const std::vector<double> &parameters, std::vector<double> &gradient) const

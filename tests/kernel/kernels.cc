@@ -74,9 +74,9 @@ std::vector<double> plain_result(const Network &network, const Rows &rows)
   return result;
 }
 
-std::vector<double> kernel_result(const Network &network, const Rows &rows, const Precision precision)
+std::vector<double> kernel_result(const Network &network, const Rows &rows, const Precision precision, const KernelKind kind = KernelKind::dense)
 {
-  const auto kernel = make_dense_kernel(rows, network.hidden_layers(), precision);
+  const auto kernel = make_kernel(kind, rows, network.hidden_layers(), precision);
   std::vector<double> result(network.n_parameters() + 1);
   for (int call = 0; call < 2; ++call) // the second must not see the first
     result.back() = kernel->loss_and_gradient(network.parameters().data(), result.data());
@@ -88,10 +88,19 @@ Rows random_rows(const Network &network, const std::size_t count, Random random)
 {
   Rows rows(network.dimension());
   const std::vector<double> parameters = network.parameters();
+  std::array<double, 3> center{};
+  double radius = 1;
   while (rows.size() < count) {
+    if (random.below(60) == 0) { // tiles of all sizes, also empty ones
+      rows.end_tile();
+      radius = std::pow(0.01, random.uniform());
+      for (double &coordinate : center)
+        coordinate = random.uniform(radius - 1, 1 - radius);
+      continue;
+    }
     std::array<double, 6> points{};
-    for (double &coordinate : points)
-      coordinate = random.uniform(-1, 1);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      points[i] = center[i % 3] + radius * random.uniform(-1, 1);
     double margin = 1;
     forward(network, parameters, points.data(), margin);
     forward(network, parameters, &points[3], margin);
@@ -123,7 +132,7 @@ double relative_distance(const std::vector<double> &a, const std::vector<double>
   return std::sqrt(difference / size) + std::abs(a.back() / b.back() - 1);
 }
 
-TEST(DenseKernel, GradientEqualsSacado)
+TEST(Kernels, GradientEqualsSacado)
 {
   using Dual = Sacado::Fad::DFad<double>;
   for (const auto &widths : std::vector<std::vector<unsigned int>>{{7}, {5, 5}, {9, 3, 6}, {4, 4, 4, 4}})
@@ -151,7 +160,7 @@ TEST(DenseKernel, GradientEqualsSacado)
     }
 }
 
-TEST(DenseKernel, EveryInstructionSetEqualsPlainCode)
+TEST(Kernels, EveryInstructionSetEqualsPlainCode)
 {
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
   for (unsigned int width = 1; width <= 100; ++width)
@@ -167,30 +176,58 @@ TEST(DenseKernel, EveryInstructionSetEqualsPlainCode)
         SCOPED_TRACE(testing::Message()
                      << hwy::TargetName(target) << " width " << width << " depth " << depth);
         hwy::SetSupportedTargetsForTest(target);
-        EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::double_precision), expected),
-                  1e-12);
-        EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::single_precision), expected),
-                  1e-4);
+        for (const KernelKind kind : {KernelKind::dense, KernelKind::folding}) {
+          EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::double_precision, kind), expected), 1e-12);
+          EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::single_precision, kind), expected), 1e-4);
+        }
       }
     }
   hwy::SetSupportedTargetsForTest(0);
 }
 
-TEST(DenseKernel, ManyRowsAndWideLayers)
+TEST(Kernels, ManyRowsAndWideLayers)
 {
   for (const auto &[width, n_rows] : {std::pair(3U, 40'000), {900U, 100}}) {
     const Network network = generic_network(2, {width}, Random(3));
     const Rows rows = random_rows(network, n_rows, Random(4));
-    EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::single_precision),
-                                plain_result(network, rows)),
-              1e-4);
+    for (const KernelKind kind : {KernelKind::dense, KernelKind::folding})
+      EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::single_precision, kind), plain_result(network, rows)), 1e-4);
   }
 }
 
-TEST(DenseKernel, NoRowsGiveZero)
+TEST(Kernels, NoRowsGiveZero)
 {
-  const Network network = generic_network(2, {3}, Random(0));
-  EXPECT_EQ(kernel_result(network, Rows(2), Precision::single_precision), std::vector<double>(14));
+  for (const KernelKind kind : {KernelKind::dense, KernelKind::folding})
+    EXPECT_EQ(kernel_result(generic_network(2, {3}, Random(0)), Rows(2), Precision::single_precision, kind), std::vector<double>(14));
+}
+
+TEST(Kernels, FoldingAgreesOnBreakLinesAndInSteepLayers)
+{
+  // Small multiples of powers of two keep the arithmetic exact, so many points lie exactly on breaks.
+  Random random(9);
+  const auto dyadic = [&](const int n) { return (static_cast<int>(random.below(2 * n + 1)) - n) / 4.; };
+  for (unsigned int trial = 0; trial < 200; ++trial) {
+    const unsigned int dimension = 2 + trial % 2;
+    std::vector<Layer> layers = random_network(dimension, std::vector<unsigned int>(1 + trial % 4, 12), random).layers();
+    for (Layer &layer : layers)
+      for (std::vector<double> *part : {&layer.weights, &layer.biases})
+        for (double &value : *part)
+          value = dyadic(3) * (trial % 3 == 0 && &layer == &layers[1] ? 0x1p20 : 1);
+    Rows rows(dimension);
+    for (int tile = 0; tile < 10; ++tile) {
+      const std::array<double, 3> corner{dyadic(4), dyadic(4), dyadic(4)};
+      for (int i = 0; i < 20; ++i) {
+        std::array<double, 6> points{};
+        for (std::size_t k = 0; k < points.size(); ++k)
+          points[k] = corner[k % 3] + static_cast<double>(random.below(2)) / 16;
+        rows.add(points.data(), &points[3], random.normal(), random.normal(), random.normal());
+      }
+      rows.end_tile();
+    }
+    const Network network(layers);
+    EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::double_precision, KernelKind::folding),
+                                kernel_result(network, rows, Precision::double_precision, KernelKind::dense)), 1e-12);
+  }
 }
 } // namespace
 } // namespace lsnn
