@@ -1,10 +1,5 @@
 #include "problem/domain.h"
 
-#include "problem/deal_ii_message.h"
-
-#include <lsnn/input_error.h>
-
-#include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -144,32 +139,6 @@ Frame Domain<dim>::frame() const
   return result;
 }
 
-template <int dim>
-CoarseMesh<dim> generate_mesh(const std::string &generator, const std::string &arguments)
-{
-  auto mesh = std::make_shared<Triangulation<dim>>();
-  try {
-    dealii::GridGenerator::generate_from_name_and_arguments(*mesh, generator, arguments);
-  } catch (const std::exception &error) {
-    const std::string cause = deal_ii_message(error);
-    if (cause.find("not implemented") != std::string::npos || cause.find("unknown") != std::string::npos)
-      throw InputError(format("Domain/Generator: deal.II has no generator '%s' in %dD. Try hyper_cube, "
-                              "hyper_rectangle, hyper_L, hyper_ball or hyper_shell.",
-                              generator.c_str(), dim));
-    throw InputError("Domain/Generator arguments: '" + arguments + "' does not suit " + generator +
-                     ". Give all of its arguments, also those with defaults, split by ':', as in "
-                     "'0, 0 : 2, 1 : false' for hyper_rectangle. deal.II says: " +
-                     cause);
-  }
-  for (const auto &cell : mesh->active_cell_iterators())
-    if (!(cell->measure() > 0) || !std::isfinite(cell->measure()))
-      throw InputError("Domain/Generator arguments: '" + arguments +
-                       "' gives an empty or inverted cell. Check that lower bounds come first.");
-  return mesh;
-}
-
 template class Domain<2>;
 template class Domain<3>;
-template CoarseMesh<2> generate_mesh<2>(const std::string &, const std::string &);
-template CoarseMesh<3> generate_mesh<3>(const std::string &, const std::string &);
 } // namespace lsnn

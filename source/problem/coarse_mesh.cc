@@ -1,0 +1,221 @@
+#include "problem/coarse_mesh.h"
+
+#include "base/format.h"
+#include "base/limits.h"
+#include "problem/cell_checks.h"
+#include "problem/cell_splitting.h"
+#include "problem/deal_ii_message.h"
+
+#include <lsnn/input_error.h>
+
+#include <deal.II/base/patterns.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/manifold_lib.h>
+#include <deal.II/grid/tria.h>
+
+namespace lsnn
+{
+namespace
+{
+using dealii::Triangulation;
+
+/** Where a CellList has the vertices of a hypercube, in the order of deal.II. */
+constexpr std::array<unsigned int, 8> listed_position = {0, 1, 3, 2, 4, 5, 7, 6};
+
+template <int dim>
+void order_consistently(std::vector<dealii::CellData<dim>> &cells)
+{
+  try {
+    std::vector<dealii::CellData<dim>> ordered = cells;
+    dealii::GridTools::consistently_order_cells(ordered);
+    cells = std::move(ordered);
+  } catch (const dealii::ExceptionBase &) {
+    // Some hexahedral meshes have no such order, and in 3D deal.II can do without.
+    if (dim == 2)
+      throw;
+  }
+}
+
+template <typename... Values>
+std::tuple<Values...> parse_arguments(const std::string &arguments)
+{
+  return dealii::Patterns::Tools::Convert<std::tuple<Values...>>::to_value(arguments);
+}
+
+template <int dim>
+void fill_with_simplices(Triangulation<dim> &mesh, const std::vector<unsigned int> &repetitions,
+                         const dealii::Point<dim> &lower, const dealii::Point<dim> &upper)
+{
+  double n_boxes = 1;
+  for (const unsigned int n : repetitions)
+    n_boxes *= n;
+  if (repetitions.size() != dim || n_boxes < 1 || n_boxes > limits::mesh_cells)
+    throw InputError(
+        format("Domain/Generator arguments: give %d counts of subdivisions, with a product from 1 to %zu",
+               dim, limits::mesh_cells));
+  dealii::GridGenerator::subdivided_hyper_rectangle_with_simplices(mesh, repetitions, lower, upper);
+}
+
+/** deal.II 9.4 has the generators of simplices, but does not find them by name. Their colours are not used.
+ */
+template <int dim>
+void run_generator(Triangulation<dim> &mesh, const std::string &generator, const std::string &arguments)
+{
+  using Point = dealii::Point<dim>;
+  if (generator == "subdivided_hyper_cube_with_simplices") {
+    const auto [n, lower, upper, colorize] = parse_arguments<unsigned int, double, double, bool>(arguments);
+    Point diagonal;
+    for (int d = 0; d < dim; ++d)
+      diagonal[d] = 1;
+    fill_with_simplices<dim>(mesh, std::vector<unsigned int>(dim, n), lower * diagonal, upper * diagonal);
+  } else if (generator == "subdivided_hyper_rectangle_with_simplices") {
+    const auto [n, lower, upper, colorize] =
+        parse_arguments<std::vector<unsigned int>, Point, Point, bool>(arguments);
+    fill_with_simplices<dim>(mesh, n, lower, upper);
+  } else
+    dealii::GridGenerator::generate_from_name_and_arguments(mesh, generator, arguments);
+}
+
+template <int dim>
+CellList list_simplices(const Triangulation<dim> &mesh)
+{
+  CellList list = {"Domain/Generator arguments", dim, {}, {}};
+  for (const dealii::Point<dim> &point : mesh.get_vertices())
+    list.vertices.push_back({point[0], point[1], dim == 3 ? point[dim - 1] : 0});
+  for (const auto &cell : mesh.active_cell_iterators()) {
+    CellList::Cell &listed = list.cells.emplace_back();
+    listed.kind = dim == 2 ? CellKind::triangle : CellKind::tetrahedron;
+    listed.number = cell->active_cell_index();
+    for (const unsigned int v : cell->vertex_indices())
+      listed.vertices[v] = cell->vertex_index(v);
+  }
+  return list;
+}
+
+/**
+ * A transfinite manifold works only as the object that its own mesh holds: in a copy of the mesh, the clone
+ * finds no cells and refinement throws. This one can be cloned, because it asks the original.
+ */
+template <int dim>
+class BorrowedManifold : public dealii::Manifold<dim>
+{
+public:
+  using Point = dealii::Point<dim>;
+
+  BorrowedManifold(CoarseMesh<dim> owner, const dealii::types::manifold_id id)
+      : owner(std::move(owner)), id(id)
+  {
+  }
+
+  std::unique_ptr<dealii::Manifold<dim>> clone() const override
+  {
+    return std::make_unique<BorrowedManifold>(owner, id);
+  }
+
+  Point get_new_point(const dealii::ArrayView<const Point> &points,
+                      const dealii::ArrayView<const double> &weights) const override
+  {
+    return owner->get_manifold(id).get_new_point(points, weights);
+  }
+
+  void get_new_points(const dealii::ArrayView<const Point> &points, const dealii::Table<2, double> &weights,
+                      dealii::ArrayView<Point> new_points) const override
+  {
+    owner->get_manifold(id).get_new_points(points, weights, new_points);
+  }
+
+private:
+  CoarseMesh<dim> owner;
+  dealii::types::manifold_id id;
+};
+
+/** The active cells as one level, with manifolds that survive copy_triangulation(). */
+template <int dim>
+CoarseMesh<dim> flatten(const CoarseMesh<dim> &original)
+{
+  auto flat = std::make_shared<Triangulation<dim>>();
+  if (original->n_levels() > 1)
+    dealii::GridGenerator::flatten_triangulation(*original, *flat);
+  else
+    flat->copy_triangulation(*original);
+
+  std::set<dealii::types::manifold_id> ids;
+  for (const auto &cell : flat->active_cell_iterators()) {
+    ids.insert(cell->manifold_id());
+    for (const auto &face : cell->face_iterators())
+      ids.insert(face->manifold_id());
+    for (const unsigned int line : cell->line_indices())
+      ids.insert(cell->line(line)->manifold_id());
+  }
+  ids.erase(dealii::numbers::flat_manifold_id);
+  for (const dealii::types::manifold_id id : ids) {
+    const dealii::Manifold<dim> &manifold = original->get_manifold(id);
+    if (dynamic_cast<const dealii::TransfiniteInterpolationManifold<dim> *>(&manifold) != nullptr)
+      flat->set_manifold(id, BorrowedManifold<dim>(original, id));
+    else
+      flat->set_manifold(id, manifold);
+  }
+  return flat;
+}
+} // namespace
+
+template <int dim>
+CoarseMesh<dim> make_coarse_mesh(const CellList &list)
+{
+  if (list.dimension != dim)
+    throw InputError(list.source + format(": the mesh is %uD, but Dimension is %d", list.dimension, dim));
+  const CellList hypercubes = split_into_hypercubes(checked_and_oriented(list));
+
+  std::vector<dealii::Point<dim>> vertices(hypercubes.vertices.size());
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    for (int d = 0; d < dim; ++d)
+      vertices[v][d] = hypercubes.vertices[v][d];
+  std::vector<dealii::CellData<dim>> cells(hypercubes.cells.size());
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    for (unsigned int v = 0; v < 1U << dim; ++v)
+      cells[c].vertices[v] = hypercubes.cells[c].vertices[listed_position[v]];
+
+  auto mesh = std::make_shared<Triangulation<dim>>();
+  try {
+    order_consistently(cells);
+    mesh->create_triangulation(vertices, cells, dealii::SubCellData());
+  } catch (const dealii::ExceptionBase &error) {
+    throw InputError(list.source + ": the cells do not form a mesh. deal.II says: " + deal_ii_message(error));
+  }
+  return mesh;
+}
+
+template <int dim>
+CoarseMesh<dim> generate_mesh(const std::string &generator, const std::string &arguments)
+{
+  auto mesh = std::make_shared<Triangulation<dim>>();
+  try {
+    run_generator(*mesh, generator, arguments);
+  } catch (const InputError &) {
+    throw;
+  } catch (const std::exception &error) {
+    const std::string cause = deal_ii_message(error);
+    if (cause.find("not implemented") != std::string::npos || cause.find("unknown") != std::string::npos)
+      throw InputError(format("Domain/Generator: deal.II has no generator '%s' in %dD. Try hyper_cube, "
+                              "hyper_rectangle, hyper_L, hyper_ball or hyper_shell.",
+                              generator.c_str(), dim));
+    throw InputError("Domain/Generator arguments: '" + arguments + "' does not suit " + generator +
+                     ". Give all of its arguments, also those with defaults, split by ':', as in "
+                     "'0, 0 : 2, 1 : false' for hyper_rectangle. deal.II says: " +
+                     cause);
+  }
+  for (const auto &cell : mesh->active_cell_iterators())
+    if (!(cell->measure() > 0) || !std::isfinite(cell->measure()))
+      throw InputError("Domain/Generator arguments: '" + arguments +
+                       "' gives an empty or inverted cell. Check that lower bounds come first.");
+  if (!mesh->all_reference_cells_are_hyper_cube())
+    return make_coarse_mesh<dim>(list_simplices(*mesh));
+  return flatten<dim>(mesh);
+}
+
+template CoarseMesh<2> make_coarse_mesh<2>(const CellList &);
+template CoarseMesh<3> make_coarse_mesh<3>(const CellList &);
+template CoarseMesh<2> generate_mesh<2>(const std::string &, const std::string &);
+template CoarseMesh<3> generate_mesh<3>(const std::string &, const std::string &);
+} // namespace lsnn
