@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 import torch
-from runs import solve
+from runs import PUBLISHED, solve
 
 
 def pytorch_seconds_per_iteration() -> float:
@@ -52,7 +52,8 @@ def main() -> None:
     errors = [solve(Path("prm/classic/three-segments.prm"), f"classic/seed-{seed}", [f"Seed={seed}"])
               .summary()["relative_l2_error"] for seed in range(5)]
     print("three-segments, true error:", *(f"{error:.4f}" for error in errors),
-          f"median {statistics.median(errors):.4f}, {statistics.median(errors) / 0.074153:.2f} times the published")
+          f"median {statistics.median(errors):.4f},",
+          f"{statistics.median(errors) / PUBLISHED['three-segments']:.2f} times the published")
 
 
 if __name__ == "__main__":

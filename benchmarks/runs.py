@@ -12,6 +12,10 @@ ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = os.environ.get("LSNN", str(ROOT / "build" / "lsnn"))
 RESULTS = ROOT / "output" / "benchmarks"
 
+# The paper's problems, with the relative L2 errors of its networks with two hidden layers.
+PUBLISHED = {"three-segments": 0.074153, "four-segments": 0.085817, "parabola": 0.066055, "circle": 0.048278,
+             "arctan-layer": 0.066337, "two-planes": 0.055365, "cylinder": 0.050217, "sphere": 0.042233}
+
 
 @dataclass
 class Run:

@@ -57,6 +57,12 @@ struct ClassicOptions {
   Precision precision = Precision::single_precision;     ///< Results are always measured in double.
 };
 
+/** The default scheme. It needs no tuning. */
+struct AdaptiveOptions {
+  double step = 0.3; ///< Length of the characteristic step, as a share of the domain's longest side.
+  double budget = 1; ///< Multiplies the work after which a run gives up on its tolerance.
+};
+
 /** Everything about a solve that is not the problem. */
 struct Options {
   double tolerance = 0.02; ///< Relative $L^2$ error at which to stop; 0: use the whole budget.
@@ -66,6 +72,7 @@ struct Options {
   Strategy strategy = Strategy::adaptive;  ///< How the network is trained.
   std::vector<unsigned int> hidden_layers; ///< The network's widths; empty: chosen by the solver.
   std::optional<Network> initial_network;  ///< A network to start from.
+  AdaptiveOptions adaptive;                ///< Used by Strategy::adaptive.
   ClassicOptions classic;                  ///< Used by Strategy::classic.
 };
 } // namespace lsnn

@@ -1,6 +1,9 @@
 #include "app/job.h"
 
+#include "base/files.h"
 #include "base/json.h"
+#include "base/limits.h"
+#include "input/mesh_file.h"
 #include "network/network_file.h"
 
 namespace lsnn
@@ -19,6 +22,17 @@ ParameterValues broadcast(const ParameterValues &parameters, const Communicator 
   json[2].get_to(result.warnings);
   return result;
 }
+
+/** Makes a mistake in a file that an entry names into a mistake of that entry. */
+template <typename Work>
+auto blaming(const ParameterValues &parameters, const std::string &entry, const Work &work)
+{
+  try {
+    return work();
+  } catch (const InputError &error) {
+    throw InputError(parameters.where(entry) + error.what());
+  }
+}
 } // namespace
 
 Job::Job(const CommandLine &command, const Communicator &communicator)
@@ -27,18 +41,31 @@ Job::Job(const CommandLine &command, const Communicator &communicator)
   parameters = broadcast(parameters, communicator);
   settings = make_settings(parameters);
 
-  if (!settings.initial_network_file.empty()) {
-    std::string network;
-    communicator.on_root([&] {
-      try {
-        network = network_to_json(read_network(settings.initial_network_file));
-      } catch (const InputError &error) {
-        throw InputError(parameters.where("LSNN/Initial network") + error.what());
-      }
-    });
+  std::string network;
+  communicator.on_root([&] {
+    if (!settings.initial_network_file.empty())
+      network = blaming(parameters, "LSNN/Initial network",
+                        [&] { return network_to_json(read_network(settings.initial_network_file)); });
+    if (!settings.mesh_file.empty())
+      mesh = blaming(parameters, "Domain/Mesh file",
+                     [&] { return read_file(settings.mesh_file, limits::mesh_file_bytes); });
+  });
+  mesh = communicator.broadcast(mesh);
+  if (!settings.initial_network_file.empty())
     settings.options.initial_network = network_from_json(communicator.broadcast(network));
-  }
 }
+
+template <int dim>
+CoarseMesh<dim> Job::coarse_mesh() const
+{
+  if (settings.mesh_file.empty())
+    return generate_mesh<dim>(settings.generator, settings.generator_arguments);
+  return blaming(parameters, "Domain/Mesh file",
+                 [&] { return make_coarse_mesh<dim>(parse_mesh(mesh, settings.mesh_file, dim)); });
+}
+
+template CoarseMesh<2> Job::coarse_mesh<2>() const;
+template CoarseMesh<3> Job::coarse_mesh<3>() const;
 
 InputError Job::located(const InputError &error) const
 {

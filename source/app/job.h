@@ -3,6 +3,7 @@
 #include "app/command_line.h"
 #include "base/communicator.h"
 #include "input/settings.h"
+#include "problem/coarse_mesh.h"
 
 #include <lsnn/input_error.h>
 
@@ -15,7 +16,12 @@ struct Job {
   /** The library names the entry at fault; this adds the file and line that set it. */
   InputError located(const InputError &error) const;
 
+  template <int dim>
+  CoarseMesh<dim> coarse_mesh() const;
+
   ParameterValues parameters;
   Settings settings;
+  /** The bytes of the mesh file, if there is one. */
+  std::string mesh;
 };
 } // namespace lsnn

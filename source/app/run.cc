@@ -16,9 +16,8 @@ void solve_and_write(const Job &job, const Communicator &communicator, Console &
 {
   const Settings &settings = job.settings;
   const Problem<dim> problem = make_problem<dim>(settings);
-  const Transport<dim> transport{
-      Domain<dim>(generate_mesh<dim>(settings.generator, settings.generator_arguments)),
-      Coefficients<dim>(problem), communicator};
+  const Transport<dim> transport{Domain<dim>(job.coarse_mesh<dim>()), Coefficients<dim>(problem),
+                                 communicator};
   const Reference<dim> reference(transport, problem.exact_solution);
 
   const std::filesystem::path &directory = settings.output_directory;

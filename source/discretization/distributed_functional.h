@@ -13,7 +13,8 @@ public:
                         const Precision precision, const Communicator &communicator)
       : communicator(communicator)
   {
-    communicator.together([&] { kernel = make_kernel(faster_kernel(rows, hidden_layers), rows, hidden_layers, precision); });
+    communicator.together(
+        [&] { kernel = make_kernel(faster_kernel(rows, hidden_layers), rows, hidden_layers, precision); });
   }
 
   double operator()(const std::vector<double> &parameters, std::vector<double> &gradient) const

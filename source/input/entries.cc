@@ -57,6 +57,9 @@ std::vector<Entry> declare_entries()
       entry("Domain/Generator arguments", generator_arguments(), FIELD(generator_arguments),
             "Its arguments, as GridGenerator::generate_from_name_and_arguments takes them."),
 
+      entry("Domain/Mesh file", input_path(), FIELD(mesh_file),
+            "A .msh, .vtk or .inp file, used instead of the generator."),
+
       entry("Problem/Constants", constants(), FIELD(constants),
             "Named numbers for the formulas. Each can use those before it."),
       entry("Problem/Velocity", vector_expression(), FIELD(velocity),
@@ -77,6 +80,12 @@ std::vector<Entry> declare_entries()
             "The number of neurons in each hidden layer; auto: chosen by the solver."),
       entry("LSNN/Initial network", input_path(), FIELD(initial_network_file),
             "A network.json to start from."),
+
+      entry("LSNN/Adaptive/Step", positive(), FIELD(options.adaptive.step),
+            "The length of the characteristic step, as a share of the domain's longest side, up to 0.5. A "
+            "shorter one lowers the graph-norm error, and takes longer to reach the same L2 error."),
+      entry("LSNN/Adaptive/Budget", positive(), FIELD(options.adaptive.budget),
+            "Multiplies the work after which a run gives up on its tolerance."),
 
       entry("LSNN/Classic/Mesh size", positive(), FIELD(options.classic.mesh_size),
             "The cell size h of the integration grid."),

@@ -44,6 +44,8 @@ struct Settings {
   std::string generator_arguments = "0 : 1 : false";
 
   std::vector<NamedConstant> constants;
+  std::filesystem::path mesh_file;
+
   std::vector<Expression> velocity;
   Expression reaction;
   Expression source;

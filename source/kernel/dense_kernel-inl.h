@@ -20,7 +20,8 @@ class DenseKernel final : public Kernel
 {
 public:
   DenseKernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers)
-      : blocks(rows, {rows.size()}, std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U) > 600 ? 4 : 16)
+      : blocks(rows, {rows.size()},
+               std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U) > 600 ? 4 : 16)
   {
     std::size_t n_inputs = rows.dimension;
     for (std::size_t l = 0; l <= hidden_layers.size(); ++l) {
@@ -64,7 +65,10 @@ private:
   };
 
   Panel<T> output(const std::size_t l) const { return {stages[l].outputs.get(), blocks.stride}; }
-  Panel<T> output_gradient(const std::size_t l) const { return {stages[l].output_gradients.get(), blocks.stride}; }
+  Panel<T> output_gradient(const std::size_t l) const
+  {
+    return {stages[l].output_gradients.get(), blocks.stride};
+  }
 
   void forward(const Panel<T> points)
   {

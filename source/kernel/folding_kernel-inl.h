@@ -31,7 +31,10 @@ public:
     std::size_t most_basis = one + 1;
     for (std::size_t l = 0; l < hidden_layers.size() + 2; ++l) {
       stages.emplace_back(l == 0 ? 0 : stages.back().width,
-                          l == 0 ? one : l <= hidden_layers.size() ? hidden_layers[l - 1] : 1, most_basis);
+                          l == 0                      ? one
+                          : l <= hidden_layers.size() ? hidden_layers[l - 1]
+                                                      : 1,
+                          most_basis);
       most_basis += l == 0 ? 0 : stages.back().width;
       n_parameters += l == 0 ? 0 : stages.back().width * (stages.back().n_inputs + 1);
     }
@@ -142,7 +145,8 @@ private:
       for (std::size_t k = 0; k < stage.n_basis; ++k) {
         const auto coefficient = hn::Load(tag, stage.form(k) + j), center = hn::Set(tag, middles[k]);
         middle = hn::MulAdd(coefficient, center, middle);
-        radius = hn::MulAdd(hn::Abs(coefficient), hn::MulAdd(rounding, hn::Abs(center), hn::Set(tag, radii[k])), radius);
+        radius = hn::MulAdd(hn::Abs(coefficient),
+                            hn::MulAdd(rounding, hn::Abs(center), hn::Set(tag, radii[k])), radius);
       }
       radius = hn::MulAdd(rounding, radius, radius);
       hn::Store(hn::Sub(middle, radius), tag, &stage.bounds[j]);
@@ -162,7 +166,8 @@ private:
     stage.on.resize(n_on);
     stage.undecided.resize(n_undecided);
     for (std::size_t i = 0; i < n_undecided; ++i)
-      middles[stage.n_basis + i] = radii[stage.n_basis + i] = stage.bounds[stage.padded + stage.undecided[i]] / 2;
+      middles[stage.n_basis + i] = radii[stage.n_basis + i] =
+          stage.bounds[stage.padded + stage.undecided[i]] / 2;
   }
 
   void fold(const Rows::Box &box)
@@ -176,11 +181,13 @@ private:
       Stage &stage = stages[l];
       const Panel<T> weights{stage.by_input.get(), stage.padded};
       stage.n_basis = before.n_basis + before.undecided.size();
-      combine({before.forms.get(), before.padded}, before.n_basis, before.on, weights, {stage.forms.get(), stage.padded});
+      combine({before.forms.get(), before.padded}, before.n_basis, before.on, weights,
+              {stage.forms.get(), stage.padded});
       add(weights.row(stage.n_inputs), stage.padded, stage.form(one));
       for (std::size_t i = 0; i < before.undecided.size(); ++i)
         for (std::size_t j = 0; j < stage.padded; j += lanes<T>)
-          hn::Store(hn::Load(tag, weights.row(before.undecided[i]) + j), tag, stage.form(before.n_basis + i) + j);
+          hn::Store(hn::Load(tag, weights.row(before.undecided[i]) + j), tag,
+                    stage.form(before.n_basis + i) + j);
       if (l + 1 < stages.size())
         classify(stage);
     }
@@ -202,9 +209,10 @@ private:
         hn::Store(hn::Load(tag, blocks.points(block).row(d) + p), tag, basis.row(d) + p);
 
     for (const Stage &stage : stages)
-      (&stage == &stages.back() ? multiply<Finish::store, T> : multiply<Finish::relu, T>)(
-          {&coefficients[stage.n_basis * size], size, 1}, stage.undecided.size(), stage.n_basis, basis, columns,
-          basis.from(stage.n_basis, 0), basis);
+      (&stage == &stages.back() ? multiply<Finish::store, T>
+                                : multiply<Finish::relu, T>)({&coefficients[stage.n_basis * size], size, 1},
+                                                             stage.undecided.size(), stage.n_basis, basis,
+                                                             columns, basis.from(stage.n_basis, 0), basis);
     const double loss = blocks.loss(block, basis.row(size), derivatives.row(size));
 
     for (std::size_t l = stages.size() - 1; l > 0; --l) {
@@ -212,7 +220,8 @@ private:
       const std::size_t first = stage.n_basis, count = stage.undecided.size(), later = first + count;
       if (l + 1 < stages.size())
         multiply<Finish::mask, T>({&coefficients[later * size + first], 1, size}, count, size + 1 - later,
-                                  derivatives.from(later, 0), columns, derivatives.from(first, 0), basis.from(first, 0));
+                                  derivatives.from(later, 0), columns, derivatives.from(first, 0),
+                                  basis.from(first, 0));
       correlate(derivatives.from(first, 0), count, basis, first, columns, stage.sums.get());
     }
     return loss;
@@ -224,7 +233,8 @@ private:
     for (std::size_t l = stages.size() - 1; l > 0; --l) {
       Stage &stage = stages[l];
       const Stage &before = stages[l - 1];
-      const Panel<T> form_gradients{stage.form_gradients.get(), stage.padded}, gradient{stage.gradient.get(), stage.padded};
+      const Panel<T> form_gradients{stage.form_gradients.get(), stage.padded},
+          gradient{stage.gradient.get(), stage.padded};
       if (l + 1 < stages.size()) {
         const Stage &after = stages[l + 1];
         combine({after.form_gradients.get(), after.padded}, stage.n_basis, after.active,

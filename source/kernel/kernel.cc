@@ -14,17 +14,19 @@ HWY_BEFORE_NAMESPACE();
 namespace lsnn::HWY_NAMESPACE
 {
 template <template <typename> class Concrete>
-std::unique_ptr<Kernel> make_in(const Precision precision, const Rows &rows, const std::vector<unsigned int> &hidden_layers)
+std::unique_ptr<Kernel> make_in(const Precision precision, const Rows &rows,
+                                const std::vector<unsigned int> &hidden_layers)
 {
   if (precision == Precision::single_precision)
     return std::make_unique<Concrete<float>>(rows, hidden_layers);
   return std::make_unique<Concrete<double>>(rows, hidden_layers);
 }
 
-std::unique_ptr<Kernel> make(const KernelKind kind, const Rows &rows, const std::vector<unsigned int> &hidden_layers,
-                             const Precision precision)
+std::unique_ptr<Kernel> make(const KernelKind kind, const Rows &rows,
+                             const std::vector<unsigned int> &hidden_layers, const Precision precision)
 {
-  return (kind == KernelKind::dense ? make_in<DenseKernel> : make_in<FoldingKernel>)(precision, rows, hidden_layers);
+  return (kind == KernelKind::dense ? make_in<DenseKernel> : make_in<FoldingKernel>)(precision, rows,
+                                                                                     hidden_layers);
 }
 } // namespace lsnn::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -53,7 +53,8 @@ public:
         block_size((dimension + 1) * columns + 3 * half)
   {
     for (std::size_t g = 0; g < group_ends.size(); ++g)
-      group_starts.push_back(group_starts.back() + (group_ends[g] - (g > 0 ? group_ends[g - 1] : 0) + half - 1) / half);
+      group_starts.push_back(group_starts.back() +
+                             (group_ends[g] - (g > 0 ? group_ends[g - 1] : 0) + half - 1) / half);
     data = zeros<T>(size() * block_size);
 
     for (std::size_t g = 0, i = 0; g < group_ends.size(); ++g)
@@ -85,8 +86,8 @@ public:
     for (std::size_t p = 0; p < half; p += lanes<T>) {
       const auto excess = hn::Load(tag, coefficients + p), b = hn::Load(tag, coefficients + half + p);
       const auto at_x = hn::Load(tag, values + p), at_y = hn::Load(tag, values + half + p);
-      const auto residual =
-          hn::MulAdd(b, hn::Sub(at_x, at_y), hn::MulSub(excess, at_x, hn::Load(tag, coefficients + 2 * half + p)));
+      const auto residual = hn::MulAdd(b, hn::Sub(at_x, at_y),
+                                       hn::MulSub(excess, at_x, hn::Load(tag, coefficients + 2 * half + p)));
       sum = hn::MulAdd(residual, residual, sum);
       const auto twice = hn::Add(residual, residual);
       hn::Store(hn::Mul(twice, hn::Add(excess, b)), tag, derivatives + p);

@@ -1,6 +1,7 @@
 #include "methods/run_method.h"
 
 #include "base/limits.h"
+#include "methods/adaptive.h"
 #include "methods/classic.h"
 #include "verification/grid_errors.h"
 #include "verification/true_error.h"
@@ -13,6 +14,14 @@ namespace lsnn
 {
 void check_options(const Options &options, const unsigned int dimension)
 {
+  const std::vector<unsigned int> &widths = options.hidden_layers;
+  if (options.strategy == Strategy::adaptive && !widths.empty() && widths[0] < dimension)
+    throw InputError(format("LSNN/Hidden layers: the adaptive strategy needs at least %u neurons in the "
+                            "first layer. Widen it, or set Strategy = classic.",
+                            dimension));
+  if (!(options.adaptive.step > 0 && options.adaptive.step <= 0.5))
+    throw InputError(
+        "LSNN/Adaptive/Step: this is a share of the domain's longest side, above 0 and at most 0.5");
   if (!options.initial_network)
     return;
   if (options.initial_network->dimension() != dimension)
@@ -30,7 +39,9 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Options &opt
 {
   check_options(options, dim);
   Monitor monitor(transport.communicator, options.time_limit, hooks);
-  MethodResult<dim> result = train_classic(transport, options, monitor);
+  const bool classic = options.strategy == Strategy::classic;
+  MethodResult<dim> result =
+      (classic ? train_classic<dim> : train_adaptive<dim>)(transport, options, monitor);
   Summary &summary = result.summary;
 
   const Network &network = *result.network;
@@ -39,18 +50,21 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Options &opt
   summary.unknowns = network.n_parameters();
   summary.functional =
       transport.communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));
-  summary.grid_errors =
-      monitor.measuring([&] { return measure_on_grid(transport, network, reference, options.classic); });
+  if (classic)
+    summary.grid_errors =
+        monitor.measuring([&] { return measure_on_grid(transport, network, reference, options.classic); });
 
-  const TrueError error = monitor.measuring([&] {
-    return measure_error(transport, result.solution, reference, careful_measurement, Random(~options.seed));
-  });
+  const TrueError error = monitor.measuring(
+      [&] { return measure_error(transport, result.solution, reference, Random(~options.seed)); });
   summary.relative_l2_error = error.relative_l2;
   summary.error_uncertainty = error.uncertainty;
   summary.error_reference = reference.kind();
   summary.overshoot = error.overshoot;
   summary.relative_graph_error = error.relative_graph_norm;
   monitor.complete(summary);
+  if (summary.status == Status::time_limit ||
+      (summary.status == Status::budget_exhausted && options.tolerance > 0))
+    summary.warnings.push_back(summary.reason);
   return result;
 }
 

@@ -1,32 +1,14 @@
 #pragma once
 
-#include <array>
+#include "network/vertex.h"
+
 #include <utility>
 #include <vector>
 
 namespace lsnn
 {
-/** A point; the third coordinate is 0 in 2D. */
-using Vertex = std::array<double, 3>;
 /** The corners of a convex polygon in order, or the two ends of a segment. */
 using Ring = std::vector<Vertex>;
-
-struct AffineFunction {
-  Vertex slope{};
-  double offset = 0;
-
-  double operator()(const Vertex &x) const
-  {
-    return offset + slope[0] * x[0] + slope[1] * x[1] + slope[2] * x[2];
-  }
-
-  void add(const double factor, const AffineFunction &other)
-  {
-    for (std::size_t d = 0; d < 3; ++d)
-      slope[d] += factor * other.slope[d];
-    offset += factor * other.offset;
-  }
-};
 
 /** A convex polygon (one face) or a convex polyhedron. */
 struct Polytope {

@@ -56,13 +56,14 @@ void add_derivatives(const Coefficients<dim> &coefficients, const TiledFunction<
     sums[derivative_norm] += n_lines * samples.weights[i] * derivative * derivative;
   }
 }
-} // namespace
 
-template <int dim>
-TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                        const Reference<dim> &reference, const MeasurementEffort &effort,
-                        const Random &random)
+/** Doubles the number of lines until `is_enough(error, n_lines)`. */
+template <int dim, typename Test>
+TrueError sample_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+                       const Reference<dim> &reference, const double first_lines, const Test &is_enough,
+                       const Random &random)
 {
+  constexpr double most_lines = 64'000, largest_batch = 8'000;
   const Communicator &communicator = transport.communicator;
   const LineSampler<dim> sampler(solution, communicator);
   Range solution_range, reference_range;
@@ -90,8 +91,8 @@ TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim
 
   TrueError result;
   double n_lines = 0;
-  for (std::uint64_t batch = 0; n_lines < effort.most_lines; ++batch) {
-    const double more = std::clamp(n_lines, effort.first_lines, 4 * effort.first_lines);
+  for (std::uint64_t batch = 0; n_lines < most_lines; ++batch) {
+    const double more = std::clamp(n_lines, first_lines, largest_batch);
     communicator.together([&] { add_batch(more, random.stream(batch)); });
     n_lines += more;
 
@@ -105,7 +106,7 @@ TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim
     if (solution.gradients)
       result.relative_graph_norm =
           std::sqrt((sums[error] + sums[derivative_error]) / (scale + sums[derivative_norm]));
-    if (relative_uncertainty <= effort.relative_uncertainty)
+    if (is_enough(result, n_lines))
       break;
   }
 
@@ -117,9 +118,44 @@ TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim
   result.overshoot = overshoot(solution_range.over(communicator), reference_range.over(communicator));
   return result;
 }
+} // namespace
+
+template <int dim>
+TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+                        const Reference<dim> &reference, const Random &random)
+{
+  const auto is_precise = [](const TrueError &error, double) {
+    return error.uncertainty <= 0.015 * error.relative_l2;
+  };
+  return sample_error(transport, solution, reference, 4'000, is_precise, random);
+}
+
+template <int dim>
+Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+                    const double tolerance, const Random &random)
+{
+  const double target = 0.97 * tolerance;
+  // A wrong patch of area tolerance^2 can hold the whole error, and few lines would miss it.
+  const double lines_to_accept = std::clamp(0.5 / (tolerance * tolerance), 1'500., 16'000.);
+  const auto is_below = [&](const TrueError &error) {
+    return error.relative_l2 + 2.5 * error.uncertainty <= target;
+  };
+  const auto is_decided = [&](const TrueError &error, const double n_lines) {
+    if (is_below(error))
+      return n_lines >= lines_to_accept;
+    // Near the target, another round of training is cheaper than certainty.
+    const bool is_rough = n_lines < 1'500 && error.uncertainty > 0.1 * error.relative_l2;
+    return n_lines >= 2 * lines_to_accept || (error.relative_l2 > 0.95 * target && !is_rough);
+  };
+  const TrueError error =
+      sample_error(transport, solution, Reference<dim>(transport), 400, is_decided, random);
+  return {error, is_below(error)};
+}
 
 template TrueError measure_error(const Transport<2> &, const TiledFunction<2> &, const Reference<2> &,
-                                 const MeasurementEffort &, const Random &);
+                                 const Random &);
 template TrueError measure_error(const Transport<3> &, const TiledFunction<3> &, const Reference<3> &,
-                                 const MeasurementEffort &, const Random &);
+                                 const Random &);
+template Verdict judge_error(const Transport<2> &, const TiledFunction<2> &, double, const Random &);
+template Verdict judge_error(const Transport<3> &, const TiledFunction<3> &, double, const Random &);
 } // namespace lsnn

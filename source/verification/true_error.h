@@ -12,24 +12,22 @@ struct TrueError {
   double uncertainty = 0;
   double overshoot = 0;
   std::optional<double> relative_graph_norm;
-
-  /** With room for the sampling error. */
-  bool is_surely_below(const double tolerance) const { return relative_l2 + 2.5 * uncertainty <= tolerance; }
 };
 
-/** Sampling starts with this many lines, and doubles them until the relative uncertainty is met. */
-struct MeasurementEffort {
-  double first_lines;
-  double most_lines;
-  double relative_uncertainty;
-};
-
-constexpr MeasurementEffort quick_measurement{400, 1'600, 0.1};
-constexpr MeasurementEffort careful_measurement{4'000, 128'000, 0.015};
-
-/** The errors of any method's solution over the whole domain, on fresh random points. Collective. */
+/** The errors of any method's solution over the whole domain, on fresh random points, to about 2%.
+ * Collective. */
 template <int dim>
 TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                        const Reference<dim> &reference, const MeasurementEffort &effort,
-                        const Random &random);
+                        const Reference<dim> &reference, const Random &random);
+
+struct Verdict {
+  TrueError error;
+  /** With room for the sampling error, of this measurement and of a later one. */
+  bool meets_tolerance = false;
+};
+
+/** Measures along characteristics, and only as precisely as it takes to decide. Collective. */
+template <int dim>
+Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &solution, double tolerance,
+                    const Random &random);
 } // namespace lsnn

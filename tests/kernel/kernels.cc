@@ -74,7 +74,8 @@ std::vector<double> plain_result(const Network &network, const Rows &rows)
   return result;
 }
 
-std::vector<double> kernel_result(const Network &network, const Rows &rows, const Precision precision, const KernelKind kind = KernelKind::dense)
+std::vector<double> kernel_result(const Network &network, const Rows &rows, const Precision precision,
+                                  const KernelKind kind = KernelKind::dense)
 {
   const auto kernel = make_kernel(kind, rows, network.hidden_layers(), precision);
   std::vector<double> result(network.n_parameters() + 1);
@@ -177,8 +178,12 @@ TEST(Kernels, EveryInstructionSetEqualsPlainCode)
                      << hwy::TargetName(target) << " width " << width << " depth " << depth);
         hwy::SetSupportedTargetsForTest(target);
         for (const KernelKind kind : {KernelKind::dense, KernelKind::folding}) {
-          EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::double_precision, kind), expected), 1e-12);
-          EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::single_precision, kind), expected), 1e-4);
+          EXPECT_LT(
+              relative_distance(kernel_result(network, rows, Precision::double_precision, kind), expected),
+              1e-12);
+          EXPECT_LT(
+              relative_distance(kernel_result(network, rows, Precision::single_precision, kind), expected),
+              1e-4);
         }
       }
     }
@@ -191,14 +196,17 @@ TEST(Kernels, ManyRowsAndWideLayers)
     const Network network = generic_network(2, {width}, Random(3));
     const Rows rows = random_rows(network, n_rows, Random(4));
     for (const KernelKind kind : {KernelKind::dense, KernelKind::folding})
-      EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::single_precision, kind), plain_result(network, rows)), 1e-4);
+      EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::single_precision, kind),
+                                  plain_result(network, rows)),
+                1e-4);
   }
 }
 
 TEST(Kernels, NoRowsGiveZero)
 {
   for (const KernelKind kind : {KernelKind::dense, KernelKind::folding})
-    EXPECT_EQ(kernel_result(generic_network(2, {3}, Random(0)), Rows(2), Precision::single_precision, kind), std::vector<double>(14));
+    EXPECT_EQ(kernel_result(generic_network(2, {3}, Random(0)), Rows(2), Precision::single_precision, kind),
+              std::vector<double>(14));
 }
 
 TEST(Kernels, FoldingAgreesOnBreakLinesAndInSteepLayers)
@@ -208,7 +216,8 @@ TEST(Kernels, FoldingAgreesOnBreakLinesAndInSteepLayers)
   const auto dyadic = [&](const int n) { return (static_cast<int>(random.below(2 * n + 1)) - n) / 4.; };
   for (unsigned int trial = 0; trial < 200; ++trial) {
     const unsigned int dimension = 2 + trial % 2;
-    std::vector<Layer> layers = random_network(dimension, std::vector<unsigned int>(1 + trial % 4, 12), random).layers();
+    std::vector<Layer> layers =
+        random_network(dimension, std::vector<unsigned int>(1 + trial % 4, 12), random).layers();
     for (Layer &layer : layers)
       for (std::vector<double> *part : {&layer.weights, &layer.biases})
         for (double &value : *part)
@@ -225,8 +234,10 @@ TEST(Kernels, FoldingAgreesOnBreakLinesAndInSteepLayers)
       rows.end_tile();
     }
     const Network network(layers);
-    EXPECT_LT(relative_distance(kernel_result(network, rows, Precision::double_precision, KernelKind::folding),
-                                kernel_result(network, rows, Precision::double_precision, KernelKind::dense)), 1e-12);
+    EXPECT_LT(
+        relative_distance(kernel_result(network, rows, Precision::double_precision, KernelKind::folding),
+                          kernel_result(network, rows, Precision::double_precision, KernelKind::dense)),
+        1e-12);
   }
 }
 } // namespace

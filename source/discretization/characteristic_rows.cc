@@ -1,0 +1,30 @@
+#include "discretization/characteristic_rows.h"
+
+#include "problem/characteristics.h"
+
+namespace lsnn
+{
+template <int dim>
+Rows characteristic_rows(const Transport<dim> &transport, const Samples<dim> &samples,
+                         const std::size_t n_tiles, const double length)
+{
+  Rows rows(dim);
+  transport.communicator.together([&] {
+    const std::vector<Trace<dim>> traces =
+        trace_upstream(transport.coefficients, transport.domain.boundary(), samples.points, length);
+    for (std::size_t tile = 0, i = 0; tile < n_tiles; ++tile) {
+      for (; i < traces.size() && samples.places[i].tile == tile; ++i) {
+        // Where negative reaction amplifies, the row is scaled back to the size of the others.
+        const double root = std::sqrt(samples.weights[i]) / std::max(1., traces[i].attenuation);
+        rows.add(samples.points[i].begin_raw(), traces[i].foot.begin_raw(), root,
+                 root * traces[i].attenuation, root * traces[i].known);
+      }
+      rows.end_tile();
+    }
+  });
+  return rows;
+}
+
+template Rows characteristic_rows(const Transport<2> &, const Samples<2> &, std::size_t, double);
+template Rows characteristic_rows(const Transport<3> &, const Samples<3> &, std::size_t, double);
+} // namespace lsnn

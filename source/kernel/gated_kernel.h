@@ -1,0 +1,24 @@
+#pragma once
+
+#include "kernel/gated_columns.h"
+#include "kernel/rows.h"
+
+namespace lsnn
+{
+/** A GatedNetwork with the values() of a Network, on the widest vectors that this processor has. */
+struct GatedFunction {
+  const GatedNetwork &network;
+
+  std::vector<double> values(const std::vector<double> &coordinates) const;
+};
+
+/**
+ * The lower triangle, row after row, of $[J\ r]^T [J\ r]$ for the rows' residuals r and their Jacobian J: the
+ * Gauss-Newton matrix, then half the gradient, then the loss.
+ *
+ * Most of J is zero: a selector matters only to rows in its ramp, and a kink only on one side. So rows are
+ * sorted by the ramps that they touch, and each block of them multiplies only its nonzero columns.
+ */
+std::vector<double> gauss_newton_products(const GatedNetwork &network, const Columns &columns,
+                                          const Rows &rows);
+} // namespace lsnn

@@ -1,0 +1,10 @@
+#pragma once
+
+// The Fortran interface, which every BLAS and LAPACK that deal.II can be built on has. Matrices go by
+// columns.
+extern "C" {
+void dsyrk_(const char *triangle, const char *transpose, const int *n, const int *k, const double *alpha,
+            const double *a, const int *lda, const double *beta, double *c, const int *ldc);
+void dposv_(const char *triangle, const int *n, const int *n_right_sides, double *a, const int *lda,
+            double *b, const int *ldb, int *info);
+}

@@ -1,0 +1,261 @@
+#include "methods/adaptive.h"
+
+#include "discretization/characteristic_rows.h"
+#include "discretization/partition.h"
+#include "growth/learner.h"
+#include "growth/limiter.h"
+#include "methods/best_network.h"
+#include "methods/scaling.h"
+
+#include <numeric>
+
+namespace lsnn
+{
+namespace
+{
+constexpr Capacity largest_capacity{800, 24};
+
+// The budget, before AdaptiveOptions::budget multiplies it.
+constexpr double most_rounds = 150, most_attempts = 3, most_work = 1.5e12;
+
+/** Rounds without progress, after which growth gets bolder, and after which the network is given up. */
+constexpr unsigned int rounds_to_stall = 3, rounds_to_restart = 10;
+
+/** With the partition, all that the next round depends on. */
+struct AdaptiveState {
+  unsigned int round = 0;
+  double work = 0;
+  unsigned int attempt = 0;
+  /** Since the error of this attempt last fell by a tenth, to `milestone`. */
+  unsigned int idle_rounds = 0;
+  double milestone = std::numeric_limits<double>::max();
+  Learner learner;
+  BestNetwork best;
+};
+
+Capacity capacity_of(const unsigned int dimension, const std::vector<unsigned int> &widths)
+{
+  const Capacity fitting = widths.empty() ? largest_capacity : Capacity::of_widths(dimension, widths);
+  return {std::min(fitting.kinks, largest_capacity.kinks), std::min(fitting.gates, largest_capacity.gates)};
+}
+
+template <int dim>
+class AdaptiveTrainer
+{
+public:
+  AdaptiveTrainer(const Transport<dim> &transport, const Options &options, Monitor &monitor)
+      : transport(transport), communicator(transport.communicator), options(options), monitor(monitor),
+        characteristics(transport), capacity(capacity_of(dim, options.hidden_layers)),
+        partition(transport, coarsest_grid(), 1), scaling{transport.domain.frame()}
+  {
+    double volume = 0;
+    for (const Tile<dim> &tile : partition.tiles())
+      volume += tile.volume;
+    scaling.volume = communicator.sum(volume);
+    state.learner.network.dimension = dim;
+  }
+
+  MethodResult<dim> train()
+  {
+    survey_data();
+    if (options.initial_network)
+      start_from(*options.initial_network);
+    std::optional<Status> stop;
+    while (!state.best.converged && has_budget() && !(stop = monitor.must_stop()))
+      train_one_round();
+
+    MethodResult<dim> result;
+    result.summary.status =
+        stop.value_or(state.best.converged ? Status::converged : Status::budget_exhausted);
+    result.summary.reason = reason();
+    result.summary.iterations = state.learner.steps;
+    result.network = state.best.network.value_or(plain({}));
+    result.solution = on_tiles(partition.tiles(), *result.network);
+    const Rows rows = draw_rows(LineSampler<dim>(result.solution, communicator), 4000, random(Use::rows));
+    result.indicator = rows.tile_sums(rows.residuals(*result.network));
+    return result;
+  }
+
+private:
+  enum class Use { rows, growth, measuring, survey };
+
+  static std::array<unsigned int, dim> coarsest_grid()
+  {
+    std::array<unsigned int, dim> n_cells;
+    n_cells.fill(dim == 2 ? 8 : 6);
+    return n_cells;
+  }
+
+  bool has_budget() const
+  {
+    const double budget = options.adaptive.budget;
+    return state.round < budget * most_rounds && state.work < budget * most_work &&
+           state.attempt < budget * most_attempts;
+  }
+
+  std::string reason() const
+  {
+    if (state.best.converged)
+      return format("the error is below the tolerance of %g after %u rounds", options.tolerance, state.round);
+    const std::string advice = options.hidden_layers.empty() ? "A larger LSNN/Adaptive/Budget may do better."
+                                                             : "Wider Hidden layers, or auto, may do better.";
+    return format(
+               "after %u rounds the budget is spent; the best network is kept, with an error of about %.2g "
+               "and an overshoot of %.1f%%, against a tolerance of %g and 1%%. ",
+               state.round, state.best.error, 100 * state.best.overshoot, options.tolerance) +
+           advice;
+  }
+
+  Random random(const Use use) const
+  {
+    return Random(options.seed).stream(state.round).stream(static_cast<std::uint64_t>(use));
+  }
+
+  TiledFunction<dim> tiled(const std::optional<Bounds> &bounds) const
+  {
+    return on_tiles(partition.tiles(), PhysicalFunction{state.learner.network, bounds, scaling});
+  }
+
+  Network plain(const std::optional<Bounds> &bounds) const
+  {
+    return scaling.to_physical(state.learner.network.to_plain(options.hidden_layers, bounds));
+  }
+
+  /** Several lines for each variable, or training would fit the sample and not the solution. */
+  double n_lines() const
+  {
+    const GatedNetwork &network = state.learner.network;
+    return 400 * (dim - 1) + 6 * (dim + 1.) * static_cast<double>(network.n_kinks() + network.heads.size());
+  }
+
+  Rows draw_rows(const LineSampler<dim> &sampler, const double lines, const Random &stream) const
+  {
+    return characteristic_rows(transport, sampler.draw(lines, stream), partition.tiles().size(),
+                               options.adaptive.step * transport.domain.boundary().longest_side());
+  }
+
+  /** Finds the size of the values, and refines where the data are, before a small sample can miss them. */
+  void survey_data()
+  {
+    double largest = 0;
+    for (unsigned int pass = 0, lines = 4000; pass < 3;) {
+      const TiledFunction<dim> function = tiled({});
+      const LineSampler<dim> sampler(function, communicator);
+      const Rows rows = draw_rows(sampler, lines, random(Use::survey).stream(lines + pass));
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        largest = std::max(largest, std::abs(rows.c[i] / rows.a[i]));
+      largest = communicator.max(largest);
+      adapt_partition(rows.tile_sums(rows.c), sampler);
+      // Data that are zero everywhere are less likely than a very thin beam.
+      if (largest == 0 && lines < 200'000)
+        lines *= 4;
+      else
+        pass += largest == 0 ? 3 : 1;
+    }
+    scaling.unit = largest > 0 ? largest : 1;
+  }
+
+  void start_from(const Network &initial)
+  {
+    const auto gated = GatedNetwork::from_plain(scaling.to_network(initial));
+    const bool fits = gated && gated->n_kinks() <= capacity.kinks && gated->n_gates() <= capacity.gates;
+    if (fits)
+      state.learner.network = *gated;
+    const TiledFunction<dim> function = on_tiles(partition.tiles(), initial);
+    state.best.offer(initial, monitor.measuring([&] { return judge(function); }));
+    if (!fits && !state.best.converged)
+      monitor.warn(
+          "the Initial network is too deep or too densely connected for the adaptive strategy to train "
+          "it. Training starts afresh, and the better of the two is kept.");
+  }
+
+  void adapt_partition(std::vector<double> losses, const LineSampler<dim> &sampler)
+  {
+    const double total = communicator.sum(std::accumulate(losses.begin(), losses.end(), 0.));
+    for (std::size_t t = 0; t < losses.size(); ++t)
+      losses[t] = (total > 0 ? losses[t] / total : 0) + 0.5 * sampler.layer_shares()[t] +
+                  0.25 * partition.tiles()[t].volume / scaling.volume;
+    partition.adapt(losses, n_lines() / 4, dim == 2 ? 6 : 4);
+  }
+
+  Verdict judge(const TiledFunction<dim> &function) const
+  {
+    return judge_error(transport, function, options.tolerance, random(Use::measuring));
+  }
+
+  /** Bounds take a third hidden layer, so they are used only against an overshoot, and only if one fits. */
+  TrueError assess(const GatedFit &fit)
+  {
+    const std::vector<unsigned int> &widths = options.hidden_layers;
+    std::optional<Bounds> bounds;
+    Verdict verdict = judge(tiled(bounds));
+    if (verdict.error.overshoot > BestNetwork::largest_overshoot &&
+        verdict.error.relative_l2 < 1.2 * state.best.error && state.round > 1 &&
+        (widths.empty() || (widths.size() > 2 && widths[2] > 1))) {
+      bounds = fit_bounds(state.learner.network, fit);
+      verdict = judge(tiled(bounds));
+    }
+    state.best.offer(plain(bounds), verdict);
+    return verdict.error;
+  }
+
+  void train_one_round()
+  {
+    const TiledFunction<dim> function = tiled({});
+    const LineSampler<dim> sampler(function, communicator);
+    GatedFit fit{scaling.to_network(draw_rows(sampler, n_lines(), random(Use::rows))), communicator};
+    const GatedNetwork &network = state.learner.network;
+    fit.stiffness = 0.01 * std::min(fit.misfit(network), 1e-4);
+
+    const std::uint64_t steps_before = state.learner.steps;
+    state.learner.train(fit, scaling.flow_of(transport.coefficients), capacity,
+                        state.idle_rounds >= rounds_to_stall, random(Use::growth));
+    state.work += static_cast<double>(state.learner.steps - steps_before + 2) * work_per_row(network) *
+                  communicator.sum(static_cast<double>(fit.rows.size()));
+    adapt_partition(fit.rows.tile_sums(fit.residuals(network)), sampler);
+
+    Progress progress;
+    progress.error = monitor.measuring([&] { return assess(fit); }).relative_l2;
+    progress.phase = format("round %u", ++state.round);
+    progress.iteration = state.learner.steps;
+    progress.unknowns = plain({}).n_parameters();
+    progress.functional = fit.misfit(network) * scaling.volume * scaling.unit * scaling.unit;
+    monitor.report(progress);
+    track_progress(*progress.error);
+  }
+
+  /** Some starts lead where no single neuron helps. A new start is quicker than the way out. */
+  void track_progress(const double error)
+  {
+    const bool progressed = error < 0.9 * state.milestone;
+    state.milestone = progressed ? error : state.milestone;
+    state.idle_rounds = progressed ? 0 : state.idle_rounds + 1;
+    if (state.idle_rounds == rounds_to_restart) {
+      ++state.attempt;
+      state.idle_rounds = 0;
+      state.milestone = std::numeric_limits<double>::max();
+      state.learner.network = {dim};
+    }
+  }
+
+  const Transport<dim> &transport;
+  const Communicator &communicator;
+  const Options &options;
+  Monitor &monitor;
+  const Reference<dim> characteristics;
+  const Capacity capacity;
+  Partition<dim> partition;
+  Scaling scaling;
+  AdaptiveState state;
+};
+} // namespace
+
+template <int dim>
+MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options, Monitor &monitor)
+{
+  return AdaptiveTrainer<dim>(transport, options, monitor).train();
+}
+
+template MethodResult<2> train_adaptive(const Transport<2> &, const Options &, Monitor &);
+template MethodResult<3> train_adaptive(const Transport<3> &, const Options &, Monitor &);
+} // namespace lsnn

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "methods/monitor.h"
+#include "methods/result.h"
+#include "problem/transport.h"
+
+#include <lsnn/options.h>
+
+namespace lsnn
+{
+/** Grows and trains a network in rounds, until its error along characteristics meets the tolerance. */
+template <int dim>
+MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options, Monitor &monitor);
+} // namespace lsnn

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+namespace lsnn
+{
+/** $\|r + Js\|^2$ as a function of the step s, held as the packed lower triangle of $[J\ r]^T [J\ r]$. */
+class QuadraticModel
+{
+public:
+  QuadraticModel(const std::size_t n, std::vector<double> products) : n(n), products(std::move(products)) {}
+
+  std::size_t size() const { return n; }
+  /** Index size() stands for the residual. */
+  double operator()(const std::size_t i, const std::size_t j) const
+  {
+    return i >= j ? products[i * (i + 1) / 2 + j] : products[j * (j + 1) / 2 + i];
+  }
+  /** For i >= j. */
+  double &entry(const std::size_t i, const std::size_t j) { return products[i * (i + 1) / 2 + j]; }
+  double loss() const { return products.back(); }
+
+  /** The step that minimises the model plus $\sum_i damping_i s_i^2$, unless rounding defeats Cholesky. */
+  std::optional<std::vector<double>> minimizer(const std::vector<double> &damping) const;
+
+private:
+  std::size_t n;
+  std::vector<double> products;
+};
+
+/**
+ * Stepwise regression on a damped QuadraticModel, by the sweep operator. Each variable is either free, and
+ * then optimal, or held; all start held at 0. Every question costs O(1), and every change O(n^2).
+ */
+class StepwiseRegression
+{
+public:
+  StepwiseRegression(const QuadraticModel &model, const std::vector<double> &damping);
+
+  /** By how much freeing a held variable would lower the loss. */
+  double gain(std::size_t i) const;
+  double gain(std::size_t i, std::size_t j) const;
+  void release(std::size_t i);
+
+  /** By how much holding a free variable at this value would raise the loss. */
+  double cost(std::size_t i, double value) const;
+  void hold(std::size_t i, double value);
+
+  double loss() const { return at(n, n); }
+  std::vector<double> step() const;
+
+private:
+  double at(const std::size_t i, const std::size_t j) const { return matrix[i * (n + 1) + j]; }
+  void sweep(std::size_t i);
+
+  std::size_t n;
+  std::vector<double> matrix;
+  std::vector<std::optional<double>> held;
+};
+} // namespace lsnn
