@@ -1,10 +1,11 @@
 """The default strategy's errors, measured independently on 2^22 fresh points. Prints Markdown tables.
 
-Arguments: any of `published`, `field` and `random`; without them, all three.
+Arguments: any of `published`, `field`, `step` and `random`; without them, all.
 """
 
 import statistics
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import List, Sequence
@@ -35,17 +36,25 @@ class Outcome:
     weights: int
     seconds: float
     graph_error: float
+    megabytes: float
 
 
-def measure(file: Path, seed: int) -> Outcome:
+def measure(file: Path, seed: int, ranks: int = 2, settings: Sequence[str] = ()) -> Outcome:
     """The solver is not given the exact solution, so its own figure is the one along characteristics."""
-    run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution="])
+    run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution=", *settings], ranks)
     summary = run.summary()
     exact = houston_rannacher_suli if file.stem == "houston-rannacher-suli" else exact_solution(file)
     error, overshoot = true_errors(run.directory, exact=exact)
     return Outcome(error, overshoot, float(entry(run.directory / "parameters.prm", "Tolerance")),
-                   summary["relative_l2_error"] / error, summary["unruns"],
-                   summary["seconds"] + summary["seconds_measuring"], summary["relative_graph_error"])
+                   summary["relative_l2_error"] / error, summary["unknowns"],
+                   summary["seconds"] + summary["seconds_measuring"], summary["relative_graph_error"], run.megabytes)
+
+
+def measure_random(number: int) -> Outcome:
+    file = RESULTS / "accuracy" / f"random-{number}.prm"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(random_problem(number))
+    return measure(file, 0, ranks=1)
 
 
 def row(name: str, outcomes: Sequence[Outcome]) -> str:
@@ -53,25 +62,26 @@ def row(name: str, outcomes: Sequence[Outcome]) -> str:
     return (f"| {name} | {outcomes[0].tolerance:g} | {max(o.error for o in outcomes):.4f} "
             f"| {100 * max(o.overshoot for o in outcomes):.2f}% | {min(ratios):.2f}-{max(ratios):.2f} "
             f"| {max(o.weights for o in outcomes)} | {statistics.median(o.seconds for o in outcomes):.1f} "
-            f"| {max(o.seconds for o in outcomes):.1f} | {statistics.median(o.graph_error for o in outcomes):.2g} |")
+            f"| {max(o.seconds for o in outcomes):.1f} | {statistics.median(o.graph_error for o in outcomes):.2g} "
+            f"| {max(o.megabytes for o in outcomes):.0f} |")
 
 
 def main(parts: List[str]) -> None:
     print("| problem | tolerance | worst error | worst overshoot | reported / true | most weights | median s "
-          "| worst s | graph-norm error |\n" + "|---" * 9 + "|")
-    field = [file.stem for file in sorted((ROOT / "prm").glob("*.prm")) if file.stem not in PUBLISHED]
-    for part, names, seeds in (("published", list(PUBLISHED), 5), ("field", field, 2)):
+          "| worst s | graph-norm error | MB |\n" + "|---" * 10 + "|")
+    field = [file.stem for file in sorted((ROOT / "prm").glob("*.prm")) if file.stem not in [*PUBLISHED, "compare"]]
+    for part, names, seeds in (("published", list(PUBLISHED), 5), ("field", field, 1)):
         for name in names if part in parts else []:
             print(row(name, [measure(ROOT / "prm" / f"{name}.prm", seed) for seed in range(seeds)]), flush=True)
+    for step in (0.3, 0.1, 0.02) if "step" in parts else ():
+        settings = ["Tolerance=0.03", f"LSNN/Adaptive/Step={step}"]
+        print(row(f"parabola, step {step}", [measure(ROOT / "prm/parabola.prm", 0, settings=settings)]), flush=True)
     if "random" in parts:
-        RESULTS.mkdir(parents=True, exist_ok=True)
-        outcomes = []
-        for number in range(100):
-            (RESULTS / "random.prm").write_text(random_problem(number))
-            outcomes.append(measure(RESULTS / "random.prm", 0))
-        print(row("100 random problems", outcomes))
+        with ProcessPoolExecutor(2) as pool:
+            outcomes = list(pool.map(measure_random, range(100)))
+        print(row("100 random problems, one rank", outcomes))
         print("\nRandom problems that miss:", [i for i, o in enumerate(outcomes) if o.error > o.tolerance] or "none")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["published", "field", "random"])
+    main(sys.argv[1:] or ["published", "field", "step", "random"])

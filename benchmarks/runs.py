@@ -22,6 +22,7 @@ class Run:
     """An output directory."""
 
     directory: Path
+    megabytes: float = 0  # the peak of the largest rank
 
     def summary(self, method: str = "lsnn") -> Dict[str, Any]:
         return dict(json.loads((self.directory / "summary.json").read_text())["methods"][method])
@@ -40,5 +41,9 @@ def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2) -
     run = Run(RESULTS / name)
     overrides = [word for setting in (f"Output directory={run.directory}", *settings) for word in ("--set", setting)]
     launcher = ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
-    subprocess.run([*launcher, PROGRAM, str(ROOT / file), "--quiet", *overrides], check=True)
+    with subprocess.Popen([*launcher, PROGRAM, str(ROOT / file), "--quiet", *overrides]) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise RuntimeError(f"lsnn failed on {file}")
+    run.megabytes = usage.ru_maxrss / 1024
     return run

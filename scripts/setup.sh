@@ -5,9 +5,9 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
 run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev nlohmann-json3-dev
-  libboost-program-options-dev openmpi-bin)
+  libboost-program-options-dev openmpi-bin python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034
-test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-numpy python3-meshio)
+test_packages=("${run_packages[@]}" libgtest-dev python3-pytest)
 
 install_packages() {
   local package missing=() as_root=()

@@ -5,7 +5,7 @@ function(sources_in variable)
 endfunction()
 
 # Each folder uses only those named before it.
-sources_in(library_sources base network kernel optimize growth problem discretization verification methods)
+sources_in(library_sources base network kernel optimize growth problem discretization elements verification methods)
 add_library(lsnn_library STATIC ${library_sources})
 add_library(lsnn::lsnn ALIAS lsnn_library)
 set_target_properties(lsnn_library PROPERTIES OUTPUT_NAME lsnn EXPORT_NAME lsnn)

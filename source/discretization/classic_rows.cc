@@ -16,12 +16,6 @@ double inflow_reach(const ClassicOptions &options)
 }
 
 template <int dim>
-bool flows_in(const Tensor<1, dim> &velocity, const Tensor<1, dim> &normal)
-{
-  return velocity * normal < -1e-12 * velocity.norm() * normal.norm();
-}
-
-template <int dim>
 std::vector<bool> beside_inflow(const GridPoints<dim> &grid, const std::vector<Tensor<1, dim>> &velocity)
 {
   std::vector<bool> flags(grid.points.size());

@@ -8,6 +8,10 @@
 
 namespace lsnn
 {
+/** p4est allows no more. */
+template <int dim>
+constexpr int deepest_level = dim == 2 ? 28 : 17;
+
 /** A distributed mesh of the domain, with the mapping that its tiles use too. */
 template <int dim>
 class Mesh

@@ -42,8 +42,11 @@ std::vector<Entry> declare_entries()
   const auto refinement =
       choice<Refinement>({{"uniform", Refinement::uniform}, {"adaptive", Refinement::adaptive}});
 
-  return {
+  std::vector<Entry> table{
       entry("Dimension", integer(2, 3), FIELD(dimension), "The number of coordinates."),
+      entry("Methods",
+            choice_list<Method>({{"lsnn", Method::lsnn}, {"lsfem", Method::lsfem}, {"dg", Method::dg}}),
+            FIELD(methods), "The methods to run and compare, in this order."),
       entry("Tolerance", non_negative(), FIELD(options.tolerance),
             "The relative L2 error at which a method stops; 0: use the whole budget."),
       entry("Time limit", non_negative(), FIELD(options.time_limit), "Seconds for each method; 0: no limit."),
@@ -80,6 +83,9 @@ std::vector<Entry> declare_entries()
             "The number of neurons in each hidden layer; auto: chosen by the solver."),
       entry("LSNN/Initial network", input_path(), FIELD(initial_network_file),
             "A network.json to start from."),
+
+      entry("LSNN/Snapshot interval", integer(0), FIELD(snapshot_interval),
+            "The least number of optimiser steps between the pictures of snapshots.pvd; 0: none."),
 
       entry("LSNN/Adaptive/Step", positive(), FIELD(options.adaptive.step),
             "The length of the characteristic step, as a share of the domain's longest side, up to 0.5. A "
@@ -133,6 +139,26 @@ std::vector<Entry> declare_entries()
             FIELD(options.classic.precision),
             "The arithmetic of training. Results are always measured in double."),
   };
+
+  for (const auto &[section, member] :
+       {std::pair("LSFEM/", &MethodOptions::lsfem), {"DG/", &MethodOptions::dg}}) {
+    const auto add = [&, section = section, member = member](const char *name, const auto &kind,
+                                                             const auto field, const char *documentation) {
+      table.push_back(entry(
+          section + std::string(name),
+          kind, [=](Settings & settings) -> auto & { return settings.options.*member.*field; },
+          documentation));
+    };
+    add("Degree", integer(member == &MethodOptions::dg ? 0 : 1, 3), &ElementOptions::degree,
+        "The polynomial degree of the elements.");
+    add("Refinement", refinement, &ElementOptions::refinement,
+        "Whether the mesh follows the method's error indicator.");
+    add("Maximum unknowns", integer(1), &ElementOptions::maximum_unknowns,
+        "No mesh with more degrees of freedom is solved on.");
+    add("Solver iterations", integer(1), &ElementOptions::solver_iterations,
+        "A linear solve that needs more has failed.");
+  }
+  return table;
 }
 
 #undef FIELD

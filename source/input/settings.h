@@ -1,8 +1,7 @@
 #pragma once
 
 #include "input/expression.h"
-
-#include <lsnn/options.h>
+#include "methods/method.h"
 
 #include <filesystem>
 #include <map>
@@ -35,9 +34,11 @@ struct NamedConstant {
 /** What a parameter file asks for. */
 struct Settings {
   unsigned int dimension = 2;
+  std::vector<Method> methods{Method::lsnn};
   std::filesystem::path output_directory;
+  unsigned int snapshot_interval = 0;
   /** Complete but for the initial network, which is still in `initial_network_file`. */
-  Options options;
+  MethodOptions options;
   std::filesystem::path initial_network_file;
 
   std::string generator = "hyper_cube";

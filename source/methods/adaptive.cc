@@ -221,6 +221,7 @@ private:
     progress.unknowns = plain({}).n_parameters();
     progress.functional = fit.misfit(network) * scaling.volume * scaling.unit * scaling.unit;
     monitor.report(progress);
+    monitor.offer_snapshot(progress.iteration, [&] { return plain({}); });
     track_progress(*progress.error);
   }
 

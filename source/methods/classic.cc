@@ -19,6 +19,12 @@ constexpr unsigned int deepest_refinement = 4;
 /** A spike of Adam can kill a neuron for good. After this long, the main run returns to its best network. */
 constexpr unsigned int patience = 3000;
 
+bool is_finite(const std::vector<double> &values)
+{
+  return std::all_of(values.begin(), values.end(),
+                     [](const double value) { return std::abs(value) < 1e100; });
+}
+
 /** All that the next iteration depends on. Parameters are in the frame's coordinates. */
 struct ClassicState {
   /** Restarts count from 0, and the main run follows them. */
@@ -63,7 +69,7 @@ public:
     result.summary.reason = format("the schedule of %llu iterations is finished", total_iterations());
     // Mapping to the frame and back would round a network that was only to be evaluated.
     result.network =
-        options.initial_network && iterations_done() == 0 ? *options.initial_network : best_network();
+        options.initial_network && iterations_done() == 0 ? *options.initial_network : to_network(state.best);
     functional.reset();
     result.indicator = tile_losses(*result.network);
     result.solution.tiles = partition->tiles();
@@ -78,10 +84,10 @@ private:
                : random_network(dim, widths, Random(options.seed).stream(run));
   }
 
-  Network best_network() const
+  Network to_network(const std::vector<double> &parameters) const
   {
     Network network = starting_network(0);
-    network.set_parameters(state.best);
+    network.set_parameters(parameters);
     return frame.to_physical(network);
   }
 
@@ -200,7 +206,8 @@ private:
 
   void refine()
   {
-    partition->adapt(tile_losses(best_network()), static_cast<double>(first_tiles), deepest_refinement);
+    partition->adapt(tile_losses(to_network(state.best)), static_cast<double>(first_tiles),
+                     deepest_refinement);
     build_functional();
     // Losses on different partitions cannot be compared.
     state.best_loss = std::min((*functional)(state.best, gradient), std::numeric_limits<double>::max());
@@ -215,6 +222,10 @@ private:
     progress.functional = loss;
     progress.share_done = total_iterations() > 0 ? 1. * iterations_done() / total_iterations() : 1;
     monitor.report(progress, recorded);
+    if (recorded)
+      monitor.offer_snapshot(progress.iteration, [&] {
+        return to_network(is_finite(state.parameters) ? state.parameters : state.best);
+      });
   }
 
   const Transport<dim> &transport;

@@ -18,7 +18,7 @@ std::optional<Status> Monitor::must_stop()
 
 void Monitor::report(Progress progress, const bool recorded)
 {
-  progress.seconds = clock.seconds() - seconds_measuring;
+  progress.seconds = seconds_solving();
   communicator.together([&] {
     if (hooks.progress)
       hooks.progress(progress);
@@ -27,9 +27,17 @@ void Monitor::report(Progress progress, const bool recorded)
     history.push_back(std::move(progress));
 }
 
+void Monitor::offer_snapshot(const std::uint64_t steps, const std::function<Network()> &network)
+{
+  const Stopwatch watch;
+  if (hooks.snapshot)
+    hooks.snapshot(steps, network);
+  seconds_writing += watch.seconds();
+}
+
 void Monitor::complete(Summary &summary) const
 {
-  summary.seconds = communicator.max(clock.seconds() - seconds_measuring);
+  summary.seconds = communicator.max(seconds_solving());
   summary.seconds_measuring = communicator.max(seconds_measuring);
   summary.history = history;
   summary.warnings = warnings;

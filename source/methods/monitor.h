@@ -3,6 +3,7 @@
 #include "base/communicator.h"
 #include "base/stopwatch.h"
 
+#include <lsnn/network.h>
 #include <lsnn/summary.h>
 
 namespace lsnn
@@ -10,6 +11,8 @@ namespace lsnn
 /** How the caller follows a solve. Each hook may be empty, and is called on every rank. */
 struct Hooks {
   std::function<void(const Progress &)> progress;
+  /** Is offered the network in training after so many steps, and may ask for it. May communicate. */
+  std::function<void(std::uint64_t steps, const std::function<Network()> &)> snapshot;
 };
 
 /** A method's clock and its voice. Nothing else in a method reads the time. */
@@ -23,6 +26,7 @@ public:
 
   /** Adds the time and tells the caller. Only `recorded` progress enters the history. */
   void report(Progress progress, bool recorded = true);
+  void offer_snapshot(std::uint64_t steps, const std::function<Network()> &network);
   void warn(const std::string &message) { warnings.push_back(message); }
 
   /** Books the time of `work` as measuring, not solving. */
@@ -39,11 +43,13 @@ public:
   void complete(Summary &summary) const;
 
 private:
+  double seconds_solving() const { return clock.seconds() - seconds_measuring - seconds_writing; }
+
   Communicator communicator;
   double time_limit;
   Hooks hooks;
   Stopwatch clock;
-  double seconds_measuring = 0;
+  double seconds_measuring = 0, seconds_writing = 0;
   std::vector<Progress> history;
   std::vector<std::string> warnings;
 };

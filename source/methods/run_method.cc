@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "methods/adaptive.h"
 #include "methods/classic.h"
+#include "methods/finite_elements.h"
 #include "verification/grid_errors.h"
 #include "verification/true_error.h"
 
@@ -33,12 +34,13 @@ void check_options(const Options &options, const unsigned int dimension)
         "take the network's.");
 }
 
+namespace
+{
 template <int dim>
-MethodResult<dim> run_method(const Transport<dim> &transport, const Options &options,
-                             const Reference<dim> &reference, const Hooks &hooks)
+MethodResult<dim> train_network(const Transport<dim> &transport, const Options &options,
+                                const Reference<dim> &reference, Monitor &monitor)
 {
   check_options(options, dim);
-  Monitor monitor(transport.communicator, options.time_limit, hooks);
   const bool classic = options.strategy == Strategy::classic;
   MethodResult<dim> result =
       (classic ? train_classic<dim> : train_adaptive<dim>)(transport, options, monitor);
@@ -53,7 +55,20 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Options &opt
   if (classic)
     summary.grid_errors =
         monitor.measuring([&] { return measure_on_grid(transport, network, reference, options.classic); });
+  return result;
+}
+} // namespace
 
+template <int dim>
+MethodResult<dim> run_method(const Transport<dim> &transport, const Method method,
+                             const MethodOptions &options, const Reference<dim> &reference,
+                             const Hooks &hooks)
+{
+  Monitor monitor(transport.communicator, options.time_limit, hooks);
+  MethodResult<dim> result = method == Method::lsnn
+                                 ? train_network(transport, options, reference, monitor)
+                                 : solve_with_elements(transport, method, options, monitor);
+  Summary &summary = result.summary;
   const TrueError error = monitor.measuring(
       [&] { return measure_error(transport, result.solution, reference, Random(~options.seed)); });
   summary.relative_l2_error = error.relative_l2;
@@ -68,8 +83,8 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Options &opt
   return result;
 }
 
-template MethodResult<2> run_method(const Transport<2> &, const Options &, const Reference<2> &,
+template MethodResult<2> run_method(const Transport<2> &, Method, const MethodOptions &, const Reference<2> &,
                                     const Hooks &);
-template MethodResult<3> run_method(const Transport<3> &, const Options &, const Reference<3> &,
+template MethodResult<3> run_method(const Transport<3> &, Method, const MethodOptions &, const Reference<3> &,
                                     const Hooks &);
 } // namespace lsnn

@@ -1,10 +1,9 @@
 #pragma once
 
+#include "methods/method.h"
 #include "methods/monitor.h"
 #include "methods/result.h"
 #include "verification/reference.h"
-
-#include <lsnn/options.h>
 
 namespace lsnn
 {
@@ -13,6 +12,6 @@ void check_options(const Options &options, unsigned int dimension);
 
 /** Solves, and then measures the result against the reference, which the solver itself never sees. */
 template <int dim>
-MethodResult<dim> run_method(const Transport<dim> &transport, const Options &options,
+MethodResult<dim> run_method(const Transport<dim> &transport, Method method, const MethodOptions &options,
                              const Reference<dim> &reference, const Hooks &hooks);
 } // namespace lsnn

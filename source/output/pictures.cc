@@ -112,12 +112,12 @@ std::vector<Polytope> convex_cells(const Transport<dim> &transport, const std::v
 void append(Patches &patches, const Vertex &point, const std::initializer_list<double> fields)
 {
   patches.data.insert(patches.data.end(), point.begin(), point.begin() + patches.space_dimension);
-  patches.data.insert(patches.data.end(), fields.begin(), fields.end());
+  patches.data.insert(patches.data.end(), fields.begin(), fields.begin() + patches.field_names.size());
 }
 } // namespace
 
 template <int dim>
-Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> *const reference,
                          const Communicator &communicator)
 {
   std::vector<Part<dim>> parts;
@@ -128,6 +128,7 @@ Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim
 
   Patches patches{
       dim, dim, std::max(1U, solution.degree.value_or(2)), {"solution", "reference", "error"}, {}};
+  patches.field_names.resize(reference != nullptr ? 3 : 1);
   const Points<dim> lattice = unit_lattice<dim>(patches.subdivisions);
   communicator.together([&] {
     TilePoints<dim> places;
@@ -136,8 +137,9 @@ Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim
       if (places.size() < 10'000 && &part != &parts.back())
         continue;
       const Points<dim> points = map_points(solution.tiles, places);
-      const std::vector<double> values = solution.values(places),
-                                exact = reference.inside(solution.tiles, places);
+      const std::vector<double> values = solution.values(places);
+      const std::vector<double> exact =
+          reference != nullptr ? reference->inside(solution.tiles, places) : values;
       for (std::size_t i = 0; i < places.size(); ++i) {
         // Viewers cannot scale a field with NaN in it.
         const double known = std::isnan(exact[i]) ? values[i] : exact[i];
@@ -190,8 +192,8 @@ Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Ti
   return patches;
 }
 
-template Patches solution_patches(const TiledFunction<2> &, const Reference<2> &, const Communicator &);
-template Patches solution_patches(const TiledFunction<3> &, const Reference<3> &, const Communicator &);
+template Patches solution_patches(const TiledFunction<2> &, const Reference<2> *, const Communicator &);
+template Patches solution_patches(const TiledFunction<3> &, const Reference<3> *, const Communicator &);
 template Patches partition_patches(const std::vector<Tile<2>> &, const std::vector<double> &, int);
 template Patches partition_patches(const std::vector<Tile<3>> &, const std::vector<double> &, int);
 template Patches hyperplane_patches(const Transport<2> &, const std::vector<Tile<2>> &, const Network &,

@@ -6,10 +6,10 @@
 
 namespace lsnn
 {
-/** The fields `solution`, `reference` and `error`, on cells that are finest at a network's layers.
- * Collective. */
+/** The field `solution`, and with a reference also `reference` and `error`, on cells that are finest at a
+ * network's layers. Collective. */
 template <int dim>
-Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> *reference,
                          const Communicator &communicator);
 
 /** The tiles, with `indicator`, `depth` and `rank`. */

@@ -60,12 +60,15 @@ std::string to_string(const ErrorReference reference)
   return reference == ErrorReference::exact ? "exact" : "characteristics";
 }
 
-std::string summary_json(const Summaries &summaries, const unsigned int dimension, const int n_ranks)
+std::string summary_json(const Summaries &summaries, const Failures &failures, const unsigned int dimension,
+                         const int n_ranks)
 {
   OrderedJson json{{"format", "lsnn-summary"}, {"version", 1},     {"lsnn_version", LSNN_VERSION},
                    {"dimension", dimension},   {"ranks", n_ranks}, {"methods", OrderedJson::object()}};
   for (const auto &[name, summary] : summaries)
     json["methods"][name] = describe(summary);
+  if (!failures.empty())
+    json["failures"] = failures;
   return json.dump(2) + "\n";
 }
 

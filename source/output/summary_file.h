@@ -2,6 +2,7 @@
 
 #include <lsnn/summary.h>
 
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,11 +12,15 @@ namespace lsnn
 /** Each method's name and summary, in the order in which they ran. */
 using Summaries = std::vector<std::pair<std::string, Summary>>;
 
+/** Why a method gave no result, by its name. */
+using Failures = std::map<std::string, std::string>;
+
 std::string to_string(Status status);
 std::string to_string(ErrorReference reference);
 
 /** The text of summary.json. */
-std::string summary_json(const Summaries &summaries, unsigned int dimension, int n_ranks);
+std::string summary_json(const Summaries &summaries, const Failures &failures, unsigned int dimension,
+                         int n_ranks);
 
 /** The text of history.csv. */
 std::string history_csv(const Summaries &summaries);

@@ -30,6 +30,14 @@ private:
   std::optional<double> constant_value;
 };
 
+/** Flow along a wall is not inflow, whichever way it is rounded. */
+template <int dim>
+bool flows_in(const Tensor<1, dim> &velocity, const Tensor<1, dim> &outward_normal)
+{
+  const double flux = velocity * outward_normal;
+  return flux < 0 && flux * flux > 1e-24 * velocity.norm_square() * outward_normal.norm_square();
+}
+
 /** The equation's data. The exact solution is left out, so that no solver can read it. */
 template <int dim>
 struct Coefficients {

@@ -132,7 +132,7 @@ TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim
 
 template <int dim>
 Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                    const double tolerance, const Random &random)
+                    const double tolerance, const Random &random, const double first_lines)
 {
   const double target = 0.97 * tolerance;
   // A wrong patch of area tolerance^2 can hold the whole error, and few lines would miss it.
@@ -148,7 +148,7 @@ Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &s
     return n_lines >= 2 * lines_to_accept || (error.relative_l2 > 0.95 * target && !is_rough);
   };
   const TrueError error =
-      sample_error(transport, solution, Reference<dim>(transport), 400, is_decided, random);
+      sample_error(transport, solution, Reference<dim>(transport), first_lines, is_decided, random);
   return {error, is_below(error)};
 }
 
@@ -156,6 +156,6 @@ template TrueError measure_error(const Transport<2> &, const TiledFunction<2> &,
                                  const Random &);
 template TrueError measure_error(const Transport<3> &, const TiledFunction<3> &, const Reference<3> &,
                                  const Random &);
-template Verdict judge_error(const Transport<2> &, const TiledFunction<2> &, double, const Random &);
-template Verdict judge_error(const Transport<3> &, const TiledFunction<3> &, double, const Random &);
+template Verdict judge_error(const Transport<2> &, const TiledFunction<2> &, double, const Random &, double);
+template Verdict judge_error(const Transport<3> &, const TiledFunction<3> &, double, const Random &, double);
 } // namespace lsnn

@@ -29,5 +29,5 @@ struct Verdict {
 /** Measures along characteristics, and only as precisely as it takes to decide. Collective. */
 template <int dim>
 Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &solution, double tolerance,
-                    const Random &random);
+                    const Random &random, double first_lines = 400);
 } // namespace lsnn

@@ -1,0 +1,7 @@
+# Built on request by benchmarks/run, so that they cost the tests no time.
+file(GLOB benchmark_sources CONFIGURE_DEPENDS *.cc)
+foreach(source ${benchmark_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  target_link_libraries(${name} PRIVATE lsnn_program)
+endforeach()

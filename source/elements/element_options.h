@@ -1,0 +1,14 @@
+#pragma once
+
+#include <lsnn/options.h>
+
+namespace lsnn
+{
+/** One finite element baseline. */
+struct ElementOptions {
+  unsigned int degree = 1;
+  Refinement refinement = Refinement::adaptive;
+  std::uint64_t maximum_unknowns = 1'000'000;
+  unsigned int solver_iterations = 10'000;
+};
+} // namespace lsnn

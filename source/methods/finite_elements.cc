@@ -1,0 +1,166 @@
+#include "methods/finite_elements.h"
+
+#include "elements/piecewise_polynomial.h"
+#include "elements/scheme.h"
+#include "verification/true_error.h"
+
+#include <lsnn/input_error.h>
+
+namespace lsnn
+{
+namespace
+{
+template <int dim>
+std::unique_ptr<Scheme<dim>> make_scheme(const Transport<dim> &transport, const Method method,
+                                         const Mesh<dim> &mesh, const ElementOptions &options)
+{
+  return (method == Method::dg ? make_dg<dim> : make_lsfem<dim>)(transport, mesh, options);
+}
+
+/**
+ * The indicator above which cells are refined: enough of them to hold most of its sum, but at most
+ * `most_cells`. It comes from a histogram, so that rounding, and with it the number of ranks, hardly ever
+ * changes the marking.
+ */
+double refinement_threshold(const std::vector<double> &indicator, const double most_cells,
+                            const Communicator &communicator)
+{
+  constexpr double bulk = 0.9;
+  constexpr std::size_t bins_per_octave = 16, n_bins = 60 * bins_per_octave;
+  const double largest =
+      communicator.max(indicator.empty() ? 0 : *std::max_element(indicator.begin(), indicator.end()));
+  if (largest == 0)
+    return -1;
+
+  // Offset by half a bin, so that the cells that tie with the largest are not at an edge.
+  const auto edge = [&](const std::size_t bin) {
+    return largest * std::exp2((0.5 - static_cast<double>(bin)) / bins_per_octave);
+  };
+  std::vector<double> counts(n_bins), sums(n_bins);
+  for (const double value : indicator) {
+    const auto bin =
+        static_cast<std::size_t>(std::min(0.5 - bins_per_octave * std::log2(value / largest), n_bins - 1.));
+    counts[bin] += 1;
+    sums[bin] += value;
+  }
+  communicator.sum(counts);
+  communicator.sum(sums);
+
+  const double total = std::accumulate(sums.begin(), sums.end(), 0.);
+  std::size_t bin = 0;
+  for (double count = 0, sum = 0; bin < n_bins && sum < bulk * total && count + counts[bin] <= most_cells;
+       ++bin) {
+    count += counts[bin];
+    sum += sums[bin];
+  }
+  return edge(std::max<std::size_t>(bin, 1));
+}
+
+/** Returns false if there is no room for a refinement that is worth a solve. */
+template <int dim>
+bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const ElementOptions &options,
+            const Communicator &communicator)
+{
+  const double growth =
+      static_cast<double>(options.maximum_unknowns) / static_cast<double>(last.summary.unknowns);
+  const bool uniform = options.refinement == Refinement::uniform;
+  if (growth < (uniform ? 1U << (dim - 1) : 1.3))
+    return false;
+
+  // Keeping neighbours within one level refines further cells.
+  const double room = 0.75 * (growth - 1) / ((1U << dim) - 1) * mesh.triangulation.n_global_active_cells();
+  const double threshold = uniform ? -1 : refinement_threshold(last.indicator, room, communicator);
+  const std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells();
+  double marked = 0;
+  for (std::size_t k = 0; k < cells.size(); ++k)
+    if (last.indicator[k] > threshold && cells[k]->level() < deepest_level<dim>) {
+      cells[k]->set_refine_flag();
+      ++marked;
+    }
+  // Spares the memory of a mesh that is sure to be too large.
+  marked = communicator.sum(marked);
+  if (marked == 0 ||
+      1 + marked * ((1U << dim) - 1) / mesh.triangulation.n_global_active_cells() > 1.3 * growth)
+    return false;
+  mesh.triangulation.execute_coarsening_and_refinement();
+  return true;
+}
+} // namespace
+
+template <int dim>
+void check_baseline(const Transport<dim> &transport, const Method method, const ElementOptions &options)
+{
+  const Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), 0);
+  if (const std::size_t n = make_scheme(transport, method, mesh, options)->n_unknowns();
+      n > options.maximum_unknowns)
+    throw InputError(
+        format("%s/Maximum unknowns: the unrefined mesh already has %zu. Allow at least that many.",
+               method == Method::dg ? "DG" : "LSFEM", n));
+}
+
+template <int dim>
+MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Method method,
+                                      const MethodOptions &all_options, Monitor &monitor)
+{
+  const ElementOptions &options = all_options.of(method);
+  const double affordable_cells =
+      static_cast<double>(options.maximum_unknowns) / std::pow(2 * std::pow(options.degree + 1, 2), dim / 2.);
+  Mesh<dim> mesh(transport, transport.domain.coarse_mesh(),
+                 std::min(dim == 2 ? 256. : 512., affordable_cells));
+
+  MethodResult<dim> result;
+  Summary &summary = result.summary;
+  summary.status = Status::budget_exhausted;
+  double error = 0;
+  do {
+    const auto scheme = make_scheme(transport, method, mesh, options);
+    if (scheme->n_unknowns() > options.maximum_unknowns && summary.iterations > 0)
+      break;
+    const std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells();
+    std::vector<Tile<dim>> tiles = mesh.tiles_of(cells);
+    ElementSolution solution;
+    try {
+      solution = scheme->solve(cells, tiles);
+    } catch (const SolverFailure &failure) {
+      if (summary.iterations == 0)
+        throw;
+      summary.reason = failure.what() + std::string(" The result of the mesh before is kept.");
+      return result;
+    }
+    result.solution =
+        piecewise_polynomial(std::move(tiles), options.degree, std::move(solution.nodal_values));
+    result.indicator = std::move(solution.indicator);
+    summary.unknowns = scheme->n_unknowns();
+    summary.functional = solution.functional;
+
+    const Verdict verdict = monitor.measuring([&] {
+      return judge_error(transport, result.solution, all_options.tolerance,
+                         Random(all_options.seed).stream(summary.iterations), 8000);
+    });
+    error = verdict.error.relative_l2;
+    ++summary.iterations;
+    monitor.report({"cycle " + std::to_string(summary.iterations),
+                    summary.iterations,
+                    summary.unknowns,
+                    0,
+                    solution.functional,
+                    error,
+                    {}});
+    summary.status =
+        verdict.meets_tolerance ? Status::converged : monitor.must_stop().value_or(summary.status);
+  } while (summary.status == Status::budget_exhausted &&
+           refine(mesh, result, options, transport.communicator));
+
+  summary.reason = summary.status == Status::converged
+                       ? format("the error is below the tolerance of %g", all_options.tolerance)
+                       : format("the error is about %.2g, against a tolerance of %g, and no finer mesh fits "
+                                "within Maximum unknowns",
+                                error, all_options.tolerance);
+  return result;
+}
+
+template void check_baseline(const Transport<2> &, Method, const ElementOptions &);
+template void check_baseline(const Transport<3> &, Method, const ElementOptions &);
+template MethodResult<2> solve_with_elements(const Transport<2> &, Method, const MethodOptions &, Monitor &);
+template MethodResult<3> solve_with_elements(const Transport<3> &, Method, const MethodOptions &, Monitor &);
+} // namespace lsnn
