@@ -1,0 +1,1 @@
+"""Figures and an HTML page from an output directory of lsnn."""

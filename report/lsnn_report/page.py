@@ -1,0 +1,71 @@
+"""The HTML page. It needs no other file, and all text in it passes through escape()."""
+
+import base64
+import math
+import struct
+from html import escape
+
+from .results import Results
+from .style import COLOURS, LABELS, Picture
+
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 62rem; margin: 2rem auto;
+       padding: 0 1rem; overflow-wrap: break-word }
+h1 { margin-bottom: 0 } h2 { margin-top: 2rem; font-size: 1.25rem }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }
+th, td { padding: .3rem .6rem; text-align: right; border-bottom: 1px solid #ddd }
+th:first-child, :is(th, td):nth-child(2) { text-align: left }
+figure { margin: 0; break-inside: avoid } img { max-width: 100% } figcaption, .note { color: #555; font-size: .9rem }
+pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; font-size: .85rem }
+.warning, .failure { border-left: 4px solid #e69f00; background: #fdf6e3; padding: .4rem .8rem; white-space: pre-wrap }
+.failure { border-color: #a00; background: #fdecec }
+"""
+COLUMNS = (("unknowns", "Unknowns", ",.0f"), ("relative_l2_error", "Relative L² error", ".3g"),
+           ("overshoot", "Overshoot", ".2%"), ("functional", "Functional", ".3g"),
+           ("seconds", "Seconds solving", ",.2f"), ("seconds_measuring", "Seconds measuring", ",.2f"))
+
+
+def element(tag: str, text: str, attributes: str = "") -> str:
+    return f"<{tag}{attributes and ' '}{attributes}>{escape(text)}</{tag}>"
+
+
+def summary(results: Results) -> list[str]:
+    parts = [element("p", f"{LABELS.get(name, name)} failed: {message}", 'class="failure"')
+             for name, message in results.failures.items()]
+    if not results.methods:
+        return parts
+    titles = ["Method", "Status", *(title for _, title, _ in COLUMNS)]
+    parts += ["<table><tr>", *(element("th", title) for title in titles), "</tr>"]
+    for name, method in results.methods.items():
+        parts += ["<tr>", element("th", LABELS[name], f'style="color: {COLOURS[name]}"'), element("td", method.status)]
+        parts += [element("td", "–" if math.isnan(method.numbers[key]) else format(method.numbers[key], form))
+                  for key, _, form in COLUMNS]
+        parts.append("</tr>")
+    parts.append("</table>")
+    for name, method in results.methods.items():
+        parts.append(element("p", f"{LABELS[name]}: {method.reason or method.status}. "
+                             f"Reference: {method.error_reference}.", 'class="note"'))
+        parts += [element("p", f"{LABELS[name]} warning: {warning}", 'class="warning"') for warning in method.warnings]
+        if not method.has_vtu:
+            parts.append(element("p", f"{LABELS[name]} was stopped before it wrote {name}.vtu, so its solution is not "
+                                 "shown. lsnn --resume finishes the run.", 'class="warning"'))
+    return parts
+
+
+def figure(picture: Picture) -> list[str]:
+    (pixels,) = struct.unpack(">I", picture.png[16:20])  # a common scale keeps the type one size in all figures
+    return [element("h2", picture.name.replace("-", " ").capitalize()), "<figure>",
+            f'<img width="{round(0.6 * pixels)}" alt="{escape(picture.caption)}" '
+            f'src="data:image/png;base64,{base64.b64encode(picture.png).decode()}">',
+            element("figcaption", f"{picture.caption} (figures/{picture.name}.pdf)"), "</figure>"]
+
+
+def page(results: Results, pictures: list[Picture]) -> bytes:
+    title = results.directory.resolve().name
+    parts = ['<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+             '<meta name="viewport" content="width=device-width, initial-scale=1">',
+             element("title", f"{title} – lsnn"), f"<style>{STYLE}</style></head><body>", element("h1", title),
+             element("p", f"{results.dimension}D, solved by {results.origin}", 'class="note"'), *summary(results),
+             *(part for picture in pictures for part in figure(picture)),
+             element("h2", "Parameters"), element("pre", results.parameters), "</body></html>\n"]
+    return "\n".join(parts).encode(errors="replace")  # a file name need not be UTF-8

@@ -1,0 +1,82 @@
+"""The solutions along a line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .formula import exact_solution
+from .mesh import Mesh, grid_points
+from .results import Array, BadInput, Network, Results
+from .view import AXES
+
+POINTS = 2001
+
+
+@dataclass
+class Trace:
+    ends: Array
+    values: dict[str, Array]  # for each method and "reference", at evenly spaced points; NaN outside the domain
+
+    @property
+    def points(self) -> Array:
+        return np.asarray(np.linspace(self.ends[0], self.ends[1], POINTS))
+
+    @property
+    def axis(self) -> int:
+        """The coordinate that changes most."""
+        return int(np.argmax(np.abs(self.ends[1] - self.ends[0])))
+
+    @property
+    def label(self) -> str:
+        start, end = self.ends
+        if np.count_nonzero(start != end) == 1:
+            return "Along " + ", ".join(f"{AXES[d]} = {x:g}" for d, x in enumerate(start) if d != self.axis)
+        return "From " + " to ".join("(" + ", ".join(f"{x:g}" for x in point) + ")" for point in self.ends)
+
+    def around_jump(self) -> Array:
+        """The ends of the stretch around the largest step that holds the methods' smearing and overshoot."""
+        reference = self.values.get("reference", next(iter(self.values.values())))
+        steps = np.nan_to_num(np.abs(np.diff(reference)))
+        jump = int(np.argmax(steps if steps.any() else np.isfinite(reference[1:])))
+        distance = np.abs(np.arange(POINTS) - jump - 0.5)
+        farthest = POINTS // 10
+        # Stop halfway to the next jump, whose smearing is not this one's.
+        others = distance[1:][(steps > 0.3 * steps[jump]) & (distance[1:] > POINTS / 50)]
+        near = distance < min(farthest, others.min(initial=POINTS) / 2)
+        off = np.any([np.abs(values - reference) > 0.04 * steps[jump] for values in self.values.values()], axis=0)
+        reach = int(np.clip(2 * distance[near & off].max(initial=0), 6, farthest))
+        return self.points[[max(jump - reach, 0), min(jump + 1 + reach, POINTS - 1)]]
+
+
+class Tracer:
+    def __init__(self, results: Results, meshes: dict[str, Mesh]):
+        self.meshes = meshes
+        self.network = Network(results.directory / "network.json", results.dimension) if "lsnn" in meshes else None
+        self.exact = exact_solution(results.parameters, next(iter(meshes.values())))
+
+    def sharpen(self, reference: Array, grid: list[Array]) -> Array:
+        """The reference's image from its formula, if there is one."""
+        if not self.exact:
+            return reference
+        return np.where(np.isnan(reference), np.nan, self.exact(grid_points(grid)).reshape(reference.shape))
+
+    def __call__(self, ends: Array) -> Trace:
+        trace = Trace(ends, {})
+        finest = np.full(POINTS, np.inf)
+        reference = np.full(POINTS, np.nan)
+        for name, mesh in self.meshes.items():
+            samples = mesh.on_line(ends[0], ends[1], POINTS)
+            trace.values[name] = samples.fields["solution"]
+            if name == "lsnn" and self.network:
+                trace.values[name] = np.where(np.isnan(samples.cell_size), np.nan, self.network(trace.points))
+            finer = samples.cell_size < finest
+            finest[finer] = samples.cell_size[finer]
+            if "reference" in samples.fields:
+                reference[finer] = samples.fields["reference"][finer]
+        if np.isinf(finest).all():
+            raise BadInput("the line misses the domain; give --line two points in it")
+        if self.exact:
+            reference = np.where(np.isinf(finest), np.nan, self.exact(trace.points))
+        if np.isfinite(reference).any():
+            trace.values["reference"] = reference
+        return trace
