@@ -13,10 +13,13 @@ option(LSNN_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 include(cmake/dependencies.cmake)
 include(cmake/compile_options.cmake)
+include(cmake/sources.cmake)
 
 add_subdirectory(source)
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(benchmarks)
+  add_subdirectory(fuzz)
+  include(cmake/install.cmake)
 endif()
 if(LSNN_BUILD_TESTS)
   enable_testing()

@@ -1,4 +1,4 @@
-"""The default strategy's errors, measured independently on 2^22 fresh points. Prints Markdown tables.
+"""The default strategy's errors, measured independently on 2^22 or more fresh points. Prints Markdown tables.
 
 Arguments: any of `published`, `field`, `step` and `random`; without them, all.
 """
@@ -13,7 +13,7 @@ from typing import List, Sequence
 import numpy as np
 from independent import Array, entry, exact_solution, true_errors
 from random_problems import random_problem
-from runs import PUBLISHED, RESULTS, ROOT, solve
+from runs import PUBLISHED, RESULTS, ROOT, solve, table
 
 
 def houston_rannacher_suli(points: Array) -> Array:
@@ -44,7 +44,8 @@ def measure(file: Path, seed: int, ranks: int = 2, settings: Sequence[str] = ())
     run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution=", *settings], ranks)
     summary = run.summary()
     exact = houston_rannacher_suli if file.stem == "houston-rannacher-suli" else exact_solution(file)
-    error, overshoot = true_errors(run.directory, exact=exact)
+    # A thinner layer needs more points before a few hundred of them fall into it.
+    error, overshoot = true_errors(run.directory, 2**25 if summary["relative_l2_error"] < 0.007 else 2**22, exact)
     return Outcome(error, overshoot, float(entry(run.directory / "parameters.prm", "Tolerance")),
                    summary["relative_l2_error"] / error, summary["unknowns"],
                    summary["seconds"] + summary["seconds_measuring"], summary["relative_graph_error"], run.megabytes)
@@ -67,8 +68,8 @@ def row(name: str, outcomes: Sequence[Outcome]) -> str:
 
 
 def main(parts: List[str]) -> None:
-    print("| problem | tolerance | worst error | worst overshoot | reported / true | most weights | median s "
-          "| worst s | graph-norm error | MB |\n" + "|---" * 10 + "|")
+    table("problem", "tolerance", "worst error", "worst overshoot", "reported / true", "most weights", "median s",
+          "worst s", "graph-norm error", "MB")
     field = [file.stem for file in sorted((ROOT / "prm").glob("*.prm")) if file.stem not in [*PUBLISHED, "compare"]]
     for part, names, seeds in (("published", list(PUBLISHED), 5), ("field", field, 1)):
         for name in names if part in parts else []:

@@ -4,7 +4,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-from runs import ROOT, Run, solve
+from runs import ROOT, Run, solve, table
 
 
 def run_baseline(method: str, degree: int, unknowns: int, refinement: str) -> Run:
@@ -14,8 +14,7 @@ def run_baseline(method: str, degree: int, unknowns: int, refinement: str) -> Ru
 
 
 def against_plain_program() -> None:
-    print("| adaptive | unknowns | error | plain: error at that size | seconds | plain: seconds for that error |\n"
-          + "|---" * 6 + "|")
+    table("adaptive", "unknowns", "error", "plain: error at that size", "seconds", "plain: seconds for that error")
     for method, degree, unknowns in (("dg", 1, 10_000), ("dg", 1, 100_000), ("dg", 1, 290_000), ("dg", 2, 125_000),
                                      ("lsfem", 1, 85_000)):
         ours = run_baseline(method, degree, unknowns, "adaptive").summary(method)
@@ -28,7 +27,7 @@ def against_plain_program() -> None:
 
 
 def growth() -> None:
-    print("\n| uniform | unknowns | error | seconds | MB |\n" + "|---" * 5 + "|")
+    table("uniform", "unknowns", "error", "seconds", "MB")
     for method, degree, sizes in (("dg", 1, (2**18, 2**20)), ("dg", 2, (9 * 2**16, 9 * 2**18)),
                                   ("lsfem", 1, (513**2, 1025**2)), ("lsfem", 3, (769**2, 1537**2))):
         for unknowns in sizes:

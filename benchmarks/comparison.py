@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from runs import PUBLISHED, solve
+from runs import PUBLISHED, solve, table
 
 METHODS = ("lsnn", "dg", "lsfem")
 
 
 def main() -> None:
-    print("| problem | tolerance | method | unknowns | seconds | error | overshoot |\n" + "|---" * 7 + "|")
+    table("problem", "tolerance", "method", "unknowns", "seconds", "error", "overshoot")
     for name, error in PUBLISHED.items():
         run = solve(Path(f"prm/{name}.prm"), f"comparison/{name}",
                     [f"Methods={','.join(METHODS)}", f"Tolerance={error}", "LSFEM/Maximum unknowns=100000"])

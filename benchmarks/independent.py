@@ -39,12 +39,16 @@ def entry(file: Path, name: str) -> str:
     return str(["", *values, *re.findall(rf"^ *set {name} *=(.*)$", text, re.MULTILINE)][-1]).strip()
 
 
-def exact_solution(file: Path) -> Field:
+def formula_field(file: Path, formula: str) -> Field:
+    """With the constants of the file."""
     constants: Dict[str, Any] = {}
-    for name, formula in re.findall(r"(\w+) *=([^,]*)", entry(file, "Constants")):
-        constants[name] = _calculate(formula, constants)
-    formula = entry(file, "Exact solution")
-    return lambda points: _calculate(formula, {**constants, **dict(zip("xyz", points.T))})
+    for name, definition in re.findall(r"(\w+) *=([^,]*)", entry(file, "Constants")):
+        constants[name] = _calculate(definition, constants)
+    return lambda points: _calculate(formula, {**constants, **dict(zip("xyz", points.T))}) + np.zeros(len(points))
+
+
+def exact_solution(file: Path) -> Field:
+    return formula_field(file, entry(file, "Exact solution"))
 
 
 def network(directory: Path) -> Field:

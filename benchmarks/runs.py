@@ -1,12 +1,12 @@
 """Runs the built program for the benchmarks."""
 
-import csv
 import json
 import os
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Dict, List, Sequence
+from typing import Any, Dict, Sequence
 
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = os.environ.get("LSNN", str(ROOT / "build" / "lsnn"))
@@ -27,23 +27,18 @@ class Run:
     def summary(self, method: str = "lsnn") -> Dict[str, Any]:
         return dict(json.loads((self.directory / "summary.json").read_text())["methods"][method])
 
-    def history(self) -> List[Dict[str, str]]:
-        with open(self.directory / "history.csv") as file:
-            return list(csv.DictReader(file))
 
-    def seconds_per_iteration(self) -> float:
-        """From the first recorded iteration on, which leaves out the set-up."""
-        first, *_, last = self.history()
-        return (float(last["seconds"]) - float(first["seconds"])) / (int(last["iteration"]) - int(first["iteration"]))
+def table(*titles: str) -> None:
+    """Starts a Markdown table."""
+    print("\n| " + " | ".join(titles) + " |\n" + "|---" * len(titles) + "|", flush=True)
 
 
-def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2) -> Run:
+def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2, resume: bool = False) -> Run:
     run = Run(RESULTS / name)
     overrides = [word for setting in (f"Output directory={run.directory}", *settings) for word in ("--set", setting)]
     launcher = ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
-    with subprocess.Popen([*launcher, PROGRAM, str(ROOT / file), "--quiet", *overrides]) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        raise RuntimeError(f"lsnn failed on {file}")
-    run.megabytes = usage.ru_maxrss / 1024
+    with tempfile.NamedTemporaryFile("r") as peak:
+        subprocess.run(["time", "-f", "%M", "-o", peak.name, *launcher, PROGRAM, str(ROOT / file), "--quiet",
+                        *overrides, *["--resume"] * resume], check=True)
+        run.megabytes = int(peak.read()) / 1024
     return run

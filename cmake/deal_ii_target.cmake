@@ -11,7 +11,7 @@ if(NOT TARGET lsnn::deal_ii)
   target_include_directories(lsnn::deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
   target_compile_definitions(lsnn::deal_ii INTERFACE ${DEAL_II_USER_DEFINITIONS}
                              ${DEAL_II_USER_DEFINITIONS_${lsnn_deal_ii_build}})
-  target_compile_features(lsnn::deal_ii INTERFACE cxx_std_17)
+  target_compile_features(lsnn::deal_ii INTERFACE cxx_std_$<IF:$<BOOL:${DEAL_II_WITH_CXX20}>,20,17>)
   target_link_libraries(lsnn::deal_ii INTERFACE ${DEAL_II_TARGET_${lsnn_deal_ii_build}})
 
   # The layout of deal.II's classes depends on the instruction set that it was built for.

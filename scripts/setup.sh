@@ -5,12 +5,16 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
 run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev nlohmann-json3-dev
-  libboost-program-options-dev openmpi-bin python3-numpy python3-matplotlib python3-meshio)
+  libboost-program-options-dev openmpi-bin procps python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034
 test_packages=("${run_packages[@]}" libgtest-dev python3-pytest)
 
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
 install_packages() {
-  local package missing=() as_root=()
+  local package missing=()
   if ! command -v dpkg-query >/dev/null; then
     echo "This is not Debian, so nothing is installed. Needed are the likes of: $*" >&2
     return
@@ -20,14 +24,18 @@ install_packages() {
   done
   ((${#missing[@]} > 0)) || return 0
   echo "Installing Debian packages: ${missing[*]}" >&2
-  ((EUID == 0)) || as_root=(sudo)
-  "${as_root[@]}" apt-get update -qq >&2
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# A compiler that reads deal.II's headers takes up to 2 GB.
+count_jobs() {
+  awk -v cores="$(nproc)" '/MemTotal/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
 }
 
 # build_targets TARGET [CMAKE_OPTION...]: silent when there is nothing to do.
 build_targets() {
-  local target=$1 log jobs
+  local target=$1 log
   shift
   if [[ ! -f $build/CMakeCache.txt ]]; then
     set -- -G Ninja -DCMAKE_BUILD_TYPE=Release "$@"
@@ -35,9 +43,7 @@ build_targets() {
   if (($# > 0)) || [[ ! -f $build/build.ninja && ! -f $build/Makefile ]]; then
     log=$(cmake -S "$root" -B "$build" "$@" 2>&1) || { echo "$log" >&2 && return 1; }
   fi
-  # A compiler that reads deal.II's headers takes up to 2 GB.
-  jobs=$(awk -v cores="$(nproc)" '/MemTotal/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
-  cmake --build "$build" --target "$target" --parallel "$jobs" | sed -u '/no work to do\|Re-checking globbed/d' >&2
+  cmake --build "$build" --target "$target" --parallel "$(count_jobs)" | sed -u '/no work to do\|Re-checking globbed/d' >&2
 }
 
 # One rank for each physical core that this process may use.

@@ -3,10 +3,15 @@ find_package(GTest REQUIRED)
 # One program, because each link against deal.II is slow.
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
 add_executable(lsnn_tests ${test_sources})
+set_target_properties(lsnn_tests PROPERTIES UNITY_BUILD ${LSNN_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 9)
 target_include_directories(lsnn_tests PRIVATE .)
 target_compile_definitions(lsnn_tests PRIVATE LSNN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(lsnn_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(lsnn_tests PRIVATE lsnn_program GTest::gtest)
+
+# scripts/check-packages builds the tutorial as users do. This target gives the linter its compile command.
+add_executable(tutorial EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tutorial/tutorial.cc)
+target_link_libraries(tutorial PRIVATE lsnn::lsnn)
 
 # Debian's own Python has the packages that scripts/test installs, whichever comes first on PATH.
 find_program(LSNN_PYTHON python3 HINTS /usr/bin REQUIRED)
@@ -26,4 +31,4 @@ endforeach()
 
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1800 ENVIRONMENT
-  "LSNN=$<TARGET_FILE:lsnn>;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;OPENBLAS_NUM_THREADS=1")
+  "LSNN=$<TARGET_FILE:lsnn>;CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS};CMAKE_BUILD_TYPE=$<CONFIG>;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;OPENBLAS_NUM_THREADS=1")

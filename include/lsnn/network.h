@@ -6,11 +6,11 @@
 
 namespace lsnn
 {
-/** The affine map $x \mapsto Wx + b$. */
+/** The affine map \f$x \mapsto Wx + b\f$. */
 struct Layer {
-  /** $W$, row after row: neuron `i` owns the `n_inputs()` entries from `i * n_inputs()`. */
+  /** \f$W\f$, row after row: neuron `i` owns the `n_inputs()` entries from `i * n_inputs()`. */
   std::vector<double> weights;
-  /** $b$, one entry for each neuron. */
+  /** \f$b\f$, one entry for each neuron. */
   std::vector<double> biases;
 
   /** The number of neurons. */
@@ -40,7 +40,7 @@ public:
   /** The inverse of parameters(). @throws InputError if the count is wrong or a value is not finite. */
   void set_parameters(const std::vector<double> &parameters);
 
-  /** The values at points whose coordinates follow each other: $x_0, y_0, x_1, y_1, \dots$ */
+  /** The values at points whose coordinates follow each other: \f$x_0, y_0, x_1, y_1, \dots\f$ */
   std::vector<double> values(const std::vector<double> &coordinates) const;
   /** The gradients, laid out like the coordinates. A neuron exactly at its break counts as off. */
   std::vector<double> gradients(const std::vector<double> &coordinates) const;

@@ -20,16 +20,16 @@ enum class Refinement { adaptive, uniform };
 /** The rule applied in each cell of the classic integration grid. */
 enum class QuadratureRule { midpoint, trapezoidal, simpson, gauss };
 
-/** What stands for $\beta\cdot\nabla v + \gamma v - f$ in the functional. */
+/** What stands for \f$\beta\cdot\nabla v + \gamma v - f\f$ in the functional. */
 enum class Operator {
-  difference,    ///< The backward difference along $\beta(x)$.
+  difference,    ///< The backward difference along \f$\beta(x)\f$.
   characteristic ///< The equation integrated along the streamline.
 };
 
 /** How the inflow values enter the functional. */
 enum class Inflow {
-  penalty,         ///< $\int_{\Gamma_-} |\beta\cdot n| (v-g)^2$ is added.
-  through_operator ///< Steps that start near the inflow boundary end on it, and use $g$ there.
+  penalty,         ///< \f$\int_{\Gamma_-} |\beta\cdot n| (v-g)^2\f$ is added.
+  through_operator ///< Steps that start near the inflow boundary end on it, and use \f$g\f$ there.
 };
 
 /** The optimiser of the classic strategy's main run. Restarts always use Adam. */
@@ -40,8 +40,8 @@ enum class Precision { single_precision, double_precision };
 
 /** The published scheme. Lengths are in the domain's units. */
 struct ClassicOptions {
-  double mesh_size = 0.01;                               ///< Cell size $h$ of the integration grid.
-  double difference_step = 0.0025;                       ///< Length $\rho$ of the operator's step.
+  double mesh_size = 0.01;                               ///< Cell size \f$h\f$ of the integration grid.
+  double difference_step = 0.0025;                       ///< Length \f$\rho\f$ of the operator's step.
   QuadratureRule quadrature = QuadratureRule::midpoint;  ///< The rule in each grid cell.
   unsigned int gauss_points = 2;                         ///< Points per direction of the Gauss rule.
   Operator differential_operator = Operator::difference; ///< The discrete operator.
@@ -65,7 +65,7 @@ struct AdaptiveOptions {
 
 /** Everything about a solve that is not the problem. */
 struct Options {
-  double tolerance = 0.02; ///< Relative $L^2$ error at which to stop; 0: use the whole budget.
+  double tolerance = 0.02; ///< Relative \f$L^2\f$ error at which to stop; 0: use the whole budget.
   double time_limit = 0;   ///< Seconds; 0: none.
   std::uint64_t seed = 0;  ///< The same seed and number of ranks give the same bits.
 

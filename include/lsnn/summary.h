@@ -30,15 +30,15 @@ struct Progress {
   std::size_t unknowns = 0;         ///< The size of the present approximation.
   double seconds = 0;               ///< Wall time spent solving, without measuring.
   std::optional<double> functional; ///< The discrete functional.
-  std::optional<double> error;      ///< The relative $L^2$ error, if it was just measured.
+  std::optional<double> error;      ///< The relative \f$L^2\f$ error, if it was just measured.
   std::optional<double> share_done; ///< From 0 to 1, if the total work is known.
 };
 
 /** The three relative errors that Cai, Choi and Liu tabulate, by the midpoint rule on the uniform grid. */
 struct GridErrors {
-  double l2 = 0;               ///< $\|u-v\| / \|u\|$
-  double graph_norm = 0;       ///< The same in the graph norm, with the difference quotient of $v$.
-  double functional_ratio = 0; ///< $\sqrt{L(v;f) / L(v;0)}$
+  double l2 = 0;               ///< \f$\|u-v\| / \|u\|\f$
+  double graph_norm = 0;       ///< The same in the graph norm, with the difference quotient of \f$v\f$.
+  double functional_ratio = 0; ///< \f$\sqrt{L(v;f) / L(v;0)}\f$
 };
 
 /** What a solve achieved. */
@@ -50,13 +50,14 @@ struct Summary {
   double seconds = 0;                ///< Wall time solving.
   double seconds_measuring = 0;      ///< Wall time measuring errors.
 
-  double relative_l2_error = 0; ///< Over the domain, never at the training points; absolute if $u = 0$.
+  double relative_l2_error = 0; ///< Over the domain, never at the training points; absolute if \f$u = 0\f$.
   double error_uncertainty = 0; ///< The standard deviation of that sampled figure.
-  ErrorReference error_reference = ErrorReference::characteristics; ///< What stands for $u$.
-  double overshoot = 0; ///< How far the result leaves the range of $u$, as a share of that range.
-  std::optional<double> relative_graph_error; ///< In the norm $(\|v\|^2 + \|\beta\cdot\nabla v\|^2)^{1/2}$.
-  std::optional<double> functional;           ///< The discrete functional on the final partition.
-  std::optional<GridErrors> grid_errors;      ///< For the classic strategy.
+  ErrorReference error_reference = ErrorReference::characteristics; ///< What stands for \f$u\f$.
+  double overshoot = 0; ///< How far the result leaves the range of \f$u\f$, as a share of that range.
+  std::optional<double>
+      relative_graph_error;              ///< In the norm \f$(\|v\|^2 + \|\beta\cdot\nabla v\|^2)^{1/2}\f$.
+  std::optional<double> functional;      ///< The discrete functional on the final partition.
+  std::optional<GridErrors> grid_errors; ///< For the classic strategy.
 
   std::vector<std::string> warnings; ///< What the user should know about this result.
   std::vector<Progress> history;     ///< The course of the solve.

@@ -18,6 +18,9 @@ options::options_description visible_options()
   auto add = description.add_options();
   add("set", options::value<std::vector<std::string>>()->value_name("'PATH=VALUE'"),
       "override an entry, as in --set 'LSNN/Classic/Iterations=1000'; repeatable");
+  add("check", "validate the input and describe the problem, without solving");
+  add("resume", "go on from the checkpoint in the output directory");
+  add("evaluate", "print a network's values at the points of a CSV file");
   add("quiet", "print errors and warnings only");
   add("print-parameters", "print every entry with its default and meaning");
   add("version", "print the version");
@@ -50,6 +53,8 @@ CommandLine parse_command_line(const int argc, const char *const *argv)
   CommandLine command;
   command.overrides = list("set");
   command.quiet = given.count("quiet") > 0;
+  command.check_only = given.count("check") > 0;
+  command.resume = given.count("resume") > 0;
   for (const auto &[name, action] : {std::pair("help", CommandLine::Action::help),
                                      {"version", CommandLine::Action::version},
                                      {"print-parameters", CommandLine::Action::print_parameters}})
@@ -59,6 +64,14 @@ CommandLine parse_command_line(const int argc, const char *const *argv)
     }
 
   const std::vector<std::string> files = list("file");
+  if (given.count("evaluate") > 0) {
+    if (files.size() != 2 || command.check_only || command.resume || !command.overrides.empty())
+      throw InputError("--evaluate takes two files and no options: lsnn --evaluate network.json points.csv");
+    command.action = CommandLine::Action::evaluate;
+    command.network_file = files[0];
+    command.points_file = files[1];
+    return command;
+  }
   if (files.size() != 1)
     throw InputError(files.empty() ? "no parameter file was given. See lsnn --help."
                                    : "give one parameter file, not also '" + files[1] +
@@ -72,7 +85,8 @@ std::string usage()
   std::ostringstream text;
   text << "Solves beta.grad u + gamma u = f, with u = g on the inflow boundary, by the least-squares ReLU\n"
           "neural network method.\n\n"
-          "Usage: [mpirun -np N] lsnn FILE.prm [options]\n\n"
+          "Usage: [mpirun -np N] lsnn FILE.prm [options]\n"
+          "       lsnn --evaluate network.json points.csv\n\n"
        << visible_options()
        << "\nExit status: 0 results written, 1 the run failed, 2 bad input, 128 + signal when interrupted.\n";
   return text.str();

@@ -7,12 +7,14 @@
 namespace lsnn
 {
 struct CommandLine {
-  enum class Action { solve, print_parameters, help, version };
+  enum class Action { solve, evaluate, print_parameters, help, version };
 
   Action action = Action::solve;
   std::filesystem::path parameter_file;
   std::vector<std::string> overrides;
-  bool quiet = false;
+  bool quiet = false, check_only = false, resume = false;
+  /** For Action::evaluate. */
+  std::filesystem::path network_file, points_file;
 };
 
 /** Throws an InputError. */

@@ -1,3 +1,4 @@
+#include "app/evaluate.h"
 #include "app/run.h"
 #include "input/settings.h"
 #include "problem/deal_ii_message.h"
@@ -20,6 +21,8 @@ int perform(const CommandLine &command, const Communicator &communicator)
   if (command.action == CommandLine::Action::solve)
     return run(command, communicator);
   communicator.on_root([&] {
+    if (command.action == CommandLine::Action::evaluate)
+      return evaluate_points(command.network_file, command.points_file, std::cout);
     std::cout << (command.action == CommandLine::Action::help ? usage()
                   : command.action == CommandLine::Action::version
                       ? "lsnn " LSNN_VERSION " (deal.II " DEAL_II_PACKAGE_VERSION ")\n"

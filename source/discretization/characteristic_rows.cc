@@ -16,8 +16,8 @@ Rows characteristic_rows(const Transport<dim> &transport, const Samples<dim> &sa
       for (; i < traces.size() && samples.places[i].tile == tile; ++i) {
         // Where negative reaction amplifies, the row is scaled back to the size of the others.
         const double root = std::sqrt(samples.weights[i]) / std::max(1., traces[i].attenuation);
-        rows.add(samples.points[i].begin_raw(), traces[i].foot.begin_raw(), root,
-                 root * traces[i].attenuation, root * traces[i].known);
+        rows.add(samples.points[i], traces[i].foot, root, root * traces[i].attenuation,
+                 root * traces[i].known);
       }
       rows.end_tile();
     }

@@ -52,16 +52,15 @@ void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> 
                           : std::nullopt;
     if (!exit) {
       const Point<dim> foot = x + options.difference_step * upstream;
-      rows.add(x.begin_raw(), foot.begin_raw(), root * (rate + reaction[i]), root * rate, root * source[i]);
+      rows.add(x, foot, root * (rate + reaction[i]), root * rate, root * source[i]);
       continue;
     }
     const double step = *exit * reach;
     const double inflow = coefficients.inflow_values.at({x + step * upstream})[0];
     if (is_no_step(step, options))
-      rows.add(x.begin_raw(), x.begin_raw(), root * rate, 0, root * rate * inflow);
+      rows.add(x, x, root * rate, 0, root * rate * inflow);
     else
-      rows.add(x.begin_raw(), x.begin_raw(), root * (speed / step + reaction[i]), 0,
-               root * (source[i] + speed / step * inflow));
+      rows.add(x, x, root * (speed / step + reaction[i]), 0, root * (source[i] + speed / step * inflow));
   }
 }
 
@@ -85,8 +84,7 @@ void add_characteristic_rows(const Transport<dim> &transport, const GridPoints<d
     if (step.end == Trace<dim>::End::inflow && is_no_step(step.length, options))
       step.exposure = options.difference_step / velocity[i].norm();
     const double factor = step.exposure > 0 ? std::sqrt(grid.weights[i]) / step.exposure : 0;
-    rows.add(grid.points[i].begin_raw(), step.foot.begin_raw(), factor, factor * step.attenuation,
-             factor * step.known);
+    rows.add(grid.points[i], step.foot, factor, factor * step.attenuation, factor * step.known);
   }
 }
 
@@ -103,7 +101,7 @@ void add_penalty_rows(const Coefficients<dim> &coefficients, const GridPoints<di
     }
   const std::vector<double> inflow = coefficients.inflow_values.at(points);
   for (std::size_t i = 0; i < points.size(); ++i)
-    rows.add(points[i].begin_raw(), points[i].begin_raw(), roots[i], 0, roots[i] * inflow[i]);
+    rows.add(points[i], points[i], roots[i], 0, roots[i] * inflow[i]);
 }
 } // namespace
 

@@ -41,6 +41,15 @@ Quadrature<dim> product(const std::array<Quadrature<1>, dim> &rules)
     return dealii::QAnisotropic<3>(rules[0], rules[1], rules[2]);
 }
 
+/** A rule that is no product gets Gauss rules of its density, for the faces. */
+template <int dim>
+Quadrature<1> factor_of(const Quadrature<dim> &rule, const int d)
+{
+  if (rule.is_tensor_product())
+    return rule.get_tensor_basis()[d];
+  return dealii::QGauss<1>(static_cast<unsigned int>(count_cells(std::pow(rule.size(), 1. / dim), 1)));
+}
+
 template <int dim>
 void add_face_points(const Tile<dim> &tile, std::array<Quadrature<1>, dim> rules, const unsigned int face,
                      GridPoints<dim> &grid)
@@ -56,22 +65,31 @@ void add_face_points(const Tile<dim> &tile, std::array<Quadrature<1>, dim> rules
 } // namespace
 
 template <int dim>
-std::unique_ptr<Partition<dim>> make_grid_partition(const Transport<dim> &transport,
-                                                    const ClassicOptions &options)
+double count_grid_points(const Transport<dim> &transport, const ClassicOptions &options)
 {
   const Boundary<dim> &boundary = transport.domain.boundary();
-  std::array<unsigned int, dim> n_cells{};
   double n_points = 1;
-  for (int d = 0; d < dim; ++d) {
-    const double n = count_cells(boundary.upper()[d] - boundary.lower()[d], options.mesh_size);
-    n_points *= n * base_rule(options).size();
-    n_cells[d] = static_cast<unsigned int>(std::min(n, limits::integration_points));
-  }
+  for (int d = 0; d < dim; ++d)
+    n_points *=
+        count_cells(boundary.upper()[d] - boundary.lower()[d], options.mesh_size) * base_rule(options).size();
   if (n_points > limits::integration_points)
     throw InputError(
         format("LSNN/Classic/Mesh size: %g gives %.3g integration points, and the limit is %.3g. "
                "The mesh size is a length; the domain's longest side is %g.",
                options.mesh_size, n_points, limits::integration_points, boundary.longest_side()));
+  return n_points;
+}
+
+template <int dim>
+std::unique_ptr<Partition<dim>> make_grid_partition(const Transport<dim> &transport,
+                                                    const ClassicOptions &options)
+{
+  count_grid_points(transport, options);
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  std::array<unsigned int, dim> n_cells{};
+  for (int d = 0; d < dim; ++d)
+    n_cells[d] =
+        static_cast<unsigned int>(count_cells(boundary.upper()[d] - boundary.lower()[d], options.mesh_size));
   return std::make_unique<Partition<dim>>(transport, n_cells, 10);
 }
 
@@ -79,18 +97,20 @@ template <int dim>
 GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options)
 {
   std::array<double, dim> n_cells{};
-  for (const Point<dim> &corner : unit_lattice<dim>(1)) {
-    const Tensor<2, dim> tangents = tile.tangents(corner);
-    for (int d = 0; d < dim; ++d)
-      n_cells[d] =
-          std::max(n_cells[d], count_cells(std::ldexp(tangents[d].norm(), tile.depth), options.mesh_size));
-  }
   std::array<Quadrature<1>, dim> rules;
   for (int d = 0; d < dim; ++d)
-    rules[d] = dealii::QIterated<1>(base_rule(options), static_cast<unsigned int>(n_cells[d]));
+    if (tile.rule) {
+      rules[d] = factor_of(*tile.rule, d);
+      n_cells[d] = rules[d].size();
+    } else {
+      for (const Point<dim> &corner : unit_lattice<dim>(1))
+        n_cells[d] = std::max(n_cells[d], count_cells(std::ldexp(tile.tangents(corner)[d].norm(), tile.depth),
+                                                      options.mesh_size));
+      rules[d] = dealii::QIterated<1>(base_rule(options), static_cast<unsigned int>(n_cells[d]));
+    }
 
   GridPoints<dim> grid;
-  const Quadrature<dim> rule = product<dim>(rules);
+  const Quadrature<dim> rule = tile.rule ? *tile.rule : product<dim>(rules);
   for (unsigned int q = 0; q < rule.size(); ++q) {
     const Point<dim> &unit = rule.point(q);
     grid.points.push_back(tile.map(unit));
@@ -107,6 +127,8 @@ GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options
 
 template std::unique_ptr<Partition<2>> make_grid_partition(const Transport<2> &, const ClassicOptions &);
 template std::unique_ptr<Partition<3>> make_grid_partition(const Transport<3> &, const ClassicOptions &);
+template double count_grid_points(const Transport<2> &, const ClassicOptions &);
+template double count_grid_points(const Transport<3> &, const ClassicOptions &);
 template GridPoints<2> grid_points(const Tile<2> &, const ClassicOptions &);
 template GridPoints<3> grid_points(const Tile<3> &, const ClassicOptions &);
 } // namespace lsnn

@@ -19,12 +19,17 @@ struct GridPoints {
   std::vector<Tensor<1, dim>> weighted_normals;
 };
 
-/** The uniform partition for a mesh size. Throws an InputError if it would have too many points. */
+/** In the bounding box. Throws an InputError if they are more than the limit. */
+template <int dim>
+double count_grid_points(const Transport<dim> &transport, const ClassicOptions &options);
+
+/** The uniform partition for a mesh size. */
 template <int dim>
 std::unique_ptr<Partition<dim>> make_grid_partition(const Transport<dim> &transport,
                                                     const ClassicOptions &options);
 
-/** Divides the tile into cells no larger than the mesh size, halved for each refinement of the tile. */
+/** By the tile's own rule, or on cells no larger than the mesh size, halved for each refinement of the tile.
+ */
 template <int dim>
 GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options);
 } // namespace lsnn

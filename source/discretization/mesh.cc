@@ -8,10 +8,18 @@
 
 namespace lsnn
 {
+std::uint64_t key_of(const dealii::CellId &id)
+{
+  Random key(id.get_coarse_cell_id());
+  for (const std::uint8_t child : id.get_child_indices())
+    key = key.stream(child);
+  return key.bits();
+}
+
 template <int dim>
 Mesh<dim>::Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse,
                 const double n_cells)
-    : triangulation(transport.communicator.get()), mapping(transport.domain.is_curved() ? 2 : 1)
+    : triangulation(transport.communicator.get()), mapping(mapping_of(transport.domain))
 {
   triangulation.copy_triangulation(coarse);
   for (double n = coarse.n_active_cells(); n * std::pow(2, dim / 2.) < n_cells; n *= 1U << dim)
@@ -36,7 +44,9 @@ std::vector<typename Mesh<dim>::Cell> Mesh<dim>::owned_cells() const
 }
 
 template <int dim>
-std::vector<Tile<dim>> Mesh<dim>::tiles_of(const std::vector<Cell> &cells) const
+std::vector<Tile<dim>>
+make_tiles(const std::vector<typename dealii::Triangulation<dim>::active_cell_iterator> &cells,
+           const dealii::MappingQ<dim> &mapping, const int first_level)
 {
   const dealii::FE_Nothing<dim> no_element;
   dealii::FEValues<dim> curved(mapping, no_element, dealii::Quadrature<dim>(unit_lattice<dim>(2)),
@@ -45,7 +55,7 @@ std::vector<Tile<dim>> Mesh<dim>::tiles_of(const std::vector<Cell> &cells) const
 
   std::vector<Tile<dim>> tiles(cells.size());
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    const Cell &cell = cells[i];
+    const auto &cell = cells[i];
     Tile<dim> &tile = tiles[i];
     if (mapping.get_degree() == 1)
       for (const unsigned int v : cell->vertex_indices())
@@ -55,11 +65,7 @@ std::vector<Tile<dim>> Mesh<dim>::tiles_of(const std::vector<Cell> &cells) const
       tile.nodes = curved.get_quadrature_points();
     }
 
-    const dealii::CellId id = cell->id();
-    Random key(id.get_coarse_cell_id());
-    for (const std::uint8_t child : id.get_child_indices())
-      key = key.stream(child);
-    tile.key = key.bits();
+    tile.key = key_of(cell->id());
     tile.depth = cell->level() - first_level;
     for (const unsigned int face : cell->face_indices())
       tile.boundary_faces |= static_cast<unsigned int>(cell->at_boundary(face)) << face;
@@ -71,4 +77,8 @@ std::vector<Tile<dim>> Mesh<dim>::tiles_of(const std::vector<Cell> &cells) const
 
 template class Mesh<2>;
 template class Mesh<3>;
+template std::vector<Tile<2>> make_tiles(const std::vector<Mesh<2>::Cell> &, const dealii::MappingQ<2> &,
+                                         int);
+template std::vector<Tile<3>> make_tiles(const std::vector<Mesh<3>::Cell> &, const dealii::MappingQ<3> &,
+                                         int);
 } // namespace lsnn

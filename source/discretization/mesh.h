@@ -12,6 +12,20 @@ namespace lsnn
 template <int dim>
 constexpr int deepest_level = dim == 2 ? 28 : 17;
 
+std::uint64_t key_of(const dealii::CellId &id);
+
+template <int dim>
+dealii::MappingQ<dim> mapping_of(const Domain<dim> &domain)
+{
+  return dealii::MappingQ<dim>(domain.is_curved() ? 2 : 1);
+}
+
+/** Their depth counts from `first_level`. */
+template <int dim>
+std::vector<Tile<dim>>
+make_tiles(const std::vector<typename dealii::Triangulation<dim>::active_cell_iterator> &cells,
+           const dealii::MappingQ<dim> &mapping, int first_level = 0);
+
 /** A distributed mesh of the domain, with the mapping that its tiles use too. */
 template <int dim>
 class Mesh
@@ -24,7 +38,10 @@ public:
 
   /** This rank's cells, sorted by their ids. */
   std::vector<Cell> owned_cells() const;
-  std::vector<Tile<dim>> tiles_of(const std::vector<Cell> &cells) const;
+  std::vector<Tile<dim>> tiles_of(const std::vector<Cell> &cells) const
+  {
+    return make_tiles<dim>(cells, mapping, first_level);
+  }
 
   dealii::parallel::distributed::Triangulation<dim> triangulation;
   dealii::MappingQ<dim> mapping;

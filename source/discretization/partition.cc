@@ -34,6 +34,21 @@ std::unique_ptr<Mesh<dim>> make_mesh(const Transport<dim> &transport,
   dealii::GridGenerator::subdivided_hyper_rectangle(box, widths, boundary.lower(), boundary.upper());
   return std::make_unique<Mesh<dim>>(transport, box, 0);
 }
+
+template <int dim>
+std::array<unsigned int, dim> filled(const unsigned int value)
+{
+  std::array<unsigned int, dim> result;
+  result.fill(value);
+  return result;
+}
+
+std::vector<std::uint64_t> sorted_set(std::vector<std::uint64_t> keys)
+{
+  std::sort(keys.begin(), keys.end());
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  return keys;
+}
 } // namespace
 
 template <int dim>
@@ -43,8 +58,10 @@ struct Partition<dim>::Implementation {
   std::vector<typename Mesh<dim>::Cell> cells;
   std::vector<Tile<dim>> tiles;
 
+  /** Carries out the flags. */
   void update()
   {
+    mesh->triangulation.execute_coarsening_and_refinement();
     cells = mesh->owned_cells();
     tiles = mesh->tiles_of(cells);
   }
@@ -57,6 +74,12 @@ Partition<dim>::Partition(const Transport<dim> &transport, const std::array<unsi
           new Implementation{transport.communicator, make_mesh<dim>(transport, n_cells, tile_size), {}, {}})
 {
   implementation->update();
+}
+
+template <int dim>
+Partition<dim>::Partition(const Transport<dim> &transport, const unsigned int n)
+    : Partition(transport, filled<dim>(n), 1)
+{
 }
 
 template <int dim>
@@ -87,8 +110,37 @@ void Partition<dim>::adapt(const std::vector<double> &indicator, const double ta
       implementation->cells[i]->set_refine_flag();
     else if (indicator[i] < too_large / (2U << dim) && tiles()[i].depth > 0)
       implementation->cells[i]->set_coarsen_flag();
-  implementation->mesh->triangulation.execute_coarsening_and_refinement();
   implementation->update();
+}
+
+template <int dim>
+std::vector<std::uint64_t> Partition<dim>::refined_cells() const
+{
+  std::vector<std::uint64_t> keys;
+  for (std::size_t i = 0; i < tiles().size(); ++i) {
+    typename dealii::Triangulation<dim>::cell_iterator cell = implementation->cells[i];
+    for (unsigned int depth = tiles()[i].depth; depth > 0; --depth) {
+      cell = cell->parent();
+      keys.push_back(key_of(cell->id()));
+    }
+  }
+  return sorted_set(implementation->communicator.all_gather(sorted_set(keys)));
+}
+
+template <int dim>
+void Partition<dim>::restore(const std::vector<std::uint64_t> &refined_cells)
+{
+  for (;;) {
+    double marked = 0;
+    for (std::size_t i = 0; i < tiles().size(); ++i)
+      if (std::binary_search(refined_cells.begin(), refined_cells.end(), tiles()[i].key)) {
+        implementation->cells[i]->set_refine_flag();
+        ++marked;
+      }
+    if (implementation->communicator.sum(marked) == 0)
+      return;
+    implementation->update();
+  }
 }
 
 template class Partition<2>;

@@ -19,6 +19,8 @@ public:
    */
   Partition(const Transport<dim> &transport, const std::array<unsigned int, dim> &n_cells,
             unsigned int tile_size);
+  /** About `n` tiles across in each direction. */
+  Partition(const Transport<dim> &transport, unsigned int n);
   ~Partition();
 
   /** In an order that depends on the mesh alone, not on how it came about. */
@@ -30,6 +32,11 @@ public:
    * indicator. No tile gets coarser than at the start, or deeper than `deepest`.
    */
   void adapt(const std::vector<double> &indicator, double target, unsigned int deepest);
+
+  /** The keys of all cells that adaptation has split, which any number of ranks can restore. Collective. */
+  std::vector<std::uint64_t> refined_cells() const;
+  /** For a partition that was not adapted yet. */
+  void restore(const std::vector<std::uint64_t> &refined_cells);
 
 private:
   struct Implementation;

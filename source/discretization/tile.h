@@ -2,7 +2,10 @@
 
 #include "problem/points.h"
 
+#include <deal.II/base/quadrature.h>
+
 #include <cstdint>
+#include <memory>
 
 namespace lsnn
 {
@@ -19,6 +22,8 @@ struct Tile {
   /** Bit f is set if face f, in deal.II's numbering, is on the boundary. */
   unsigned int boundary_faces = 0;
   double volume = 0;
+  /** Only a caller's own cell has one. */
+  std::shared_ptr<const dealii::Quadrature<dim>> rule;
 
   Point<dim> map(const Point<dim> &unit) const;
   /** Row d is the derivative along unit coordinate d. */
@@ -28,6 +33,15 @@ struct Tile {
   /** Outward, and as long as the face's surface element. */
   Tensor<1, dim> face_normal(unsigned int face, const Point<dim> &unit) const;
 };
+
+template <int dim>
+double volume_of(const std::vector<Tile<dim>> &tiles)
+{
+  double sum = 0;
+  for (const Tile<dim> &tile : tiles)
+    sum += tile.volume;
+  return sum;
+}
 
 /** A point given by its tile's index and its coordinates in the unit cell. */
 template <int dim>

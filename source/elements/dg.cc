@@ -35,12 +35,16 @@ public:
     places.resize(mesh.triangulation.n_active_cells());
     for (std::size_t k = 0; k < cells.size(); ++k)
       places[cells[k]->active_cell_index()] = k;
-    std::vector<std::int64_t> ghosts;
+    // Sorted, because Aztec wants each rank's ghosts together.
+    std::map<std::int64_t, unsigned int> ghost_cells;
     for (const auto &cell : mesh.triangulation.active_cell_iterators())
-      if (cell->is_ghost()) {
-        places[cell->active_cell_index()] = cells.size() + ghosts.size();
-        ghosts.push_back(cell->global_active_cell_index());
-      }
+      if (cell->is_ghost())
+        ghost_cells[cell->global_active_cell_index()] = cell->active_cell_index();
+    std::vector<std::int64_t> ghosts;
+    for (const auto &[global, local] : ghost_cells) {
+      places[local] = cells.size() + ghosts.size();
+      ghosts.push_back(global);
+    }
 
     const UpwindSolution solution =
         solve_upwind_system(std::move(system), ghosts, options.solver_iterations, transport.communicator);

@@ -1,17 +1,21 @@
 #include "elements/cell_operator.h"
 #include "elements/face_terms.h"
 #include "elements/scheme.h"
+#include "problem/deal_ii_versions.h"
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/solver_control.h>
 #include <deal.II/lac/sparsity_tools.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/lac/vector.h>
 
 #include <Amesos_config.h>
 #include <ml_MultiLevelPreconditioner.h>
@@ -63,9 +67,8 @@ public:
 
   ElementSolution solve(const Cells &cells, const std::vector<Tile<dim>> &tiles) override
   {
-    dealii::IndexSet relevant;
-    dealii::DoFTools::extract_locally_relevant_dofs(dofs, relevant);
-    constraints.reinit(relevant);
+    const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dofs);
+    deal_ii_versions::reinit(constraints, dofs.locally_owned_dofs(), relevant);
     dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);
     constraints.close();
 

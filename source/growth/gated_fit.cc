@@ -33,6 +33,7 @@ double GatedFit::loss(const GatedNetwork &network) const
 
 QuadraticModel GatedFit::linearize(const GatedNetwork &network, const Columns &columns) const
 {
+  before_long_work();
   std::vector<double> products = gauss_newton_products(network, columns, rows);
   communicator.sum(products);
 

@@ -15,6 +15,8 @@ struct GatedFit {
   Rows rows;
   Communicator communicator;
   double stiffness = 0;
+  /** Called on all ranks before each linearisation. It may throw, to end the training. */
+  std::function<void()> before_long_work = [] {};
 
   std::vector<double> residuals(const GatedNetwork &network) const
   {

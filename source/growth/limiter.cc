@@ -1,5 +1,7 @@
 #include "growth/limiter.h"
 
+#include "base/range.h"
+
 #include <algorithm>
 
 namespace lsnn
@@ -16,9 +18,10 @@ Bounds fit_bounds(const GatedNetwork &network, const GatedFit &fit)
     return fit.communicator.sum(sum);
   };
 
-  const auto [least, greatest] = std::minmax_element(at_x.begin(), at_x.end());
-  Bounds bounds{fit.communicator.min(at_x.empty() ? HUGE_VAL : *least),
-                fit.communicator.max(at_x.empty() ? -HUGE_VAL : *greatest)};
+  Range range;
+  range.include(at_x);
+  range = range.over(fit.communicator);
+  Bounds bounds{range.least, range.greatest};
   // Each bound moves in by shrinking steps, for as long as the misfit stays near the least seen.
   constexpr double slack = 1.003;
   double best = misfit(bounds);

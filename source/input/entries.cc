@@ -52,6 +52,8 @@ std::vector<Entry> declare_entries()
       entry("Time limit", non_negative(), FIELD(options.time_limit), "Seconds for each method; 0: no limit."),
       entry("Seed", integer(0, std::numeric_limits<std::uint64_t>::max()), FIELD(options.seed),
             "The same seed and number of ranks give the same results."),
+      entry("Checkpoint interval", non_negative(), FIELD(checkpoint_interval),
+            "Seconds between checkpoints of the training; 0: as often as possible."),
       entry("Output directory", output_path(), FIELD(output_directory),
             "Where the results go; empty: output/<the parameter file's stem>."),
 

@@ -36,6 +36,7 @@ struct Settings {
   unsigned int dimension = 2;
   std::vector<Method> methods{Method::lsnn};
   std::filesystem::path output_directory;
+  double checkpoint_interval = 60;
   unsigned int snapshot_interval = 0;
   /** Complete but for the initial network, which is still in `initial_network_file`. */
   MethodOptions options;

@@ -25,10 +25,14 @@ struct Rows {
 
   std::size_t size() const { return a.size(); }
 
-  void add(const double *point, const double *foot, const double a_, const double b_, const double c_)
+  /** A point is anything with indices. */
+  template <typename Point, typename Foot>
+  void add(const Point &point, const Foot &foot, const double a_, const double b_, const double c_)
   {
-    x.insert(x.end(), point, point + dimension);
-    y.insert(y.end(), foot, foot + dimension);
+    for (unsigned int d = 0; d < dimension; ++d) {
+      x.push_back(point[d]);
+      y.push_back(foot[d]);
+    }
     a.push_back(a_);
     b.push_back(b_);
     c.push_back(c_);

@@ -4,8 +4,10 @@
 #include "discretization/partition.h"
 #include "growth/learner.h"
 #include "growth/limiter.h"
-#include "methods/best_network.h"
 #include "methods/scaling.h"
+#include "verification/true_error.h"
+
+#include <lsnn/input_error.h>
 
 #include <numeric>
 
@@ -21,17 +23,8 @@ constexpr double most_rounds = 150, most_attempts = 3, most_work = 1.5e12;
 /** Rounds without progress, after which growth gets bolder, and after which the network is given up. */
 constexpr unsigned int rounds_to_stall = 3, rounds_to_restart = 10;
 
-/** With the partition, all that the next round depends on. */
-struct AdaptiveState {
-  unsigned int round = 0;
-  double work = 0;
-  unsigned int attempt = 0;
-  /** Since the error of this attempt last fell by a tenth, to `milestone`. */
-  unsigned int idle_rounds = 0;
-  double milestone = std::numeric_limits<double>::max();
-  Learner learner;
-  BestNetwork best;
-};
+/** Below 1%, with room for what sampling misses. */
+constexpr double largest_overshoot = 0.006;
 
 Capacity capacity_of(const unsigned int dimension, const std::vector<unsigned int> &widths)
 {
@@ -46,30 +39,37 @@ public:
   AdaptiveTrainer(const Transport<dim> &transport, const Options &options, Monitor &monitor)
       : transport(transport), communicator(transport.communicator), options(options), monitor(monitor),
         characteristics(transport), capacity(capacity_of(dim, options.hidden_layers)),
-        partition(transport, coarsest_grid(), 1), scaling{transport.domain.frame()}
+        partition(transport, dim == 2 ? 8 : 6), scaling{transport.domain.frame(),
+                                                        communicator.sum(volume_of(partition.tiles()))}
   {
-    double volume = 0;
-    for (const Tile<dim> &tile : partition.tiles())
-      volume += tile.volume;
-    scaling.volume = communicator.sum(volume);
     state.learner.network.dimension = dim;
   }
 
   MethodResult<dim> train()
   {
-    survey_data();
-    if (options.initial_network)
-      start_from(*options.initial_network);
-    std::optional<Status> stop;
-    while (!state.best.converged && has_budget() && !(stop = monitor.must_stop()))
-      train_one_round();
+    if (const auto &saved = monitor.resumed_state()) {
+      if (!saved->adaptive || saved->adaptive->learner.network.dimension != dim)
+        throw InputError("the checkpoint holds the state of another strategy");
+      state = *saved->adaptive;
+      scaling.unit = saved->unit;
+      partition.restore(saved->refined_cells);
+    } else {
+      survey_data();
+      if (options.initial_network)
+        start_from(*options.initial_network);
+    }
 
     MethodResult<dim> result;
-    result.summary.status =
-        stop.value_or(state.best.converged ? Status::converged : Status::budget_exhausted);
+    try {
+      while (!state.best.converged && has_budget())
+        train_one_round();
+      result.summary.status = state.best.converged ? Status::converged : Status::budget_exhausted;
+    } catch (const EarlyStop &stop) {
+      result.summary.status = stop.status;
+    }
     result.summary.reason = reason();
     result.summary.iterations = state.learner.steps;
-    result.network = state.best.network.value_or(plain({}));
+    result.network = state.best.layers.empty() ? plain({}) : Network(state.best.layers);
     result.solution = on_tiles(partition.tiles(), *result.network);
     const Rows rows = draw_rows(LineSampler<dim>(result.solution, communicator), 4000, random(Use::rows));
     result.indicator = rows.tile_sums(rows.residuals(*result.network));
@@ -79,11 +79,9 @@ public:
 private:
   enum class Use { rows, growth, measuring, survey };
 
-  static std::array<unsigned int, dim> coarsest_grid()
+  void poll()
   {
-    std::array<unsigned int, dim> n_cells;
-    n_cells.fill(dim == 2 ? 8 : 6);
-    return n_cells;
+    monitor.poll([&] { return TrainingState{{}, state, scaling.unit, partition.refined_cells(), {}}; });
   }
 
   bool has_budget() const
@@ -162,7 +160,7 @@ private:
     if (fits)
       state.learner.network = *gated;
     const TiledFunction<dim> function = on_tiles(partition.tiles(), initial);
-    state.best.offer(initial, monitor.measuring([&] { return judge(function); }));
+    offer(initial, monitor.measuring([&] { return judge(function); }));
     if (!fits && !state.best.converged)
       monitor.warn(
           "the Initial network is too deep or too densely connected for the adaptive strategy to train "
@@ -183,33 +181,49 @@ private:
     return judge_error(transport, function, options.tolerance, random(Use::measuring));
   }
 
+  void offer(const Network &candidate, const Verdict &verdict)
+  {
+    // Without the uncertainty, the luckiest measurement would win.
+    const double cautious = verdict.error.relative_l2 + verdict.error.uncertainty;
+    const bool converged = verdict.meets_tolerance && verdict.error.overshoot <= largest_overshoot;
+    if (cautious < state.best.error || converged)
+      state.best = {candidate.layers(), cautious, verdict.error.overshoot, converged};
+  }
+
   /** Bounds take a third hidden layer, so they are used only against an overshoot, and only if one fits. */
   TrueError assess(const GatedFit &fit)
   {
     const std::vector<unsigned int> &widths = options.hidden_layers;
     std::optional<Bounds> bounds;
     Verdict verdict = judge(tiled(bounds));
-    if (verdict.error.overshoot > BestNetwork::largest_overshoot &&
-        verdict.error.relative_l2 < 1.2 * state.best.error && state.round > 1 &&
-        (widths.empty() || (widths.size() > 2 && widths[2] > 1))) {
+    if (verdict.error.overshoot > largest_overshoot && verdict.error.relative_l2 < 1.2 * state.best.error &&
+        state.round > 1 && (widths.empty() || (widths.size() > 2 && widths[2] > 1))) {
       bounds = fit_bounds(state.learner.network, fit);
       verdict = judge(tiled(bounds));
     }
-    state.best.offer(plain(bounds), verdict);
+    offer(plain(bounds), verdict);
     return verdict.error;
   }
 
+  /** The state changes only after the last poll, so that a checkpoint always holds the start of a round. */
   void train_one_round()
   {
+    poll();
     const TiledFunction<dim> function = tiled({});
     const LineSampler<dim> sampler(function, communicator);
     GatedFit fit{scaling.to_network(draw_rows(sampler, n_lines(), random(Use::rows))), communicator};
     const GatedNetwork &network = state.learner.network;
     fit.stiffness = 0.01 * std::min(fit.misfit(network), 1e-4);
 
+    fit.before_long_work = [&] { poll(); };
+
     const std::uint64_t steps_before = state.learner.steps;
-    state.learner.train(fit, scaling.flow_of(transport.coefficients), capacity,
-                        state.idle_rounds >= rounds_to_stall, random(Use::growth));
+    Learner learner = state.learner;
+    learner.train(fit, scaling.flow_of(transport.coefficients), capacity,
+                  state.idle_rounds >= rounds_to_stall, random(Use::growth));
+    // A round that overflows is dropped, and the next has other points.
+    if (std::isfinite(fit.loss(learner.network)))
+      state.learner = std::move(learner);
     state.work += static_cast<double>(state.learner.steps - steps_before + 2) * work_per_row(network) *
                   communicator.sum(static_cast<double>(fit.rows.size()));
     adapt_partition(fit.rows.tile_sums(fit.residuals(network)), sampler);

@@ -6,7 +6,7 @@
 #include "optimize/adam.h"
 #include "optimize/lbfgs.h"
 
-#include <numeric>
+#include <lsnn/input_error.h>
 
 namespace lsnn
 {
@@ -25,58 +25,57 @@ bool is_finite(const std::vector<double> &values)
                      [](const double value) { return std::abs(value) < 1e100; });
 }
 
-/** All that the next iteration depends on. Parameters are in the frame's coordinates. */
-struct ClassicState {
-  /** Restarts count from 0, and the main run follows them. */
-  unsigned int run = 0;
-  unsigned int iteration = 0;
-  std::vector<double> parameters;
-  Adam adam;
-  /** Iterations in a row with a loss far above the best. */
-  unsigned int astray = 0;
-  /** Halved whenever training diverges. */
-  double caution = 1;
-  std::vector<double> best;
-  double best_loss = std::numeric_limits<double>::max();
-};
-
 template <int dim>
 class ClassicTrainer
 {
 public:
-  ClassicTrainer(const Transport<dim> &transport, const Options &options, Monitor &monitor)
+  ClassicTrainer(const Transport<dim> &transport, const Options &options, const GivenTiles<dim> &given_tiles,
+                 Monitor &monitor)
       : transport(transport), options(options), classic(options.classic), monitor(monitor),
         frame(transport.domain.frame()),
         widths(options.initial_network         ? options.initial_network->hidden_layers()
                : options.hidden_layers.empty() ? std::vector<unsigned int>{32, 32}
                                                : options.hidden_layers),
         restarts(classic.iterations > 0 && classic.restart_iterations > 0 ? classic.restarts : 0),
-        partition(make_grid_partition(transport, classic)), first_tiles(partition->n_global_tiles())
+        given_tiles(given_tiles), partition(given_tiles ? nullptr : make_grid_partition(transport, classic)),
+        first_tiles(partition ? partition->n_global_tiles() : 0)
   {
     state.best = starting_network(0).parameters();
+    if (const auto &saved = monitor.resumed_state()) {
+      if (!saved->classic || saved->classic->best.size() != state.best.size())
+        throw InputError("the checkpoint holds a network of another shape");
+      state = *saved->classic;
+      partition->restore(saved->refined_cells);
+    }
     build_functional();
   }
 
   MethodResult<dim> train()
   {
-    std::optional<Status> stop;
-    while (state.run <= restarts && !(stop = monitor.must_stop()))
-      advance();
-
     MethodResult<dim> result;
-    result.summary.status = stop.value_or(Status::schedule_finished);
+    result.summary.status = Status::schedule_finished;
+    try {
+      while (state.run <= restarts) {
+        poll(state);
+        advance();
+      }
+    } catch (const EarlyStop &stop) {
+      result.summary.status = stop.status;
+    }
     result.summary.iterations = iterations_done();
     result.summary.reason = format("the schedule of %llu iterations is finished", total_iterations());
     // Mapping to the frame and back would round a network that was only to be evaluated.
-    result.network =
-        options.initial_network && iterations_done() == 0 ? *options.initial_network : to_network(state.best);
+    result.network = options.initial_network && classic.iterations == 0 ? *options.initial_network
+                                                                        : to_network(state.best);
     functional.reset();
     result.indicator = tile_losses(*result.network);
-    result.solution.tiles = partition->tiles();
+    result.solution.tiles = tiles();
     return result;
   }
 
 private:
+  const std::vector<Tile<dim>> &tiles() const { return given_tiles ? *given_tiles : partition->tiles(); }
+
   Network starting_network(const unsigned int run) const
   {
     return run == 0 && options.initial_network
@@ -89,6 +88,11 @@ private:
     Network network = starting_network(0);
     network.set_parameters(parameters);
     return frame.to_physical(network);
+  }
+
+  void poll(const ClassicState &resumable)
+  {
+    monitor.poll([&] { return TrainingState{resumable, {}, 1, partition->refined_cells(), {}}; });
   }
 
   bool in_main_run() const { return state.run == restarts; }
@@ -107,7 +111,7 @@ private:
   void build_functional()
   {
     functional.reset();
-    Rows rows = classic_rows(transport, partition->tiles(), classic);
+    Rows rows = classic_rows(transport, tiles(), classic);
     frame.map(rows.x);
     frame.map(rows.y);
     functional.emplace(rows, widths, classic.precision, transport.communicator);
@@ -117,14 +121,14 @@ private:
 
   std::vector<double> tile_losses(const Network &network) const
   {
-    const Rows rows = classic_rows(transport, partition->tiles(), classic);
+    const Rows rows = classic_rows(transport, tiles(), classic);
     return rows.tile_sums(rows.residuals(network));
   }
 
   double evaluate(const std::vector<double> &parameters, std::vector<double> &derivatives)
   {
     loss = (*functional)(parameters, derivatives);
-    if (loss < state.best_loss) {
+    if (loss < state.best_loss && is_finite(parameters)) {
       state.best_loss = loss;
       state.best = parameters;
     }
@@ -175,13 +179,20 @@ private:
       if (state.astray == patience)
         return_to_best();
     }
+    if (!is_finite(state.parameters))
+      recover_from_overflow();
   }
 
   void lbfgs_steps(const unsigned int count)
   {
-    minimize_with_lbfgs(
-        [&](const auto &parameters, auto &derivatives) { return evaluate(parameters, derivatives); },
-        state.parameters, count);
+    const ClassicState at_start = state;
+    unsigned int evaluations = 0;
+    const auto objective = [&](const std::vector<double> &parameters, std::vector<double> &derivatives) {
+      if (++evaluations % burst == 0)
+        poll(at_start);
+      return evaluate(parameters, derivatives);
+    };
+    minimize_with_lbfgs(objective, state.parameters, count);
     state.parameters = state.best;
     loss = state.best_loss;
     state.iteration += count;
@@ -223,9 +234,7 @@ private:
     progress.share_done = total_iterations() > 0 ? 1. * iterations_done() / total_iterations() : 1;
     monitor.report(progress, recorded);
     if (recorded)
-      monitor.offer_snapshot(progress.iteration, [&] {
-        return to_network(is_finite(state.parameters) ? state.parameters : state.best);
-      });
+      monitor.offer_snapshot(progress.iteration, [&] { return to_network(state.parameters); });
   }
 
   const Transport<dim> &transport;
@@ -235,6 +244,8 @@ private:
   const Frame frame;
   const std::vector<unsigned int> widths;
   const unsigned int restarts;
+  const GivenTiles<dim> &given_tiles;
+  /** Given tiles replace it; they are never refined or saved. */
   std::unique_ptr<Partition<dim>> partition;
   const std::size_t first_tiles;
 
@@ -247,11 +258,14 @@ private:
 } // namespace
 
 template <int dim>
-MethodResult<dim> train_classic(const Transport<dim> &transport, const Options &options, Monitor &monitor)
+MethodResult<dim> train_classic(const Transport<dim> &transport, const Options &options,
+                                const GivenTiles<dim> &given_tiles, Monitor &monitor)
 {
-  return ClassicTrainer<dim>(transport, options, monitor).train();
+  return ClassicTrainer<dim>(transport, options, given_tiles, monitor).train();
 }
 
-template MethodResult<2> train_classic(const Transport<2> &, const Options &, Monitor &);
-template MethodResult<3> train_classic(const Transport<3> &, const Options &, Monitor &);
+template MethodResult<2> train_classic(const Transport<2> &, const Options &, const GivenTiles<2> &,
+                                       Monitor &);
+template MethodResult<3> train_classic(const Transport<3> &, const Options &, const GivenTiles<3> &,
+                                       Monitor &);
 } // namespace lsnn

@@ -85,6 +85,17 @@ bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const ElementOptions
   mesh.triangulation.execute_coarsening_and_refinement();
   return true;
 }
+
+/** A baseline has no state to save: resuming repeats its cycles. */
+std::optional<Status> early_stop(Monitor &monitor)
+{
+  try {
+    monitor.poll();
+    return std::nullopt;
+  } catch (const EarlyStop &stop) {
+    return stop.status;
+  }
+}
 } // namespace
 
 template <int dim>
@@ -147,7 +158,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
                     error,
                     {}});
     summary.status =
-        verdict.meets_tolerance ? Status::converged : monitor.must_stop().value_or(summary.status);
+        verdict.meets_tolerance ? Status::converged : early_stop(monitor).value_or(summary.status);
   } while (summary.status == Status::budget_exhausted &&
            refine(mesh, result, options, transport.communicator));
 

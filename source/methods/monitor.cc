@@ -2,18 +2,36 @@
 
 #include "base/format.h"
 
+#include <cmath>
+
 namespace lsnn
 {
-Monitor::Monitor(const Communicator &communicator, const double time_limit, Hooks hooks)
-    : communicator(communicator), time_limit(time_limit), hooks(std::move(hooks))
+Monitor::Monitor(const Communicator &communicator, const double time_limit, Hooks hooks_)
+    : communicator(communicator), time_limit(time_limit), hooks(std::move(hooks_)),
+      record(hooks.resume_from ? hooks.resume_from->record : Summary())
 {
 }
 
-std::optional<Status> Monitor::must_stop()
+void Monitor::poll(const std::function<TrainingState()> &state)
 {
-  if (time_limit > 0 && communicator.max(communicator.is_root() ? clock.seconds() : 0) >= time_limit)
-    return Status::time_limit;
-  return std::nullopt;
+  enum Event { nothing, checkpoint_is_due, time_is_up, interrupted };
+  const double now = communicator.is_root() ? clock.seconds() : -HUGE_VAL;
+  const auto event = static_cast<int>(communicator.max(hooks.interrupt && hooks.interrupt()  ? interrupted
+                                                       : time_limit > 0 && now >= time_limit ? time_is_up
+                                                       : now >= last_checkpoint + hooks.checkpoint_interval
+                                                           ? checkpoint_is_due
+                                                           : nothing));
+  if (event != nothing && state && hooks.checkpoint) {
+    const Stopwatch watch;
+    TrainingState whole = state();
+    whole.record = record;
+    whole.record.seconds = seconds_solving();
+    hooks.checkpoint(whole);
+    uncounted += watch.seconds();
+    last_checkpoint = clock.seconds();
+  }
+  if (event >= time_is_up)
+    throw EarlyStop{event == interrupted ? Status::interrupted : Status::time_limit};
 }
 
 void Monitor::report(Progress progress, const bool recorded)
@@ -24,7 +42,7 @@ void Monitor::report(Progress progress, const bool recorded)
       hooks.progress(progress);
   });
   if (recorded)
-    history.push_back(std::move(progress));
+    record.history.push_back(std::move(progress));
 }
 
 void Monitor::offer_snapshot(const std::uint64_t steps, const std::function<Network()> &network)
@@ -32,16 +50,18 @@ void Monitor::offer_snapshot(const std::uint64_t steps, const std::function<Netw
   const Stopwatch watch;
   if (hooks.snapshot)
     hooks.snapshot(steps, network);
-  seconds_writing += watch.seconds();
+  uncounted += watch.seconds();
 }
 
 void Monitor::complete(Summary &summary) const
 {
   summary.seconds = communicator.max(seconds_solving());
-  summary.seconds_measuring = communicator.max(seconds_measuring);
-  summary.history = history;
-  summary.warnings = warnings;
+  summary.seconds_measuring = communicator.max(record.seconds_measuring);
+  summary.history = record.history;
+  summary.warnings = record.warnings;
   if (summary.status == Status::time_limit)
     summary.reason = format("the time limit of %g s ran out; this is the best result so far", time_limit);
+  if (summary.status == Status::interrupted)
+    summary.reason = "the run was interrupted; this is the best result so far";
 }
 } // namespace lsnn

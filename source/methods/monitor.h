@@ -2,17 +2,30 @@
 
 #include "base/communicator.h"
 #include "base/stopwatch.h"
-
-#include <lsnn/network.h>
-#include <lsnn/summary.h>
+#include "methods/training_state.h"
 
 namespace lsnn
 {
-/** How the caller follows a solve. Each hook may be empty, and is called on every rank. */
+/** How the caller follows and steers a solve. Each hook may be empty, and is called on every rank. */
 struct Hooks {
   std::function<void(const Progress &)> progress;
-  /** Is offered the network in training after so many steps, and may ask for it. May communicate. */
+  /** If true on any rank, the solve ends soon, as interrupted. */
+  std::function<bool()> interrupt;
+
+  // These two may communicate.
+  /** Is offered the network in training after so many steps, and may ask for it. */
   std::function<void(std::uint64_t steps, const std::function<Network()> &)> snapshot;
+  /** Gets the state at each interval, and before an early stop. */
+  std::function<void(const TrainingState &)> checkpoint;
+  double checkpoint_interval = 0;
+
+  /** A state from `checkpoint` to go on from. */
+  std::optional<TrainingState> resume_from;
+};
+
+/** Thrown on all ranks by Monitor::poll(). The method catches it, and returns its best result. */
+struct EarlyStop {
+  Status status;
 };
 
 /** A method's clock and its voice. Nothing else in a method reads the time. */
@@ -21,13 +34,18 @@ class Monitor
 public:
   Monitor(const Communicator &communicator, double time_limit, Hooks hooks);
 
-  /** Why the method should stop now, if it should. Collective; rank 0's clock decides. */
-  std::optional<Status> must_stop();
+  const std::optional<TrainingState> &resumed_state() const { return hooks.resume_from; }
+
+  /**
+   * Saves the state if that is due, and throws an EarlyStop if the time is up or the caller asks. Collective;
+   * rank 0's clock decides.
+   */
+  void poll(const std::function<TrainingState()> &state = {});
 
   /** Adds the time and tells the caller. Only `recorded` progress enters the history. */
   void report(Progress progress, bool recorded = true);
   void offer_snapshot(std::uint64_t steps, const std::function<Network()> &network);
-  void warn(const std::string &message) { warnings.push_back(message); }
+  void warn(const std::string &message) { record.warnings.push_back(message); }
 
   /** Books the time of `work` as measuring, not solving. */
   template <typename Work>
@@ -35,22 +53,25 @@ public:
   {
     const Stopwatch watch;
     auto result = work();
-    seconds_measuring += watch.seconds();
+    record.seconds_measuring += watch.seconds();
+    uncounted += watch.seconds();
     return result;
   }
 
-  /** Fills in times, history and warnings, and the reason for a stop that must_stop() asked for. */
+  /** Fills in times, history and warnings, and the reason for an EarlyStop. */
   void complete(Summary &summary) const;
 
 private:
-  double seconds_solving() const { return clock.seconds() - seconds_measuring - seconds_writing; }
+  double seconds_solving() const { return record.seconds + clock.seconds() - uncounted; }
 
   Communicator communicator;
   double time_limit;
   Hooks hooks;
   Stopwatch clock;
-  double seconds_measuring = 0, seconds_writing = 0;
-  std::vector<Progress> history;
-  std::vector<std::string> warnings;
+  /** The part of the clock's time that went into measuring and into writing files. */
+  double uncounted = 0;
+  double last_checkpoint = 0;
+  /** Its `seconds` are those from before a resumption. */
+  Summary record;
 };
 } // namespace lsnn

@@ -1,49 +1,25 @@
 #include "methods/run_method.h"
 
-#include "base/limits.h"
 #include "methods/adaptive.h"
 #include "methods/classic.h"
 #include "methods/finite_elements.h"
 #include "verification/grid_errors.h"
 #include "verification/true_error.h"
 
-#include <lsnn/input_error.h>
-
 #include <numeric>
 
 namespace lsnn
 {
-void check_options(const Options &options, const unsigned int dimension)
-{
-  const std::vector<unsigned int> &widths = options.hidden_layers;
-  if (options.strategy == Strategy::adaptive && !widths.empty() && widths[0] < dimension)
-    throw InputError(format("LSNN/Hidden layers: the adaptive strategy needs at least %u neurons in the "
-                            "first layer. Widen it, or set Strategy = classic.",
-                            dimension));
-  if (!(options.adaptive.step > 0 && options.adaptive.step <= 0.5))
-    throw InputError(
-        "LSNN/Adaptive/Step: this is a share of the domain's longest side, above 0 and at most 0.5");
-  if (!options.initial_network)
-    return;
-  if (options.initial_network->dimension() != dimension)
-    throw InputError(format("LSNN/Initial network: the network is for %uD, but the problem is in %uD",
-                            options.initial_network->dimension(), dimension));
-  if (!options.hidden_layers.empty() && options.hidden_layers != options.initial_network->hidden_layers())
-    throw InputError(
-        "LSNN/Hidden layers: these are not the widths of the Initial network. Set them to auto to "
-        "take the network's.");
-}
-
 namespace
 {
 template <int dim>
 MethodResult<dim> train_network(const Transport<dim> &transport, const Options &options,
-                                const Reference<dim> &reference, Monitor &monitor)
+                                const Reference<dim> &reference, const GivenTiles<dim> &tiles,
+                                Monitor &monitor)
 {
-  check_options(options, dim);
   const bool classic = options.strategy == Strategy::classic;
-  MethodResult<dim> result =
-      (classic ? train_classic<dim> : train_adaptive<dim>)(transport, options, monitor);
+  MethodResult<dim> result = classic ? train_classic(transport, options, tiles, monitor)
+                                     : train_adaptive(transport, options, monitor);
   Summary &summary = result.summary;
 
   const Network &network = *result.network;
@@ -52,7 +28,7 @@ MethodResult<dim> train_network(const Transport<dim> &transport, const Options &
   summary.unknowns = network.n_parameters();
   summary.functional =
       transport.communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));
-  if (classic)
+  if (classic && !tiles && summary.status != Status::interrupted)
     summary.grid_errors =
         monitor.measuring([&] { return measure_on_grid(transport, network, reference, options.classic); });
   return result;
@@ -62,15 +38,17 @@ MethodResult<dim> train_network(const Transport<dim> &transport, const Options &
 template <int dim>
 MethodResult<dim> run_method(const Transport<dim> &transport, const Method method,
                              const MethodOptions &options, const Reference<dim> &reference,
-                             const Hooks &hooks)
+                             const Hooks &hooks, const GivenTiles<dim> &tiles)
 {
   Monitor monitor(transport.communicator, options.time_limit, hooks);
   MethodResult<dim> result = method == Method::lsnn
-                                 ? train_network(transport, options, reference, monitor)
+                                 ? train_network(transport, options, reference, tiles, monitor)
                                  : solve_with_elements(transport, method, options, monitor);
   Summary &summary = result.summary;
-  const TrueError error = monitor.measuring(
-      [&] { return measure_error(transport, result.solution, reference, Random(~options.seed)); });
+  const TrueError error = monitor.measuring([&] {
+    return measure_error(transport, result.solution, reference, Random(~options.seed),
+                         summary.status == Status::interrupted);
+  });
   summary.relative_l2_error = error.relative_l2;
   summary.error_uncertainty = error.uncertainty;
   summary.error_reference = reference.kind();
@@ -84,7 +62,7 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Method metho
 }
 
 template MethodResult<2> run_method(const Transport<2> &, Method, const MethodOptions &, const Reference<2> &,
-                                    const Hooks &);
+                                    const Hooks &, const GivenTiles<2> &);
 template MethodResult<3> run_method(const Transport<3> &, Method, const MethodOptions &, const Reference<3> &,
-                                    const Hooks &);
+                                    const Hooks &, const GivenTiles<3> &);
 } // namespace lsnn

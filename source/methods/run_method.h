@@ -1,17 +1,14 @@
 #pragma once
 
+#include "methods/classic.h"
 #include "methods/method.h"
-#include "methods/monitor.h"
-#include "methods/result.h"
 #include "verification/reference.h"
 
 namespace lsnn
 {
-/** Throws an InputError if options contradict each other or the dimension. */
-void check_options(const Options &options, unsigned int dimension);
-
-/** Solves, and then measures the result against the reference, which the solver itself never sees. */
+/** Solves with checked options, and then measures against the reference, which the solver never sees. */
 template <int dim>
 MethodResult<dim> run_method(const Transport<dim> &transport, Method method, const MethodOptions &options,
-                             const Reference<dim> &reference, const Hooks &hooks);
+                             const Reference<dim> &reference, const Hooks &hooks,
+                             const GivenTiles<dim> &tiles = {});
 } // namespace lsnn

@@ -38,12 +38,11 @@ struct Scaling {
       for (std::size_t i = 0; i < points.size(); ++i)
         for (int d = 0; d < dim; ++d)
           points[i][d] = frame.center[d] + frame.half_width[d] * in_frame[i][d];
-      std::vector<Vertex> velocity(points.size());
-      std::vector<double> component;
-      for (int d = 0; d < dim; ++d) {
-        coefficients.velocity[d].unchecked(points, component);
-        for (std::size_t i = 0; i < points.size(); ++i)
-          velocity[i][d] = component[i] / frame.half_width[d];
+      std::vector<Vertex> velocity;
+      for (const Tensor<1, dim> &physical : coefficients.unchecked_velocity_at(points)) {
+        velocity.emplace_back();
+        for (int d = 0; d < dim; ++d)
+          velocity.back()[d] = physical[d] / frame.half_width[d];
       }
       return velocity;
     };

@@ -18,9 +18,26 @@ bool all_finite(const std::vector<double> &values)
 }
 
 /** One neuron's values at a few points, which the compiler vectorises. */
-constexpr std::size_t batch = 8;
+constexpr std::size_t batch = 16;
 using Lanes = std::array<double, batch>;
 using Activations = std::vector<std::vector<Lanes>>;
+
+/** The weights' strides tell them from their transpose. Compiled for several vector widths where possible. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+__attribute__((target_clones("avx512f", "avx2", "default")))
+#endif
+void multiply(const double *const weights, const std::size_t row_stride, const std::size_t column_stride,
+              const std::vector<Lanes> &inputs, std::vector<Lanes> &outputs)
+{
+  for (std::size_t j = 0; j < outputs.size(); ++j) {
+    Lanes sum{};
+    for (std::size_t k = 0; k < inputs.size(); ++k)
+      if (const double weight = weights[j * row_stride + k * column_stride]; weight != 0)
+        for (std::size_t p = 0; p < batch; ++p)
+          sum[p] += weight * inputs[k][p];
+    outputs[j] = sum;
+  }
+}
 
 /** Calls `use(first, n, activations)` for each batch; activations[l] is the input of layer l. */
 template <typename Use>
@@ -43,20 +60,12 @@ void for_each_batch(const Network &network, const std::vector<double> &coordinat
         activations[0][d][p] = coordinates[(first + p) * dim + d];
 
     for (std::size_t l = 0; l < layers.size(); ++l) {
-      const double *weight = layers[l].weights.data();
-      for (std::size_t j = 0; j < layers[l].n_outputs(); ++j) {
-        Lanes sum;
-        sum.fill(layers[l].biases[j]);
-        for (const Lanes &input : activations[l]) {
-          for (std::size_t p = 0; p < batch; ++p)
-            sum[p] += *weight * input[p];
-          ++weight;
+      multiply(layers[l].weights.data(), layers[l].n_inputs(), 1, activations[l], activations[l + 1]);
+      for (std::size_t j = 0; j < layers[l].n_outputs(); ++j)
+        for (double &value : activations[l + 1][j]) {
+          value += layers[l].biases[j];
+          value = value < 0 && l + 1 < layers.size() ? 0 : value;
         }
-        if (l + 1 < layers.size())
-          for (double &value : sum)
-            value = value < 0 ? 0 : value;
-        activations[l + 1][j] = sum;
-      }
     }
     use(first, n, activations);
   }
@@ -146,14 +155,8 @@ std::vector<double> Network::gradients(const std::vector<double> &coordinates) c
     outer.resize(1);
     outer[0].fill(1);
     for (std::size_t l = all_layers.size(); l-- > 0;) {
-      inner.assign(a[l].size(), Lanes{});
-      const double *weight = all_layers[l].weights.data();
-      for (const Lanes &derivative : outer)
-        for (Lanes &sum : inner) {
-          for (std::size_t p = 0; p < batch; ++p)
-            sum[p] += *weight * derivative[p];
-          ++weight;
-        }
+      inner.resize(a[l].size());
+      multiply(all_layers[l].weights.data(), 1, inner.size(), outer, inner);
       for (std::size_t k = 0; l > 0 && k < inner.size(); ++k)
         for (std::size_t p = 0; p < batch; ++p)
           inner[k][p] = a[l][k][p] > 0 ? inner[k][p] : 0;

@@ -7,7 +7,8 @@ namespace lsnn
 {
 /** Adam (Kingma and Ba, 2015) with its usual constants. The members are its whole state. */
 struct Adam {
-  explicit Adam(const std::size_t n_parameters = 0) : mean(n_parameters), mean_square(n_parameters) {}
+  Adam() = default;
+  explicit Adam(const std::size_t n_parameters) : mean(n_parameters), mean_square(n_parameters) {}
 
   void step(std::vector<double> &parameters, const std::vector<double> &gradient, double learning_rate);
 

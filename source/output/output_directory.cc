@@ -30,7 +30,31 @@ void duplicate(const fs::path &from, const fs::path &to)
   if (fs::create_hard_link(from, to, no_link); no_link)
     fs::copy_file(from, to);
 }
+
+void remove_stale_snapshots(const fs::path &directory, const fs::path &staging)
+{
+  std::error_code absent;
+  for (const auto &file : fs::directory_iterator(directory / "snapshots", absent))
+    if (const fs::path name = file.path().filename(); name.string().rfind("lsnn-", 0) == 0 &&
+                                                      name.extension() == ".vtu" &&
+                                                      !fs::exists(staging / "snapshots" / name))
+      fs::remove(file);
+  fs::remove(directory / "snapshots", absent);
+}
 } // namespace
+
+void OutputDirectory::check_writable(const fs::path &path)
+{
+  std::error_code error;
+  fs::path existing = fs::absolute(path);
+  while (!fs::exists(existing, error) && existing.has_relative_path())
+    existing = existing.parent_path();
+  if (!fs::is_directory(existing, error))
+    throw InputError("Output directory: " + existing.string() + " is not a directory. Choose another.");
+  if (::access(existing.c_str(), W_OK) != 0)
+    throw InputError("Output directory: " + existing.string() +
+                     " cannot be written: " + std::strerror(errno) + ". Choose another.");
+}
 
 OutputDirectory::OutputDirectory(fs::path path, const Communicator &communicator)
     : directory(std::move(path)), communicator(communicator)
@@ -41,19 +65,20 @@ OutputDirectory::OutputDirectory(fs::path path, const Communicator &communicator
         ::close(lock);
       throw InputError("Output directory: " + directory.string() + " " + cause);
     };
+    check_writable(directory);
     std::error_code error;
     if (fs::create_directories(directory, error); error)
       refuse("cannot be created: " + error.message() + ". Choose another.");
     // The system drops this lock when the process dies, so that a killed run leaves no stale one.
     lock = ::open((directory / ".lock").c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
-    if (lock < 0 || ::access(directory.c_str(), W_OK) != 0)
+    if (lock < 0)
       refuse(std::string("cannot be written: ") + std::strerror(errno) + ". Choose another.");
     if (::flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
       refuse("is in use by another run. Wait for it, or choose another directory.");
     for (const char *name : results)
       if (fs::is_directory(directory / name))
         refuse(std::string("holds a folder named ") + name + ", where a result must go. Move it away.");
-    fs::create_directories(staged(""));
+    fs::create_directories(staging());
   });
 }
 
@@ -62,15 +87,15 @@ OutputDirectory::~OutputDirectory()
   if (lock < 0)
     return;
   std::error_code not_empty;
-  fs::remove(staged(""), not_empty);
+  fs::remove(staging(), not_empty);
   ::close(lock);
 }
 
 void OutputDirectory::clear_staging() const
 {
   communicator.on_root([&] {
-    fs::remove_all(staged(""));
-    fs::create_directories(staged(""));
+    fs::remove_all(staging());
+    fs::create_directories(staging());
   });
 }
 
@@ -96,6 +121,7 @@ void OutputDirectory::publish() const
         fs::rename(ready(name), directory / name);
       else
         fs::remove(directory / name);
+    remove_stale_snapshots(directory, staging());
   });
 }
 } // namespace lsnn

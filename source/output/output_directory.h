@@ -20,7 +20,11 @@ public:
   ~OutputDirectory();
 
   const std::filesystem::path &path() const { return directory; }
-  std::filesystem::path staged(const std::string &name) const { return directory / ".staging" / name; }
+  std::filesystem::path staging() const { return directory / ".staging"; }
+  std::filesystem::path staged(const std::string &name) const { return staging() / name; }
+
+  /** The constructor's first test, without creating anything. */
+  static void check_writable(const std::filesystem::path &path);
 
   /** Forgets what was staged. */
   void clear_staging() const;

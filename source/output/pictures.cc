@@ -1,5 +1,6 @@
 #include "output/pictures.h"
 
+#include "base/range.h"
 #include "network/breaking_hyperplanes.h"
 
 namespace lsnn
@@ -40,10 +41,8 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
 {
   constexpr double most_parts = dim == 2 ? 30'000 : 20'000, coarsest = dim == 2 ? 1. / 32 : 1. / 8;
   const Points<dim> lattice = unit_lattice<dim>(2), corners = unit_lattice<dim>(1);
-  double volume = 0, range = 0;
-  for (const Tile<dim> &tile : function.tiles)
-    volume += tile.volume;
-  volume = communicator.sum(volume);
+  const double volume = communicator.sum(volume_of(function.tiles));
+  Range range;
 
   for (int level = 3; level < 12; ++level) {
     const auto width = [&](const Part<dim> &part) {
@@ -53,16 +52,13 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
     for (const Part<dim> &part : parts)
       part.append_points(lattice, places);
     const std::vector<double> values = function.values(places);
-    if (range == 0) {
-      const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-      range = communicator.max(values.empty() ? -1e300 : *greatest) -
-              communicator.min(values.empty() ? 1e300 : *least);
-    }
+    range.include(values);
+    range = range.over(communicator);
 
     std::vector<Part<dim>> finer;
     for (std::size_t i = 0; i < parts.size(); ++i) {
       const Part<dim> &part = parts[i];
-      const bool bends = bending<dim>(&values[i * lattice.size()]) > 0.02 * range;
+      const bool bends = bending<dim>(&values[i * lattice.size()]) > 0.02 * (range.greatest - range.least);
       if (width(part) > 1.42 * (bends ? std::min(coarsest, std::ldexp(1., -level)) : coarsest))
         for (const Point<dim> &corner : corners)
           finer.push_back({part.tile, part.corner + part.size / 2 * corner, part.size / 2});

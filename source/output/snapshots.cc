@@ -13,9 +13,7 @@ Snapshots<dim>::Snapshots(const Transport<dim> &transport, const OutputDirectory
                           const unsigned int interval)
     : transport(transport), directory(directory), interval(interval)
 {
-  std::array<unsigned int, dim> n_cells;
-  n_cells.fill(8);
-  tiles = Partition<dim>(transport, n_cells, 1).tiles();
+  tiles = Partition<dim>(transport, 8).tiles();
   transport.communicator.on_root([&] { std::filesystem::create_directories(directory.staged("snapshots")); });
 }
 

@@ -1,8 +1,10 @@
 #include "output/vtu.h"
 
 #include "base/files.h"
+#include "problem/deal_ii_versions.h"
 
 #include <deal.II/base/data_out_base.h>
+#include <deal.II/base/utilities.h>
 
 namespace lsnn
 {
@@ -37,7 +39,7 @@ void write_patches(const Patches &layout, const std::vector<float> &data, std::o
 
   base::VtkFlags flags;
   flags.print_date_and_time = false;
-  flags.compression_level = decltype(flags.compression_level)::best_speed;
+  deal_ii_versions::compress_quickly(flags);
   base::write_vtu(patches, layout.field_names, {}, flags, out);
 }
 } // namespace

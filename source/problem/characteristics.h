@@ -27,6 +27,13 @@ struct Trace {
   double exposure = 0;
   double length = 0;
   End end = End::length_reached;
+
+  /** For a trace of infinite length; NaN if it is stuck. On a slowly damped loop, the rest repeats what was
+   * seen. */
+  double solution() const
+  {
+    return attenuation < 0.5 ? known / (1 - attenuation) : std::numeric_limits<double>::quiet_NaN();
+  }
 };
 
 /**

@@ -5,13 +5,14 @@
 #include "problem/cell_checks.h"
 #include "problem/cell_splitting.h"
 #include "problem/deal_ii_message.h"
+#include "problem/generator_counts.h"
+#include "problem/mesh_copies.h"
 
 #include <lsnn/input_error.h>
 
 #include <deal.II/base/patterns.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
-#include <deal.II/grid/manifold_lib.h>
 #include <deal.II/grid/tria.h>
 
 namespace lsnn
@@ -77,87 +78,6 @@ void run_generator(Triangulation<dim> &mesh, const std::string &generator, const
     dealii::GridGenerator::generate_from_name_and_arguments(mesh, generator, arguments);
 }
 
-template <int dim>
-CellList list_simplices(const Triangulation<dim> &mesh)
-{
-  CellList list = {"Domain/Generator arguments", dim, {}, {}};
-  for (const dealii::Point<dim> &point : mesh.get_vertices())
-    list.vertices.push_back({point[0], point[1], dim == 3 ? point[dim - 1] : 0});
-  for (const auto &cell : mesh.active_cell_iterators()) {
-    CellList::Cell &listed = list.cells.emplace_back();
-    listed.kind = dim == 2 ? CellKind::triangle : CellKind::tetrahedron;
-    listed.number = cell->active_cell_index();
-    for (const unsigned int v : cell->vertex_indices())
-      listed.vertices[v] = cell->vertex_index(v);
-  }
-  return list;
-}
-
-/**
- * A transfinite manifold works only as the object that its own mesh holds: in a copy of the mesh, the clone
- * finds no cells and refinement throws. This one can be cloned, because it asks the original.
- */
-template <int dim>
-class BorrowedManifold : public dealii::Manifold<dim>
-{
-public:
-  using Point = dealii::Point<dim>;
-
-  BorrowedManifold(CoarseMesh<dim> owner, const dealii::types::manifold_id id)
-      : owner(std::move(owner)), id(id)
-  {
-  }
-
-  std::unique_ptr<dealii::Manifold<dim>> clone() const override
-  {
-    return std::make_unique<BorrowedManifold>(owner, id);
-  }
-
-  Point get_new_point(const dealii::ArrayView<const Point> &points,
-                      const dealii::ArrayView<const double> &weights) const override
-  {
-    return owner->get_manifold(id).get_new_point(points, weights);
-  }
-
-  void get_new_points(const dealii::ArrayView<const Point> &points, const dealii::Table<2, double> &weights,
-                      dealii::ArrayView<Point> new_points) const override
-  {
-    owner->get_manifold(id).get_new_points(points, weights, new_points);
-  }
-
-private:
-  CoarseMesh<dim> owner;
-  dealii::types::manifold_id id;
-};
-
-/** The active cells as one level, with manifolds that survive copy_triangulation(). */
-template <int dim>
-CoarseMesh<dim> flatten(const CoarseMesh<dim> &original)
-{
-  auto flat = std::make_shared<Triangulation<dim>>();
-  if (original->n_levels() > 1)
-    dealii::GridGenerator::flatten_triangulation(*original, *flat);
-  else
-    flat->copy_triangulation(*original);
-
-  std::set<dealii::types::manifold_id> ids;
-  for (const auto &cell : flat->active_cell_iterators()) {
-    ids.insert(cell->manifold_id());
-    for (const auto &face : cell->face_iterators())
-      ids.insert(face->manifold_id());
-    for (const unsigned int line : cell->line_indices())
-      ids.insert(cell->line(line)->manifold_id());
-  }
-  ids.erase(dealii::numbers::flat_manifold_id);
-  for (const dealii::types::manifold_id id : ids) {
-    const dealii::Manifold<dim> &manifold = original->get_manifold(id);
-    if (dynamic_cast<const dealii::TransfiniteInterpolationManifold<dim> *>(&manifold) != nullptr)
-      flat->set_manifold(id, BorrowedManifold<dim>(original, id));
-    else
-      flat->set_manifold(id, manifold);
-  }
-  return flat;
-}
 } // namespace
 
 template <int dim>
@@ -187,8 +107,30 @@ CoarseMesh<dim> make_coarse_mesh(const CellList &list)
 }
 
 template <int dim>
+CoarseMesh<dim> split_simplices(const Triangulation<dim> &mesh, const std::string &source)
+{
+  CellList list = {source, dim, {}, {}};
+  for (const dealii::Point<dim> &point : mesh.get_vertices())
+    list.vertices.push_back({point[0], point[1], dim == 3 ? point[dim - 1] : 0});
+  for (const auto &cell : mesh.active_cell_iterators()) {
+    const bool is_hypercube = cell->reference_cell().is_hyper_cube();
+    CellList::Cell &listed = list.cells.emplace_back();
+    listed.kind = dim == 2                  ? (is_hypercube ? CellKind::quadrilateral : CellKind::triangle)
+                  : is_hypercube            ? CellKind::hexahedron
+                  : cell->n_vertices() == 4 ? CellKind::tetrahedron
+                  : cell->n_vertices() == 5 ? CellKind::pyramid
+                                            : CellKind::prism;
+    listed.number = cell->active_cell_index();
+    for (const unsigned int v : cell->vertex_indices())
+      listed.vertices[is_hypercube ? listed_position[v] : v] = cell->vertex_index(v);
+  }
+  return make_coarse_mesh<dim>(list);
+}
+
+template <int dim>
 CoarseMesh<dim> generate_mesh(const std::string &generator, const std::string &arguments)
 {
+  check_counts(generator, arguments, dim);
   auto mesh = std::make_shared<Triangulation<dim>>();
   try {
     run_generator(*mesh, generator, arguments);
@@ -210,12 +152,14 @@ CoarseMesh<dim> generate_mesh(const std::string &generator, const std::string &a
       throw InputError("Domain/Generator arguments: '" + arguments +
                        "' gives an empty or inverted cell. Check that lower bounds come first.");
   if (!mesh->all_reference_cells_are_hyper_cube())
-    return make_coarse_mesh<dim>(list_simplices(*mesh));
+    return split_simplices<dim>(*mesh, "Domain/Generator arguments");
   return flatten<dim>(mesh);
 }
 
 template CoarseMesh<2> make_coarse_mesh<2>(const CellList &);
 template CoarseMesh<3> make_coarse_mesh<3>(const CellList &);
+template CoarseMesh<2> split_simplices(const Triangulation<2> &, const std::string &);
+template CoarseMesh<3> split_simplices(const Triangulation<3> &, const std::string &);
 template CoarseMesh<2> generate_mesh<2>(const std::string &, const std::string &);
 template CoarseMesh<3> generate_mesh<3>(const std::string &, const std::string &);
 } // namespace lsnn

@@ -2,15 +2,10 @@
 
 #include "problem/cell_list.h"
 
-#include <deal.II/base/config.h>
+#include "problem/deal_ii_versions.h"
 
 #include <memory>
 #include <string>
-
-DEAL_II_NAMESPACE_OPEN
-template <int dim, int spacedim>
-class Triangulation;
-DEAL_II_NAMESPACE_CLOSE
 
 namespace lsnn
 {
@@ -21,6 +16,10 @@ using CoarseMesh = std::shared_ptr<const dealii::Triangulation<dim, dim>>;
 /** Splits simplices and turns inverted cells over. Throws an InputError that names a cell it cannot use. */
 template <int dim>
 CoarseMesh<dim> make_coarse_mesh(const CellList &list);
+
+/** Likewise, from the active cells of a mesh with simplices. `source` starts the messages. */
+template <int dim>
+CoarseMesh<dim> split_simplices(const dealii::Triangulation<dim, dim> &mesh, const std::string &source);
 
 /** The mesh of one of deal.II's generators. Throws an InputError for a wrong name or wrong arguments. */
 template <int dim>

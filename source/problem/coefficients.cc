@@ -54,14 +54,26 @@ Coefficients<dim>::Coefficients(const Problem<dim> &problem)
 }
 
 template <int dim>
-std::vector<Tensor<1, dim>> Coefficients<dim>::velocity_at(const Points<dim> &points) const
+std::vector<Tensor<1, dim>> Coefficients<dim>::unchecked_velocity_at(const Points<dim> &points) const
 {
   std::vector<Tensor<1, dim>> result(points.size());
+  std::vector<double> component;
   for (int d = 0; d < dim; ++d) {
-    const std::vector<double> component = velocity[d].at(points);
+    velocity[d].unchecked(points, component);
     for (std::size_t i = 0; i < points.size(); ++i)
       result[i][d] = component[i];
   }
+  return result;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> Coefficients<dim>::velocity_at(const Points<dim> &points) const
+{
+  std::vector<Tensor<1, dim>> result = unchecked_velocity_at(points);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      if (!std::isfinite(result[i][d]))
+        velocity[d].at({points[i]}); // throws
   return result;
 }
 

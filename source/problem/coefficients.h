@@ -44,6 +44,7 @@ struct Coefficients {
   explicit Coefficients(const Problem<dim> &problem);
 
   std::vector<Tensor<1, dim>> velocity_at(const Points<dim> &points) const;
+  std::vector<Tensor<1, dim>> unchecked_velocity_at(const Points<dim> &points) const;
 
   std::vector<Coefficient<dim>> velocity;
   Coefficient<dim> reaction, source, inflow_values;

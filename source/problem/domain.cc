@@ -129,6 +129,12 @@ Domain<dim>::Domain(CoarseMesh<dim> mesh_)
 }
 
 template <int dim>
+unsigned int Domain<dim>::n_cells() const
+{
+  return mesh->n_active_cells();
+}
+
+template <int dim>
 Frame Domain<dim>::frame() const
 {
   Frame result;

@@ -14,6 +14,7 @@ public:
   explicit Domain(CoarseMesh<dim> mesh);
 
   const dealii::Triangulation<dim, dim> &coarse_mesh() const { return *mesh; }
+  unsigned int n_cells() const;
   /** Whether a manifold bends the boundary. */
   bool is_curved() const { return curved; }
   const Boundary<dim> &boundary() const { return surface; }

@@ -19,13 +19,9 @@ std::vector<double> Reference<dim>::at(const Points<dim> &points) const
   if (exact)
     return exact->at(points);
   std::vector<double> values;
-  for (const Trace<dim> &trace : trace_upstream(transport.coefficients, transport.domain.boundary(), points,
-                                                std::numeric_limits<double>::infinity())) {
-    // Slow damping on a closed streamline: the rest repeats what has been seen.
-    const bool usable = trace.attenuation < 0.5;
-    values.push_back(usable ? trace.known / (1 - trace.attenuation)
-                            : std::numeric_limits<double>::quiet_NaN());
-  }
+  for (const Trace<dim> &trace :
+       trace_upstream(transport.coefficients, transport.domain.boundary(), points, HUGE_VAL))
+    values.push_back(trace.solution());
   return values;
 }
 

@@ -1,33 +1,17 @@
 #include "verification/true_error.h"
 
+#include "base/range.h"
 #include "discretization/line_sampler.h"
 
 namespace lsnn
 {
 namespace
 {
-struct Range {
-  double least = std::numeric_limits<double>::max(), greatest = -least;
-
-  void include(const std::vector<double> &values)
-  {
-    for (const double value : values) { // NaN fails both comparisons
-      least = value < least ? value : least;
-      greatest = value > greatest ? value : greatest;
-    }
-  }
-
-  Range over(const Communicator &communicator) const
-  {
-    return {communicator.min(least), communicator.max(greatest)};
-  }
-};
-
 double overshoot(const Range &solution, const Range &reference)
 {
   const double excess =
       std::max({0., reference.least - solution.least, solution.greatest - reference.greatest});
-  const double size = std::max(std::abs(reference.least), std::abs(reference.greatest));
+  const double size = reference.size();
   const double range = reference.greatest - reference.least;
   // A constant solution has no range to compare with.
   return excess / (range > 1e-3 * size ? range : size > 0 ? size : 1);
@@ -122,12 +106,12 @@ TrueError sample_error(const Transport<dim> &transport, const TiledFunction<dim>
 
 template <int dim>
 TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                        const Reference<dim> &reference, const Random &random)
+                        const Reference<dim> &reference, const Random &random, const bool hurried)
 {
-  const auto is_precise = [](const TrueError &error, double) {
-    return error.uncertainty <= 0.015 * error.relative_l2;
+  const auto is_precise = [hurried](const TrueError &error, double) {
+    return hurried || error.uncertainty <= 0.015 * error.relative_l2;
   };
-  return sample_error(transport, solution, reference, 4'000, is_precise, random);
+  return sample_error(transport, solution, reference, hurried ? 1'500 : 4'000, is_precise, random);
 }
 
 template <int dim>
@@ -153,9 +137,9 @@ Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &s
 }
 
 template TrueError measure_error(const Transport<2> &, const TiledFunction<2> &, const Reference<2> &,
-                                 const Random &);
+                                 const Random &, bool);
 template TrueError measure_error(const Transport<3> &, const TiledFunction<3> &, const Reference<3> &,
-                                 const Random &);
+                                 const Random &, bool);
 template Verdict judge_error(const Transport<2> &, const TiledFunction<2> &, double, const Random &, double);
 template Verdict judge_error(const Transport<3> &, const TiledFunction<3> &, double, const Random &, double);
 } // namespace lsnn

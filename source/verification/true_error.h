@@ -14,11 +14,11 @@ struct TrueError {
   std::optional<double> relative_graph_norm;
 };
 
-/** The errors of any method's solution over the whole domain, on fresh random points, to about 2%.
- * Collective. */
+/** The errors of any method's solution over the whole domain, on fresh random points, to about 2% unless
+ * `hurried`. Collective. */
 template <int dim>
 TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                        const Reference<dim> &reference, const Random &random);
+                        const Reference<dim> &reference, const Random &random, bool hurried = false);
 
 struct Verdict {
   TrueError error;

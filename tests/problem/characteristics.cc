@@ -93,10 +93,8 @@ double share_in_disagreement(const Job &job)
   const Problem<dim> problem = make_problem<dim>(job.settings);
   const Transport<dim> transport{Domain<dim>(job.coarse_mesh<dim>()), Coefficients<dim>(problem),
                                  Communicator(MPI_COMM_SELF)};
-  std::array<unsigned int, dim> n_cells;
-  n_cells.fill(4);
   const auto anything =
-      on_tiles(Partition<dim>(transport, n_cells, 1).tiles(), affine_network(std::vector<double>(dim), 0));
+      on_tiles(Partition<dim>(transport, 4).tiles(), affine_network(std::vector<double>(dim), 0));
   const Points<dim> points = LineSampler<dim>(anything, transport.communicator).draw(4000, Random(0)).points;
 
   const std::vector<double> traced = Reference<dim>(transport).at(points);

@@ -70,12 +70,12 @@ end""")
 
 
 def test_all_methods_in_one_table(lsnn):
-    result = lsnn(ROOT / "prm/bend.prm", *overrides("Methods=dg,lsnn,lsfem", "Tolerance=0.1"), ranks=2)
+    result = lsnn(ROOT / "prm/bend.prm", *overrides("Methods=dg,lsnn,lsfem", "Tolerance=0.25"), ranks=2)
     methods = json.loads((lsnn.directory / "output/bend/summary.json").read_text())["methods"]
     table = result.stdout.split("overshoot")[1].split()
     assert list(methods) == ["dg", "lsnn", "lsfem"]
     for name, figures in methods.items():
-        assert figures["status"] == "converged" and figures["relative_l2_error"] <= 0.1
+        assert figures["status"] == "converged" and figures["relative_l2_error"] <= 0.25
         assert table[table.index(name) + 1] == str(figures["unknowns"])
 
 

@@ -25,9 +25,7 @@ TrueError measure(const Network &network, MPI_Comm communicator = MPI_COMM_SELF)
   Formulas formulas{{"1", "0.3", "0"}, "0", "0", "y > 0.3 + 0.3*x"};
   formulas.velocity.resize(dim);
   const auto transport = transport_of<dim>(formulas, communicator);
-  std::array<unsigned int, dim> n_cells;
-  n_cells.fill(7);
-  auto solution = on_tiles(Partition<dim>(transport, n_cells, 1).tiles(), network);
+  auto solution = on_tiles(Partition<dim>(transport, 7).tiles(), network);
   solution.gradients = [&](const std::vector<double> &x) { return network.gradients(x); };
   return measure_error(transport, solution, Reference<dim>(transport), Random(0));
 }

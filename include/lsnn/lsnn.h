@@ -1,0 +1,19 @@
+#pragma once
+
+/** @file
+ * Includes the whole library.
+ */
+
+#include <lsnn/functional.h>
+#include <lsnn/input_error.h>
+#include <lsnn/network.h>
+#include <lsnn/neural_trial_space.h>
+#include <lsnn/options.h>
+#include <lsnn/problem.h>
+#include <lsnn/solve.h>
+#include <lsnn/summary.h>
+
+/** Least-squares ReLU neural networks for advection-reaction problems. Start with solve(). */
+namespace lsnn
+{
+}

@@ -1,0 +1,64 @@
+#include <lsnn/input_error.h>
+#include <lsnn/solve.h>
+
+#include "api/user_mesh.h"
+#include "methods/option_checks.h"
+#include "methods/run_method.h"
+#include "verification/inspection.h"
+
+namespace lsnn
+{
+namespace
+{
+template <int dim>
+Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<dim> &triangulation,
+                     const dealii::Quadrature<dim> *const quadrature, const MPI_Comm communicator,
+                     const Options &options, const Callbacks &callbacks)
+{
+  check_options(options, dim);
+  const Transport<dim> transport = make_transport(problem, triangulation, communicator);
+  const Reference<dim> reference(transport, problem.exact_solution);
+  const std::vector<std::string> warnings = inspect(transport, reference).warnings;
+
+  MethodOptions all_options{options, {}, {}};
+  GivenTiles<dim> tiles;
+  if (quadrature != nullptr) {
+    tiles = tiles_with_rule(transport, triangulation, *quadrature);
+    all_options.classic.mesh_size = mean_spacing(*tiles, transport.communicator);
+  }
+  Hooks hooks;
+  hooks.progress = callbacks.progress;
+  hooks.interrupt = callbacks.interrupt;
+  MethodResult<dim> result = run_method(transport, Method::lsnn, all_options, reference, hooks, tiles);
+  result.summary.warnings.insert(result.summary.warnings.begin(), warnings.begin(), warnings.end());
+  return {std::move(result.summary), NeuralTrialSpace<dim>(std::move(*result.network))};
+}
+} // namespace
+
+template <int dim>
+Result<dim> solve(const Problem<dim> &problem, const dealii::Triangulation<dim> &triangulation,
+                  const MPI_Comm communicator, const Options &options, const Callbacks &callbacks)
+{
+  return solve_on<dim>(problem, triangulation, nullptr, communicator, options, callbacks);
+}
+
+template <int dim>
+Result<dim> solve(const Problem<dim> &problem, const dealii::Triangulation<dim> &triangulation,
+                  const dealii::Quadrature<dim> &quadrature, const MPI_Comm communicator,
+                  const Options &options, const Callbacks &callbacks)
+{
+  if (options.strategy != Strategy::classic || options.classic.refinement != Refinement::uniform)
+    throw InputError("a given quadrature fixes the points, so it needs Strategy::classic and "
+                     "Refinement::uniform. Leave it out to let the solver place them.");
+  return solve_on(problem, triangulation, &quadrature, communicator, options, callbacks);
+}
+
+template Result<2> solve(const Problem<2> &, const dealii::Triangulation<2> &, MPI_Comm, const Options &,
+                         const Callbacks &);
+template Result<3> solve(const Problem<3> &, const dealii::Triangulation<3> &, MPI_Comm, const Options &,
+                         const Callbacks &);
+template Result<2> solve(const Problem<2> &, const dealii::Triangulation<2> &, const dealii::Quadrature<2> &,
+                         MPI_Comm, const Options &, const Callbacks &);
+template Result<3> solve(const Problem<3> &, const dealii::Triangulation<3> &, const dealii::Quadrature<3> &,
+                         MPI_Comm, const Options &, const Callbacks &);
+} // namespace lsnn

@@ -1,0 +1,112 @@
+#include "api/user_mesh.h"
+
+#include "discretization/mesh.h"
+#include "problem/mesh_copies.h"
+
+#include <lsnn/input_error.h>
+
+#include <deal.II/base/mpi.h>
+
+namespace lsnn
+{
+namespace
+{
+template <int dim>
+bool is_parallel(const dealii::Triangulation<dim> &mesh)
+{
+  return dynamic_cast<const dealii::parallel::TriangulationBase<dim> *>(&mesh) != nullptr;
+}
+
+/** Whether the boundary lies where refinement put it. If not, the coarse cells describe another domain. */
+template <int dim>
+bool follows_coarse_cells(const dealii::Triangulation<dim> &mesh)
+{
+  for (const auto &cell : mesh.cell_iterators())
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary() && face->has_children()) {
+        const Point<dim> middle = face->child(0)->vertex(face->n_vertices() - 1);
+        // In 3D the middle of a curved face depends on how deal.II weights its edges.
+        const double room = 1e-8 * face->diameter() + 0.5 * face->center(true).distance(face->center());
+        if (std::min(middle.distance(face->center(true)), middle.distance(face->center(true, true))) > room)
+          return false;
+      }
+  return true;
+}
+
+template <int dim>
+CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Communicator &communicator)
+{
+  if (mesh.n_global_coarse_cells() == 0)
+    throw InputError("the triangulation is empty");
+  if (communicator.max(mesh.n_levels() == 0 || mesh.n_global_coarse_cells() != mesh.n_cells(0) ? 1 : 0) > 0)
+    throw InputError("every rank needs all coarse cells, which a fully distributed triangulation lacks. Pass "
+                     "the serial one that it was made from.");
+  const CoarseMesh<dim> borrowed(&mesh, [](const auto *) {});
+  if (!mesh.all_reference_cells_are_hyper_cube())
+    return split_simplices<dim>(mesh, "the triangulation");
+  if (communicator.max(follows_coarse_cells(mesh) ? 0 : 1) == 0)
+    return coarsest_level<dim>(borrowed);
+  if (is_parallel(mesh) || mesh.has_hanging_nodes())
+    throw InputError("the triangulation's boundary was moved after refinement, so its coarse cells do not "
+                     "describe the domain. Move the vertices before refining, or attach a manifold.");
+  return flatten<dim>(borrowed);
+}
+} // namespace
+
+template <int dim>
+Transport<dim> make_transport(const Problem<dim> &problem, const dealii::Triangulation<dim> &mesh,
+                              const MPI_Comm communicator)
+{
+  if (!dealii::Utilities::MPI::job_supports_mpi())
+    throw InputError("MPI is not running. Start main() with a dealii::Utilities::MPI::MPI_InitFinalize.");
+  const Communicator ranks(communicator);
+  return {Domain<dim>(domain_mesh(mesh, ranks)), Coefficients<dim>(problem), ranks};
+}
+
+template <int dim>
+std::vector<Tile<dim>> tiles_with_rule(const Transport<dim> &transport,
+                                       const dealii::Triangulation<dim> &mesh,
+                                       const dealii::Quadrature<dim> &rule)
+{
+  if (!mesh.all_reference_cells_are_hyper_cube())
+    throw InputError("a given quadrature needs a mesh of quadrilaterals or hexahedra");
+  if (rule.size() == 0 || *std::min_element(rule.get_weights().begin(), rule.get_weights().end()) < 0)
+    throw InputError("the quadrature needs points, and no negative weight");
+
+  const Communicator &communicator = transport.communicator;
+  const bool has_owners = is_parallel(mesh);
+  std::vector<typename Mesh<dim>::Cell> cells;
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (has_owners ? cell->is_locally_owned()
+                   : 1ULL * cell->active_cell_index() * communicator.size() / mesh.n_active_cells() ==
+                         1ULL * communicator.rank())
+      cells.push_back(cell);
+  if (communicator.sum(static_cast<double>(cells.size())) !=
+      static_cast<double>(mesh.n_global_active_cells()))
+    throw InputError("the communicator must have the ranks that the triangulation is distributed over");
+
+  std::vector<Tile<dim>> tiles = make_tiles<dim>(cells, mapping_of(transport.domain));
+  const auto shared_rule = std::make_shared<const dealii::Quadrature<dim>>(rule);
+  for (Tile<dim> &tile : tiles)
+    tile.rule = shared_rule;
+  return tiles;
+}
+
+template <int dim>
+double mean_spacing(const std::vector<Tile<dim>> &tiles, const Communicator &communicator)
+{
+  std::vector<double> sums{volume_of(tiles),
+                           tiles.empty() ? 0. : static_cast<double>(tiles.size() * tiles[0].rule->size())};
+  communicator.sum(sums);
+  return std::pow(sums[0] / sums[1], 1. / dim);
+}
+
+template Transport<2> make_transport(const Problem<2> &, const dealii::Triangulation<2> &, MPI_Comm);
+template Transport<3> make_transport(const Problem<3> &, const dealii::Triangulation<3> &, MPI_Comm);
+template std::vector<Tile<2>> tiles_with_rule(const Transport<2> &, const dealii::Triangulation<2> &,
+                                              const dealii::Quadrature<2> &);
+template std::vector<Tile<3>> tiles_with_rule(const Transport<3> &, const dealii::Triangulation<3> &,
+                                              const dealii::Quadrature<3> &);
+template double mean_spacing(const std::vector<Tile<2>> &, const Communicator &);
+template double mean_spacing(const std::vector<Tile<3>> &, const Communicator &);
+} // namespace lsnn

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "base/communicator.h"
+
+#include <limits>
+
+namespace lsnn
+{
+/** The least and the greatest of some values, leaving out NaN. */
+struct Range {
+  double least = std::numeric_limits<double>::max(), greatest = -least;
+
+  bool empty() const { return least > greatest; }
+  /** The greatest magnitude. */
+  double size() const { return empty() ? 0 : -least > greatest ? -least : greatest; }
+
+  void include(const double value)
+  {
+    least = value < least ? value : least;
+    greatest = value > greatest ? value : greatest;
+  }
+  void include(const std::vector<double> &values)
+  {
+    for (const double value : values)
+      include(value);
+  }
+
+  Range over(const Communicator &communicator) const
+  {
+    return {communicator.min(least), communicator.max(greatest)};
+  }
+};
+} // namespace lsnn

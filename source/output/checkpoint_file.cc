@@ -1,0 +1,141 @@
+#include "output/checkpoint_file.h"
+
+#include "base/archive.h"
+#include "base/format.h"
+#include "output/summary_file.h"
+
+#include <boost/crc.hpp>
+
+namespace lsnn::archive
+{
+// These names are format version 1. A change needs a new version, and a migration from this one.
+// clang-format off
+#define LSNN_FIELDS(Type, body) \
+  template <> struct Fields<Type> { \
+    template <typename Object, typename Visit> static void list(Object &o, const Visit &visit) body }
+#define F(name) visit(#name, o.name);
+
+LSNN_FIELDS(AffineFunction, { F(slope) F(offset) });
+LSNN_FIELDS(Kink, { F(plane) F(weight) });
+LSNN_FIELDS(Head, { F(affine) F(kinks) });
+LSNN_FIELDS(GatedNetwork, { F(dimension) F(heads) });
+LSNN_FIELDS(Learner, { F(network) F(damping) F(steps) });
+LSNN_FIELDS(Layer, { F(weights) F(biases) });
+LSNN_FIELDS(BestNetwork, { F(layers) F(error) F(overshoot) F(converged) });
+LSNN_FIELDS(AdaptiveState, { F(round) F(work) F(attempt) F(idle_rounds) F(milestone) F(learner) F(best) });
+LSNN_FIELDS(Adam, { F(mean) F(mean_square) F(steps) });
+LSNN_FIELDS(ClassicState, { F(run) F(iteration) F(parameters) F(adam) F(astray) F(caution) F(best) F(best_loss) });
+LSNN_FIELDS(Progress, { F(phase) F(iteration) F(unknowns) F(seconds) F(functional) F(error) });
+LSNN_FIELDS(GridErrors, { F(l2) F(graph_norm) F(functional_ratio) });
+LSNN_FIELDS(Summary, { F(status) F(reason) F(unknowns) F(iterations) F(seconds) F(seconds_measuring)
+                       F(relative_l2_error) F(error_uncertainty) F(error_reference) F(overshoot)
+                       F(relative_graph_error) F(functional) F(grid_errors) F(warnings) F(history) });
+LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) });
+LSNN_FIELDS(Checkpoint, { F(parameters) F(finished) F(training) F(complete) });
+
+#undef F
+#undef LSNN_FIELDS
+// clang-format on
+
+template <typename Value>
+struct Fields<std::pair<std::string, Value>> {
+  template <typename Object, typename Visit>
+  static void list(Object &pair, const Visit &visit)
+  {
+    visit("name", pair.first);
+    visit("value", pair.second);
+  }
+};
+
+/** An enumerator goes by its name in summary.json. */
+template <typename Enum, Enum last>
+struct NamedFields {
+  template <typename Object, typename Visit>
+  static void list(Object &value, const Visit &visit)
+  {
+    std::string name = to_string(value);
+    visit("name", name);
+    if constexpr (!std::is_const_v<Object>) {
+      for (int i = 0; i <= static_cast<int>(last); ++i)
+        if (value = static_cast<Enum>(i); to_string(value) == name)
+          return;
+      throw InputError("it holds an unknown status or reference");
+    }
+  }
+};
+template <>
+struct Fields<Status> : NamedFields<Status, Status::interrupted> {
+};
+template <>
+struct Fields<ErrorReference> : NamedFields<ErrorReference, ErrorReference::characteristics> {
+};
+} // namespace lsnn::archive
+
+namespace lsnn
+{
+namespace
+{
+constexpr int format_version = 1;
+
+std::string compact(const Json &json)
+{
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+void check_consistency(const TrainingState &state)
+{
+  bool consistent = state.classic.has_value() != state.adaptive.has_value() && state.unit > 0;
+  if (const auto &classic = state.classic) {
+    const std::size_t n = classic->best.size();
+    consistent = consistent && (classic->iteration == 0 ||
+                                (classic->parameters.size() == n && classic->adam.mean.size() == n &&
+                                 classic->adam.mean_square.size() == n));
+  }
+  if (const auto &adaptive = state.adaptive) {
+    const GatedNetwork &network = adaptive->learner.network;
+    consistent =
+        consistent && (network.dimension == 2 || network.dimension == 3) && network.heads.size() % 3 == 1 &&
+        (adaptive->best.layers.empty() || Network(adaptive->best.layers).dimension() == network.dimension);
+  }
+  if (!consistent)
+    throw InputError("the parts of its training state do not fit together");
+}
+} // namespace
+
+std::string checksum(const std::string &bytes)
+{
+  boost::crc_32_type crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return format("%08x", static_cast<unsigned int>(crc.checksum()));
+}
+
+std::string seal_checkpoint(const std::string &content)
+{
+  return format(R"({"format": "lsnn-checkpoint", "version": %d, "checksum": "%s", "content": )",
+                format_version, checksum(content).c_str()) +
+         content + "}\n";
+}
+
+std::string checkpoint_to_json(const Checkpoint &checkpoint)
+{
+  return seal_checkpoint(compact(archive::write(checkpoint)));
+}
+
+Checkpoint checkpoint_from_json(const std::string &text)
+{
+  const Json json = parse_versioned_json(text, "lsnn-checkpoint", format_version);
+  const Json &content = member(json, "content");
+  // Over the text, since another version of the JSON library may print the same numbers differently.
+  const std::string marker = "\"content\": ";
+  const std::size_t start = text.find(marker), end = text.rfind('}');
+  if (start == std::string::npos ||
+      member(json, "checksum") != checksum(text.substr(start + marker.size(), end - start - marker.size())))
+    throw InputError("the file is damaged: its checksum does not match");
+
+  Checkpoint checkpoint;
+  archive::read(content, "content", checkpoint);
+  if (checkpoint.training)
+    check_consistency(*checkpoint.training);
+  return checkpoint;
+}
+} // namespace lsnn

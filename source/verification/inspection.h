@@ -1,0 +1,23 @@
+#pragma once
+
+#include "base/range.h"
+#include "verification/reference.h"
+
+namespace lsnn
+{
+/** What sampling a problem shows before any solve. */
+struct Inspection {
+  double volume = 0;
+  double boundary_measure = 0, inflow_measure = 0;
+  /** The inflow boundary's share of each side of the bounding box, in deal.II's numbering of faces. */
+  std::vector<double> inflow_on_sides;
+  Range speed, reaction, source, inflow_values, solution;
+  /** The share of the domain whose streamlines come from the inflow boundary. Reaction decides the rest. */
+  double share_from_inflow = 0;
+  std::vector<std::string> warnings;
+};
+
+/** Throws an InputError if the data are not finite, or if the solution is not unique. Collective. */
+template <int dim>
+Inspection inspect(const Transport<dim> &transport, const Reference<dim> &reference);
+} // namespace lsnn
