@@ -4,6 +4,8 @@ find_package(GTest REQUIRED)
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
 add_executable(lsnn_tests ${test_sources})
 set_target_properties(lsnn_tests PROPERTIES UNITY_BUILD ${LSNN_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 9)
+# deal.II includes Sacado in a way that rules out this file's.
+set_source_files_properties(kernel/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION TRUE)
 target_include_directories(lsnn_tests PRIVATE .)
 target_compile_definitions(lsnn_tests PRIVATE LSNN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(lsnn_tests PRIVATE $<$<CONFIG:Release>:-O1>)

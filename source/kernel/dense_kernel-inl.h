@@ -20,7 +20,7 @@ class DenseKernel final : public Kernel
 {
 public:
   DenseKernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers)
-      : blocks(rows, {rows.size()},
+      : blocks(rows, all_indices(rows),
                std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U) > 600 ? 4 : 16)
   {
     std::size_t n_inputs = rows.dimension;
@@ -68,6 +68,22 @@ private:
   Panel<T> output_gradient(const std::size_t l) const
   {
     return {stages[l].output_gradients.get(), blocks.stride};
+  }
+
+  static std::vector<std::size_t> all_indices(const Rows &rows)
+  {
+    std::vector<std::size_t> indices(rows.size());
+    std::iota(indices.begin(), indices.end(), 0);
+    return indices;
+  }
+
+  /** The sum of a vector in memory, which is then cleared. */
+  static HWY_INLINE T drain(T *const partial_sums)
+  {
+    const hn::ScalableTag<T> tag;
+    const T sum = hn::GetLane(hn::SumOfLanes(tag, hn::Load(tag, partial_sums)));
+    hn::Store(hn::Zero(tag), tag, partial_sums);
+    return sum;
   }
 
   void forward(const Panel<T> points)

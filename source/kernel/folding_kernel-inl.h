@@ -6,295 +6,249 @@
 #define LSNN_FOLDING_KERNEL_INL_H
 #endif
 
+#include "kernel/folded_network-inl.h"
 #include "kernel/kernel.h"
-#include "kernel/row_blocks-inl.h"
-
-#include <limits>
 
 HWY_BEFORE_NAMESPACE();
 namespace lsnn::HWY_NAMESPACE
 {
 /**
- * Over a tile, interval bounds prove most neurons on or off throughout. The *basis* of the tile is the
- * coordinates, 1, and the outputs of the other, undecided neurons. Every neuron's argument is a linear *form*
- * in the basis so far, found once for the tile. Only the undecided neurons and the output are then evaluated
- * at the points, and the gradient flows back through the forms.
+ * Goes down a tree of boxes and folds the network in each, until so few neurons are left that it is cheaper
+ * to evaluate them at the box's points. The gradient comes back up the same way.
  */
 template <typename T>
 class FoldingKernel final : public Kernel
 {
 public:
   FoldingKernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers)
-      : blocks(rows, rows.tile_ends, 16), one(rows.dimension)
+      : tree(rows, columns / 2), blocks(rows, tree.order, vectors)
   {
-    // Stage 0 is the input: neurons that are always on, and whose forms are the coordinates.
-    std::size_t most_basis = one + 1;
-    for (std::size_t l = 0; l < hidden_layers.size() + 2; ++l) {
-      stages.emplace_back(l == 0 ? 0 : stages.back().width,
-                          l == 0                      ? one
-                          : l <= hidden_layers.size() ? hidden_layers[l - 1]
-                                                      : 1,
-                          most_basis);
-      most_basis += l == 0 ? 0 : stages.back().width;
-      n_parameters += l == 0 ? 0 : stages.back().width * (stages.back().n_inputs + 1);
-    }
-    for (std::size_t d = 0; d < one; ++d) {
-      stages[0].form(d)[d] = 1;
-      stages[0].on.push_back(d);
-    }
-    stages[0].n_basis = one + 1;
-    stages.back().undecided.push_back(0);
-    middles.resize(most_basis);
-    radii.resize(most_basis);
-    values = zeros<T>(most_basis * blocks.stride);
-    value_gradients = zeros<T>(most_basis * blocks.stride);
-    coefficients = zeros<T>(most_basis * most_basis);
-    for (std::size_t tile = 0; tile < rows.tile_ends.size(); ++tile)
-      boxes.push_back(rows.tile_box(tile));
+    tree.order = std::vector<std::size_t>();
+    for (std::size_t level = 0; level <= tree.n_levels; ++level)
+      networks.emplace_back(rows.dimension, hidden_layers);
+    values = zeros<T>(networks[0].size * columns);
+    derivatives = zeros<T>(networks[0].size * columns);
+    sums = zeros<T>((count_weights(networks[0]) + 2) * lanes<T>);
   }
 
-  double loss_and_gradient(const double *parameters, double *const gradient) override
+  double loss_and_gradient(const double *parameters, double *gradient) override
   {
-    for (std::size_t l = 1; l < stages.size(); ++l) {
-      Stage &stage = stages[l];
-      for (std::size_t j = 0; j < stage.width; ++j)
-        for (std::size_t k = 0; k < stage.n_inputs; ++k)
-          stage.by_input[k * stage.padded + j] = stage.by_neuron[j * pad(stage.n_inputs) + k] = *parameters++;
-      for (std::size_t j = 0; j < stage.width; ++j)
-        stage.by_input[stage.n_inputs * stage.padded + j] = *parameters++;
-    }
-    std::fill_n(gradient, n_parameters, 0.);
-
-    constexpr std::size_t tiles_per_flush = 128;
-    double loss = 0;
-    for (std::size_t tile = 0; tile < boxes.size(); ++tile) {
-      fold(boxes[tile]);
-      for (std::size_t block = blocks.group_starts[tile]; block < blocks.group_starts[tile + 1]; ++block)
-        loss += visit_points(block);
-      unfold();
-      if ((tile + 1) % tiles_per_flush == 0 || tile + 1 == boxes.size())
-        flush(gradient);
-    }
+    Folded &whole = networks[0];
+    for_each_parameter([&](T &weight, const T &) { weight = *parameters++; });
+    whole.become_parent();
+    const double loss = blocks.size() > 0 ? visit(tree.nodes[0], 1) : 0;
+    for_each_parameter([&](const T &, const T &derivative) { *gradient++ = derivative; });
     return loss;
   }
 
 private:
+  using Folded = FoldedNetwork<T>;
+  using Layer = typename Folded::Layer;
+
   static constexpr hn::ScalableTag<T> tag{};
+  /** A neuron's values at a block's points fit into registers. */
+  static constexpr std::size_t vectors = 8, columns = vectors * lanes<T>;
+  using Block = decltype(hn::Zero(tag))[vectors];
 
-  static std::size_t pad(const std::size_t n) { return (n + lanes<T> - 1) / lanes<T> * lanes<T>; }
-
-  struct Stage {
-    Stage(const std::size_t n_inputs, const std::size_t width, const std::size_t most_basis)
-        : n_inputs(n_inputs), width(width), padded(pad(width)), by_input(zeros<T>((n_inputs + 1) * padded)),
-          by_neuron(zeros<T>(width * pad(n_inputs))), gradient(zeros<T>((n_inputs + 1) * padded)),
-          forms(zeros<T>(most_basis * padded)), form_gradients(zeros<T>(most_basis * padded)),
-          bounds(zeros<T>(2 * padded)), sums(zeros<T>(width * most_basis * lanes<T>))
-    {
-      for (auto *list : {&on, &undecided, &active})
-        list->reserve(width + 1);
-    }
-
-    /** Every neuron's coefficient of basis function k. */
-    T *form(const std::size_t k) const { return &forms[k * padded]; }
-    T *form_gradient(const std::size_t k) const { return &form_gradients[k * padded]; }
-
-    std::size_t n_inputs, width, padded;
-    /** The weights both ways round. `by_input` and its `gradient` end in the biases. */
-    Buffer<T> by_input, by_neuron, gradient;
-    Buffer<T> forms, form_gradients, bounds, sums;
-
-    /** For the present tile. The undecided neurons become the basis functions from `n_basis` on. */
-    std::size_t n_basis = 0;
-    std::vector<unsigned int> on, undecided, active;
-  };
-
-  /** out[k] = sum over i in `list` of factors[k][i] * matrix[i], for k < count and rows of `length`. */
-  static void combine(const Panel<T> factors, const std::size_t count, const std::vector<unsigned int> &list,
-                      const Panel<T> matrix, const Panel<T> out)
+  /** Calls action(weight, derivative) in the order of Network::parameters(). */
+  template <typename Action>
+  void for_each_parameter(const Action &action)
   {
-    in_blocks<4>(count, [&](auto n, const std::size_t k) HWY_ATTR {
-      in_blocks<has_32_registers ? 4 : 2>(out.stride / lanes<T>, [&](auto m, const std::size_t v) HWY_ATTR {
-        decltype(hn::Zero(tag)) sums[decltype(n)::value][m()];
-        for (auto &row : sums)
-          for (auto &sum : row)
-            sum = hn::Zero(tag);
-        for (const unsigned int i : list)
-          for (std::size_t a = 0; a < n; ++a)
-            for (std::size_t b = 0; b < m; ++b)
-              sums[a][b] = hn::MulAdd(hn::Set(tag, factors.row(k + a)[i]),
-                                      hn::Load(tag, matrix.row(i) + (v + b) * lanes<T>), sums[a][b]);
-        for (std::size_t a = 0; a < n; ++a)
-          for (std::size_t b = 0; b < m; ++b)
-            hn::Store(sums[a][b], tag, out.row(k + a) + (v + b) * lanes<T>);
-      });
-    });
+    Folded &whole = networks[0];
+    std::size_t first_input = 0, end_input = whole.one;
+    for (Layer &layer : whole.layers) {
+      const std::size_t stride = layer.stride();
+      for (std::size_t j = 0; j < layer.width; ++j)
+        for (std::size_t k = first_input; k < end_input; ++k)
+          action(layer.weights[k * stride + j], layer.gradient[k * stride + j]);
+      for (std::size_t j = 0; j < layer.width; ++j)
+        action(layer.weights[whole.one * stride + j], layer.gradient[whole.one * stride + j]);
+      first_input = layer.first;
+      end_input = layer.first + layer.width;
+    }
+    for (std::size_t k = first_input; k < end_input; ++k)
+      action(whole.output[k], whole.output_gradient[k]);
+    action(whole.output[whole.one], whole.output_gradient[whole.one]);
   }
 
-  static HWY_INLINE void add(const T *const from, const std::size_t length, T *const to)
+  static std::size_t count_weights(const Folded &network)
   {
-    for (std::size_t j = 0; j < length; j += lanes<T>)
-      hn::Store(hn::Add(hn::Load(tag, to + j), hn::Load(tag, from + j)), tag, to + j);
+    std::size_t count = network.size;
+    for (const Layer &layer : network.layers)
+      count += layer.first * layer.width;
+    return count;
   }
 
-  void classify(Stage &stage)
+  double visit(const RowTree::Node &node, const std::size_t level)
   {
-    // The bounds are widened by the rounding of the sums that they stand for.
-    const auto rounding = hn::Set(tag, 32 * std::numeric_limits<T>::epsilon());
-    for (std::size_t j = 0; j < stage.padded; j += lanes<T>) {
-      auto middle = hn::Zero(tag), radius = middle;
-      for (std::size_t k = 0; k < stage.n_basis; ++k) {
-        const auto coefficient = hn::Load(tag, stage.form(k) + j), center = hn::Set(tag, middles[k]);
-        middle = hn::MulAdd(coefficient, center, middle);
-        radius = hn::MulAdd(hn::Abs(coefficient),
-                            hn::MulAdd(rounding, hn::Abs(center), hn::Set(tag, radii[k])), radius);
-      }
-      radius = hn::MulAdd(rounding, radius, radius);
-      hn::Store(hn::Sub(middle, radius), tag, &stage.bounds[j]);
-      hn::Store(hn::Add(middle, radius), tag, &stage.bounds[stage.padded + j]);
+    // What a child costs, in weights at one block. This also bounds the length of single-precision sums.
+    constexpr std::size_t cost_of_folding = 170;
+    Folded &network = networks[level];
+    network.fold(networks[level - 1], node);
+    const std::size_t n_children = node.end_child - node.first_child;
+    double loss = 0;
+    if (network.size == network.one + 1)
+      loss = visit_affine(network, node);
+    else if (n_children == 0 ||
+             (node.end_block - node.first_block) * count_weights(network) < cost_of_folding * n_children)
+      loss = visit_points(network, node);
+    else {
+      network.become_parent();
+      for (std::size_t child = node.first_child; child < node.end_child; ++child)
+        loss += visit(tree.nodes[child], level + 1);
     }
-
-    // Without branches, which no processor could predict here.
-    stage.on.resize(stage.width + 1);
-    stage.undecided.resize(stage.width + 1);
-    std::size_t n_on = 0, n_undecided = 0;
-    for (unsigned int j = 0; j < stage.width; ++j) {
-      const bool is_on = stage.bounds[j] > 0, is_off = stage.bounds[stage.padded + j] <= 0;
-      stage.on[n_on] = stage.undecided[n_undecided] = j;
-      n_on += is_on ? 1 : 0;
-      n_undecided += is_on == is_off ? 1 : 0;
-    }
-    stage.on.resize(n_on);
-    stage.undecided.resize(n_undecided);
-    for (std::size_t i = 0; i < n_undecided; ++i)
-      middles[stage.n_basis + i] = radii[stage.n_basis + i] =
-          stage.bounds[stage.padded + stage.undecided[i]] / 2;
-  }
-
-  void fold(const Rows::Box &box)
-  {
-    for (std::size_t d = 0; d <= one; ++d) {
-      middles[d] = d < one ? (box.upper[d] + box.lower[d]) / 2 : 1;
-      radii[d] = d < one ? (box.upper[d] - box.lower[d]) / 2 : 0;
-    }
-    for (std::size_t l = 1; l < stages.size(); ++l) {
-      const Stage &before = stages[l - 1];
-      Stage &stage = stages[l];
-      const Panel<T> weights{stage.by_input.get(), stage.padded};
-      stage.n_basis = before.n_basis + before.undecided.size();
-      combine({before.forms.get(), before.padded}, before.n_basis, before.on, weights,
-              {stage.forms.get(), stage.padded});
-      add(weights.row(stage.n_inputs), stage.padded, stage.form(one));
-      for (std::size_t i = 0; i < before.undecided.size(); ++i)
-        for (std::size_t j = 0; j < stage.padded; j += lanes<T>)
-          hn::Store(hn::Load(tag, weights.row(before.undecided[i]) + j), tag,
-                    stage.form(before.n_basis + i) + j);
-      if (l + 1 < stages.size())
-        classify(stage);
-    }
-
-    const std::size_t size = stages.back().n_basis;
-    for (const Stage &stage : stages)
-      for (std::size_t i = 0; i < stage.undecided.size(); ++i)
-        for (std::size_t k = 0; k < stage.n_basis; ++k)
-          coefficients[(stage.n_basis + i) * size + k] = stage.form(k)[stage.undecided[i]];
-  }
-
-  /** The small network of the undecided neurons, in which each reads all basis functions before its layer. */
-  double visit_points(const std::size_t block)
-  {
-    const std::size_t size = stages.back().n_basis, columns = blocks.columns;
-    const Panel<T> basis{values.get(), blocks.stride}, derivatives{value_gradients.get(), blocks.stride};
-    for (std::size_t d = 0; d <= one; ++d)
-      for (std::size_t p = 0; p < columns; p += lanes<T>)
-        hn::Store(hn::Load(tag, blocks.points(block).row(d) + p), tag, basis.row(d) + p);
-
-    for (const Stage &stage : stages)
-      (&stage == &stages.back() ? multiply<Finish::store, T>
-                                : multiply<Finish::relu, T>)({&coefficients[stage.n_basis * size], size, 1},
-                                                             stage.undecided.size(), stage.n_basis, basis,
-                                                             columns, basis.from(stage.n_basis, 0), basis);
-    const double loss = blocks.loss(block, basis.row(size), derivatives.row(size));
-
-    for (std::size_t l = stages.size() - 1; l > 0; --l) {
-      const Stage &stage = stages[l];
-      const std::size_t first = stage.n_basis, count = stage.undecided.size(), later = first + count;
-      if (l + 1 < stages.size())
-        multiply<Finish::mask, T>({&coefficients[later * size + first], 1, size}, count, size + 1 - later,
-                                  derivatives.from(later, 0), columns, derivatives.from(first, 0),
-                                  basis.from(first, 0));
-      correlate(derivatives.from(first, 0), count, basis, first, columns, stage.sums.get());
-    }
+    network.unfold(networks[level - 1]);
     return loss;
   }
 
-  /** From the derivatives by the forms of the undecided neurons, to those by all forms and by the weights. */
-  void unfold()
+  double visit_affine(Folded &network, const RowTree::Node &node) const
   {
-    for (std::size_t l = stages.size() - 1; l > 0; --l) {
-      Stage &stage = stages[l];
-      const Stage &before = stages[l - 1];
-      const Panel<T> form_gradients{stage.form_gradients.get(), stage.padded},
-          gradient{stage.gradient.get(), stage.padded};
-      if (l + 1 < stages.size()) {
-        const Stage &after = stages[l + 1];
-        combine({after.form_gradients.get(), after.padded}, stage.n_basis, after.active,
-                {after.by_neuron.get(), stage.padded}, form_gradients);
-        for (std::size_t k = 0; k < stage.n_basis; ++k)
-          for (std::size_t j = 0; j < stage.padded; j += lanes<T>)
-            hn::Store(hn::IfThenElseZero(hn::Gt(hn::Load(tag, &stage.bounds[j]), hn::Zero(tag)),
-                                         hn::Load(tag, form_gradients.row(k) + j)),
-                      tag, form_gradients.row(k) + j);
+    RowTree::Affine function{}, gradient{};
+    std::copy_n(network.output.begin(), network.size, function.begin());
+    const double loss = tree.affine_loss(node, function, gradient);
+    std::copy_n(gradient.begin(), network.size, network.output_gradient.begin());
+    return loss;
+  }
+
+  double visit_points(Folded &network, const RowTree::Node &node)
+  {
+    double loss = 0;
+    for (std::size_t block = node.first_block; block < node.end_block; ++block) {
+      // No derivative by a coordinate is needed, so the first two rows hold the output and that by it.
+      forward(network, blocks.points(block).data);
+      loss += blocks.loss(block, &derivatives[columns], &derivatives[0]);
+      if (block == node.first_block)
+        backward<false>(network);
+      else
+        backward<true>(network);
+    }
+
+    sum_lanes(count_weights(network));
+    const T *sum = sums.get();
+    for (std::size_t l = network.layers.size(); l-- > 0;) {
+      const Layer &layer = network.layers[l];
+      const std::size_t first = layer.first, width = layer.width, stride = layer.stride();
+      for (std::size_t k = 0; k < first; ++k, sum += width)
+        for (std::size_t j = 0; j < width; j += lanes<T>)
+          hn::Store(hn::LoadU(tag, sum + j), tag, &layer.gradient[k * stride + j]);
+      std::copy_n(sum, width, &network.output_gradient[first]);
+      sum += width;
+    }
+    std::copy_n(sum, network.one + 1, network.output_gradient.begin());
+    return loss;
+  }
+
+  /** block += weights[k * stride] * rows[k], for k < count. */
+  static HWY_INLINE void add_rows(const T *weights, const std::size_t stride, const T *rows,
+                                  const std::size_t count, Block &block)
+  {
+    for (std::size_t k = 0; k < count; ++k, weights += stride, rows += columns)
+      for (std::size_t v = 0; v < vectors; ++v)
+        block[v] = hn::MulAdd(hn::Set(tag, *weights), hn::Load(tag, rows + v * lanes<T>), block[v]);
+  }
+
+  void forward(const Folded &network, const T *const points)
+  {
+    T *const basis = values.get();
+    const std::size_t one = network.one;
+    for (std::size_t p = 0; p < (one + 1) * columns; p += lanes<T>)
+      hn::Store(hn::Load(tag, points + p), tag, basis + p);
+    Block output, neuron;
+    for (auto &part : output)
+      part = hn::Set(tag, network.output[one]);
+    add_rows(network.output.data(), 1, basis, one, output);
+
+    for (const Layer &layer : network.layers) {
+      const std::size_t first = layer.first, width = layer.width, stride = layer.stride();
+      const T *const weights = layer.weights.get(), *const output_weights = &network.output[first];
+      for (std::size_t j = 0; j < width; ++j) {
+        for (auto &part : neuron)
+          part = hn::Set(tag, weights[one * stride + j]);
+        add_rows(weights + j, stride, basis, one, neuron);
+        add_rows(weights + (one + 1) * stride + j, stride, basis + (one + 1) * columns, first - one - 1,
+                 neuron);
+        const auto weight = hn::Set(tag, output_weights[j]);
+        for (std::size_t v = 0; v < vectors; ++v) {
+          const auto value = hn::Max(neuron[v], hn::Zero(tag));
+          hn::Store(value, tag, basis + (first + j) * columns + v * lanes<T>);
+          output[v] = hn::MulAdd(weight, value, output[v]);
+        }
       }
-      T *partial = stage.sums.get();
-      for (const unsigned int j : stage.undecided)
-        for (std::size_t k = 0; k < stage.n_basis; ++k, partial += lanes<T>)
-          form_gradients.row(k)[j] = drain(partial);
-      stage.active = stage.on;
-      stage.active.insert(stage.active.end(), stage.undecided.begin(), stage.undecided.end());
-
-      add(form_gradients.row(one), stage.padded, gradient.row(stage.n_inputs));
-      for (std::size_t i = 0; i < before.undecided.size(); ++i)
-        add(form_gradients.row(before.n_basis + i), stage.padded, gradient.row(before.undecided[i]));
-      for (std::size_t j = 0; j < stage.padded; j += lanes<T>)
-        in_blocks<8>(before.n_basis, [&](auto n, const std::size_t k) HWY_ATTR {
-          decltype(hn::Zero(tag)) derivatives[n()];
-          for (std::size_t a = 0; a < n; ++a)
-            derivatives[a] = hn::Load(tag, form_gradients.row(k + a) + j);
-          const Panel<T> forms{before.form(k), before.padded};
-          for (const unsigned int input : before.on) {
-            auto sum = hn::Load(tag, gradient.row(input) + j);
-            for (std::size_t a = 0; a < n; ++a)
-              sum = hn::MulAdd(hn::Set(tag, forms.row(a)[input]), derivatives[a], sum);
-            hn::Store(sum, tag, gradient.row(input) + j);
-          }
-        });
     }
+    for (std::size_t v = 0; v < vectors; ++v)
+      hn::Store(output[v], tag, &derivatives[columns + v * lanes<T>]);
   }
 
-  void flush(double *gradient)
+  /** The products of `block` with `count` rows, each as a vector still to be summed, `stride` vectors apart.
+   */
+  template <bool adds>
+  static HWY_INLINE void correlate_rows(const Block &block, const T *rows, const std::size_t count, T *out,
+                                        const std::size_t stride)
   {
-    for (std::size_t l = 1; l < stages.size(); ++l) {
-      const Stage &stage = stages[l];
-      for (std::size_t j = 0; j < stage.width; ++j)
-        for (std::size_t k = 0; k < stage.n_inputs; ++k)
-          *gradient++ += stage.gradient[k * stage.padded + j];
-      for (std::size_t j = 0; j < stage.width; ++j)
-        *gradient++ += stage.gradient[stage.n_inputs * stage.padded + j];
-      std::fill_n(stage.gradient.get(), (stage.n_inputs + 1) * stage.padded, T(0));
+    for (std::size_t k = 0; k < count; ++k, rows += columns, out += stride * lanes<T>) {
+      auto sum = adds ? hn::Load(tag, out) : hn::Zero(tag);
+      for (std::size_t v = 0; v < vectors; ++v)
+        sum = hn::MulAdd(block[v], hn::Load(tag, rows + v * lanes<T>), sum);
+      hn::Store(sum, tag, out);
     }
   }
 
-  RowBlocks<T> blocks;
-  /** The index of the constant in the basis, which is the dimension. */
-  std::size_t one;
-  std::vector<Rows::Box> boxes;
-  std::vector<Stage> stages;
-  std::size_t n_parameters = 0;
+  template <bool adds>
+  void backward(const Folded &network)
+  {
+    const T *const basis = values.get();
+    T *const by_basis = derivatives.get(), *out = sums.get();
+    Block by_output, neuron;
+    for (std::size_t v = 0; v < vectors; ++v)
+      by_output[v] = hn::Load(tag, by_basis + v * lanes<T>);
 
-  /** The interval of each basis function over the tile. */
-  std::vector<T> middles, radii;
-  /** Panels of the basis functions and then the output, and the small network's lower triangular weights. */
-  Buffer<T> values, value_gradients, coefficients;
+    const Layer *const begin = network.layers.data(), *const end = begin + network.layers.size();
+    for (const Layer *layer = end; layer-- != begin;) {
+      const std::size_t first = layer->first, width = layer->width;
+      const T *const output_weights = network.output.data();
+      for (std::size_t k = first; k < first + width; ++k) {
+        for (std::size_t v = 0; v < vectors; ++v)
+          neuron[v] = hn::Mul(hn::Set(tag, output_weights[k]), by_output[v]);
+        for (const Layer *later = layer + 1; later != end; ++later)
+          add_rows(&later->weights[k * later->stride()], 1, by_basis + later->first * columns, later->width,
+                   neuron);
+        for (std::size_t v = 0; v < vectors; ++v)
+          neuron[v] = hn::IfThenElseZero(
+              hn::Gt(hn::Load(tag, basis + k * columns + v * lanes<T>), hn::Zero(tag)), neuron[v]);
+        if (layer != begin)
+          for (std::size_t v = 0; v < vectors; ++v)
+            hn::Store(neuron[v], tag, by_basis + k * columns + v * lanes<T>);
+        correlate_rows<adds>(neuron, basis, first, out + (k - first) * lanes<T>, width);
+        correlate_rows<adds>(by_output, basis + k * columns, 1, out + (first * width + k - first) * lanes<T>,
+                             1);
+      }
+      out += (first + 1) * width * lanes<T>;
+    }
+    correlate_rows<adds>(by_output, basis, network.one + 1, out, 1);
+  }
+
+  /** Replaces the first `count` vectors of `sums` by as many numbers, their sums. */
+  void sum_lanes([[maybe_unused]] std::size_t count)
+  {
+#if HWY_TARGET != HWY_SCALAR
+    T *const data = sums.get();
+    for (std::size_t left = lanes<T>; left > 1; left /= 2) {
+      hn::Store(hn::Zero(tag), tag, data + count * lanes<T>);
+      count = (count + 1) / 2;
+      for (std::size_t p = 0; p < count * lanes<T>; p += lanes<T>) {
+        const auto low = hn::Load(tag, data + 2 * p), high = hn::Load(tag, data + 2 * p + lanes<T>);
+        hn::Store(hn::Add(hn::ConcatEven(tag, high, low), hn::ConcatOdd(tag, high, low)), tag, data + p);
+      }
+    }
+#endif
+  }
+
+  RowTree tree;
+  RowBlocks<T> blocks;
+  /** The whole network, and then one for each level of the tree. */
+  std::vector<Folded> networks;
+  /** Each basis function at a block's points, the loss's derivatives by them, and those by the weights. */
+  Buffer<T> values, derivatives, sums;
 };
 } // namespace lsnn::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

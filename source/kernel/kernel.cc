@@ -44,32 +44,24 @@ std::unique_ptr<Kernel> make_kernel(const KernelKind kind, const Rows &rows,
 
 KernelKind faster_kernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers)
 {
-  // Its tables grow with the square of the number of neurons.
-  if (std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U) > 5000)
-    return KernelKind::dense;
-
-  // In multiply-adds of whole vectors. The constants are fitted to benchmarks/kernels.cc.
-  double dense = 0, folding = 0;
-  for (std::size_t tile = 0; tile < rows.tile_ends.size(); ++tile) {
-    const Rows::Box box = rows.tile_box(tile);
-    const auto n_rows = static_cast<double>(rows.tile_ends[tile] - (tile > 0 ? rows.tile_ends[tile - 1] : 0));
-    // A random plane through [-1,1]^d meets the box about this often, and each layer loosens the bounds.
-    double share = 0;
-    for (unsigned int d = 0; d < rows.dimension; ++d)
-      share += 0.7 * (box.upper[d] - box.lower[d]) / rows.dimension;
-
-    double n_inputs = rows.dimension, n_basis = rows.dimension + 1;
-    for (std::size_t l = 0; l <= hidden_layers.size(); ++l, share *= 1.5) {
-      const double width = l < hidden_layers.size() ? hidden_layers[l] : 1;
-      const double undecided = l < hidden_layers.size() ? std::min(share, 1.) * width : 1;
-      dense += 3 * n_rows / 8 * width * (n_inputs + 3);
-      folding += (3 * 16 * std::ceil(n_rows / 128) + 20) * undecided * (n_basis + 2) +
-                 std::ceil(width / 16) * n_inputs * n_basis + 10 * width + 400;
-      n_basis += undecided;
-      n_inputs = width;
-    }
+  // In multiply-adds for a block of rows. The constants are fitted to benchmarks/kernels.cc.
+  double dense = 0, folding = 0, table = 0;
+  // A break meets a leaf of the tree about this often, and each layer loosens the bounds.
+  double share = std::pow(64 / (static_cast<double>(rows.size()) + 1), 1. / rows.dimension);
+  double n_inputs = rows.dimension, n_basis = rows.dimension + 1, n_earlier = n_basis;
+  for (const double width : hidden_layers) {
+    const double undecided = std::min(share, 1.) * width;
+    dense += width * (n_inputs + 10);
+    folding += 2.2 * undecided * (n_basis + 4);
+    table += (width + 16) * n_earlier;
+    n_inputs = width;
+    n_basis += undecided;
+    n_earlier += width;
+    share *= 1.8;
   }
-  return folding < dense ? KernelKind::folding : KernelKind::dense;
+  // Each level of the tree has room for weights between any two layers.
+  constexpr double largest_table = 2e6;
+  return folding < dense && table < largest_table ? KernelKind::folding : KernelKind::dense;
 }
 } // namespace lsnn
 #endif

@@ -20,13 +20,13 @@ public:
 
 enum class KernelKind {
   dense,  ///< every neuron at every point
-  folding ///< only the neurons that break within a tile of rows
+  folding ///< only the neurons that break near a block of rows
 };
 
 /** For the widest vectors that this processor has. Both kinds give the same results up to rounding. */
 std::unique_ptr<Kernel> make_kernel(KernelKind kind, const Rows &rows,
                                     const std::vector<unsigned int> &hidden_layers, Precision precision);
 
-/** By a count of operations for rows in [-1,1]^d, since a timed choice would change results between runs. */
+/** By a count of operations for evenly spread rows, since a timed choice would change results between runs. */
 KernelKind faster_kernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers);
 } // namespace lsnn

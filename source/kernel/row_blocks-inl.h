@@ -12,6 +12,7 @@
 #include <hwy/aligned_allocator.h>
 
 #include <algorithm>
+#include <numeric>
 
 HWY_BEFORE_NAMESPACE();
 namespace lsnn::HWY_NAMESPACE
@@ -29,16 +30,6 @@ Buffer<T> zeros(const std::size_t size)
   return buffer;
 }
 
-/** The sum of a vector in memory, which is then cleared. */
-template <typename T>
-HWY_INLINE T drain(T *const partial_sums)
-{
-  const hn::ScalableTag<T> tag;
-  const T sum = hn::GetLane(hn::SumOfLanes(tag, hn::Load(tag, partial_sums)));
-  hn::Store(hn::Zero(tag), tag, partial_sums);
-  return sum;
-}
-
 /**
  * Rows in blocks small enough for the cache. A block's points, first all x and then all y, are the columns of
  * a panel. Its last row is ones, so that biases are ordinary weights. Unused places have no weight.
@@ -47,31 +38,27 @@ template <typename T>
 class RowBlocks
 {
 public:
-  /** Each group of rows, given by its end, starts a new block. */
-  RowBlocks(const Rows &rows, const std::vector<std::size_t> &group_ends, const std::size_t vectors)
+  /** `order` lists the rows' indices. */
+  RowBlocks(const Rows &rows, const std::vector<std::size_t> &order, const std::size_t vectors)
       : dimension(rows.dimension), columns(vectors * lanes<T>), half(columns / 2),
-        block_size((dimension + 1) * columns + 3 * half)
+        block_size((dimension + 1) * columns + 3 * half), n_blocks((order.size() + half - 1) / half),
+        data(zeros<T>(n_blocks * block_size))
   {
-    for (std::size_t g = 0; g < group_ends.size(); ++g)
-      group_starts.push_back(group_starts.back() +
-                             (group_ends[g] - (g > 0 ? group_ends[g - 1] : 0) + half - 1) / half);
-    data = zeros<T>(size() * block_size);
-
-    for (std::size_t g = 0, i = 0; g < group_ends.size(); ++g)
-      for (std::size_t place = group_starts[g] * half; i < group_ends[g]; ++i, ++place) {
-        T *const entry = &data[place / half * block_size + place % half];
-        for (std::size_t d = 0; d <= dimension; ++d) {
-          entry[d * columns] = d < dimension ? rows.x[i * dimension + d] : 1;
-          entry[d * columns + half] = d < dimension ? rows.y[i * dimension + d] : 1;
-        }
-        T *const coefficients = entry + (dimension + 1) * columns;
-        coefficients[0] = rows.a[i] - rows.b[i];
-        coefficients[half] = rows.b[i];
-        coefficients[2 * half] = rows.c[i];
+    for (std::size_t place = 0; place < order.size(); ++place) {
+      const std::size_t i = order[place];
+      T *const entry = &data[place / half * block_size + place % half];
+      for (std::size_t d = 0; d <= dimension; ++d) {
+        entry[d * columns] = d < dimension ? rows.x[i * dimension + d] : 1;
+        entry[d * columns + half] = d < dimension ? rows.y[i * dimension + d] : 1;
       }
+      T *const coefficients = entry + (dimension + 1) * columns;
+      coefficients[0] = rows.a[i] - rows.b[i];
+      coefficients[half] = rows.b[i];
+      coefficients[2 * half] = rows.c[i];
+    }
   }
 
-  std::size_t size() const { return group_starts.back(); }
+  std::size_t size() const { return n_blocks; }
   Panel<T> points(const std::size_t block) const { return {&data[block * block_size], columns}; }
 
   /**
@@ -99,11 +86,9 @@ public:
   const std::size_t dimension, columns;
   /** For other panels. The padding keeps their rows from sharing cache sets. */
   const std::size_t stride = columns + lanes<T>;
-  /** Each group's first block, and the end of the last. */
-  std::vector<std::size_t> group_starts{0};
 
 private:
-  std::size_t half, block_size;
+  std::size_t half, block_size, n_blocks;
   /** For each block: the panel of its points, then a - b, b and c. */
   Buffer<T> data;
 };

@@ -40,24 +40,6 @@ struct Rows {
 
   void end_tile() { tile_ends.push_back(size()); }
 
-  struct Box {
-    std::array<double, 3> lower, upper;
-  };
-
-  /** Holds the points and the feet of a tile's rows. */
-  Box tile_box(const std::size_t tile) const
-  {
-    Box box{};
-    const std::size_t first = tile > 0 ? tile_ends[tile - 1] : 0;
-    for (std::size_t i = first; i < tile_ends[tile]; ++i)
-      for (unsigned int d = 0; d < dimension; ++d) {
-        const auto [least, greatest] = std::minmax(x[i * dimension + d], y[i * dimension + d]);
-        box.lower[d] = i == first ? least : std::min(box.lower[d], least);
-        box.upper[d] = i == first ? greatest : std::max(box.upper[d], greatest);
-      }
-    return box;
-  }
-
   /** For anything with Network's values(). */
   template <typename Function>
   std::vector<double> residuals(const Function &function) const

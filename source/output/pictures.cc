@@ -5,11 +5,9 @@
 
 namespace lsnn
 {
-namespace
-{
 /** A cube in a tile's unit cell. */
 template <int dim>
-struct Part {
+struct TilePart {
   unsigned int tile;
   Point<dim> corner;
   double size;
@@ -21,6 +19,8 @@ struct Part {
   }
 };
 
+namespace
+{
 /** How far values on a lattice of 3^dim points are from linear along its lines. */
 template <int dim>
 double bending(const double *values)
@@ -37,7 +37,7 @@ double bending(const double *values)
 /** Halves the parts in which the function bends, largest first, until they are fine or too many. */
 template <int dim>
 void resolve_layers(const TiledFunction<dim> &function, const Communicator &communicator,
-                    std::vector<Part<dim>> &parts)
+                    std::vector<TilePart<dim>> &parts)
 {
   constexpr double most_parts = dim == 2 ? 30'000 : 20'000, coarsest = dim == 2 ? 1. / 32 : 1. / 8;
   const Points<dim> lattice = unit_lattice<dim>(2), corners = unit_lattice<dim>(1);
@@ -45,19 +45,19 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
   Range range;
 
   for (int level = 3; level < 12; ++level) {
-    const auto width = [&](const Part<dim> &part) {
+    const auto width = [&](const TilePart<dim> &part) {
       return part.size * std::pow(function.tiles[part.tile].volume / volume, 1. / dim);
     };
     TilePoints<dim> places;
-    for (const Part<dim> &part : parts)
+    for (const TilePart<dim> &part : parts)
       part.append_points(lattice, places);
     const std::vector<double> values = function.values(places);
     range.include(values);
     range = range.over(communicator);
 
-    std::vector<Part<dim>> finer;
+    std::vector<TilePart<dim>> finer;
     for (std::size_t i = 0; i < parts.size(); ++i) {
-      const Part<dim> &part = parts[i];
+      const TilePart<dim> &part = parts[i];
       const bool bends = bending<dim>(&values[i * lattice.size()]) > 0.02 * (range.greatest - range.least);
       if (width(part) > 1.42 * (bends ? std::min(coarsest, std::ldexp(1., -level)) : coarsest))
         for (const Point<dim> &corner : corners)
@@ -116,7 +116,7 @@ template <int dim>
 Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> *const reference,
                          const Communicator &communicator)
 {
-  std::vector<Part<dim>> parts;
+  std::vector<TilePart<dim>> parts;
   for (unsigned int t = 0; t < solution.tiles.size(); ++t)
     parts.push_back({t, {}, 1});
   if (!solution.degree)
@@ -128,7 +128,7 @@ Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim
   const Points<dim> lattice = unit_lattice<dim>(patches.subdivisions);
   communicator.together([&] {
     TilePoints<dim> places;
-    for (const Part<dim> &part : parts) {
+    for (const TilePart<dim> &part : parts) {
       part.append_points(lattice, places);
       if (places.size() < 10'000 && &part != &parts.back())
         continue;
