@@ -10,5 +10,6 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer")
   target_sources(fuzz_readers PRIVATE ${readers} ${source}/base/files.cc ${source}/base/json.cc
                  ${source}/network/network.cc ${source}/network/network_file.cc
                  ${source}/output/checkpoint_file.cc ${source}/output/summary_file.cc)
+  target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
   target_link_libraries(fuzz_readers PRIVATE hwy::hwy nlohmann_json::nlohmann_json)
 endif()

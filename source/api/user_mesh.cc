@@ -36,7 +36,7 @@ bool follows_coarse_cells(const dealii::Triangulation<dim> &mesh)
 template <int dim>
 CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Communicator &communicator)
 {
-  if (mesh.n_global_coarse_cells() == 0)
+  if (communicator.max(mesh.n_levels()) == 0)
     throw InputError("the triangulation is empty");
   if (communicator.max(mesh.n_levels() == 0 || mesh.n_global_coarse_cells() != mesh.n_cells(0) ? 1 : 0) > 0)
     throw InputError("every rank needs all coarse cells, which a fully distributed triangulation lacks. Pass "

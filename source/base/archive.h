@@ -16,14 +16,14 @@ template <typename T>
 struct Fields;
 
 template <typename T, template <typename...> class Template>
-constexpr bool is_a = false;
+inline constexpr bool is_a = false;
 template <template <typename...> class Template, typename... Arguments>
-constexpr bool is_a<Template<Arguments...>, Template> = true;
+inline constexpr bool is_a<Template<Arguments...>, Template> = true;
 
 template <typename T>
-constexpr bool is_array = false;
+inline constexpr bool is_array = false;
 template <typename T, std::size_t n>
-constexpr bool is_array<std::array<T, n>> = true;
+inline constexpr bool is_array<std::array<T, n>> = true;
 
 template <typename T>
 Json write(const T &value)

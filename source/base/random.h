@@ -14,7 +14,7 @@ class Random
 public:
   explicit Random(const std::uint64_t seed) : state(mix(seed + increment)) {}
 
-  Random stream(const std::uint64_t key) const { return Random(state ^ mix(key + increment)); }
+  Random stream(const std::uint64_t key) const { return Random(mix(state) + key); }
 
   std::uint64_t bits() { return mix(state += increment); }
   /** In the open interval (0, 1). */

@@ -35,6 +35,7 @@ void simplify(const std::vector<std::pair<double, double>> &graph, const std::si
 std::vector<FlowLine> sketch_flow_lines(const Flow &flow, const std::vector<Vertex> &seeds)
 {
   std::vector<FlowLine> lines;
+  lines.reserve(seeds.size());
   for (const Vertex &seed : seeds)
     lines.push_back({{seed}, 0});
 
@@ -44,6 +45,7 @@ std::vector<FlowLine> sketch_flow_lines(const Flow &flow, const std::vector<Vert
     for (unsigned int n = 0; n < most_steps && !moving.empty(); ++n) {
       // The midpoint rule. Where the flow stops, the direction is NaN and the line ends.
       std::vector<Vertex> points;
+      points.reserve(moving.size());
       for (const std::size_t i : moving)
         points.push_back(lines[i].points.back());
       for (const double share : {0.5, 1.}) {

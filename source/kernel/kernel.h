@@ -27,6 +27,6 @@ enum class KernelKind {
 std::unique_ptr<Kernel> make_kernel(KernelKind kind, const Rows &rows,
                                     const std::vector<unsigned int> &hidden_layers, Precision precision);
 
-/** By a count of operations for evenly spread rows, since a timed choice would change results between runs. */
+/** By a count of operations, since a timed choice would change results between runs. */
 KernelKind faster_kernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers);
 } // namespace lsnn

@@ -10,9 +10,9 @@ namespace lsnn::archive
 {
 // These names are format version 1. A change needs a new version, and a migration from this one.
 // clang-format off
-#define LSNN_FIELDS(Type, body) \
+#define LSNN_FIELDS(Type, ...) \
   template <> struct Fields<Type> { \
-    template <typename Object, typename Visit> static void list(Object &o, const Visit &visit) body }
+    template <typename Object, typename Visit> static void list(Object &o, const Visit &visit) __VA_ARGS__ }
 #define F(name) visit(#name, o.name);
 
 LSNN_FIELDS(AffineFunction, { F(slope) F(offset) });

@@ -156,7 +156,7 @@ TEST_F(ParameterFile, IsPrintedSoThatItReadsBackFromAnywhere)
   for (const std::string odd :
        {"plain", "a #1", " {x} ", "50%23\\", "line\nbreak", "\"caf\xE9\"", "é\u00A0"}) {
     const ParameterValues parameters = read_parameters(
-        write(odd + "/" + odd + ".prm", "subsection LSNN\nset Initial network = n.json\nend\n"),
+        write((odd + "/").append(odd).append(".prm"), "subsection LSNN\nset Initial network = n.json\nend\n"),
         {"Problem/Constants=a=1/3; b=max(a, 2)", "Problem/Velocity=a*x;b", "Tolerance=0.1+0.2",
          "Domain/Generator arguments="});
     const ParameterValues again = read_parameters(write("elsewhere/p.prm", print_parameters(parameters)), {});

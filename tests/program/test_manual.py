@@ -65,7 +65,8 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
     mesh = meshio.read(tmp_path / "band.vtu")
     x, y = mesh.points[:, :2].T
     band = (np.abs(np.hypot(x, y) - 0.7) < 0.15) * np.exp(-0.5 * np.arctan2(y, x))
-    misfit = {name: np.abs(values.ravel() - band).mean() for name, values in mesh.point_data.items()}
+    off_the_jumps = np.abs(np.abs(np.hypot(x, y) - 0.7) - 0.15) > 1e-3  # where the solution has one value
+    misfit = {name: np.abs(values.ravel() - band)[off_the_jumps].mean() for name, values in mesh.point_data.items()}
     assert misfit["network"] < 0.005 < misfit["interpolant"] < 0.05
 
     run(prefix / "bin/lsnn", prefix / "share/lsnn/prm/step-12.prm")
