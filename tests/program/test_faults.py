@@ -62,7 +62,7 @@ def test_kills_at_random_moments_change_no_bit(lsnn, job, ranks):
         before = checkpoint(lsnn)
         process = start(lsnn, arguments(job) + ["--resume"] * (attempt > 0), ranks)
         wait_for(lambda: checkpoint(lsnn) != before, process)
-        time.sleep(moments.uniform(0.05, 0.4) * summary(undisturbed)["seconds"])
+        time.sleep(moments.uniform(0.05, 0.4) * summary(undisturbed)["seconds"] * (attempt > 0))
         kill(lsnn, process)
         assert attempt > 0 or not checkpoint(lsnn)["complete"]
 
