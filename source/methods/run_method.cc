@@ -58,6 +58,11 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Method metho
   if (summary.status == Status::time_limit ||
       (summary.status == Status::budget_exhausted && options.tolerance > 0))
     summary.warnings.push_back(summary.reason);
+  if (summary.grid_errors && error.relative_l2 > std::max(0.1, 30 * summary.grid_errors->functional_ratio))
+    summary.warnings.push_back(
+        format("the functional is small, but the error is %.2g. The network may hide a "
+               "layer between the grid's points. Try another Seed, or Strategy = adaptive",
+               error.relative_l2));
   return result;
 }
 

@@ -135,3 +135,13 @@ def test_bad_input_gives_one_message(lsnn, text, words, ranks):
         lsnn.write("bad.prm", text)
     message = lsnn.refuses("bad.prm", ranks=ranks)
     assert all(word in message for word in words), message
+
+
+def test_a_layer_hidden_between_the_points_is_reported(lsnn):
+    # It meets the inflow value 1, and falls to 0 before the first foot.
+    lsnn.write("hidden.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [[0, -1000]], "biases": [1]}, {"weights": [[1]], "biases": [0]}]}))
+    file = lsnn.write("upward.prm", "subsection Problem\n set Velocity = 0; 1\n set Inflow values = 1\nend")
+    result = summary(lsnn.solve(file, "LSNN/Strategy=classic", "LSNN/Initial network=hidden.json", *schedule(0)))
+    assert result["functional"] < 1e-12 and result["relative_l2_error"] > 0.99
+    assert "hide a layer" in result["warnings"][0]
