@@ -40,7 +40,7 @@ def iteration(name: str, settings: Sequence[str] = (), ranks: int = 1) -> Tuple[
 
 
 def trained_network(name: str) -> str:
-    run = classic(name, "trained", 20000, ["LSNN/Classic/Mesh size=1/30"] * is_3d(name), ranks=2)
+    run = classic(name, "trained", 20000, ["LSNN/Classic/Mesh size=1/30"] * is_3d(name))
     return f"LSNN/Initial network={run.directory / 'network.json'}"
 
 

@@ -50,6 +50,22 @@ Quadrature<1> factor_of(const Quadrature<dim> &rule, const int d)
   return dealii::QGauss<1>(static_cast<unsigned int>(count_cells(std::pow(rule.size(), 1. / dim), 1)));
 }
 
+/**
+ * Data often jump exactly on a grid point, such as 0.125. Its side must not depend on the mapping's rounding,
+ * so a coordinate that is within rounding of a short decimal becomes that decimal.
+ */
+template <int dim>
+Point<dim> tidy(Point<dim> point)
+{
+  const double size = point.norm(),
+               scale = std::pow(10, std::clamp(8 - std::ceil(std::log10(size)), 0., 22.));
+  for (int d = 0; d < dim; ++d)
+    if (const double decimal = std::round(point[d] * scale) / scale;
+        std::abs(decimal - point[d]) < 4e-15 * size)
+      point[d] = decimal;
+  return point;
+}
+
 template <int dim>
 void add_face_points(const Tile<dim> &tile, std::array<Quadrature<1>, dim> rules, const unsigned int face,
                      GridPoints<dim> &grid)
@@ -58,7 +74,7 @@ void add_face_points(const Tile<dim> &tile, std::array<Quadrature<1>, dim> rules
   rules[axis] = Quadrature<1>(Points<1>{Point<1>(side)}, {1.});
   const Quadrature<dim> rule = product<dim>(rules);
   for (unsigned int q = 0; q < rule.size(); ++q) {
-    grid.face_points.push_back(tile.map(rule.point(q)));
+    grid.face_points.push_back(tidy(tile.map(rule.point(q))));
     grid.weighted_normals.push_back(rule.weight(q) * tile.face_normal(face, rule.point(q)));
   }
 }
@@ -113,7 +129,7 @@ GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options
   const Quadrature<dim> rule = tile.rule ? *tile.rule : product<dim>(rules);
   for (unsigned int q = 0; q < rule.size(); ++q) {
     const Point<dim> &unit = rule.point(q);
-    grid.points.push_back(tile.map(unit));
+    grid.points.push_back(tidy(tile.map(unit)));
     grid.weights.push_back(rule.weight(q) * std::abs(dealii::determinant(tile.tangents(unit))));
     for (unsigned int face = 0; face < 2 * dim; ++face)
       if (tile.has_boundary_face(face) && std::abs(unit[face / 2] - face % 2) * n_cells[face / 2] < 1 - 1e-9)

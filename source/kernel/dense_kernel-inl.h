@@ -20,8 +20,7 @@ class DenseKernel final : public Kernel
 {
 public:
   DenseKernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers)
-      : blocks(rows, all_indices(rows),
-               std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U) > 600 ? 4 : 16)
+      : blocks(rows, all_indices(rows), vectors_per_block(hidden_layers))
   {
     std::size_t n_inputs = rows.dimension;
     for (std::size_t l = 0; l <= hidden_layers.size(); ++l) {
@@ -68,6 +67,14 @@ private:
   Panel<T> output_gradient(const std::size_t l) const
   {
     return {stages[l].output_gradients.get(), blocks.stride};
+  }
+
+  /** Long blocks spread the cost of the gradient's sums, while all neurons' values fit the second-level
+   * cache. */
+  static std::size_t vectors_per_block(const std::vector<unsigned int> &hidden_layers)
+  {
+    const unsigned int neurons = std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U);
+    return neurons > 600 ? 4 : neurons > 150 ? 16 : 32;
   }
 
   static std::vector<std::size_t> all_indices(const Rows &rows)

@@ -145,3 +145,12 @@ def test_a_layer_hidden_between_the_points_is_reported(lsnn):
     result = summary(lsnn.solve(file, "LSNN/Strategy=classic", "LSNN/Initial network=hidden.json", *schedule(0)))
     assert result["functional"] < 1e-12 and result["relative_l2_error"] > 0.99
     assert "hide a layer" in result["warnings"][0]
+
+
+def test_a_jump_on_a_grid_point_is_not_decided_by_rounding(lsnn):
+    lsnn.write("zero.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [[0, 0]], "biases": [0]}, {"weights": [[0]], "biases": [0]}]}))
+    file = lsnn.write("edge.prm", "subsection Problem\n set Velocity = 1; 0\n"
+                      "set Inflow values = (y == 0.125) + (y == 0.335) + (y == 0.875)\nend")
+    output = lsnn.solve(file, "LSNN/Strategy=classic", "LSNN/Initial network=zero.json", *schedule(0))
+    assert summary(output)["functional"] == pytest.approx(0.03)
