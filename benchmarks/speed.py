@@ -52,7 +52,8 @@ def published_rows(run: Run) -> Dict[str, Any]:
     reaction, source, inflow = (formula_field(file, entry(file, key))
                                 for key in ("Reaction", "Source", "Inflow values"))
 
-    x = np.stack(np.meshgrid(*[np.arange(h / 2, 1, h)] * dim), axis=-1).reshape(-1, dim)
+    n = round(1 / h)
+    x = np.stack(np.meshgrid(*[(np.arange(n) + 0.5) / n] * dim), axis=-1).reshape(-1, dim)
     beta = np.stack([component(x) for component in velocity], axis=1)
     speed, root = np.linalg.norm(beta, axis=1), h**(dim / 2)
     parts = [(x, x - rho * beta / speed[:, None], root * (speed / rho + reaction(x)), root * speed / rho,
