@@ -73,6 +73,8 @@ def _uniform_points(directory: Path, count: int) -> Array:
     triangles = np.concatenate([quads[:, [0, 1, 2]], quads[:, [0, 2, 3]]])
     edges = triangles[:, 1:] - triangles[:, :1]
     areas = np.abs(np.linalg.det(edges))
+    if areas.sum() / 2 > (1 - 1e-7) * np.prod(np.ptp(quads, axis=(0, 1))):  # a box needs no search
+        return random.uniform(quads.min((0, 1)), quads.max((0, 1)), (count, 2))
     chosen = np.searchsorted(np.cumsum(areas) / areas.sum(), (np.arange(count) + 0.5) / count)
     shares = random.random((count, 2))
     shares = np.where(shares.sum(1, keepdims=True) > 1, 1 - shares, shares)
