@@ -3,11 +3,12 @@
 import json
 import sys
 
+import numpy as np
 import pytest
 from conftest import ROOT, schedule, summary
 
 sys.path.append(str(ROOT / "benchmarks"))
-from independent import true_errors  # noqa: E402
+from independent import network, true_errors  # noqa: E402
 from random_problems import random_problem  # noqa: E402
 
 
@@ -24,10 +25,25 @@ def check(output, tolerance):
 
 @pytest.mark.parametrize("name, tolerance", [
     ("three-segments", 0.0074), ("parabola", 0.0132), ("circle", 0.0096), ("sphere", 0.014), ("smooth", 0.005),
-    ("several-jumps", 0.03), ("thin-beam", 0.03), ("closed-streamlines", 0.03), ("bend", 0.03),
+    ("several-jumps", 0.03), ("closed-streamlines", 0.03), ("bend", 0.03),
     ("plate-with-hole", 0.03), ("moving-disk", 0.06)])
 def test_shipped_problems_reach_their_figures(lsnn, name, tolerance):
     check(lsnn.solve(f"{name}.prm", ranks=2), tolerance)
+
+
+def test_a_thin_beam(lsnn):
+    # Few uniform points would meet its layers, so a ring around it gets points of its own.
+    output = lsnn.solve("thin-beam.prm", ranks=2)
+    random, v = np.random.default_rng(0), network(output)
+    radii, angles = np.sqrt(random.uniform(0.59**2, 0.62**2, 2**19)), random.uniform(0, np.pi / 2, 2**19)
+    in_ring = v(np.stack([radii * np.cos(angles), radii * np.sin(angles)], axis=1))
+    points = random.random((2**19, 2))
+    outside = v(points) * (np.abs(np.hypot(*points.T) - 0.605) > 0.015)
+    squares = np.pi / 4 * (0.62**2 - 0.59**2) * np.mean((in_ring - (np.abs(radii - 0.605) < 0.005))**2)
+    error = np.sqrt((squares + np.mean(outside**2)) / (np.pi / 4 * (0.61**2 - 0.6**2)))
+    assert summary(output)["status"] == "converged" and error <= 0.03
+    assert summary(output)["relative_l2_error"] == pytest.approx(error, rel=0.1)
+    assert -0.01 <= min(in_ring.min(), outside.min()) and max(in_ring.max(), outside.max()) <= 1.01
 
 
 @pytest.mark.parametrize("seed", [0, 3, 5, 6])
