@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT, schedule, summary
 
 sys.path.append(str(ROOT / "benchmarks"))
-from independent import network, true_errors  # noqa: E402
+from independent import exact_solution, network, true_errors  # noqa: E402
 from random_problems import random_problem  # noqa: E402
 
 
@@ -16,8 +16,26 @@ def widths(output):
     return [len(layer["biases"]) for layer in json.loads((output / "network.json").read_text())["layers"][:-1]]
 
 
-def check(output, tolerance):
-    error, overshoot = true_errors(output, 2**21)
+def errors_with_thin_layers(output):
+    """On the unit square. Few uniform points would meet the layers, so the cells that they cross get many more."""
+    u, v = exact_solution(output / "parameters.prm"), network(output)
+    n, random = 512, np.random.default_rng(0)
+    corners = np.stack(np.meshgrid(*[np.arange(n + 1) / n] * 2), axis=-1)
+    crossed = np.zeros((n, n), bool)
+    for field in (u, v):
+        values = field(corners.reshape(-1, 2)).reshape(n + 1, n + 1)
+        cells = np.lib.stride_tricks.sliding_window_view(values, (2, 2))
+        crossed |= np.ptp(cells, axis=(2, 3)) > 0.02 * np.ptp(values)
+    counts = np.where(crossed, 2**21 // crossed.sum(), 2).ravel()
+    points = np.repeat(corners[:-1, :-1].reshape(-1, 2), counts, axis=0) + random.random((counts.sum(), 2)) / n
+    exact, ours = (np.concatenate([field(part) for part in np.array_split(points, 512)]) for field in (u, v))
+    weights = np.repeat(1 / counts, counts)
+    excess = max(0, exact.min() - ours.min(), ours.max() - exact.max())
+    return np.sqrt(weights @ (ours - exact)**2 / (weights @ exact**2)), excess / np.ptp(exact)
+
+
+def check(output, tolerance, thin=False):
+    error, overshoot = errors_with_thin_layers(output) if thin else true_errors(output, 2**21)
     assert summary(output)["status"] == "converged"
     assert error <= tolerance and overshoot <= 0.01
     assert summary(output)["relative_l2_error"] == pytest.approx(error, rel=0.1)
@@ -25,25 +43,10 @@ def check(output, tolerance):
 
 @pytest.mark.parametrize("name, tolerance", [
     ("three-segments", 0.0074), ("parabola", 0.0132), ("circle", 0.0096), ("sphere", 0.014), ("smooth", 0.005),
-    ("several-jumps", 0.03), ("closed-streamlines", 0.03), ("bend", 0.03),
+    ("several-jumps", 0.03), ("thin-beam", 0.03),  ("closed-streamlines", 0.03), ("bend", 0.03),
     ("plate-with-hole", 0.03), ("moving-disk", 0.06)])
 def test_shipped_problems_reach_their_figures(lsnn, name, tolerance):
-    check(lsnn.solve(f"{name}.prm", ranks=2), tolerance)
-
-
-def test_a_thin_beam(lsnn):
-    # Few uniform points would meet its layers, so a ring around it gets points of its own.
-    output = lsnn.solve("thin-beam.prm", ranks=2)
-    random, v = np.random.default_rng(0), network(output)
-    radii, angles = np.sqrt(random.uniform(0.59**2, 0.62**2, 2**19)), random.uniform(0, np.pi / 2, 2**19)
-    in_ring = v(np.stack([radii * np.cos(angles), radii * np.sin(angles)], axis=1))
-    points = random.random((2**19, 2))
-    outside = v(points) * (np.abs(np.hypot(*points.T) - 0.605) > 0.015)
-    squares = np.pi / 4 * (0.62**2 - 0.59**2) * np.mean((in_ring - (np.abs(radii - 0.605) < 0.005))**2)
-    error = np.sqrt((squares + np.mean(outside**2)) / (np.pi / 4 * (0.61**2 - 0.6**2)))
-    assert summary(output)["status"] == "converged" and error <= 0.03
-    assert summary(output)["relative_l2_error"] == pytest.approx(error, rel=0.1)
-    assert -0.01 <= min(in_ring.min(), outside.min()) and max(in_ring.max(), outside.max()) <= 1.01
+    check(lsnn.solve(f"{name}.prm", ranks=2), tolerance, thin=name in ("three-segments", "thin-beam"))
 
 
 @pytest.mark.parametrize("seed", [0, 3, 5, 6])
@@ -100,7 +103,7 @@ def test_an_initial_network_is_a_head_start(lsnn):
     assert summary(warm)["iterations"] < summary(cold)["iterations"] / 2
 
     classic = lsnn.solve("classic/three-segments.prm", *schedule(2000))
-    check(lsnn.solve("three-segments.prm", f"LSNN/Initial network={classic / 'network.json'}"), 0.0074)
+    check(lsnn.solve("three-segments.prm", f"LSNN/Initial network={classic / 'network.json'}"), 0.0074, thin=True)
 
 
 def test_a_shorter_step_lowers_the_graph_norm_error(lsnn):
