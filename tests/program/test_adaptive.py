@@ -43,7 +43,7 @@ def check(output, tolerance, thin=False):
 
 @pytest.mark.parametrize("name, tolerance", [
     ("three-segments", 0.0074), ("parabola", 0.0132), ("circle", 0.0096), ("sphere", 0.014), ("smooth", 0.005),
-    ("several-jumps", 0.03), ("thin-beam", 0.03),  ("closed-streamlines", 0.03), ("bend", 0.03),
+    ("several-jumps", 0.03), ("thin-beam", 0.03), ("closed-streamlines", 0.03), ("bend", 0.03),
     ("plate-with-hole", 0.03), ("moving-disk", 0.06)])
 def test_shipped_problems_reach_their_figures(lsnn, name, tolerance):
     check(lsnn.solve(f"{name}.prm", ranks=2), tolerance, thin=name in ("three-segments", "thin-beam"))
