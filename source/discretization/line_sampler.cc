@@ -117,7 +117,8 @@ std::vector<Interval> cover_line(std::vector<Interval> layers)
 
 template <int dim>
 LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Communicator &communicator)
-    : function(function), axes(function.tiles.size()), layers(axes.size()), line_shares(axes.size())
+    : function(function), axes(function.tiles.size()), layers(axes.size()), first_shares(axes.size()),
+      second_moments(axes.size())
 {
   const unsigned int n = function.degree ? std::clamp(*function.degree, 1U, 2U) : dim == 2 ? 4 : 2;
   const Points<dim> lattice = unit_lattice<dim>(n);
@@ -158,9 +159,24 @@ LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Communic
     const double volume_share = function.tiles[t].volume / totals[1];
     layers[t] = totals[0] > 0 ? layers[t] / totals[0] : 0;
     // An equal share for each tile passes on what the mesh's adaptation has learnt.
-    line_shares[t] =
+    first_shares[t] =
         0.25 * (totals[0] > 0 ? layers[t] : volume_share) + 0.25 * volume_share + 0.5 / totals[2];
   }
+  line_shares = first_shares;
+}
+
+template <int dim>
+void LineSampler<dim>::learn(const std::vector<double> &squares, const Communicator &communicator)
+{
+  std::vector<double> total{0};
+  for (std::size_t t = 0; t < axes.size(); ++t) {
+    second_moments[t] += line_shares[t] * squares[t];
+    total[0] += std::sqrt(second_moments[t]);
+  }
+  communicator.sum(total);
+  if (total[0] > 0 && std::isfinite(total[0]))
+    for (std::size_t t = 0; t < axes.size(); ++t)
+      line_shares[t] = (first_shares[t] + std::sqrt(second_moments[t]) / total[0]) / 2;
 }
 
 template <int dim>

@@ -37,10 +37,16 @@ public:
   /** About `n_lines` lines over all ranks. The points do not depend on the number of ranks. */
   Samples<dim> draw(double n_lines, const Random &random) const;
 
+  /**
+   * Gives half of the later lines to the tiles in which an integrand has varied most so far. Collective.
+   * `squares` has, for each tile, the sum over the last draw's lines of (n_lines * the line's sum)^2.
+   */
+  void learn(const std::vector<double> &squares, const Communicator &communicator);
+
 private:
   const TiledFunction<dim> &function;
   std::vector<unsigned int> axes;
-  std::vector<double> layers, line_shares;
+  std::vector<double> layers, first_shares, line_shares, second_moments;
   TilePoints<dim> extreme_places;
   double range = 0;
 };

@@ -49,15 +49,16 @@ TrueError sample_error(const Transport<dim> &transport, const TiledFunction<dim>
 {
   constexpr double most_lines = 64'000, largest_batch = 8'000;
   const Communicator &communicator = transport.communicator;
-  const LineSampler<dim> sampler(solution, communicator);
+  LineSampler<dim> sampler(solution, communicator);
   Range solution_range, reference_range;
-  std::vector<double> own_sums(n_sums);
+  std::vector<double> own_sums(n_sums), squares;
 
   const auto add_batch = [&](const double n_lines, const Random &stream) {
     const Samples<dim> samples = sampler.draw(n_lines, stream);
     const std::vector<double> values = solution.values(samples.places), exact = reference.at(samples.points);
     solution_range.include(values);
     reference_range.include(exact);
+    squares.assign(solution.tiles.size(), 0);
     std::size_t i = 0;
     for (const std::size_t end : samples.line_ends) {
       double on_line = 0;
@@ -68,6 +69,7 @@ TrueError sample_error(const Transport<dim> &transport, const TiledFunction<dim>
         }
       own_sums[error] += on_line;
       own_sums[error_variance] += on_line * on_line; // as if the lines were independent, which overstates it
+      squares[samples.places[end - 1].tile] += on_line * on_line;
     }
     if (solution.gradients)
       add_derivatives(transport.coefficients, solution, samples, exact, n_lines, own_sums);
@@ -92,6 +94,7 @@ TrueError sample_error(const Transport<dim> &transport, const TiledFunction<dim>
           std::sqrt((sums[error] + sums[derivative_error]) / (scale + sums[derivative_norm]));
     if (is_enough(result, n_lines))
       break;
+    sampler.learn(squares, communicator);
   }
 
   // Extremes sit in corners, which random points miss; the reference must get its chance there too.
