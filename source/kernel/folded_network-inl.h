@@ -6,6 +6,7 @@
 #define LSNN_FOLDED_NETWORK_INL_H
 #endif
 
+#include "kernel/compress-inl.h"
 #include "kernel/row_blocks-inl.h"
 #include "kernel/row_tree.h"
 
@@ -206,11 +207,11 @@ private:
       const auto indices = hn::Iota(index_tag, static_cast<Index>(j));
       hn::Store(hn::IfThenElse(on, hn::Set(tag, 1), hn::IfThenElseZero(undecided, hn::Set(tag, -1))), tag,
                 &layer.states[j]);
-      hn::StoreU(hn::Compress(indices, hn::RebindMask(index_tag, on)), index_tag, &layer.on[n_on]);
-      hn::StoreU(hn::Compress(indices, hn::RebindMask(index_tag, undecided)), index_tag,
+      hn::StoreU(compress(index_tag, indices, hn::RebindMask(index_tag, on)), index_tag, &layer.on[n_on]);
+      hn::StoreU(compress(index_tag, indices, hn::RebindMask(index_tag, undecided)), index_tag,
                  &layer.undecided[n_undecided]);
       if (l + 1 < layers.size()) {
-        const auto half = hn::Compress(hn::Mul(upper, hn::Set(tag, 0.5)), undecided);
+        const auto half = compress(tag, hn::Mul(upper, hn::Set(tag, 0.5)), undecided);
         hn::StoreU(half, tag, &middles[first + n_undecided]);
         hn::StoreU(half, tag, &radii[first + n_undecided]);
       }
@@ -242,7 +243,7 @@ private:
       T *to = k < first ? out.row(k) : &output[first];
       for (std::size_t j = 0; j < in.stride; j += lanes<T>) {
         const auto kept = is_undecided(l, j);
-        hn::StoreU(hn::Compress(hn::LoadU(tag, from + j), kept), tag, to);
+        hn::StoreU(compress(tag, hn::LoadU(tag, from + j), kept), tag, to);
         to += hn::CountTrue(tag, kept);
       }
       hn::StoreU(hn::Zero(tag), tag, to);
