@@ -44,8 +44,7 @@ def measure(file: Path, seed: int, ranks: int = 2, settings: Sequence[str] = ())
     run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution=", *settings], ranks)
     summary = run.summary()
     exact = houston_rannacher_suli if file.stem == "houston-rannacher-suli" else exact_solution(file)
-    # A thinner layer needs more points before a few hundred of them fall into it.
-    error, overshoot = true_errors(run.directory, 2**24 if summary["relative_l2_error"] < 0.007 else 2**22, exact)
+    error, overshoot = true_errors(run.directory, exact=exact)
     return Outcome(error, overshoot, float(entry(run.directory / "parameters.prm", "Tolerance")),
                    summary["relative_l2_error"] / error, summary["unknowns"],
                    summary["seconds"] + summary["seconds_measuring"], summary["relative_graph_error"], run.megabytes)

@@ -1,17 +1,18 @@
-"""True errors of a saved network by plain Monte Carlo, sharing no code with the solver."""
+"""True errors of a saved network by stratified Monte Carlo, sharing no code with the solver."""
 
 import ast
 import json
 import re
 from functools import reduce
 from pathlib import Path
-from typing import Any, Callable, Dict, Optional, Tuple
+from typing import Any, Callable, Dict, Optional, Sequence, Tuple
 
 import meshio
 import numpy as np
 
 Array = Any
 Field = Callable[[Array], Array]
+Rule = Tuple[Array, Array]  # points, and weights up to a common factor
 
 
 class _Vectorise(ast.NodeTransformer):
@@ -63,28 +64,52 @@ def network(directory: Path) -> Field:
     return evaluate
 
 
-def _uniform_points(directory: Path, count: int) -> Array:
-    """The domain is the bounding box in 3D, and the union of lsnn.vtu's quadrilaterals in 2D."""
-    random = np.random.default_rng(12345)
-    mesh = meshio.read(directory / "lsnn.vtu")
-    if entry(directory / "parameters.prm", "Dimension") == "3":
-        return random.uniform(mesh.points.min(0), mesh.points.max(0), (count, 3))
-    quads = mesh.points[mesh.cells[0].data, :2].astype(float)
-    triangles = np.concatenate([quads[:, [0, 1, 2]], quads[:, [0, 2, 3]]])
-    edges = triangles[:, 1:] - triangles[:, :1]
-    areas = np.abs(np.linalg.det(edges))
-    if areas.sum() / 2 > (1 - 1e-7) * np.prod(np.ptp(quads, axis=(0, 1))):  # a box needs no search
-        return random.uniform(quads.min((0, 1)), quads.max((0, 1)), (count, 2))
+def _values(field: Field, points: Array) -> Array:
+    return np.concatenate([field(part) for part in np.array_split(points, 1 + len(points) // 2048)])
+
+
+def _box_rule(lower: Array, upper: Array, count: int, fields: Sequence[Field]) -> Rule:
+    """Few uniform points would meet a thin layer, so the cells of a grid that a layer crosses get half the points."""
+    dim, random = len(lower), np.random.default_rng(12345)
+    n = 512 if dim == 2 else 64
+    side = (upper - lower) / n
+    corners = lower + side * np.moveaxis(np.indices([n + 1] * dim), 0, -1)
+    crossed = np.zeros(n**dim, bool)
+    for field in fields:
+        values = _values(field, corners.reshape(-1, dim)).reshape(corners.shape[:-1])
+        cells = np.lib.stride_tricks.sliding_window_view(values, [2] * dim).reshape(n**dim, -1)
+        crossed |= np.ptp(cells, axis=1) > 0.05 * np.ptp(values)
+    counts = np.ceil(count / 2 / n**dim + crossed * count / 2 / max(1, crossed.sum())).astype(int)
+    points = np.repeat(corners[(slice(n),) * dim].reshape(-1, dim), counts, axis=0)
+    return points + side * random.random(points.shape), np.repeat(1 / counts, counts)
+
+
+def _triangle_rule(triangles: Array, areas: Array, count: int) -> Rule:
     chosen = np.searchsorted(np.cumsum(areas) / areas.sum(), (np.arange(count) + 0.5) / count)
-    shares = random.random((count, 2))
+    shares = np.random.default_rng(12345).random((count, 2))
     shares = np.where(shares.sum(1, keepdims=True) > 1, 1 - shares, shares)
-    return triangles[chosen, 0] + np.einsum("nk,nkd->nd", shares, edges[chosen])
+    edges = triangles[:, 1:] - triangles[:, :1]
+    return triangles[chosen, 0] + np.einsum("nk,nkd->nd", shares, edges[chosen]), np.ones(count)
+
+
+def _rule(directory: Path, count: int, fields: Sequence[Field]) -> Rule:
+    """The domain is the bounding box in 3D, and the union of lsnn.vtu's quadrilaterals in 2D."""
+    mesh = meshio.read(directory / "lsnn.vtu")
+    dim = 3 if entry(directory / "parameters.prm", "Dimension") == "3" else 2
+    points = mesh.points[:, :dim].astype(float)
+    if dim == 2:
+        quads = points[mesh.cells[0].data]
+        triangles = np.concatenate([quads[:, [0, 1, 2]], quads[:, [0, 2, 3]]])
+        areas = np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])) / 2
+        if areas.sum() < (1 - 1e-7) * np.prod(np.ptp(points, axis=0)):
+            return _triangle_rule(triangles, areas, count)
+    return _box_rule(points.min(0), points.max(0), count, fields)
 
 
 def true_errors(directory: Path, count: int = 2**22, exact: Optional[Field] = None) -> Tuple[float, float]:
     """The relative L2 error and the overshoot."""
-    points = np.array_split(_uniform_points(directory, count), max(1, count // 4096))
-    u, v = (np.concatenate([field(part) for part in points])
-            for field in (exact or exact_solution(directory / "parameters.prm"), network(directory)))
+    fields = exact or exact_solution(directory / "parameters.prm"), network(directory)
+    points, weights = _rule(directory, count, fields)
+    u, v = (_values(field, points) for field in fields)
     excess = max(0, u.min() - v.min(), v.max() - u.max())
-    return float(np.linalg.norm(v - u) / np.linalg.norm(u)), float(excess / (u.max() - u.min()))
+    return float(np.sqrt(weights @ (v - u)**2 / (weights @ u**2))), float(excess / np.ptp(u))

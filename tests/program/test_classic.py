@@ -137,20 +137,22 @@ def test_bad_input_gives_one_message(lsnn, text, words, ranks):
     assert all(word in message for word in words), message
 
 
+def evaluate_neuron(lsnn, file, weights, bias):
+    """The summary of an untrained network of one neuron."""
+    lsnn.write("neuron.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [weights], "biases": [bias]}, {"weights": [[1]], "biases": [0]}]}))
+    return summary(lsnn.solve(file, "LSNN/Strategy=classic", "LSNN/Initial network=neuron.json", *schedule(0)))
+
+
 def test_a_layer_hidden_between_the_points_is_reported(lsnn):
     # It meets the inflow value 1, and falls to 0 before the first foot.
-    lsnn.write("hidden.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
-        {"weights": [[0, -1000]], "biases": [1]}, {"weights": [[1]], "biases": [0]}]}))
     file = lsnn.write("upward.prm", "subsection Problem\n set Velocity = 0; 1\n set Inflow values = 1\nend")
-    result = summary(lsnn.solve(file, "LSNN/Strategy=classic", "LSNN/Initial network=hidden.json", *schedule(0)))
+    result = evaluate_neuron(lsnn, file, [0, -1000], 1)
     assert result["functional"] < 1e-12 and result["relative_l2_error"] > 0.99
     assert "hide a layer" in result["warnings"][0]
 
 
 def test_a_jump_on_a_grid_point_is_not_decided_by_rounding(lsnn):
-    lsnn.write("zero.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
-        {"weights": [[0, 0]], "biases": [0]}, {"weights": [[0]], "biases": [0]}]}))
     file = lsnn.write("edge.prm", "subsection Problem\n set Velocity = 1; 0\n"
                       "set Inflow values = (y == 0.125) + (y == 0.335) + (y == 0.875)\nend")
-    output = lsnn.solve(file, "LSNN/Strategy=classic", "LSNN/Initial network=zero.json", *schedule(0))
-    assert summary(output)["functional"] == pytest.approx(0.03)
+    assert evaluate_neuron(lsnn, file, [0, 0], 0)["functional"] == pytest.approx(0.03)
