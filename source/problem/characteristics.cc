@@ -1,6 +1,7 @@
 #include "problem/characteristics.h"
 
 #include "problem/path_integrals.h"
+#include "problem/velocity_jumps.h"
 
 #include <limits>
 
@@ -44,6 +45,8 @@ struct Walker {
   /** A jump lies within this time ahead, and stepping over it would err by `jump_error` tolerances. */
   double jump_within = 0, jump_error = 0;
   double step_before_jump = infinity;
+  /** If not 0, the step ends just before a jump of the velocity, and this one then crosses it. */
+  double step_across_jump = 0;
 };
 
 /** Moves many traces in lockstep, so that each call of a coefficient serves them all. */
@@ -79,6 +82,7 @@ public:
       integrate();
       for (std::size_t i = 0; i < walkers.size(); ++i)
         judge_step(i);
+      aim_at_jumps();
     }
     add_inflow_values();
     return std::move(traces);
@@ -232,8 +236,13 @@ private:
 
     if (!std::isfinite(error))
       return back_off_from_undefined_data(i);
-    if (error > 1)
+    if (error > 1) {
+      // A smooth velocity would have a far smaller estimate.
+      if (difference.norm_square() > 1e-7 * (walker.slopes.back() - walker.slopes[0]).norm_square() &&
+          error - integrals.error > 30)
+        searches.push_back({i, walker.trace.foot, walker.slopes[0], 0, step, -walker.slopes[0], {}});
       return back_off(walker, error);
+    }
     if (const auto share = leaves_domain(i)) {
       walker.step *= *share;
       return;
@@ -258,6 +267,21 @@ private:
     walker.jump_within = walker.step;
     walker.jump_error = error;
     walker.step /= 2;
+    walker.step_across_jump = 0;
+  }
+
+  /** Bisecting along the tangent is much cheaper than bisecting by whole steps. */
+  void aim_at_jumps()
+  {
+    for (const JumpSearch<dim> &jump :
+         locate_jumps(coefficients, std::exchange(searches, {}), position_tolerance * size)) {
+      Walker<dim> &walker = walkers[jump.owner];
+      // The margins keep rounding from deciding on which side a step ends.
+      const double width = jump.after - jump.before, approach = jump.before - width / 4;
+      walker.step = approach > 0 ? approach : 1.5 * width;
+      walker.step_across_jump = approach > 0 ? 1.5 * width : 0;
+      walker.jump_within = walker.step;
+    }
   }
 
   /** Undefined values outside the domain only shorten the step; on the path itself they are a mistake. */
@@ -278,6 +302,10 @@ private:
   static void choose_next_step(Walker<dim> &walker, const double error)
   {
     const double taken = walker.step;
+    if (walker.step_across_jump > 0) {
+      walker.step = walker.jump_within = std::exchange(walker.step_across_jump, 0);
+      return;
+    }
     // A step much better than the rejected one that it halved shows a jump ahead, not a smooth difficulty.
     const bool jump_ahead = walker.jump_within > 1.01 * taken && error < 1e-3 * walker.jump_error;
     if (jump_ahead) {
@@ -312,6 +340,7 @@ private:
 
   std::vector<Trace<dim>> traces;
   std::vector<Walker<dim>> walkers;
+  std::vector<JumpSearch<dim>> searches;
   Points<dim> ends, nodes;
   std::vector<double> values, reactions, sources;
 };
