@@ -31,10 +31,14 @@ namespace trilinos = dealii::TrilinosWrappers;
  * more on finer meshes. So ML's coarsest level, which is solved directly, is as large as a factorisation can
  * bear.
  */
-Teuchos::ParameterList multigrid_settings(const int dim, const std::size_t n_unknowns)
+Teuchos::ParameterList multigrid_settings(const int dim, [[maybe_unused]] const std::size_t n_unknowns,
+                                          [[maybe_unused]] const Refinement refinement)
 {
 #ifdef HAVE_AMESOS_MUMPS
-  const bool use_mumps = n_unknowns > (dim == 2 ? 50'000 : 2'000);
+  // A mesh refined along a curve fills in little, and MUMPS would spend its time on the ordering.
+  const bool use_mumps = n_unknowns > (dim == 3                             ? 2'000
+                                       : refinement == Refinement::adaptive ? 300'000
+                                                                            : 50'000);
   const int largest_direct = dim == 2 ? 2'500'000 : 10'000;
 #else
   const bool use_mumps = false;
@@ -135,7 +139,7 @@ private:
   void solve_system(const trilinos::SparseMatrix &matrix, const trilinos::MPI::Vector &right_side,
                     trilinos::MPI::Vector &solution) const
   {
-    Teuchos::ParameterList settings = multigrid_settings(dim, n_unknowns());
+    Teuchos::ParameterList settings = multigrid_settings(dim, n_unknowns(), options.refinement);
     trilinos::PreconditionAMG multigrid;
     multigrid.initialize(matrix, settings);
 

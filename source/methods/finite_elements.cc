@@ -18,14 +18,13 @@ std::unique_ptr<Scheme<dim>> make_scheme(const Transport<dim> &transport, const 
 }
 
 /**
- * The indicator above which cells are refined: enough of them to hold most of its sum, but at most
- * `most_cells`. It comes from a histogram, so that rounding, and with it the number of ranks, hardly ever
- * changes the marking.
+ * The indicator above which cells are refined: enough of them to hold the share `bulk` of its sum, but at
+ * most `most_cells`. It comes from a histogram, so that rounding, and with it the number of ranks, hardly
+ * ever changes the marking.
  */
-double refinement_threshold(const std::vector<double> &indicator, const double most_cells,
+double refinement_threshold(const std::vector<double> &indicator, const double bulk, const double most_cells,
                             const Communicator &communicator)
 {
-  constexpr double bulk = 0.9;
   constexpr std::size_t bins_per_octave = 16, n_bins = 60 * bins_per_octave;
   const double largest =
       communicator.max(indicator.empty() ? 0 : *std::max_element(indicator.begin(), indicator.end()));
@@ -58,8 +57,8 @@ double refinement_threshold(const std::vector<double> &indicator, const double m
 
 /** Returns false if there is no room for a refinement that is worth a solve. */
 template <int dim>
-bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const ElementOptions &options,
-            const Communicator &communicator)
+bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const Method method,
+            const ElementOptions &options, const Communicator &communicator)
 {
   const double growth =
       static_cast<double>(options.maximum_unknowns) / static_cast<double>(last.summary.unknowns);
@@ -69,7 +68,8 @@ bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const ElementOptions
 
   // Keeping neighbours within one level refines further cells.
   const double room = 0.75 * (growth - 1) / ((1U << dim) - 1) * mesh.triangulation.n_global_active_cells();
-  const double threshold = uniform ? -1 : refinement_threshold(last.indicator, room, communicator);
+  const double bulk = method == Method::dg ? 0.9 : 0.8; // the quickest for each, on arctan-layer
+  const double threshold = uniform ? -1 : refinement_threshold(last.indicator, bulk, room, communicator);
   const std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells();
   double marked = 0;
   for (std::size_t k = 0; k < cells.size(); ++k)
@@ -160,7 +160,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
     summary.status =
         verdict.meets_tolerance ? Status::converged : early_stop(monitor).value_or(summary.status);
   } while (summary.status == Status::budget_exhausted &&
-           refine(mesh, result, options, transport.communicator));
+           refine(mesh, result, method, options, transport.communicator));
 
   summary.reason = summary.status == Status::converged
                        ? format("the error is below the tolerance of %g", all_options.tolerance)
