@@ -4,6 +4,7 @@
     [LSNN_OUTPUT=DIR] paraview --script=paraview_view.py      (by default, the current directory)
 """
 
+import builtins  # a programmable filter puts its own max() and abs() into this module
 import math
 import os
 import sys
@@ -87,8 +88,8 @@ class Scene:
         self.sides = [high - low for low, high in zip(self.lower, bounds[1::2])]
         self.flat = self.sides[2] == 0
         self.low, self.high = solution.PointData["solution"].GetRange()
-        if self.high - self.low <= 1e-6 * abs(self.high):
-            pad = abs(self.high) / 2 or 0.5
+        if self.high - self.low <= 1e-6 * builtins.abs(self.high):
+            pad = builtins.abs(self.high) / 2 or 0.5
             self.low, self.high = self.low - pad, self.high + pad
         colours = pv.GetColorTransferFunction("solution")
         colours.ApplyPreset("Viridis (matplotlib)", True)
@@ -117,7 +118,8 @@ class Scene:
         view.CameraFocalPoint, view.CameraViewUp = [0, 0, 0], [0, 0, 1]
         view.CameraPosition = [-0.45, -1, 0.55] if self.flat else [1, -1.7, 0.95]
         view.ResetCamera(False)
-        view.CameraParallelScale *= max(1.05, 1.2 * max(self.sides[:2]) / math.hypot(*self.sides))  # for the legend
+        width = builtins.max(self.sides[:2]) / math.hypot(*self.sides)
+        view.CameraParallelScale *= builtins.max(1.05, 1.2 * width)  # for the legend
         view.CenterOfRotation = view.CameraFocalPoint
 
     def draw_graph(self, view: Any, solution: Any, hyperplanes: Path | None) -> str:
@@ -149,8 +151,8 @@ class Scene:
         """
         unit = transform(solution, "unit cube", Scale=[1 / side for side in self.sides],
                          Translate=[-low / side for low, side in zip(self.lower, self.sides)])
-        field = pv.ResampleToImage(Input=unit, SamplingDimensions=[SAMPLES] * 3)
-        field = pv.ProgrammableFilter(Input=field, Script=RIDGES, registrationName="ridges")
+        samples = pv.ResampleToImage(Input=unit, SamplingDimensions=[SAMPLES] * 3)
+        field = pv.ProgrammableFilter(Input=samples, Script=RIDGES, registrationName="ridges")
 
         def clip(surface: Any, name: str, least: float) -> Any:
             return pv.Clip(Input=surface, ClipType="Scalar", Scalars=["POINTS", name], Value=least, Invert=0)
@@ -164,7 +166,9 @@ class Scene:
         surface = transform(clip(surface, "inside", 0.5), "interfaces" if found else "levels", Scale=self.sides,
                             Translate=list(self.lower))
         show(surface, view, "solution", Ambient=0.25, Specular=0.2)
-        show(solution, view, "solution", Opacity=0.15)
+        # The file's cells share no points, so its own surface would be all their faces.
+        skin = transform(pv.ExtractSurface(Input=samples), "boundary", Scale=self.sides, Translate=list(self.lower))
+        show(skin, view, "solution", Opacity=0.15)
         return "the interfaces" if found else "level surfaces (no jump found)"
 
 

@@ -57,7 +57,11 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
     errors = {name: fields["error"] for name, fields in images.items() if "error" in fields}
     references = [fields["reference"] for fields in images.values() if "reference" in fields]
     if references:
-        solutions = {"reference": tracer.sharpen(references[0], plane.grid(maps.PIXELS)), **solutions}
+        solutions = {"reference": plane.sharpen(references[0], maps.PIXELS, tracer.exact), **solutions}
+    if tracer.network:
+        solutions["lsnn"] = plane.sharpen(solutions["lsnn"], maps.PIXELS, tracer.network)
+        if tracer.exact and references:
+            errors["lsnn"] = solutions["lsnn"] - solutions["reference"]
     trace = trace or tracer(line_across_jump(plane, next(iter(solutions.values()))))
 
     pictures = [maps.solutions(plane, solutions, trace.ends)]

@@ -55,6 +55,9 @@ class Network:
                 raise ValueError("the sizes of its layers do not fit")
 
     def __call__(self, points: Array) -> Array:
+        return np.concatenate([self._evaluate(part) for part in np.array_split(points, 1 + len(points) // 1000)])
+
+    def _evaluate(self, points: Array) -> Array:
         for weights, biases in self.layers[:-1]:
             points = np.maximum(points @ weights.T + biases, 0)
         weights, biases = self.layers[-1]

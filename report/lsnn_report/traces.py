@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .formula import exact_solution
-from .mesh import Mesh, grid_points
+from .mesh import Mesh
 from .results import Array, BadInput, Network, Results
 from .view import AXES
 
@@ -53,12 +53,6 @@ class Tracer:
         self.meshes = meshes
         self.network = Network(results.directory / "network.json", results.dimension) if "lsnn" in meshes else None
         self.exact = exact_solution(results.parameters, next(iter(meshes.values())))
-
-    def sharpen(self, reference: Array, grid: list[Array]) -> Array:
-        """The reference's image from its formula, if there is one."""
-        if not self.exact:
-            return reference
-        return np.where(np.isnan(reference), np.nan, self.exact(grid_points(grid)).reshape(reference.shape))
 
     def __call__(self, ends: Array) -> Trace:
         trace = Trace(ends, {})

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 
-from .mesh import Mesh
+from .mesh import Mesh, grid_points
 from .results import Array, BadInput
 
 AXES = "xyz"
@@ -46,6 +47,12 @@ class Plane:
         """Each field, indexed by the first and the second axis."""
         grid = self.grid(pixels)
         return {name: values.reshape(len(grid[self.axes[0]]), -1) for name, values in mesh.on_grid(grid).fields.items()}
+
+    def sharpen(self, image: Array, pixels: int, function: Callable[[Array], Array] | None) -> Array:
+        """The image from the function itself, if there is one, where a mesh would spread a jump over a cell."""
+        if not function:
+            return image
+        return np.where(np.isnan(image), np.nan, function(grid_points(self.grid(pixels))).reshape(image.shape))
 
     def segments(self, mesh: Mesh, chosen: Array | slice = slice(None)) -> Array:
         """The pairs of points in the plane that draw the chosen cells."""

@@ -168,8 +168,8 @@ Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Ti
       find_breaking_hyperplanes(network, convex_cells(transport, tiles), most_pieces);
   if (transport.communicator.max(found.complete ? 0 : 1) > 0)
     warnings.push_back(
-        format("the breaking hyperplanes have over %zu pieces; the file lacks some of the later "
-               "layers'",
+        format("the breaking hyperplanes have over %zu pieces; the file keeps the first, layer by "
+               "layer",
                most_pieces));
 
   Patches patches{dim - 1, dim, 1, {"layer", "neuron"}, {}};
