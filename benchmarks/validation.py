@@ -15,8 +15,9 @@ from independent import entry
 from runs import PUBLISHED, RESULTS, ROOT, Run, solve, table
 
 RANKS = int(os.environ.get("LSNN_RANKS", 2))
-# The rows in which a million points meet a large network.
-COARSER = ("cylinder", "sphere", "two-planes-shallow", "cylinder-shallow", "sphere-shallow")
+# Coarser than the paper's 0.01, where a million points meet a large network, so that no row takes an hour.
+MESH_SIZES = {"cylinder": 0.02, "sphere": 0.02, "two-planes-shallow": 0.02, "cylinder-shallow": 0.04,
+              "sphere-shallow": 0.04}
 
 
 def finished(file: Path, name: str, settings: Sequence[str]) -> Dict[str, Any]:
@@ -29,7 +30,7 @@ def finished(file: Path, name: str, settings: Sequence[str]) -> Dict[str, Any]:
 def problem_row(name: str) -> str:
     file = ROOT / "prm/classic" / f"{name}.prm"
     theirs = [float(figure) for figure in re.findall(r"^#   r.*  (0\.\d+)$", file.read_text(), re.MULTILINE)]
-    mesh_size = 0.02 if name in COARSER else 0.01
+    mesh_size = MESH_SIZES.get(name, 0.01)
     result = finished(file, name, [f"LSNN/Classic/Mesh size={mesh_size}"])
     ours = [result["grid_errors"][key] for key in ("l2", "graph_norm", "functional_ratio")]
     return (f"| {name.removesuffix('-shallow')} | {entry(file, 'Hidden layers')} | {mesh_size} | "
