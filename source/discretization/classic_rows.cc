@@ -56,7 +56,8 @@ void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> 
       continue;
     }
     const double step = *exit * reach;
-    const double inflow = coefficients.inflow_values.at({x + step * upstream})[0];
+    const double inflow =
+        coefficients.inflow_values.at({transport.domain.boundary().snapped(x + step * upstream)})[0];
     if (is_no_step(step, options))
       rows.add(x, x, root * rate, 0, root * rate * inflow);
     else

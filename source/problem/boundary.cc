@@ -61,15 +61,22 @@ Boundary<dim>::Boundary(std::vector<Facet<dim>> facets)
     length = std::max(length, upper_corner[d] - lower_corner[d]);
   tolerance = 1e-11 * length + 1e-15 * lower_corner.norm();
 
-  const auto on_bounding_box = [&](const Facet<dim> &facet) {
-    for (int d = 0; d < dim; ++d)
-      for (const double wall : {lower_corner[d], upper_corner[d]})
-        if (std::all_of(facet.corners.begin(), facet.corners.end(),
-                        [&](const Point<dim> &x) { return std::abs(x[d] - wall) <= tolerance; }))
-          return true;
-    return false;
-  };
-  if (std::all_of(all_facets.begin(), all_facets.end(), on_bounding_box))
+  bool fills_box = true;
+  for (const Facet<dim> &facet : all_facets) {
+    bool on_box = false;
+    for (int d = 0; d < dim; ++d) {
+      const double wall = facet.corners[0][d];
+      const auto is_on_wall = [&](const Point<dim> &x) { return std::abs(x[d] - wall) <= tolerance; };
+      if (std::all_of(facet.corners.begin(), facet.corners.end(), is_on_wall)) {
+        walls[d].push_back(std::abs(wall) <= tolerance ? 0 : wall);
+        on_box = on_box || is_on_wall(lower_corner) || is_on_wall(upper_corner);
+      }
+    }
+    fills_box = fills_box && on_box;
+  }
+  for (std::vector<double> &positions : walls)
+    std::sort(positions.begin(), positions.end());
+  if (fills_box)
     return;
 
   std::vector<typename Tree::Entry> entries;
@@ -108,6 +115,16 @@ std::optional<double> Boundary<dim>::first_exit(const Point<dim> &from, const Po
                           first = share;
                       }));
   return first <= 1 ? std::optional(first) : std::nullopt;
+}
+
+template <int dim>
+Point<dim> Boundary<dim>::snapped(Point<dim> point) const
+{
+  for (int d = 0; d < dim; ++d)
+    if (const auto wall = std::lower_bound(walls[d].begin(), walls[d].end(), point[d] - 4 * tolerance);
+        wall != walls[d].end() && *wall <= point[d] + 4 * tolerance)
+      point[d] = *wall;
+  return point;
 }
 
 template class Boundary<2>;

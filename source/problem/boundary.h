@@ -33,6 +33,9 @@ public:
   /** The share of the segment after which it first leaves the domain. Sliding along a wall is not leaving. */
   std::optional<double> first_exit(const Point<dim> &from, const Point<dim> &to) const;
 
+  /** Undoes the rounding of a point on an axis-parallel wall, so that data such as `x == 0` hold there. */
+  Point<dim> snapped(Point<dim> point) const;
+
 private:
   struct Tree;
 
@@ -40,6 +43,8 @@ private:
   Point<dim> lower_corner, upper_corner;
   double length = 0;
   double tolerance = 0;
+  /** For each axis, the sorted positions of the walls across it. */
+  std::array<std::vector<double>, dim> walls;
   std::shared_ptr<const Tree> tree;
 };
 } // namespace lsnn

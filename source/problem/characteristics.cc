@@ -324,7 +324,7 @@ private:
     Points<dim> feet;
     for (const Trace<dim> &trace : traces)
       if (trace.end == End::inflow)
-        feet.push_back(trace.foot);
+        feet.push_back(boundary.snapped(trace.foot));
     const std::vector<double> inflow = coefficients.inflow_values.at(feet);
     auto value = inflow.begin();
     for (Trace<dim> &trace : traces)

@@ -28,8 +28,8 @@ struct Trace {
   double length = 0;
   End end = End::length_reached;
 
-  /** For a trace of infinite length; NaN if it is stuck. On a slowly damped loop, the rest repeats what was
-   * seen. */
+  /** For a trace of infinite length. A stuck one gives NaN, unless it is a loop that damps by half or more.
+   */
   double solution() const
   {
     return attenuation < 0.5 ? known / (1 - attenuation) : std::numeric_limits<double>::quiet_NaN();

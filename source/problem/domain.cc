@@ -91,12 +91,24 @@ std::vector<Facet<dim>> facets_of(const Triangulation<dim> &coarse_mesh, const b
 
   std::vector<Tensor<1, dim>> shifts(mesh.n_vertices());
   std::vector<double> distances(mesh.n_vertices());
+  const auto is_flat = [](const auto &cell, const auto &face) {
+    return bulge<dim>(cell, face) <= 1e-10 * face->diameter();
+  };
   for_each_boundary_face(mesh, [&](const auto &cell, const auto &face) {
-    if (const double distance = bulge<dim>(cell, face); distance > 1e-10 * face->diameter())
+    if (const double distance = bulge<dim>(cell, face); !is_flat(cell, face))
       for (const unsigned int v : face->vertex_indices()) {
         shifts[face->vertex_index(v)] += distance * outward_normal<dim>(cell, face);
         distances[face->vertex_index(v)] = std::max(distances[face->vertex_index(v)], 1.5 * distance);
       }
+  });
+  // A flat side that ends at a curved one stays in its plane, where its data may be defined.
+  for_each_boundary_face(mesh, [&](const auto &cell, const auto &face) {
+    const Tensor<1, dim> normal = outward_normal<dim>(cell, face);
+    if (is_flat(cell, face))
+      for (const unsigned int v : face->vertex_indices())
+        if (Tensor<1, dim> &shift = shifts[face->vertex_index(v)];
+            std::abs(shift * normal) < 0.5 * shift.norm())
+          shift -= shift * normal * normal;
   });
   Points<dim> vertices = mesh.get_vertices();
   for (std::size_t v = 0; v < vertices.size(); ++v)

@@ -44,6 +44,7 @@ std::vector<JumpSearch<dim>> locate_jumps(const Coefficients<dim> &coefficients,
       for (int d = 0; d < dim; ++d)
         velocity[d] = values[d][i];
       const double time = time_of(search), height = first ? 0 : search.height();
+      const bool can_shrink = search.before < time && time < search.after;
       if (first || (velocity - search.velocity_before).norm_square() >
                        (velocity - search.velocity_after).norm_square())
         std::tie(search.after, search.velocity_after) = std::pair(time, velocity);
@@ -54,7 +55,7 @@ std::vector<JumpSearch<dim>> locate_jumps(const Coefficients<dim> &coefficients,
       const double new_height = search.height();
       if (!std::isfinite(new_height) || new_height <= 0.75 * height)
         continue;
-      if ((search.after - search.before) * new_height >= tolerance)
+      if ((first || can_shrink) && (search.after - search.before) * new_height >= tolerance)
         searches[n_left++] = search;
       else if (!first)
         found.push_back(search);

@@ -50,6 +50,23 @@ TEST(Characteristics, JumpsOnTheWayAreLocated)
   }
 }
 
+TEST(Characteristics, AJumpBetweenVeryDifferentSpeedsEndsItsSearch)
+{
+  EXPECT_NEAR(trace<2>({{"if(x < 0.5, 1, 1e-6)", "0"}, "0", "0", "y"}, {0.9, 0.3}).known, 0.3, 1e-9);
+  // Here no step is both long enough to move and short enough to cross.
+  EXPECT_EQ(trace<2>({{"if(x < 0.5, 1, 1e-12)", "0"}}, {0.9, 0.3}).end, End::stuck);
+}
+
+TEST(Characteristics, InflowValuesAreReadExactlyOnTheWall)
+{
+  Random random(0);
+  for (int trial = 0; trial < 100; ++trial)
+    EXPECT_EQ(
+        trace<2>({{"0.7", "-0.3*x"}, "0", "0", "x == 0 || y == 1"}, {random.uniform(), random.uniform()})
+            .known,
+        1);
+}
+
 TEST(Characteristics, AStreamlineThatBarelyLeavesIsCaught)
 {
   // The streamline through (0.9, 0.68) touches the top at x = 0.5.
