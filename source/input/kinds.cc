@@ -145,6 +145,23 @@ std::string print_widths(const std::vector<unsigned int> &widths)
   return text.empty() ? "auto" : text;
 }
 
+/** deal.II reads plain numbers only, and takes 4.0 for no count. What is no formula is left to it. */
+std::string evaluate_items(const std::string &argument)
+{
+  std::vector<std::string> lists = split(argument, ';');
+  try {
+    for (std::string &list : lists) {
+      std::vector<std::string> items = split(list, ',');
+      for (std::string &item : items)
+        item = std::all_of(item.begin(), item.end(), is_digit) ? item : print_number(parse_number(item));
+      list = join(items, ", ");
+    }
+  } catch (const InputError &) {
+    return argument;
+  }
+  return join(lists, "; ");
+}
+
 std::string parse_generator_arguments(const std::string &text, const ValueContext &)
 {
   // Neither could be written back to a parameter file.
@@ -155,6 +172,8 @@ std::string parse_generator_arguments(const std::string &text, const ValueContex
   for (std::string &argument : arguments)
     if (const std::optional<bool> truth = truth_value(argument))
       argument = *truth ? "true" : "false";
+    else
+      argument = evaluate_items(argument);
   return trim(join(arguments, " : "));
 }
 

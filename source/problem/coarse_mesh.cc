@@ -5,7 +5,7 @@
 #include "problem/cell_checks.h"
 #include "problem/cell_splitting.h"
 #include "problem/deal_ii_message.h"
-#include "problem/generator_counts.h"
+#include "problem/generator_arguments.h"
 #include "problem/mesh_copies.h"
 
 #include <lsnn/input_error.h>
@@ -130,7 +130,7 @@ CoarseMesh<dim> split_simplices(const Triangulation<dim> &mesh, const std::strin
 template <int dim>
 CoarseMesh<dim> generate_mesh(const std::string &generator, const std::string &arguments)
 {
-  check_counts(generator, arguments, dim);
+  check_arguments(generator, arguments, dim);
   auto mesh = std::make_shared<Triangulation<dim>>();
   try {
     run_generator(*mesh, generator, arguments);
@@ -142,10 +142,11 @@ CoarseMesh<dim> generate_mesh(const std::string &generator, const std::string &a
       throw InputError(format("Domain/Generator: deal.II has no generator '%s' in %dD. Try hyper_cube, "
                               "hyper_rectangle, hyper_L, hyper_ball or hyper_shell.",
                               generator.c_str(), dim));
+    const std::string names = argument_names(generator);
     throw InputError("Domain/Generator arguments: '" + arguments + "' does not suit " + generator +
-                     ". Give all of its arguments, also those with defaults, split by ':', as in "
-                     "'0, 0 : 2, 1 : false' for hyper_rectangle. deal.II says: " +
-                     cause);
+                     ". Give all of its arguments, also those with defaults, split by ':'" +
+                     (names.empty() ? ". deal.II says: " + cause
+                                    : ", as '" + names + "'. A point's coordinates are split by ','."));
   }
   for (const auto &cell : mesh->active_cell_iterators())
     if (!(cell->measure() > 0) || !std::isfinite(cell->measure()))

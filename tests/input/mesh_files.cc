@@ -255,6 +255,20 @@ TEST(CoarseMesh, GeneratorsGiveUnrefinedHypercubes)
   }
 }
 
+TEST(CoarseMesh, ArgumentsThatDealIIWouldMisreadAreRefused)
+{
+  const std::string box = "subdivided_hyper_rectangle";
+  expect_measures<2>(generate_mesh<2>(box, "0.5,1.5; 0.3,0.7 : 0,0 : 2,1 : false"), 2, 6);
+  for (const std::array<std::string, 3> &wrong :
+       {std::array<std::string, 3>{box, "2.5,2 : 0,0 : 2,1 : false", "whole"},
+        {box, "4 : 0,0 : 2,1 : false", "2 numbers"},
+        {box, "4;2 : 0,0 : 2,1 : false", "add up to 4"},
+        {"hyper_rectangle", "0,0,0 : 1,1,1 : false", "Dimension is 2"},
+        {"hyper_shell", "0,0 : 1 : 0.5 : 0 : false", "inner radius"},
+        {"hyper_ball", "0,0 : 1", "centre : radius"}})
+    EXPECT_TRUE(refuses([&] { generate_mesh<2>(wrong[0], wrong[1]); }, {wrong[2]}));
+}
+
 TEST(CoarseMesh, TransfiniteManifoldsSurviveACopy)
 {
   const double pi = dealii::numbers::PI, area = 2.2 * 0.41 - 0.0025 * pi, length = 5.22 + 0.1 * pi;

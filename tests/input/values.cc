@@ -25,7 +25,7 @@ TEST_F(ParameterValue, IsGivenItsCanonicalSpelling)
       {"LSNN/Hidden layers", "Auto", "auto"},
       {"Domain/Generator", "Hyper l", "hyper_L"},
       {"Domain/Generator arguments", "−1:1:True", "-1 : 1 : true"},
-      {"Domain/Generator arguments", "0,0 : 2,1 : no", "0,0 : 2,1 : false"},
+      {"Domain/Generator arguments", "0,0 : 2,1 : no", "0, 0 : 2, 1 : false"},
       {"Domain/Generator arguments", "", ""},
       {"Problem/Velocity", "-y;x;", "-y; x"},
       {"Output directory", "\"my runs\"", "my runs"}};
