@@ -14,7 +14,7 @@ namespace lsnn
 {
 /** How a Functional is discretised. */
 struct FunctionalOptions {
-  double step = 0.0025;                                  ///< Length \f$\rho\f$, in the domain's units.
+  double difference_step = 0.0025;                       ///< Length \f$\rho\f$, in the domain's units.
   Operator differential_operator = Operator::difference; ///< The discrete operator.
   Inflow inflow = Inflow::penalty;                       ///< The treatment of the inflow values.
   Precision precision = Precision::double_precision;     ///< The arithmetic of value_and_gradient().
@@ -36,7 +36,9 @@ public:
    * is made of its one-dimensional factors if it has them, and else of Gauss rules. Evaluation is fastest
    * with few cells of about \f$10^d\f$ points each, as dealii::QIterated gives them.
    *
-   * Only the communicator is used after construction. @throws InputError as solve() does.
+   * Only the communicator is used after construction.
+   *
+   * @throws InputError on all ranks if the options, the mesh or the data cannot be used.
    */
   Functional(const Problem<dim> &problem, const dealii::Triangulation<dim> &triangulation,
              const dealii::Quadrature<dim> &quadrature, MPI_Comm communicator,

@@ -9,8 +9,9 @@ namespace lsnn
 /**
  * The data of \f$\beta\cdot\nabla u + \gamma u = f\f$ with \f$u = g\f$ where \f$\beta\cdot n < 0\f$.
  *
- * The functions are called through `value_list()`, and may be called slightly outside the domain, where they
- * may return NaN. Data that are left empty are zero.
+ * The velocity is read through `vector_value_list()`, and the others through `value_list()`, so overriding
+ * `value()` is enough. They may be called outside the domain, in its holes too, and may return NaN there.
+ * Data that are left empty are zero.
  */
 template <int dim>
 struct Problem {

@@ -23,6 +23,11 @@ enum class ErrorReference {
   characteristics ///< The equation integrated along each sample point's streamline.
 };
 
+/** The words of summary.json, such as "budget exhausted". */
+std::string to_string(Status status);
+/** The word of summary.json. */
+std::string to_string(ErrorReference reference);
+
 /** The state of a running solve. */
 struct Progress {
   std::string phase;                ///< Such as "restart 3/10" or "training".
@@ -57,7 +62,7 @@ struct Summary {
   std::optional<double>
       relative_graph_error;              ///< In the norm \f$(\|v\|^2 + \|\beta\cdot\nabla v\|^2)^{1/2}\f$.
   std::optional<double> functional;      ///< The discrete functional on the final partition.
-  std::optional<GridErrors> grid_errors; ///< For the classic strategy.
+  std::optional<GridErrors> grid_errors; ///< For the classic strategy on its own grid, unless interrupted.
 
   std::vector<std::string> warnings; ///< What the user should know about this result.
   std::vector<Progress> history;     ///< The course of the solve.

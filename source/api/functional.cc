@@ -34,13 +34,13 @@ Functional<dim>::Functional(const Problem<dim> &problem, const dealii::Triangula
                             const dealii::Quadrature<dim> &quadrature, const MPI_Comm communicator,
                             const FunctionalOptions &options)
 {
-  if (!(options.step > 0 && std::isfinite(options.step)))
-    throw InputError("FunctionalOptions::step must be a positive length");
+  if (!(options.difference_step > 0 && std::isfinite(options.difference_step)))
+    throw InputError("FunctionalOptions::difference_step must be a positive length");
   const Transport<dim> transport = make_transport(problem, triangulation, communicator);
   const std::vector<Tile<dim>> tiles = tiles_with_rule(transport, triangulation, quadrature);
   ClassicOptions classic;
   classic.mesh_size = mean_spacing(tiles, transport.communicator);
-  classic.difference_step = options.step;
+  classic.difference_step = options.difference_step;
   classic.differential_operator = options.differential_operator;
   classic.inflow = options.inflow;
 

@@ -1,5 +1,6 @@
 #include "api/user_mesh.h"
 
+#include "api/user_functions.h"
 #include "discretization/mesh.h"
 #include "problem/mesh_copies.h"
 
@@ -60,7 +61,7 @@ Transport<dim> make_transport(const Problem<dim> &problem, const dealii::Triangu
   if (!dealii::Utilities::MPI::job_supports_mpi())
     throw InputError("MPI is not running. Start main() with a dealii::Utilities::MPI::MPI_InitFinalize.");
   const Communicator ranks(communicator);
-  return {Domain<dim>(domain_mesh(mesh, ranks)), Coefficients<dim>(problem), ranks};
+  return {Domain<dim>(domain_mesh(mesh, ranks)), Coefficients<dim>(adapt_functions(problem)), ranks};
 }
 
 template <int dim>

@@ -40,6 +40,21 @@ std::string Communicator::broadcast(std::string text, const int from) const
   return text;
 }
 
+std::string Communicator::first_message(const std::string &message) const
+{
+  const auto first = static_cast<int>(min(message.empty() ? n_ranks : my_rank));
+  return first == n_ranks ? "" : broadcast(message, first);
+}
+
+int Communicator::size_on_node() const
+{
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const int size = Communicator(node).size();
+  MPI_Comm_free(&node);
+  return size;
+}
+
 std::string Communicator::gather_bytes(const std::string &bytes) const
 {
   const double total = sum(static_cast<double>(bytes.size()));
@@ -67,12 +82,13 @@ void Communicator::together(const std::function<void()> &work) const
     message = "Fout of memory on rank " + std::to_string(my_rank);
   } catch (const std::exception &error) {
     message = std::string("F") + error.what();
+  } catch (...) {
+    message = "Fan exception of unknown type on rank " + std::to_string(my_rank);
   }
 
-  const int first = static_cast<int>(min(message.empty() ? n_ranks : my_rank));
-  if (first == n_ranks)
+  message = first_message(message);
+  if (message.empty())
     return;
-  message = broadcast(message, first);
   if (message.front() == 'I')
     throw InputError(message.substr(1));
   throw SharedFailure(message.substr(1));

@@ -35,6 +35,10 @@ public:
   double min(const double value) const { return -max(-value); }
 
   std::string broadcast(std::string text, int from = 0) const;
+  /** That of the lowest rank whose message is not empty, if there is one. */
+  std::string first_message(const std::string &message) const;
+  /** How many ranks share this one's memory. Collective. */
+  int size_on_node() const;
 
   /** All ranks' values in rank order, on rank 0 only or on every rank. */
   template <typename T>

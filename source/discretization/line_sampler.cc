@@ -151,7 +151,9 @@ LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Communic
     volume += function.tiles[t].volume;
   }
 
-  range = communicator.max(greatest) - communicator.min(least);
+  greatest = communicator.max(greatest);
+  least = communicator.min(least);
+  noise = std::max(0.004 * (greatest - least), 1e-12 * std::abs(greatest)); // a constant still has rounding
   std::vector<double> totals{std::accumulate(layers.begin(), layers.end(), 0.), volume,
                              static_cast<double>(axes.size())};
   communicator.sum(totals);
@@ -196,7 +198,7 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
       lines.push_back({{t, start}, axes[t], 1 / (expected < 1 ? expected : count), own.stream(k), 0, {}});
     }
   }
-  find_layers(function, 0.004 * range, lines);
+  find_layers(function, noise, lines);
 
   Samples<dim> samples;
   for (Line<dim> &line : lines) {

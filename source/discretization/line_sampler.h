@@ -48,6 +48,7 @@ private:
   std::vector<unsigned int> axes;
   std::vector<double> layers, first_shares, line_shares, second_moments;
   TilePoints<dim> extreme_places;
-  double range = 0;
+  /** A smaller change is no layer. */
+  double noise = 0;
 };
 } // namespace lsnn

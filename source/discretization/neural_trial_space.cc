@@ -5,6 +5,7 @@
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/lac/vector.h>
 #include <deal.II/numerics/data_out.h>
 
@@ -24,7 +25,12 @@ public:
       : dealii::DataPostprocessorScalar<dim>(name, dealii::update_quadrature_points),
         network(std::move(network)), dof_handler(triangulation)
   {
-    dof_handler.distribute_dofs(dealii::FE_DGQ<dim>(0));
+    if (triangulation.all_reference_cells_are_hyper_cube())
+      dof_handler.distribute_dofs(dealii::FE_DGQ<dim>(0));
+    else if (triangulation.all_reference_cells_are_simplex())
+      dof_handler.distribute_dofs(dealii::FE_SimplexDGP<dim>(1));
+    else
+      throw InputError("NeuralTrialSpace::add_to() needs cells that are all hypercubes or all simplices");
     zeros.reinit(dof_handler.n_dofs());
   }
 

@@ -15,8 +15,10 @@ Monitor::Monitor(const Communicator &communicator, const double time_limit, Hook
 void Monitor::poll(const std::function<TrainingState()> &state)
 {
   enum Event { nothing, checkpoint_is_due, time_is_up, interrupted };
+  bool interrupts = false;
+  communicator.together([&] { interrupts = hooks.interrupt && hooks.interrupt(); });
   const double now = communicator.is_root() ? clock.seconds() : -HUGE_VAL;
-  const auto event = static_cast<int>(communicator.max(hooks.interrupt && hooks.interrupt()  ? interrupted
+  const auto event = static_cast<int>(communicator.max(interrupts                            ? interrupted
                                                        : time_limit > 0 && now >= time_limit ? time_is_up
                                                        : now >= last_checkpoint + hooks.checkpoint_interval
                                                            ? checkpoint_is_due
@@ -36,7 +38,7 @@ void Monitor::poll(const std::function<TrainingState()> &state)
 
 void Monitor::report(Progress progress, const bool recorded)
 {
-  progress.seconds = seconds_solving();
+  progress.seconds = communicator.max(seconds_solving());
   communicator.together([&] {
     if (hooks.progress)
       hooks.progress(progress);

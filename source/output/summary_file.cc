@@ -39,27 +39,6 @@ std::string cell(const std::optional<double> &value)
 }
 } // namespace
 
-std::string to_string(const Status status)
-{
-  switch (status) {
-  case Status::converged:
-    return "converged";
-  case Status::schedule_finished:
-    return "schedule finished";
-  case Status::budget_exhausted:
-    return "budget exhausted";
-  case Status::time_limit:
-    return "time limit";
-  default:
-    return "interrupted";
-  }
-}
-
-std::string to_string(const ErrorReference reference)
-{
-  return reference == ErrorReference::exact ? "exact" : "characteristics";
-}
-
 std::string summary_json(const Summaries &summaries, const Failures &failures, const unsigned int dimension,
                          const int n_ranks)
 {

@@ -15,9 +15,6 @@ using Summaries = std::vector<std::pair<std::string, Summary>>;
 /** Why a method gave no result, by its name. */
 using Failures = std::map<std::string, std::string>;
 
-std::string to_string(Status status);
-std::string to_string(ErrorReference reference);
-
 /** The text of summary.json. */
 std::string summary_json(const Summaries &summaries, const Failures &failures, unsigned int dimension,
                          int n_ranks);

@@ -144,6 +144,32 @@ TEST(ParallelLibrary, OneRanksCallbackStopsOrFailsAll)
       throw std::runtime_error("no");
   };
   EXPECT_THROW(solve(oblique_jump(), square, MPI_COMM_WORLD, endless, {fail, {}}), std::runtime_error);
+  const auto throw_number = [&] { return is_root ? throw 1 : false; };
+  EXPECT_THROW(solve(oblique_jump(), square, MPI_COMM_WORLD, endless, {{}, throw_number}),
+               std::runtime_error);
+}
+
+/** Undefined outside the unit square. */
+struct OnlyVectorValue : dealii::Function<2> {
+  OnlyVectorValue() : dealii::Function<2>(2) {}
+
+  void vector_value(const Point<2> &p, dealii::Vector<double> &velocity) const override
+  {
+    ASSERT_TRUE(std::isfinite(p.norm()));
+    velocity[0] = std::max(std::abs(p[0] - 0.5), std::abs(p[1] - 0.5)) < 0.501 ? 1 : std::nan("");
+    velocity[1] = p[0];
+  }
+};
+
+TEST(Library, TakesAVelocityWithOnlyVectorValue)
+{
+  dealii::Triangulation<2> square;
+  generator::hyper_cube(square);
+  Problem<2> problem = problem_of<2>({{"0", "0"}, "0", "0", "y > x^2/2 + 0.2"}, "y > x^2/2 + 0.2");
+  problem.velocity = std::make_shared<OnlyVectorValue>();
+  const Summary summary = solve(problem, square, MPI_COMM_SELF).summary;
+  EXPECT_EQ(to_string(summary.status), "converged");
+  EXPECT_LT(summary.relative_l2_error, 0.02);
 }
 
 TEST(Library, RefusesWhatItCannotUse)

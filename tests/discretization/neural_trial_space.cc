@@ -26,15 +26,14 @@ TEST(NeuralTrialSpace, IsAFunctionWithGradients)
   EXPECT_THROW(NeuralTrialSpace<3>{kinked()}, InputError);
 }
 
-TEST(NeuralTrialSpace, DataOutEvaluatesItInsideCells)
+/** Returns the number of points. */
+int check_data_out(const dealii::Triangulation<2> &mesh, const unsigned int subdivisions)
 {
-  dealii::Triangulation<2> one_cell;
-  dealii::GridGenerator::hyper_cube(one_cell);
   dealii::DataOut<2> data_out;
   EXPECT_THROW(NeuralTrialSpace<2>(kinked()).add_to(data_out, "u"), InputError);
-  data_out.attach_triangulation(one_cell);
+  data_out.attach_triangulation(mesh);
   NeuralTrialSpace<2>(kinked()).add_to(data_out, "u"); // the function is gone before it is used
-  data_out.build_patches(10);
+  data_out.build_patches(subdivisions);
 
   std::stringstream text;
   data_out.write_gnuplot(text);
@@ -44,7 +43,16 @@ TEST(NeuralTrialSpace, DataOutEvaluatesItInsideCells)
       EXPECT_NEAR(value, std::max(0., x - 0.3) + 2 * y, 1e-5);
       ++n_points;
     }
-  EXPECT_EQ(n_points, 121);
+  return n_points;
+}
+
+TEST(NeuralTrialSpace, DataOutEvaluatesItInsideCells)
+{
+  dealii::Triangulation<2> one_cell, triangles;
+  dealii::GridGenerator::hyper_cube(one_cell);
+  EXPECT_EQ(check_data_out(one_cell, 10), 121);
+  dealii::GridGenerator::subdivided_hyper_cube_with_simplices(triangles, 2);
+  EXPECT_GE(check_data_out(triangles, 1), 8 * 3);
 }
 } // namespace
 } // namespace lsnn

@@ -1,0 +1,26 @@
+#include <lsnn/summary.h>
+
+namespace lsnn
+{
+std::string to_string(const Status status)
+{
+  switch (status) {
+  case Status::converged:
+    return "converged";
+  case Status::schedule_finished:
+    return "schedule finished";
+  case Status::budget_exhausted:
+    return "budget exhausted";
+  case Status::time_limit:
+    return "time limit";
+  case Status::interrupted:
+    return "interrupted";
+  }
+  return "unknown";
+}
+
+std::string to_string(const ErrorReference reference)
+{
+  return reference == ErrorReference::exact ? "exact" : "characteristics";
+}
+} // namespace lsnn
