@@ -85,8 +85,8 @@ std::string describe(const Settings &settings, const Transport<dim> &transport, 
 template <int dim>
 void check_memory(const Settings &settings, const Transport<dim> &transport)
 {
-  double available =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                     static_cast<double>(sysconf(_SC_PAGE_SIZE)) / transport.communicator.size_on_node();
   if (rlimit cap{}; getrlimit(RLIMIT_AS, &cap) == 0)
     available = std::min(available, static_cast<double>(cap.rlim_cur));
   available = transport.communicator.min(available);

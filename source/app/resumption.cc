@@ -109,11 +109,18 @@ Checkpoint resume_run(const Job &job, const OutputDirectory &directory, const Co
   }
 
   // A finished method whose files were deleted since must run again.
+  const fs::path folder = checkpoint.complete ? directory.path() : directory.staging();
+  const auto is_missing = [&](const auto &method) {
+    return communicator.max(communicator.is_root() && !fs::exists(folder / (method.first + ".vtu")) ? 1 : 0) >
+           0;
+  };
   auto &finished = checkpoint.finished;
-  for (std::size_t i = finished.size(); i-- > 0 && !checkpoint.complete;)
-    if (communicator.max(
-            communicator.is_root() && !fs::exists(directory.staged(finished[i].first + ".vtu")) ? 1 : 0) > 0)
-      finished.erase(finished.begin() + i);
+  if (!checkpoint.complete)
+    finished.erase(std::remove_if(finished.begin(), finished.end(), is_missing), finished.end());
+  else if (std::any_of(finished.begin(), finished.end(), is_missing)) {
+    finished.clear(); // results are published together
+    checkpoint.complete = false;
+  }
   return checkpoint;
 }
 } // namespace lsnn

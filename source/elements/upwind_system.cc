@@ -153,17 +153,21 @@ public:
                                         {AZ_output, AZ_none},
                                         {AZ_diagnostics, AZ_none}})
       gmres.SetAztecOption(option, value);
-    if (size > 0)
-      gmres.Iterate(most_iterations, tolerance);
-    // Aztec takes an exact preconditioner for a breakdown, so the residual decides.
-    matrix->Apply(solution, residual);
-    residual.Update(-1, right_side, 1);
-    residual.Norm2(&rest);
+    // Aztec takes a nearly exact preconditioner for a breakdown, so the residual decides when to stop.
+    unsigned int iterations = 0;
+    rest = size;
+    for (int start = 0; start < 5 && rest > 100 * tolerance * size && iterations < most_iterations; ++start) {
+      gmres.Iterate(most_iterations - iterations, tolerance);
+      iterations += gmres.NumIters();
+      matrix->Apply(solution, residual);
+      residual.Update(-1, right_side, 1);
+      residual.Norm2(&rest);
+    }
 
     Epetra_Vector ghosted(columns);
     ghosted.Import(solution, Epetra_Import(columns, rows), Insert);
     UpwindSolution result{rest <= 100 * tolerance * size,
-                          static_cast<unsigned int>(gmres.NumIters()),
+                          iterations,
                           {ghosted.Values(), ghosted.Values() + ghosted.MyLength()}};
     for (std::size_t k = 0; k < places.size(); ++k)
       std::copy_n(solution.Values() + places[k] * n, n, &result.values[k * n]);

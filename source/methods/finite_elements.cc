@@ -136,6 +136,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
       if (summary.iterations == 0)
         throw;
       summary.reason = failure.what() + std::string(" The result of the mesh before is kept.");
+      monitor.warn(failure.what());
       return result;
     }
     result.solution =

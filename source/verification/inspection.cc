@@ -35,6 +35,8 @@ void inspect_boundary(const Transport<dim> &transport, Inspection &result)
   const std::size_t per_facet = 1 + 20'000 / boundary.facets().size();
   std::vector<double> side_measures(2 * dim);
   result.inflow_on_sides.resize(2 * dim);
+  // The flow along a curved wall meets its flat facets at a small angle.
+  const double least_angle = !transport.domain.is_curved() ? 0 : dim == 2 ? 0.003 : 0.03;
   Random random(0);
   for (const Facet<dim> &facet : boundary.facets()) {
     const Tensor<1, dim> u = facet.corners[1] - facet.corners[0],
@@ -49,8 +51,9 @@ void inspect_boundary(const Transport<dim> &transport, Inspection &result)
     // The velocity may be singular on a wall, where nothing uses it.
     const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(points);
     for (std::size_t k = 0; k < per_facet; ++k)
-      if (flows_in(velocity[k], facet.normal))
-        inflow.push_back(points[k]);
+      if (flows_in(velocity[k], facet.normal) &&
+          -(velocity[k] * facet.normal) >= least_angle * velocity[k].norm())
+        inflow.push_back(boundary.snapped(points[k]));
     result.inflow_values.include(transport.coefficients.inflow_values.at(inflow));
 
     const double entering = measure * inflow.size() / per_facet;
@@ -64,14 +67,6 @@ void inspect_boundary(const Transport<dim> &transport, Inspection &result)
   }
   for (int side = 0; side < 2 * dim; ++side)
     result.inflow_on_sides[side] /= boundary.is_box() ? side_measures[side] : 1;
-}
-
-/** The message that the lowest rank with one has. */
-std::string first_message(const Communicator &communicator, const std::string &message)
-{
-  const auto first =
-      static_cast<int>(communicator.min(message.empty() ? communicator.size() - 1 : communicator.rank()));
-  return communicator.broadcast(message, first);
 }
 
 /** The paper's theory needs gamma = 0, or gamma - div(beta)/2 above a positive bound. */
@@ -114,6 +109,10 @@ double trace_solution(const Transport<dim> &transport, const Points<dim> &points
     for (std::size_t i = 0; i < some.size(); ++i) {
       solution.push_back(traces[i].solution());
       n_from_inflow += traces[i].end == Trace<dim>::End::inflow ? 1 : 0;
+      if (traces[i].attenuation > 1e100)
+        throw InputError("Problem/Reaction: it is so far below zero that the solution grows by more than "
+                         "1e100 on the way to " +
+                         to_string(some[i]) + ". Check its sign and its units.");
       if (std::isnan(solution.back()) && ++n_stuck == 2)
         throw InputError(
             "Problem/Velocity: the problem has no unique solution. " +
@@ -127,21 +126,24 @@ double trace_solution(const Transport<dim> &transport, const Points<dim> &points
 }
 
 template <int dim>
-std::string disagreement_warning(const Reference<dim> &reference, const Points<dim> &points,
-                                 const std::vector<double> &traced, const double size)
+std::string disagreement_warning(const Communicator &communicator, const Reference<dim> &reference,
+                                 const Points<dim> &points, const std::vector<double> &traced,
+                                 const double size)
 {
-  const std::vector<double> exact = reference.at(points);
-  std::vector<std::size_t> wrong;
+  std::vector<double> exact;
+  communicator.together([&] { exact = reference.at(points); });
+  std::string example;
+  std::vector<double> counts{0, static_cast<double>(points.size())};
   for (std::size_t i = 0; i < points.size(); ++i)
-    if (std::abs(exact[i] - traced[i]) > 2e-3 * size)
-      wrong.push_back(i);
-  if (wrong.size() < 2) // one may lie on a jump
+    if (std::abs(exact[i] - traced[i]) > 2e-3 * size && ++counts[0] == 1)
+      example = format("at %s it is %.6g, but the equation gives %.6g", to_string(points[i]).c_str(),
+                       exact[i], traced[i]);
+  communicator.sum(counts);
+  if (counts[0] < 2) // one may lie on a jump
     return "";
-  return format("the Exact solution disagrees with the characteristics in about %.2g%% of the domain: at %s "
-                "it is %.6g, "
-                "but the equation gives %.6g. Errors are still reported against it.",
-                100. * wrong.size() / points.size(), to_string(points[wrong[0]]).c_str(), exact[wrong[0]],
-                traced[wrong[0]]);
+  return format("the Exact solution disagrees with the characteristics in about %.3g%% of the domain: %s. "
+                "Errors are still reported against it.",
+                100 * counts[0] / counts[1], communicator.first_message(example).c_str());
 }
 } // namespace
 
@@ -172,14 +174,13 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
       communicator.sum(result.share_from_inflow) / communicator.sum(static_cast<double>(few.size()));
 
   std::array<std::string, 2> warnings;
-  communicator.together([&] {
-    if (result.reaction.size() > 0)
-      warnings[0] = coercivity_warning(transport, many);
-    if (reference.kind() == ErrorReference::exact)
-      warnings[1] = disagreement_warning(reference, few, solution, result.solution.size());
-  });
-  for (const std::string &own : warnings)
-    if (const std::string warning = first_message(communicator, own); !warning.empty())
+  if (result.reaction.size() > 0)
+    communicator.together([&] { warnings[0] = coercivity_warning(transport, many); });
+  warnings[0] = communicator.first_message(warnings[0]);
+  if (reference.kind() == ErrorReference::exact)
+    warnings[1] = disagreement_warning(communicator, reference, few, solution, result.solution.size());
+  for (const std::string &warning : warnings)
+    if (!warning.empty())
       result.warnings.push_back(warning);
   return result;
 }

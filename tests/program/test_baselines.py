@@ -69,6 +69,19 @@ end""")
     assert summary(output, method)["relative_l2_error"] < 1e-7
 
 
+def test_a_constant_solution(lsnn):
+    file = lsnn.write("constant.prm", "subsection Problem\n set Velocity = 1; x\n set Inflow values = 3\nend")
+    output = lsnn.solve(file, "Methods=lsnn,lsfem,dg")
+    assert all(summary(output, method)["relative_l2_error"] < 1e-5 for method in ("lsnn", "lsfem", "dg"))
+
+
+def test_dg_solves_through_strong_damping_and_growth(lsnn):
+    file = lsnn.write("growth.prm", "subsection Problem\n set Velocity = 1; 0\n set Inflow values = 1\n"
+                      " set Reaction = if(x < 0.5, 24, -24)\nend")
+    result = summary(solve(lsnn, file, "dg", 20000, degree=3), "dg")
+    assert result["relative_l2_error"] < 1e-3 and not result["warnings"]
+
+
 def test_all_methods_in_one_table(lsnn):
     result = lsnn(ROOT / "prm/bend.prm", *overrides("Methods=dg,lsnn,lsfem", "Tolerance=0.25"), ranks=2)
     methods = json.loads((lsnn.directory / "output/bend/summary.json").read_text())["methods"]

@@ -39,10 +39,29 @@ def test_doubtful_data_get_a_warning(lsnn, setting, words):
     assert check(lsnn, setting).stderr.count(words) == 1
 
 
+def test_generator_arguments_may_be_formulas(lsnn):
+    text = check(lsnn, "Domain/Generator=subdivided_hyper_rectangle",
+                 "Domain/Generator arguments=4.0, 2 : 0, 0 : 2*pi, 1/2 : no").stdout
+    assert "area 3.14159," in text and "8 in the coarse mesh" in text
+
+
+def test_a_curved_wall_along_the_flow_is_no_inflow(lsnn):
+    result = check(lsnn, "Domain/Generator=quarter_hyper_shell", "Domain/Generator arguments=0,0 : 0.5 : 1 : 0 : false",
+                   "Problem/Velocity=-y; x", "Problem/Reaction=0", "Problem/Source=0", "Problem/Inflow values=y == 0")
+    assert "14.9% of the boundary" in result.stdout and "Solution         1\n" in result.stdout
+
+
+def test_warnings_speak_of_the_whole_domain_on_any_ranks(lsnn):
+    one, three = (lsnn(PARABOLA, "--check", "--set", "Problem/Exact solution=y > x^2 + 0.15", ranks=ranks)
+                  .stderr.split(": at")[0] for ranks in (1, 3))
+    assert one == three and "% of the domain" in one
+
+
 @pytest.mark.parametrize("settings, words", [
     (["Problem/Velocity=0.5 - y; x - 0.5", "Problem/Reaction=0"], "no unique solution. The streamline"),
     (["Problem/Velocity=x < 0.8; 0", "Problem/Reaction=0"], "no unique solution. The velocity is zero"),
     (["Problem/Inflow values=log(y - 0.5)"], "Problem/Inflow values: the value at (0"),
+    (["Problem/Reaction=-800"], "Problem/Reaction: it is so far below zero"),
     (["Problem/Reaction=1/(x > 0.1)"], "infinite"),
     (["Output directory=/proc/version/x"], "Output directory"),
     (["Domain/Mesh file=none.msh"], "none.msh: cannot open"),

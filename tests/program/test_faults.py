@@ -147,6 +147,16 @@ def test_stored_files_of_version_one_still_work(lsnn, strategy, status):
     assert set(sample) <= set(summary(lsnn.directory / "out"))
 
 
+def test_resuming_a_finished_run_restores_deleted_results(lsnn):
+    words = arguments(("step-12.prm",))
+    lsnn(*words)
+    assert "already finished" in lsnn(*words, "--resume").stdout
+    before = (lsnn.directory / "out/lsnn.vtu").read_bytes()
+    (lsnn.directory / "out/lsnn.vtu").unlink()
+    assert lsnn(*words, "--resume").returncode == 0
+    assert (lsnn.directory / "out/lsnn.vtu").read_bytes() == before
+
+
 def test_a_fresh_run_shelters_an_unfinished_one(lsnn):
     lsnn(*arguments(ENDLESS, "Time limit=0.3"))
     unfinished = (lsnn.directory / "out/checkpoint.json").read_bytes()
