@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Dict, List, Sequence, Tuple
 
 import numpy as np
-from independent import entry, formula_field
+from independent import Array, entry, formula_field
 from runs import PUBLISHED, RESULTS, ROOT, Run, solve, table
 
 CURVED = ("parabola", "circle", "arctan-layer", "cylinder", "sphere")
@@ -37,6 +37,13 @@ def iteration(name: str, settings: Sequence[str] = (), ranks: int = 1) -> Tuple[
     short, long = (classic(name, str(n), n, ["LSNN/Classic/Learning rate=1e-12", *settings], ranks)
                    for n in (1, 1 + count))
     return (long.summary()["seconds"] - short.summary()["seconds"]) / count, long
+
+
+def stretch_seconds(name: str, ranks: int) -> Array:
+    """Of many short trainings, each from the same network on any number of ranks."""
+    run = classic(name, "stretches", 1, ["LSNN/Classic/Learning rate=1e-12", "LSNN/Classic/Restarts=21",
+                                         f"LSNN/Classic/Restart iterations={10 if is_3d(name) else 300}"], ranks)
+    return np.diff(np.loadtxt(run.directory / "history.csv", delimiter=",", skiprows=1, usecols=3)[:-1])
 
 
 def trained_network(name: str) -> str:
@@ -128,7 +135,7 @@ def mean_seconds(name: str, ranks: int) -> float:
 def scaling() -> None:
     table("two ranks against one", "classic iteration", "default strategy")
     for name in ("parabola", "sphere"):
-        print(f"| {name} | {iteration(name)[0] / iteration(name, ranks=2)[0]:.2f} "
+        print(f"| {name} | {np.median(stretch_seconds(name, 1) / stretch_seconds(name, 2)):.2f} "
               f"| {mean_seconds(name, 1) / mean_seconds(name, 2):.2f} |", flush=True)
     table("ten times the points", "points", "time", "memory")
     for name, coarse, fine in (("parabola", 100, 316), ("sphere", 50, 108)):

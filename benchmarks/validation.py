@@ -18,6 +18,7 @@ RANKS = int(os.environ.get("LSNN_RANKS", 2))
 # Coarser than the paper's 0.01, where a million points meet a large network, so that no row takes an hour.
 MESH_SIZES = {"cylinder": 0.02, "sphere": 0.02, "two-planes-shallow": 0.02, "cylinder-shallow": 0.04,
               "sphere-shallow": 0.04}
+LBFGS = ("Restarts=10", "Iterations=10000", "Optimizer=lbfgs", "Precision=double")
 
 
 def finished(file: Path, name: str, settings: Sequence[str]) -> Dict[str, Any]:
@@ -41,11 +42,15 @@ def problem_row(name: str) -> str:
 def depth_study() -> None:
     file = ROOT / "prm/classic/depth-study.prm"
     (_, *networks), *rows = (line.split() for line in re.findall(r"^#   (.*)$", file.read_text(), re.MULTILINE))
-    table("eps", *networks)
+    table("eps", *networks, f"{networks[-1]}, L-BFGS")
     for eps, *published in rows:
-        ours = [finished(file, f"depth-{eps}-{shape}", [f"Problem/Constants=eps={eps}", f"LSNN/Hidden layers={shape}"])
-                ["grid_errors"]["l2"] for shape in networks]
-        print(f"| {eps} |", *(f"{a:.2g} / {float(b):.2g} |" for a, b in zip(ours, published)), flush=True)
+        def error(shape: str, label: str = "", *settings: str) -> float:
+            settings += (f"Problem/Constants=eps={eps}", f"LSNN/Hidden layers={shape}")
+            return float(finished(file, f"depth-{eps}-{shape}{label}", settings)["grid_errors"]["l2"])
+
+        best = error(networks[-1], "-lbfgs", *(f"LSNN/Classic/{setting}" for setting in LBFGS))
+        pairs = [f"{error(shape):.2g} / {float(theirs):.2g} |" for shape, theirs in zip(networks, published)]
+        print(f"| {eps} |", *pairs, f"{best:.0e} |", flush=True)
 
 
 def main(wanted: List[str]) -> None:
