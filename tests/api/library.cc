@@ -144,7 +144,11 @@ TEST(ParallelLibrary, OneRanksCallbackStopsOrFailsAll)
       throw std::runtime_error("no");
   };
   EXPECT_THROW(solve(oblique_jump(), square, MPI_COMM_WORLD, endless, {fail, {}}), std::runtime_error);
-  const auto throw_number = [&] { return is_root ? throw 1 : false; };
+  const auto throw_number = [&] {
+    if (is_root)
+      throw 1;
+    return false;
+  };
   EXPECT_THROW(solve(oblique_jump(), square, MPI_COMM_WORLD, endless, {{}, throw_number}),
                std::runtime_error);
 }
