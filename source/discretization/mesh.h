@@ -38,6 +38,7 @@ public:
 
   /** This rank's cells, sorted by their ids. */
   std::vector<Cell> owned_cells() const;
+  unsigned int depth_of(const Cell &cell) const { return cell->level() - first_level; }
   std::vector<Tile<dim>> tiles_of(const std::vector<Cell> &cells) const
   {
     return make_tiles<dim>(cells, mapping, first_level);

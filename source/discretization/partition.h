@@ -8,6 +8,12 @@
 
 namespace lsnn
 {
+/** Which tiles a rank works on. */
+enum class Sharing {
+  own_cells,  ///< one compact region, as the folding kernel needs
+  round_robin ///< tiles from everywhere, which evens out work that gathers at layers or far from the inflow
+};
+
 /** The integration partition: a distributed deal.II mesh, seen as this rank's tiles. */
 template <int dim>
 class Partition
@@ -18,9 +24,9 @@ public:
    * On a box, the tiles' faces lie on that grid.
    */
   Partition(const Transport<dim> &transport, const std::array<unsigned int, dim> &n_cells,
-            unsigned int tile_size);
+            unsigned int tile_size, Sharing sharing = Sharing::own_cells);
   /** About `n` tiles across in each direction. */
-  Partition(const Transport<dim> &transport, unsigned int n);
+  Partition(const Transport<dim> &transport, unsigned int n, Sharing sharing = Sharing::own_cells);
   ~Partition();
 
   /** In an order that depends on the mesh alone, not on how it came about. */
@@ -29,9 +35,10 @@ public:
 
   /**
    * Refines, coarsens and rebalances once, towards about `target` tiles with equal shares of an additive
-   * indicator. No tile gets coarser than at the start, or deeper than `deepest`.
+   * indicator. No tile gets coarser than at the start, or deeper than `deepest`. Nothing changes while tiles
+   * that are too large exceed their shares by less than `slack` times the indicator's sum.
    */
-  void adapt(const std::vector<double> &indicator, double target, unsigned int deepest);
+  void adapt(std::vector<double> indicator, double target, unsigned int deepest, double slack = 0);
 
   /** The keys of all cells that adaptation has split, which any number of ranks can restore. Collective. */
   std::vector<std::uint64_t> refined_cells() const;

@@ -28,10 +28,7 @@ constexpr double kink_refund = 0.3;
 StepwiseRegression regress(const QuadraticModel &model, const std::vector<double> &scales,
                            const std::size_t n_free)
 {
-  StepwiseRegression regression(model, damping_terms(scales, 0.003 * model.loss()));
-  for (std::size_t i = 0; i < n_free; ++i)
-    regression.release(i);
-  return regression;
+  return {model, damping_terms(scales, 0.003 * model.loss()), n_free};
 }
 
 void drop_weightless_kinks(GatedNetwork &network)

@@ -39,8 +39,9 @@ public:
   AdaptiveTrainer(const Transport<dim> &transport, const Options &options, Monitor &monitor)
       : transport(transport), communicator(transport.communicator), options(options), monitor(monitor),
         characteristics(transport), capacity(capacity_of(dim, options.hidden_layers)),
-        partition(transport, dim == 2 ? 8 : 6), scaling{transport.domain.frame(),
-                                                        communicator.sum(volume_of(partition.tiles()))}
+        partition(transport, dim == 2 ? 8 : 6, Sharing::round_robin), scaling{transport.domain.frame(),
+                                                                              communicator.sum(volume_of(
+                                                                                  partition.tiles()))}
   {
     state.learner.network.dimension = dim;
   }
@@ -173,7 +174,9 @@ private:
     for (std::size_t t = 0; t < losses.size(); ++t)
       losses[t] = (total > 0 ? losses[t] / total : 0) + 0.5 * sampler.layer_shares()[t] +
                   0.25 * partition.tiles()[t].volume / scaling.volume;
-    partition.adapt(losses, n_lines() / 4, dim == 2 ? 6 : 4);
+    // Changing a mesh costs as much as several steps of training, and hardly less on more ranks.
+    constexpr double slack = 0.1;
+    partition.adapt(losses, n_lines() / 4, dim == 2 ? 6 : 4, slack);
   }
 
   Verdict judge(const TiledFunction<dim> &function) const

@@ -34,12 +34,43 @@ std::optional<std::vector<double>> QuadraticModel::minimizer(const std::vector<d
   return step;
 }
 
-StepwiseRegression::StepwiseRegression(const QuadraticModel &model, const std::vector<double> &damping)
+StepwiseRegression::StepwiseRegression(const QuadraticModel &model, const std::vector<double> &damping,
+                                       const std::size_t n_free)
     : n(model.size()), matrix((n + 1) * (n + 1)), held(n, 0.)
 {
+  const auto load = [&] {
+    for (std::size_t i = 0; i <= n; ++i)
+      for (std::size_t j = 0; j <= n; ++j)
+        matrix[i * (n + 1) + j] = i == j && i < n ? damped(model(i, i), damping[i]) : model(i, j);
+  };
+  load();
+  if (try_block_sweep(n_free))
+    return;
+  load();
+  for (std::size_t i = 0; i < n_free; ++i)
+    release(i);
+}
+
+// The blocks [A B; B' C] become [-inverse(A) inverse(A) B; ... C - B' inverse(A) B].
+bool StepwiseRegression::try_block_sweep(const std::size_t count)
+{
+  const int size = static_cast<int>(count), stride = static_cast<int>(n + 1), rest = stride - size;
+  double *const a = matrix.data(), *const b = a + count * (n + 1), *const c = b + count;
+  const double one = 1, minus_one = -1;
+  int info = 0;
+  dpotrf_("U", &size, a, &stride, &info);
+  if (info != 0)
+    return false;
+  dtrsm_("L", "U", "T", "N", &size, &rest, &one, a, &stride, b, &stride);
+  dsyrk_("U", "T", &rest, &size, &minus_one, b, &stride, &one, c, &stride);
+  dtrsm_("L", "U", "N", "N", &size, &rest, &one, a, &stride, b, &stride);
+  dpotri_("U", &size, a, &stride, &info);
+
   for (std::size_t i = 0; i <= n; ++i)
-    for (std::size_t j = 0; j <= n; ++j)
-      matrix[i * (n + 1) + j] = i == j && i < n ? damped(model(i, i), damping[i]) : model(i, j);
+    for (std::size_t j = 0; j <= i; ++j)
+      matrix[j * (n + 1) + i] = matrix[i * (n + 1) + j] *= i < count ? -1 : 1;
+  std::fill_n(held.begin(), count, std::nullopt);
+  return true;
 }
 
 // For the free set F, the matrix holds -inverse(H_FF), and the last column holds minus the optimal values.

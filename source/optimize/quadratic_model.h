@@ -31,12 +31,13 @@ private:
 
 /**
  * Stepwise regression on a damped QuadraticModel, by the sweep operator. Each variable is either free, and
- * then optimal, or held; all start held at 0. Every question costs O(1), and every change O(n^2).
+ * then optimal, or held; every question costs O(1), and every change O(n^2).
  */
 class StepwiseRegression
 {
 public:
-  StepwiseRegression(const QuadraticModel &model, const std::vector<double> &damping);
+  /** The first `n_free` variables start free, and the others held at 0. */
+  StepwiseRegression(const QuadraticModel &model, const std::vector<double> &damping, std::size_t n_free);
 
   /** By how much freeing a held variable would lower the loss. */
   double gain(std::size_t i) const;
@@ -53,6 +54,8 @@ public:
 private:
   double at(const std::size_t i, const std::size_t j) const { return matrix[i * (n + 1) + j]; }
   void sweep(std::size_t i);
+  /** Sweeps the first `count` variables at once. If rounding defeats Cholesky, the matrix is spoilt. */
+  bool try_block_sweep(std::size_t count);
 
   std::size_t n;
   std::vector<double> matrix;

@@ -141,22 +141,58 @@ TEST(ParallelFunctional, SomeRanksOwnNoCell)
   compare_with_one_rank<2>(formulas, 0.25);
 }
 
+std::vector<double> peak_at_origin(const Partition<2> &partition, const double height)
+{
+  std::vector<double> indicator;
+  for (const Tile<2> &tile : partition.tiles())
+    indicator.push_back(tile.volume + (tile.nodes[0].norm() == 0 ? height : 0));
+  return indicator;
+}
+
 TEST(ParallelPartition, RefinesAtAPeakAndCoarsensWhenItIsGone)
 {
   const auto transport = transport_of<2>({{"1", "0"}}, MPI_COMM_WORLD);
-  Partition<2> partition(transport, {4, 4}, 1);
-  const auto adapt = [&](const double height, const double target) {
-    for (int cycle = 0; cycle < 4; ++cycle) {
-      std::vector<double> indicator;
-      for (const Tile<2> &tile : partition.tiles())
-        indicator.push_back(tile.volume + (tile.nodes[0].norm() == 0 ? height : 0));
-      partition.adapt(indicator, target, 3);
-    }
-  };
-  adapt(1, 8);
-  EXPECT_EQ(partition.n_global_tiles(), 16 + 3 * 3);
-  adapt(0, 2);
+  for (const Sharing sharing : {Sharing::own_cells, Sharing::round_robin}) {
+    Partition<2> partition(transport, 4, sharing);
+    for (int cycle = 0; cycle < 4; ++cycle)
+      partition.adapt(peak_at_origin(partition, 1), 8, 3);
+    EXPECT_EQ(partition.n_global_tiles(), 16 + 3 * 3);
+    for (int cycle = 0; cycle < 4; ++cycle)
+      partition.adapt(peak_at_origin(partition, 0), 2, 3);
+    EXPECT_EQ(partition.n_global_tiles(), 16);
+  }
+}
+
+TEST(ParallelPartition, StaysWhileTheExcessIsWithinTheSlack)
+{
+  // The peak's tile holds 17/32 of the indicator, and may hold 8/32.
+  Partition<2> partition(transport_of<2>({{"1", "0"}}, MPI_COMM_WORLD), 4);
+  partition.adapt(peak_at_origin(partition, 1), 8, 3, 0.29);
   EXPECT_EQ(partition.n_global_tiles(), 16);
+  partition.adapt(peak_at_origin(partition, 1), 8, 3, 0.28);
+  EXPECT_EQ(partition.n_global_tiles(), 19);
+}
+
+TEST(ParallelPartition, RoundRobinGivesEachTileOnceAndEachRankAShareOfALayer)
+{
+  const auto transport = transport_of<2>({{"1", "0"}}, MPI_COMM_WORLD);
+  const Communicator &world = transport.communicator;
+  const auto all_keys = [&](const Partition<2> &partition) {
+    std::vector<std::uint64_t> keys;
+    for (const Tile<2> &tile : partition.tiles())
+      keys.push_back(tile.key);
+    keys = world.all_gather(keys);
+    std::sort(keys.begin(), keys.end());
+    return keys;
+  };
+  const Partition<2> shared(transport, 20, Sharing::round_robin);
+  EXPECT_EQ(all_keys(shared), all_keys(Partition<2>(transport, 20)));
+  EXPECT_NEAR(world.sum(volume_of(shared.tiles())), 1, 1e-12);
+
+  const auto in_corner = [](const Tile<2> &tile) { return tile.nodes[0].norm() < 0.51; };
+  const auto own =
+      static_cast<double>(std::count_if(shared.tiles().begin(), shared.tiles().end(), in_corner));
+  EXPECT_LT(world.max(own), 1.3 * world.sum(own) / world.size());
 }
 } // namespace
 } // namespace lsnn

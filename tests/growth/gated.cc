@@ -142,7 +142,7 @@ TEST(StepwiseRegression, AgreesWithSolvingEachSubsetAfresh)
   EXPECT_NEAR(model.loss(), fit.loss(network), 1e-9);
 
   const std::vector<double> damping(model.size(), 0.01);
-  StepwiseRegression regression(model, damping);
+  StepwiseRegression regression(model, damping, 0);
   for (std::size_t i = 0; i + 1 < model.size(); i += 2) {
     const double expected = regression.loss() - regression.gain(i, i + 1);
     regression.release(i);
@@ -160,6 +160,29 @@ TEST(StepwiseRegression, AgreesWithSolvingEachSubsetAfresh)
   const std::vector<double> direct = model.minimizer(pinned).value();
   for (std::size_t i = 0; i < model.size(); ++i)
     EXPECT_NEAR(regression.step()[i], direct[i], 1e-7);
+}
+
+TEST(StepwiseRegression, StartsWithFreeVariablesAsIfEachWereReleased)
+{
+  Random random(5);
+  const GatedNetwork network = random_gated(2, random);
+  const GatedFit fit{random_rows(2, 500, random), Communicator(MPI_COMM_SELF), 0.1};
+  QuadraticModel model = fit.linearize(network, GatedVariables(network, false).columns);
+  const std::vector<double> damping(model.size(), 0.01);
+  for (const bool definite : {true, false}) {
+    if (!definite)
+      model.entry(2, 2) = -1;
+    StepwiseRegression one_by_one(model, damping, 0);
+    for (std::size_t n_free = 1; n_free <= model.size(); ++n_free) {
+      one_by_one.release(n_free - 1);
+      const StepwiseRegression at_once(model, damping, n_free);
+      ASSERT_NEAR(at_once.loss(), one_by_one.loss(), 1e-7);
+      ASSERT_NEAR(at_once.cost(0, 1), one_by_one.cost(0, 1), 1e-7);
+      ASSERT_NEAR(at_once.gain(model.size() - 1), one_by_one.gain(model.size() - 1), 1e-7);
+      for (std::size_t i = 0; i < model.size(); ++i)
+        ASSERT_NEAR(at_once.step()[i], one_by_one.step()[i], 1e-7);
+    }
+  }
 }
 
 TEST(ParallelGatedFit, EqualsThatOfOneRank)
