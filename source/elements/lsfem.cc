@@ -1,4 +1,5 @@
 #include "elements/cell_operator.h"
+#include "elements/definite_system.h"
 #include "elements/face_terms.h"
 #include "elements/scheme.h"
 #include "problem/deal_ii_versions.h"
@@ -9,49 +10,14 @@
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/full_matrix.h>
-#include <deal.II/lac/solver_control.h>
 #include <deal.II/lac/sparsity_tools.h>
-#include <deal.II/lac/trilinos_precondition.h>
-#include <deal.II/lac/trilinos_solver.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_vector.h>
 #include <deal.II/lac/vector.h>
-
-#include <Amesos_config.h>
-#include <ml_MultiLevelPreconditioner.h>
 
 namespace lsnn
 {
 namespace
 {
 namespace trilinos = dealii::TrilinosWrappers;
-
-/**
- * The operator is a diffusion along the flow only, for which aggregation needs hundreds of iterations, and
- * more on finer meshes. So ML's coarsest level, which is solved directly, is as large as a factorisation can
- * bear.
- */
-Teuchos::ParameterList multigrid_settings(const int dim, [[maybe_unused]] const std::size_t n_unknowns,
-                                          [[maybe_unused]] const Refinement refinement)
-{
-#ifdef HAVE_AMESOS_MUMPS
-  // A mesh refined along a curve fills in little, and MUMPS would spend its time on the ordering.
-  const bool use_mumps = n_unknowns > (dim == 3                             ? 2'000
-                                       : refinement == Refinement::adaptive ? 300'000
-                                                                            : 50'000);
-  const int largest_direct = dim == 2 ? 2'500'000 : 10'000;
-#else
-  const bool use_mumps = false;
-  const int largest_direct = dim == 2 ? 300'000 : 2'000;
-#endif
-  Teuchos::ParameterList list;
-  ML_Epetra::SetDefaults("SA", list);
-  list.set("ML output", 0).set("initialize random seed", true);
-  list.set("aggregation: type", "Uncoupled").set("aggregation: threshold", 0.02);
-  list.set("smoother: type", "Chebyshev").set("smoother: sweeps", 2);
-  list.set("coarse: max size", largest_direct).set("coarse: type", use_mumps ? "Amesos-MUMPS" : "Amesos-KLU");
-  return list;
-}
 
 template <int dim>
 class Lsfem final : public Scheme<dim>
@@ -84,7 +50,7 @@ public:
     right_side.compress(dealii::VectorOperation::add);
 
     if (right_side.l2_norm() > 0)
-      solve_system(matrix, right_side, solution);
+      solve_definite_system(dim, matrix, right_side, solution, options.solver_iterations);
     constraints.distribute(solution);
     trilinos::MPI::Vector ghosted(dofs.locally_owned_dofs(), relevant, communicator.get());
     ghosted = solution;
@@ -133,21 +99,6 @@ private:
       });
       find_indices(cells[k]);
       constraints.distribute_local_to_global(cell_matrix, cell_side, indices, matrix, right_side);
-    }
-  }
-
-  void solve_system(const trilinos::SparseMatrix &matrix, const trilinos::MPI::Vector &right_side,
-                    trilinos::MPI::Vector &solution) const
-  {
-    Teuchos::ParameterList settings = multigrid_settings(dim, n_unknowns(), options.refinement);
-    trilinos::PreconditionAMG multigrid;
-    multigrid.initialize(matrix, settings);
-
-    dealii::SolverControl control(options.solver_iterations, 1e-10 * right_side.l2_norm(), false, false);
-    try {
-      trilinos::SolverCG(control).solve(matrix, solution, right_side, multigrid);
-    } catch (const dealii::ExceptionBase &) {
-      throw SolverFailure("CG", options.solver_iterations, n_unknowns());
     }
   }
 
