@@ -16,7 +16,7 @@ from runs import PUBLISHED, RESULTS, ROOT, Run, solve, table
 
 RANKS = int(os.environ.get("LSNN_RANKS", 2))
 # Coarser than the paper's 0.01, where a million points meet a large network, so that no row takes much over an hour.
-MESH_SIZES = {"sphere": 0.02, "cylinder-shallow": 0.04, "sphere-shallow": 0.04}
+MESH_SIZES = {"sphere": 0.02, "cylinder-shallow": 0.02, "sphere-shallow": 0.04}
 LBFGS = ("Restarts=10", "Iterations=10000", "Optimizer=lbfgs", "Precision=double")
 
 
