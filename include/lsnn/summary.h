@@ -10,11 +10,12 @@ namespace lsnn
 {
 /** Why a solve ended. There is a result in every case. */
 enum class Status {
-  converged,         ///< The tolerance is met.
+  converged,         ///< The reported errors meet the tolerance.
   schedule_finished, ///< The classic strategy ran its schedule.
   budget_exhausted,  ///< The tolerance was not met within the bounded work.
   time_limit,        ///< Options::time_limit ran out.
-  interrupted        ///< The caller asked to stop.
+  interrupted,       ///< The caller asked to stop.
+  unconfirmed        ///< The tolerance seems met, but Summary::reason gives a cause for doubt.
 };
 
 /** What errors are measured against. */
@@ -66,5 +67,16 @@ struct Summary {
 
   std::vector<std::string> warnings; ///< What the user should know about this result.
   std::vector<Progress> history;     ///< The course of the solve.
+
+  std::optional<double> relative_l1_error; ///< Like relative_l2_error. A jump weighs far less in it.
+  /** The \f$L^2\f$ error over the norm of \f$u\f$ minus its mean; relative_l2_error if \f$u\f$ is constant.
+   */
+  std::optional<double> error_over_variation;
+
+  // Only the adaptive strategy has these.
+  std::optional<std::size_t> blocks;          ///< The boxes that have a network of their own.
+  std::optional<std::size_t> trained_weights; ///< Those of the unknowns that training sets.
+  /** The share of the functional's rows that end on the inflow boundary or are damped away. */
+  std::optional<double> rows_at_inflow;
 };
 } // namespace lsnn

@@ -16,9 +16,12 @@ Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<di
                      const Options &options, const Callbacks &callbacks)
 {
   check_options(options, dim);
-  const Transport<dim> transport = make_transport(problem, triangulation, communicator);
+  const Stopwatch watch;
+  const Deadline surveying = survey_deadline(options.time_limit);
+  const Transport<dim> transport =
+      make_transport<dim>(problem, triangulation, communicator, {options.tolerance, surveying.share(0.8)});
   const Reference<dim> reference(transport, problem.exact_solution);
-  const std::vector<std::string> warnings = inspect(transport, reference).warnings;
+  const std::vector<std::string> warnings = inspect(transport, reference, surveying).warnings;
 
   MethodOptions all_options{options, {}, {}};
   GivenTiles<dim> tiles;
@@ -27,6 +30,7 @@ Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<di
     all_options.classic.mesh_size = mean_spacing(*tiles, transport.communicator);
   }
   Hooks hooks;
+  hooks.seconds_used = watch.seconds();
   hooks.progress = callbacks.progress;
   hooks.interrupt = callbacks.interrupt;
   MethodResult<dim> result = run_method(transport, Method::lsnn, all_options, reference, hooks, tiles);

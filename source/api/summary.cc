@@ -15,6 +15,8 @@ std::string to_string(const Status status)
     return "time limit";
   case Status::interrupted:
     return "interrupted";
+  case Status::unconfirmed:
+    return "unconfirmed";
   }
   return "unknown";
 }

@@ -1,6 +1,6 @@
 #include "api/user_functions.h"
 
-#include "problem/points.h"
+#include "mesh/points.h"
 
 #include <deal.II/lac/vector.h>
 

@@ -2,7 +2,7 @@
 
 #include "api/user_functions.h"
 #include "discretization/mesh.h"
-#include "problem/mesh_copies.h"
+#include "mesh/mesh_copies.h"
 
 #include <lsnn/input_error.h>
 
@@ -52,16 +52,41 @@ CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Commun
                      "describe the domain. Move the vertices before refining, or attach a manifold.");
   return flatten<dim>(borrowed);
 }
+
+/** On rank 0, the middles of the cells that are thinner than the survey's lattice, and of their outer faces.
+ */
+template <int dim>
+std::vector<Vertex> in_small_cells(const dealii::Triangulation<dim> &mesh, const Boundary<dim> &boundary,
+                                   const Communicator &communicator)
+{
+  std::vector<Vertex> middles;
+  for (const auto &cell : mesh.active_cell_iterators()) {
+    if (is_parallel(mesh) ? !cell->is_locally_owned() : !communicator.is_root())
+      continue;
+    Box bounds;
+    for (const unsigned int v : cell->vertex_indices())
+      bounds.include(boundary.to_frame(cell->vertex(v)));
+    if (bounds.shortest_side(dim) > 2 / lattice_points[dim])
+      continue;
+    middles.push_back(boundary.to_frame(cell->center()));
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary())
+        middles.push_back(boundary.to_frame(face->center()));
+  }
+  return communicator.gather(middles);
+}
 } // namespace
 
 template <int dim>
 Transport<dim> make_transport(const Problem<dim> &problem, const dealii::Triangulation<dim> &mesh,
-                              const MPI_Comm communicator)
+                              const MPI_Comm communicator, Demands demands)
 {
   if (!dealii::Utilities::MPI::job_supports_mpi())
     throw InputError("MPI is not running. Start main() with a dealii::Utilities::MPI::MPI_InitFinalize.");
   const Communicator ranks(communicator);
-  return {Domain<dim>(domain_mesh(mesh, ranks)), Coefficients<dim>(adapt_functions(problem)), ranks};
+  Domain<dim> domain(domain_mesh(mesh, ranks));
+  demands.hints = in_small_cells(mesh, domain.boundary(), ranks);
+  return {std::move(domain), Coefficients<dim>(adapt_functions(problem)), ranks, demands};
 }
 
 template <int dim>
@@ -102,8 +127,8 @@ double mean_spacing(const std::vector<Tile<dim>> &tiles, const Communicator &com
   return std::pow(sums[0] / sums[1], 1. / dim);
 }
 
-template Transport<2> make_transport(const Problem<2> &, const dealii::Triangulation<2> &, MPI_Comm);
-template Transport<3> make_transport(const Problem<3> &, const dealii::Triangulation<3> &, MPI_Comm);
+template Transport<2> make_transport(const Problem<2> &, const dealii::Triangulation<2> &, MPI_Comm, Demands);
+template Transport<3> make_transport(const Problem<3> &, const dealii::Triangulation<3> &, MPI_Comm, Demands);
 template std::vector<Tile<2>> tiles_with_rule(const Transport<2> &, const dealii::Triangulation<2> &,
                                               const dealii::Quadrature<2> &);
 template std::vector<Tile<3>> tiles_with_rule(const Transport<3> &, const dealii::Triangulation<3> &,

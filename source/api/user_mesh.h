@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/tile.h"
-#include "problem/transport.h"
+#include "transport/transport.h"
 
 #include <deal.II/base/quadrature.h>
 #include <deal.II/grid/tria.h>
@@ -11,7 +11,7 @@ namespace lsnn
 /** The problem on the domain of a caller's mesh, which must outlive the result. Collective. */
 template <int dim>
 Transport<dim> make_transport(const Problem<dim> &problem, const dealii::Triangulation<dim> &mesh,
-                              MPI_Comm communicator);
+                              MPI_Comm communicator, Demands demands = {});
 
 /** This rank's share of the mesh's active cells, each with the given rule. */
 template <int dim>

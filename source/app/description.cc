@@ -1,7 +1,7 @@
 #include "app/description.h"
 
 #include "discretization/integration_grid.h"
-#include "input/text.h"
+#include "verification/boundary_inspection.h"
 
 #include <lsnn/input_error.h>
 
@@ -35,20 +35,6 @@ std::string describe(const Range &range)
   return range.empty()                   ? "not used"
          : range.least == range.greatest ? format("%.6g", range.least)
                                          : format("%.4g to %.4g", range.least, range.greatest);
-}
-
-template <int dim>
-std::string describe_inflow(const Boundary<dim> &boundary, const Inspection &inspection)
-{
-  std::string text =
-      format("%.3g%% of the boundary", 100 * inspection.inflow_measure / inspection.boundary_measure);
-  std::vector<std::string> sides;
-  for (int side = 0; side < 2 * dim && boundary.is_box(); ++side)
-    if (const double share = inspection.inflow_on_sides[side]; share > 0)
-      sides.push_back((share < 0.999 ? format("%.0f%% of ", 100 * share) : "") +
-                      format("%c = %g", "xyz"[side / 2],
-                             (side % 2 == 0 ? boundary.lower() : boundary.upper())[side / 2]));
-  return sides.empty() ? text : text + ": " + join(sides, ", ");
 }
 } // namespace
 

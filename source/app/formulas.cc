@@ -1,14 +1,16 @@
 #include "app/formulas.h"
 
+#include "transport/coefficients.h"
+
 namespace lsnn
 {
 namespace
 {
 template <int dim>
-class Formula : public dealii::Function<dim>
+class FormulaFunction : public dealii::Function<dim>, public HasFormulas
 {
 public:
-  explicit Formula(const std::vector<Expression> &components)
+  explicit FormulaFunction(const std::vector<Expression> &components)
       : dealii::Function<dim>(components.size()), components(components)
   {
   }
@@ -28,6 +30,11 @@ public:
                                    values.data());
   }
 
+  std::shared_ptr<const Formula> formula(const unsigned int component) const override
+  {
+    return components[component].operations();
+  }
+
 private:
   std::vector<Expression> components;
 };
@@ -39,7 +46,7 @@ std::shared_ptr<const dealii::Function<dim>> make_function(const std::vector<Exp
   std::vector<double> constants;
   for (const Expression &component : components) {
     if (!component.constant())
-      return std::make_shared<Formula<dim>>(components);
+      return std::make_shared<FormulaFunction<dim>>(components);
     constants.push_back(*component.constant());
   }
   return std::make_shared<dealii::Functions::ConstantFunction<dim>>(constants);

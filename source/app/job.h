@@ -3,7 +3,7 @@
 #include "app/command_line.h"
 #include "base/communicator.h"
 #include "input/settings.h"
-#include "problem/coarse_mesh.h"
+#include "mesh/coarse_mesh.h"
 
 #include <lsnn/input_error.h>
 

@@ -1,7 +1,7 @@
 #include "app/evaluate.h"
 #include "app/run.h"
 #include "input/settings.h"
-#include "problem/deal_ii_message.h"
+#include "mesh/deal_ii_message.h"
 
 #include <lsnn/input_error.h>
 

@@ -11,6 +11,7 @@
 #include "methods/run_method.h"
 #include "output/pictures.h"
 #include "output/snapshots.h"
+#include "verification/boundary_inspection.h"
 
 #include <fstream>
 
@@ -106,12 +107,13 @@ private:
       publish();
     }
 
-    write_vtu(solution_patches(result.solution, &reference, communicator), directory.staged(name + ".vtu"),
-              communicator);
+    write_vtu(solution_patches(result.solution, &reference, communicator, result.writing.share(0.5)),
+              directory.staged(name + ".vtu"), communicator);
     if (result.network) {
       write_vtu(partition_patches(result.solution.tiles, result.indicator, communicator.rank()),
                 directory.staged("partition.vtu"), communicator);
-      write_vtu(hyperplane_patches(transport, result.solution.tiles, *result.network, summary.warnings),
+      write_vtu(hyperplane_patches(transport, result.solution.tiles, *result.network,
+                                   result.writing.share(0.7), summary.warnings),
                 directory.staged("breaking-hyperplanes.vtu"), communicator);
     }
     for (const std::string &warning : summary.warnings)
@@ -171,9 +173,12 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
                     Console &console)
 {
   const Settings &settings = job.settings;
+  const Deadline surveying = survey_deadline(settings.options.time_limit);
   const Problem<dim> problem = make_problem<dim>(settings);
-  const Transport<dim> transport{Domain<dim>(job.coarse_mesh<dim>()), Coefficients<dim>(problem),
-                                 communicator};
+  const Transport<dim> transport{Domain<dim>(job.coarse_mesh<dim>()),
+                                 Coefficients<dim>(problem),
+                                 communicator,
+                                 {settings.options.tolerance, surveying.share(0.8)}};
   const Reference<dim> reference(transport, problem.exact_solution);
   for (const Method method : settings.methods)
     if (method == Method::lsnn) {
@@ -182,7 +187,7 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
     } else
       check_baseline(transport, method, settings.options.of(method));
 
-  const Inspection inspection = inspect(transport, reference);
+  const Inspection inspection = inspect(transport, reference, surveying);
   for (const std::string &warning : inspection.warnings)
     console.warn(warning);
   if (command.check_only) {
@@ -194,6 +199,7 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   Run<dim> methods(job, transport, reference, console, command.resume);
   console.say(format("lsnn %s: %dD, %d rank%s", LSNN_VERSION, dim, communicator.size(),
                      communicator.size() > 1 ? "s" : ""));
+  console.say("Inflow boundary: " + describe_inflow(transport.domain.boundary(), inspection));
   return methods.solve();
 }
 } // namespace

@@ -11,6 +11,7 @@ struct Range {
   double least = std::numeric_limits<double>::max(), greatest = -least;
 
   bool empty() const { return least > greatest; }
+  double width() const { return empty() ? 0 : greatest - least; }
   /** The greatest magnitude. */
   double size() const { return empty() ? 0 : -least > greatest ? -least : greatest; }
 

@@ -1,17 +1,14 @@
 #include "discretization/characteristic_rows.h"
 
-#include "problem/characteristics.h"
-
 namespace lsnn
 {
 template <int dim>
 Rows characteristic_rows(const Transport<dim> &transport, const Samples<dim> &samples,
-                         const std::size_t n_tiles, const double length)
+                         const std::size_t n_tiles, const double length, const Deadline &deadline)
 {
   Rows rows(dim);
   transport.communicator.together([&] {
-    const std::vector<Trace<dim>> traces =
-        trace_upstream(transport.coefficients, transport.domain.boundary(), samples.points, length);
+    const std::vector<Trace<dim>> traces = transport.streamlines.trace(samples.points, {length}, deadline);
     for (std::size_t tile = 0, i = 0; tile < n_tiles; ++tile) {
       for (; i < traces.size() && samples.places[i].tile == tile; ++i) {
         // Where negative reaction amplifies, the row is scaled back to the size of the others.
@@ -25,6 +22,8 @@ Rows characteristic_rows(const Transport<dim> &transport, const Samples<dim> &sa
   return rows;
 }
 
-template Rows characteristic_rows(const Transport<2> &, const Samples<2> &, std::size_t, double);
-template Rows characteristic_rows(const Transport<3> &, const Samples<3> &, std::size_t, double);
+template Rows characteristic_rows(const Transport<2> &, const Samples<2> &, std::size_t, double,
+                                  const Deadline &);
+template Rows characteristic_rows(const Transport<3> &, const Samples<3> &, std::size_t, double,
+                                  const Deadline &);
 } // namespace lsnn

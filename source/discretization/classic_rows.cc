@@ -1,7 +1,5 @@
 #include "discretization/classic_rows.h"
 
-#include "problem/characteristics.h"
-
 namespace lsnn
 {
 namespace
@@ -70,7 +68,7 @@ void add_characteristic_rows(const Transport<dim> &transport, const GridPoints<d
                              const ClassicOptions &options, Rows &rows)
 {
   const auto trace = [&](const Points<dim> &points, const double length) {
-    return trace_upstream(transport.coefficients, transport.domain.boundary(), points, length);
+    return transport.streamlines.trace(points, {length});
   };
   const std::vector<Trace<dim>> traces = trace(grid.points, options.difference_step);
   const std::vector<Tensor<1, dim>> velocity = transport.coefficients.velocity_at(grid.points);

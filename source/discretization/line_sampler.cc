@@ -1,34 +1,32 @@
 #include "discretization/line_sampler.h"
 
+#include "base/range.h"
+#include "geometry/graded_intervals.h"
+
 #include <algorithm>
-#include <numeric>
 
 namespace lsnn
 {
 namespace
 {
 constexpr unsigned int scan_intervals = 8;
-constexpr double longest_interval = 1. / 3;
-constexpr double shortest_interval = 1e-7;
-constexpr double growth = 2.5;
-
-using Interval = std::pair<double, double>;
 
 template <int dim>
 struct Line {
-  TilePoint<dim> start;
+  std::size_t stratum;
+  Point<dim> start;
   unsigned int axis;
   double weight;
   Random random;
   /** An interval over which the function changes by more than this holds a layer. */
   double steep = 0;
-  std::vector<Interval> layers;
+  std::vector<Span> layers;
 
-  TilePoint<dim> at(const double t) const
+  Point<dim> at(const double t) const
   {
-    TilePoint<dim> point = start;
-    point.unit[axis] = t;
-    return point;
+    Point<dim> shares = start;
+    shares[axis] = t;
+    return shares;
   }
 };
 
@@ -37,20 +35,31 @@ struct Bracket {
   double left, right, at_left, at_right;
 };
 
-/** Bisects all lines together, and records the smallest intervals that are still steep. */
 template <int dim>
-void find_layers(const TiledFunction<dim> &function, const double noise, std::vector<Line<dim>> &lines)
+TilePoint<dim> clamped(TilePoint<dim> place)
 {
+  for (int d = 0; d < dim; ++d)
+    place.unit[d] = place.unit[d] > 0 ? std::min(place.unit[d], 1.) : 0;
+  return place;
+}
+
+/** Bisects all lines together, and records the smallest intervals that are still steep. */
+template <int dim, typename Place>
+void find_layers(const TiledFunction<dim> &function, const Place &place, const double noise,
+                 const double negligible, std::vector<Line<dim>> &lines)
+{
+  const double shortest_interval = negligible > 0 ? 1e-12 : 1e-7;
   TilePoints<dim> probes;
   for (const Line<dim> &line : lines)
     for (unsigned int k = 0; k <= scan_intervals; ++k)
-      probes.push_back(line.at(static_cast<double>(k) / scan_intervals));
+      probes.push_back(place(line, static_cast<double>(k) / scan_intervals));
   std::vector<double> values = function.values(probes);
 
   std::vector<Bracket> brackets, next;
   const auto keep_if_steep = [&](const Bracket &bracket) {
-    const bool steep = std::abs(bracket.at_right - bracket.at_left) > lines[bracket.line].steep &&
-                       bracket.right - bracket.left > shortest_interval;
+    const double height = std::abs(bracket.at_right - bracket.at_left), width = bracket.right - bracket.left;
+    const bool steep = height > lines[bracket.line].steep &&
+                       width > std::max(shortest_interval, negligible / height / height);
     if (steep)
       next.push_back(bracket);
     return steep;
@@ -67,7 +76,7 @@ void find_layers(const TiledFunction<dim> &function, const double noise, std::ve
     brackets = std::exchange(next, {});
     probes.clear();
     for (const Bracket &bracket : brackets)
-      probes.push_back(lines[bracket.line].at((bracket.left + bracket.right) / 2));
+      probes.push_back(place(lines[bracket.line], (bracket.left + bracket.right) / 2));
     values = function.values(probes);
     for (std::size_t i = 0; i < brackets.size(); ++i) {
       const Bracket &b = brackets[i];
@@ -75,142 +84,195 @@ void find_layers(const TiledFunction<dim> &function, const double noise, std::ve
       const bool left_steep = keep_if_steep({b.line, b.left, middle, b.at_left, values[i]});
       const bool right_steep = keep_if_steep({b.line, middle, b.right, values[i], b.at_right});
       if (!left_steep && !right_steep)
-        lines[b.line].layers.emplace_back(b.left, b.right);
+        lines[b.line].layers.push_back({b.left, b.right});
     }
   }
 }
 
-/** Fills a gap with intervals that grow from the sizes found beyond its two ends. */
-void fill_gap(Interval gap, double left_size, double right_size, std::vector<Interval> &intervals)
+/** The axis along which values on a lattice of (n+1)^dim points vary most. The key breaks ties. */
+template <int dim>
+unsigned int most_varying_axis(const std::vector<double> &values, const std::size_t n,
+                               const std::uint64_t key)
 {
-  while (gap.first < gap.second) {
-    const bool from_left = left_size <= right_size;
-    double &size = from_left ? left_size : right_size;
-    size = std::min(growth * size, longest_interval);
-    if (gap.second - gap.first < 1.4 * size) {
-      intervals.push_back(gap);
-      return;
-    }
-    intervals.push_back(from_left ? Interval(gap.first, gap.first + size)
-                                  : Interval(gap.second - size, gap.second));
-    (from_left ? gap.first : gap.second) += from_left ? size : -size;
-  }
-}
-
-std::vector<Interval> cover_line(std::vector<Interval> layers)
-{
-  std::sort(layers.begin(), layers.end());
-  std::vector<Interval> intervals;
-  double position = 0, size = 1;
-  for (const auto &[left, right] : layers) {
-    const double half = (right - left) / 2;
-    fill_gap({position, left}, size, half, intervals);
-    intervals.emplace_back(left, left + half);
-    intervals.emplace_back(left + half, right);
-    position = right;
-    size = half;
-  }
-  fill_gap({position, 1}, size, 1, intervals);
-  return intervals;
+  std::array<double, dim> variation{};
+  for (std::size_t d = 0, stride = 1; d < dim; ++d, stride *= n + 1)
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (i / stride % (n + 1) > 0)
+        variation[d] += std::abs(values[i] - values[i - stride]);
+  // Equal variations must not be told apart by rounding.
+  const double most = *std::max_element(variation.begin(), variation.end());
+  unsigned int axis = key % dim;
+  while (variation[axis] < 0.9 * most)
+    axis = (axis + 1) % dim;
+  return axis;
 }
 } // namespace
 
 template <int dim>
-LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Communicator &communicator)
-    : function(function), axes(function.tiles.size()), layers(axes.size()), first_shares(axes.size()),
-      second_moments(axes.size())
+LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Transport<dim> &transport,
+                              const double tolerance)
+    : function(function), transport(transport), layers(function.tiles.size())
 {
-  const unsigned int n = function.degree ? std::clamp(*function.degree, 1U, 2U) : dim == 2 ? 4 : 2;
-  const Points<dim> lattice = unit_lattice<dim>(n);
-  double least = std::numeric_limits<double>::max(), greatest = -least, volume = 0;
-  extreme_places.resize(axes.empty() ? 0 : 2);
-
-  TilePoints<dim> probes(lattice.size());
-  for (unsigned int t = 0; t < axes.size(); ++t) {
-    for (std::size_t i = 0; i < lattice.size(); ++i)
-      probes[i] = {t, lattice[i]};
-    const std::vector<double> values = function.values(probes);
-    const auto [low, high] = std::minmax_element(values.begin(), values.end());
-    if (*low < least)
-      std::tie(least, extreme_places[0]) = std::pair(*low, probes[low - values.begin()]);
-    if (*high > greatest)
-      std::tie(greatest, extreme_places[1]) = std::pair(*high, probes[high - values.begin()]);
-
-    std::array<double, dim> variation{};
-    for (std::size_t d = 0, stride = 1; d < dim; ++d, stride *= n + 1)
-      for (std::size_t i = 0; i < lattice.size(); ++i)
-        if (lattice[i][d] > 0)
-          variation[d] += std::abs(values[i] - values[i - stride]);
-    // Equal variations must not be told apart by rounding.
-    const double most = *std::max_element(variation.begin(), variation.end());
-    for (axes[t] = function.tiles[t].key % dim; variation[axes[t]] < 0.9 * most;)
-      axes[t] = (axes[t] + 1) % dim;
-
-    // Proportional to the squared height of a layer times its length or area.
-    layers[t] = std::pow(*high - *low, 2) * std::pow(function.tiles[t].volume, (dim - 1.) / dim);
-    volume += function.tiles[t].volume;
-  }
-
-  greatest = communicator.max(greatest);
-  least = communicator.min(least);
-  noise = std::max(0.004 * (greatest - least), 1e-12 * std::abs(greatest)); // a constant still has rounding
-  std::vector<double> totals{std::accumulate(layers.begin(), layers.end(), 0.), volume,
-                             static_cast<double>(axes.size())};
-  communicator.sum(totals);
-  for (std::size_t t = 0; t < axes.size(); ++t) {
-    const double volume_share = function.tiles[t].volume / totals[1];
-    layers[t] = totals[0] > 0 ? layers[t] / totals[0] : 0;
-    // An equal share for each tile passes on what the mesh's adaptation has learnt.
-    first_shares[t] =
-        0.25 * (totals[0] > 0 ? layers[t] : volume_share) + 0.25 * volume_share + 0.5 / totals[2];
-  }
-  line_shares = first_shares;
+  for (unsigned int t = 0; t < function.tiles.size(); ++t)
+    add_strata(t);
+  survey(tolerance);
+  share_lines();
 }
 
 template <int dim>
-void LineSampler<dim>::learn(const std::vector<double> &squares, const Communicator &communicator)
+void LineSampler<dim>::add_strata(const unsigned int t)
 {
-  std::vector<double> total{0};
-  for (std::size_t t = 0; t < axes.size(); ++t) {
-    second_moments[t] += line_shares[t] * squares[t];
-    total[0] += std::sqrt(second_moments[t]);
+  const Tile<dim> &tile = function.tiles[t];
+  strata.push_back({t, {}, 0, tile.key, tile.volume});
+  if (transport.features.boxes.empty())
+    return;
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  transport.features.for_each_near(
+      tile.bounds_in_frame(boundary), [&](const std::size_t i, const TurnedBox &part) {
+        if (const double volume = part.extent.volume(dim) * boundary.frame_unit(); volume > 0)
+          strata.push_back({t, part, part.extent.shortest_axis(dim), Random(tile.key).stream(i).bits(),
+                            volume, transport.features.fineness(i)});
+      });
+}
+
+template <int dim>
+void LineSampler<dim>::survey(const double tolerance)
+{
+  const unsigned int n = function.degree ? std::clamp(*function.degree, 1U, 2U) : dim == 2 ? 4 : 2;
+  const Points<dim> lattice = unit_lattice<dim>(n);
+  extreme_places.resize(strata.empty() ? 0 : 2);
+  Range range;
+  std::vector<std::pair<double, double>> weighted_values;
+
+  TilePoints<dim> probes(lattice.size());
+  for (Stratum &stratum : strata) {
+    for (std::size_t i = 0; i < lattice.size(); ++i)
+      probes[i] = clamped(place(stratum, lattice[i]));
+    const std::vector<double> values = function.values(probes);
+    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    if (*low < range.least)
+      std::tie(range.least, extreme_places[0]) = std::pair(*low, probes[low - values.begin()]);
+    if (*high > range.greatest)
+      std::tie(range.greatest, extreme_places[1]) = std::pair(*high, probes[high - values.begin()]);
+    if (!stratum.box)
+      stratum.axis = most_varying_axis<dim>(values, n, stratum.key);
+    // Proportional to the squared height of a layer times its length or area.
+    stratum.layer = std::pow(*high - *low, 2) * std::pow(stratum.volume, (dim - 1.) / dim);
+    weighted_values.emplace_back(stratum.volume, values[values.size() / 2]);
   }
-  communicator.sum(total);
-  if (total[0] > 0 && std::isfinite(total[0]))
-    for (std::size_t t = 0; t < axes.size(); ++t)
-      line_shares[t] = (first_shares[t] + std::sqrt(second_moments[t]) / total[0]) / 2;
+
+  range = range.over(transport.communicator);
+  // A constant still has rounding.
+  noise =
+      std::max((tolerance > 0 ? std::min(0.004, tolerance) : 0.004) * range.width(), 1e-12 * range.size());
+  std::vector<double> moments(3);
+  for (const auto &[volume, value] : weighted_values)
+    for (int power = 0; power < 3; ++power)
+      moments[power] += volume * std::pow(value - range.least, power);
+  transport.communicator.sum(moments);
+  const double variance = moments[2] / moments[0] - std::pow(moments[1] / moments[0], 2);
+  negligible = 0.1 * tolerance * tolerance * std::max(variance, 1e-6 * range.width() * range.width());
+}
+
+template <int dim>
+void LineSampler<dim>::share_lines()
+{
+  enum Total : std::size_t { layer, volume, n_tiles, n_boxes, n_totals };
+  std::vector<double> totals(n_totals);
+  for (const Stratum &stratum : strata) {
+    totals[layer] += stratum.layer;
+    totals[volume] += stratum.volume;
+    ++totals[stratum.box ? n_boxes : n_tiles];
+  }
+  transport.communicator.sum(totals);
+  // An equal share for each tile passes on what the mesh's adaptation has learnt.
+  const double by_count = 0.5 / (totals[n_boxes] > 0 ? 2 : 1);
+  for (Stratum &stratum : strata) {
+    const double by_volume = stratum.volume / totals[volume];
+    const double by_layer = totals[layer] > 0 ? stratum.layer / totals[layer] : 0;
+    layers[stratum.tile] += by_layer;
+    stratum.share = stratum.first_share = 0.25 * (totals[layer] > 0 ? by_layer : by_volume) +
+                                          0.25 * by_volume +
+                                          by_count / totals[stratum.box ? n_boxes : n_tiles];
+  }
+}
+
+template <int dim>
+void LineSampler<dim>::learn(const Samples<dim> &samples, const std::vector<double> &sums)
+{
+  for (std::size_t l = 0; l < sums.size(); ++l)
+    strata[samples.strata[l]].second_moment += strata[samples.strata[l]].share * sums[l] * sums[l];
+  double total = 0;
+  for (const Stratum &stratum : strata)
+    total += std::sqrt(stratum.second_moment);
+  total = transport.communicator.sum(total);
+  if (total > 0 && std::isfinite(total))
+    for (Stratum &stratum : strata)
+      stratum.share = (stratum.first_share + std::sqrt(stratum.second_moment) / total) / 2;
+}
+
+template <int dim>
+TilePoint<dim> LineSampler<dim>::place(const Stratum &stratum, const Point<dim> &shares) const
+{
+  if (!stratum.box)
+    return {stratum.tile, shares};
+  const Point<dim> point = transport.domain.boundary().to_physical(stratum.box->at(to_vertex(shares)));
+  return {stratum.tile, function.tiles[stratum.tile].unit_coordinates(point)};
+}
+
+template <int dim>
+void LineSampler<dim>::add_point(const Stratum &stratum, const Point<dim> &shares, const double weight,
+                                 Samples<dim> &samples) const
+{
+  const Tile<dim> &tile = function.tiles[stratum.tile];
+  const TilePoint<dim> where = place(stratum, shares);
+  if (clamped(where).unit != where.unit)
+    return;
+  const Point<dim> point = tile.map(where.unit);
+  const double fineness = transport.features.fineness_at(transport.domain.boundary().to_frame(point));
+  if (!stratum.box && fineness > 0)
+    return;
+  samples.places.push_back(where);
+  samples.points.push_back(point);
+  samples.weights.push_back(
+      weight * (stratum.box ? stratum.volume * stratum.fineness / std::max(fineness, stratum.fineness)
+                            : std::abs(dealii::determinant(tile.tangents(where.unit)))));
 }
 
 template <int dim>
 Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) const
 {
+  constexpr double golden_ratio = 0.6180339887498949;
   std::vector<Line<dim>> lines;
-  for (unsigned int t = 0; t < axes.size(); ++t) {
-    Random own = random.stream(function.tiles[t].key);
-    const double expected = n_lines * line_shares[t];
+  for (std::size_t s = 0; s < strata.size(); ++s) {
+    const unsigned int axis = strata[s].axis;
+    Random own = random.stream(strata[s].key);
+    const double expected = n_lines * strata[s].share;
     const auto count = static_cast<unsigned int>(expected + own.uniform());
     const double shift = own.uniform();
     for (unsigned int k = 0; k < count; ++k) {
       Point<dim> start;
-      start[(axes[t] + 1) % dim] = (k + own.uniform()) / count;
+      start[(axis + 1) % dim] = (k + own.uniform()) / count;
       if constexpr (dim == 3)
-        start[(axes[t] + 2) % dim] = std::fmod(shift + k * 0.6180339887498949, 1.);
-      lines.push_back({{t, start}, axes[t], 1 / (expected < 1 ? expected : count), own.stream(k), 0, {}});
+        start[(axis + 2) % dim] = std::fmod(shift + k * golden_ratio, 1.);
+      lines.push_back({s, start, axis, 1 / (expected < 1 ? expected : count), own.stream(k), 0, {}});
     }
   }
-  find_layers(function, noise, lines);
+  const auto on_line = [&](const Line<dim> &line, const double t) {
+    return clamped(place(strata[line.stratum], line.at(t)));
+  };
+  find_layers(function, on_line, noise, negligible, lines);
 
   Samples<dim> samples;
   for (Line<dim> &line : lines) {
-    const Tile<dim> &tile = function.tiles[line.start.tile];
-    for (const auto &[left, right] : cover_line(line.layers)) {
-      const TilePoint<dim> place = line.at(line.random.uniform(left, right));
-      samples.places.push_back(place);
-      samples.points.push_back(tile.map(place.unit));
-      samples.weights.push_back(line.weight * (right - left) *
-                                std::abs(dealii::determinant(tile.tangents(place.unit))));
+    const std::size_t first = samples.points.size();
+    for (const auto &[left, right] : graded_intervals(line.layers))
+      add_point(strata[line.stratum], line.at(line.random.uniform(left, right)), line.weight * (right - left),
+                samples);
+    if (samples.points.size() > first) {
+      samples.line_ends.push_back(samples.points.size());
+      samples.strata.push_back(line.stratum);
     }
-    samples.line_ends.push_back(samples.points.size());
   }
   return samples;
 }

@@ -1,7 +1,7 @@
 #include <lsnn/input_error.h>
 #include <lsnn/neural_trial_space.h>
 
-#include "problem/points.h"
+#include "mesh/points.h"
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_dgq.h>

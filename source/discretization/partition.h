@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/tile.h"
-#include "problem/transport.h"
+#include "transport/transport.h"
 
 #include <array>
 #include <memory>

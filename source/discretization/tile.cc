@@ -56,6 +56,39 @@ Tensor<2, dim> Tile<dim>::tangents(const Point<dim> &unit) const
 }
 
 template <int dim>
+Point<dim> Tile<dim>::unit_coordinates(const Point<dim> &point) const
+{
+  Point<dim> unit;
+  for (int d = 0; d < dim; ++d)
+    unit[d] = 0.5;
+  for (int iteration = 0; iteration < 20; ++iteration) {
+    const Tensor<1, dim> residual = point - nodes[0] - interpolate(nodes, unit, -1);
+    const Tensor<1, dim> step = residual * dealii::invert(tangents(unit));
+    unit += step;
+    if (step.norm_square() < 1e-18)
+      return unit;
+    // Far from the unit cell, the map may fold back onto the tile.
+    for (int d = 0; d < dim; ++d)
+      unit[d] = unit[d] > -0.5 ? std::min(unit[d], 1.5) : -0.5;
+    for (int d = 0; d < dim && iteration >= 3; ++d)
+      if (std::abs(unit[d] - 0.5) == 1)
+        return unit;
+  }
+  return unit;
+}
+
+template <int dim>
+Box Tile<dim>::bounds_in_frame(const Boundary<dim> &boundary) const
+{
+  Box bounds;
+  for (const Point<dim> &node : nodes)
+    bounds.include(boundary.to_frame(node));
+  // A parabola leaves the range of its three nodes by at most an eighth of it.
+  const double bulge = nodes.size() > (1U << dim) ? 0.15 : 0;
+  return {along(bounds.lower, -bulge, bounds.sides()), along(bounds.upper, bulge, bounds.sides())};
+}
+
+template <int dim>
 Tensor<1, dim> Tile<dim>::face_normal(const unsigned int face, const Point<dim> &unit) const
 {
   const unsigned int axis = face / 2;
@@ -78,6 +111,16 @@ Points<dim> map_points(const std::vector<Tile<dim>> &tiles, const TilePoints<dim
 }
 
 template <int dim>
+Points<dim> points_inside(const std::vector<Tile<dim>> &tiles, TilePoints<dim> places)
+{
+  // Unequal margins also keep the points off diagonals, such as a separatrix through a corner.
+  for (TilePoint<dim> &place : places)
+    for (int d = 0; d < dim; ++d)
+      place.unit[d] += (0.4871 + 0.0137 * d - place.unit[d]) * (1 + d) * 1e-5;
+  return map_points(tiles, places);
+}
+
+template <int dim>
 Points<dim> unit_lattice(const unsigned int n)
 {
   Points<dim> lattice(dim == 2 ? (n + 1) * (n + 1) : (n + 1) * (n + 1) * (n + 1));
@@ -91,6 +134,8 @@ template struct Tile<2>;
 template struct Tile<3>;
 template Points<2> map_points(const std::vector<Tile<2>> &, const TilePoints<2> &);
 template Points<3> map_points(const std::vector<Tile<3>> &, const TilePoints<3> &);
+template Points<2> points_inside(const std::vector<Tile<2>> &, TilePoints<2>);
+template Points<3> points_inside(const std::vector<Tile<3>> &, TilePoints<3>);
 template Points<2> unit_lattice<2>(unsigned int);
 template Points<3> unit_lattice<3>(unsigned int);
 } // namespace lsnn

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/points.h"
+#include "mesh/boundary.h"
 
 #include <deal.II/base/quadrature.h>
 
@@ -26,6 +26,9 @@ struct Tile {
   std::shared_ptr<const dealii::Quadrature<dim>> rule;
 
   Point<dim> map(const Point<dim> &unit) const;
+  /** The inverse of map(). For a point beyond the tile, the result is some point beyond the unit cell. */
+  Point<dim> unit_coordinates(const Point<dim> &point) const;
+  Box bounds_in_frame(const Boundary<dim> &boundary) const;
   /** Row d is the derivative along unit coordinate d. */
   Tensor<2, dim> tangents(const Point<dim> &unit) const;
 
@@ -55,6 +58,10 @@ using TilePoints = std::vector<TilePoint<dim>>;
 
 template <int dim>
 Points<dim> map_points(const std::vector<Tile<dim>> &tiles, const TilePoints<dim> &points);
+
+/** Data are often undefined on a tile's boundary. These points are moved off it, by a hair. */
+template <int dim>
+Points<dim> points_inside(const std::vector<Tile<dim>> &tiles, TilePoints<dim> places);
 
 /** The (n+1)^dim lexicographic nodes of n^dim equal cells in the unit cell. */
 template <int dim>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/tile.h"
-#include "problem/coefficients.h"
+#include "transport/coefficients.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe.h>

@@ -2,7 +2,7 @@
 #include "elements/definite_system.h"
 #include "elements/face_terms.h"
 #include "elements/scheme.h"
-#include "problem/deal_ii_versions.h"
+#include "mesh/deal_ii_versions.h"
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>

@@ -19,11 +19,9 @@ double mean_slope(const Head &head, const unsigned int dimension)
 }
 
 /** The ways in which a plane can move: a shift, and a tilt about each direction in it. */
-std::array<AffineFunction, 3> motions(const Vertex &n, const unsigned int dimension)
+std::array<AffineFunction, 3> motions(const Vertex &normal)
 {
-  const Vertex u =
-      unit(dimension == 2 || std::abs(n[2]) < 0.7 ? Vertex{-n[1], n[0], 0} : Vertex{0, -n[2], n[1]});
-  const Vertex v{n[1] * u[2] - n[2] * u[1], n[2] * u[0] - n[0] * u[2], n[0] * u[1] - n[1] * u[0]};
+  const auto [u, v] = perpendiculars(normal);
   return {{{{}, 1}, {u, 0}, {v, 0}}};
 }
 } // namespace
@@ -49,7 +47,7 @@ GatedVariables::GatedVariables(const GatedNetwork &network, const bool moving_ki
     }
     for (const Kink &kink : head.kinks) {
       add({Column::Kind::relu, h, kink.plane, {}, kink.weight}, std::max(scale, std::abs(kink.weight)));
-      const std::array<AffineFunction, 3> ways = motions(kink.plane.slope, network.dimension);
+      const std::array<AffineFunction, 3> ways = motions(kink.plane.slope);
       for (std::size_t k = 0; k + 1 < per_kink; ++k)
         add({Column::Kind::one_side, h, kink.plane, ways[k]}, 0.1 * std::abs(kink.weight));
     }

@@ -13,7 +13,10 @@ Expression::Expression(const std::string &text, const unsigned int dimension, co
 {
   const ParsedExpression parsed = parse_expression(formula, dimension, constants);
   doubt = parsed.warning;
-  program = std::make_shared<const Program>(parsed.graph, parsed.root, dimension);
+  const auto pruned = std::make_shared<Formula>();
+  pruned->root = pruned->graph.import(parsed.graph, parsed.root);
+  graph = pruned;
+  program = std::make_shared<const Program>(graph->graph, graph->root, dimension);
 }
 
 std::optional<double> Expression::constant() const

@@ -11,6 +11,7 @@ namespace lsnn
 using Constants = std::map<std::string, double>;
 
 class Program;
+struct Formula;
 
 /** A formula in x, y, z in the language of deal.II's FunctionParser, evaluated for many points at a time. */
 class Expression
@@ -27,6 +28,9 @@ public:
   /** `coordinates` holds x0, y0, x1, y1, ... (with z in 3D). Safe to call from several threads. */
   void evaluate(const double *coordinates, std::size_t n_points, double *values) const;
 
+  /** The operations, for those who do more with them than evaluate. */
+  const std::shared_ptr<const Formula> &operations() const { return graph; }
+
   /** The formula as it was given, with typeset symbols in ASCII. */
   const std::string &text() const { return formula; }
 
@@ -36,6 +40,7 @@ public:
 private:
   std::string formula;
   std::string doubt;
+  std::shared_ptr<const Formula> graph;
   std::shared_ptr<const Program> program;
 };
 } // namespace lsnn

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "formula/expression_graph.h"
 #include "input/expression.h"
-#include "input/expression_graph.h"
 
 #include <string_view>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/expression_graph.h"
+#include "formula/expression_graph.h"
 
 #include <optional>
 

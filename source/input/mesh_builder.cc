@@ -2,7 +2,7 @@
 
 #include "base/format.h"
 #include "base/limits.h"
-#include "problem/cell_shapes.h"
+#include "mesh/cell_shapes.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "input/mesh_scanner.h"
-#include "problem/cell_list.h"
+#include "mesh/cell_list.h"
 
 #include <map>
 #include <optional>

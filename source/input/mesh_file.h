@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/cell_list.h"
+#include "mesh/cell_list.h"
 
 #include <filesystem>
 #include <string>

@@ -1,7 +1,7 @@
 #include "base/format.h"
 #include "input/mesh_formats.h"
 #include "input/text.h"
-#include "problem/cell_shapes.h"
+#include "mesh/cell_shapes.h"
 
 namespace lsnn
 {

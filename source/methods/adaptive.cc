@@ -5,7 +5,6 @@
 #include "growth/learner.h"
 #include "growth/limiter.h"
 #include "methods/scaling.h"
-#include "verification/true_error.h"
 
 #include <lsnn/input_error.h>
 
@@ -36,9 +35,10 @@ template <int dim>
 class AdaptiveTrainer
 {
 public:
-  AdaptiveTrainer(const Transport<dim> &transport, const Options &options, Monitor &monitor)
-      : transport(transport), communicator(transport.communicator), options(options), monitor(monitor),
-        characteristics(transport), capacity(capacity_of(dim, options.hidden_layers)),
+  AdaptiveTrainer(const Transport<dim> &transport, const Options &options, Verifier<dim> &verifier,
+                  Monitor &monitor)
+      : transport(transport), communicator(transport.communicator), options(options), verifier(verifier),
+        monitor(monitor), capacity(capacity_of(dim, options.hidden_layers)),
         partition(transport, dim == 2 ? 8 : 6, Sharing::round_robin), scaling{transport.domain.frame(),
                                                                               communicator.sum(volume_of(
                                                                                   partition.tiles()))}
@@ -72,7 +72,8 @@ public:
     result.summary.iterations = state.learner.steps;
     result.network = state.best.layers.empty() ? plain({}) : Network(state.best.layers);
     result.solution = on_tiles(partition.tiles(), *result.network);
-    const Rows rows = draw_rows(LineSampler<dim>(result.solution, communicator), 4000, random(Use::rows));
+    const Rows rows = draw_rows(LineSampler<dim>(result.solution, transport), 4000, random(Use::rows),
+                                Overtime::grid_errors);
     result.indicator = rows.tile_sums(rows.residuals(*result.network));
     return result;
   }
@@ -127,29 +128,26 @@ private:
     return 400 * (dim - 1) + 6 * (dim + 1.) * static_cast<double>(network.n_kinks() + network.heads.size());
   }
 
-  Rows draw_rows(const LineSampler<dim> &sampler, const double lines, const Random &stream) const
+  Rows draw_rows(const LineSampler<dim> &sampler, const double lines, const Random &stream,
+                 const Overtime until = Overtime::none) const
   {
     return characteristic_rows(transport, sampler.draw(lines, stream), partition.tiles().size(),
-                               options.adaptive.step * transport.domain.boundary().longest_side());
+                               options.adaptive.step * transport.domain.boundary().longest_side(),
+                               monitor.deadline(until));
   }
 
   /** Finds the size of the values, and refines where the data are, before a small sample can miss them. */
   void survey_data()
   {
     double largest = 0;
-    for (unsigned int pass = 0, lines = 4000; pass < 3;) {
+    for (unsigned int pass = 0; pass < 3; ++pass) {
       const TiledFunction<dim> function = tiled({});
-      const LineSampler<dim> sampler(function, communicator);
-      const Rows rows = draw_rows(sampler, lines, random(Use::survey).stream(lines + pass));
+      const LineSampler<dim> sampler(function, transport);
+      const Rows rows = draw_rows(sampler, 4000, random(Use::survey).stream(pass));
       for (std::size_t i = 0; i < rows.size(); ++i)
         largest = std::max(largest, std::abs(rows.c[i] / rows.a[i]));
       largest = communicator.max(largest);
       adapt_partition(rows.tile_sums(rows.c), sampler);
-      // Data that are zero everywhere are less likely than a very thin beam.
-      if (largest == 0 && lines < 200'000)
-        lines *= 4;
-      else
-        pass += largest == 0 ? 3 : 1;
     }
     scaling.unit = largest > 0 ? largest : 1;
   }
@@ -181,7 +179,7 @@ private:
 
   Verdict judge(const TiledFunction<dim> &function) const
   {
-    return judge_error(transport, function, options.tolerance, random(Use::measuring));
+    return verifier.judge(function, random(Use::measuring), monitor.deadline(Overtime::grid_errors));
   }
 
   void offer(const Network &candidate, const Verdict &verdict)
@@ -213,8 +211,9 @@ private:
   {
     poll();
     const TiledFunction<dim> function = tiled({});
-    const LineSampler<dim> sampler(function, communicator);
+    const LineSampler<dim> sampler(function, transport);
     GatedFit fit{scaling.to_network(draw_rows(sampler, n_lines(), random(Use::rows))), communicator};
+    poll();
     const GatedNetwork &network = state.learner.network;
     fit.stiffness = 0.01 * std::min(fit.misfit(network), 1e-4);
 
@@ -259,8 +258,8 @@ private:
   const Transport<dim> &transport;
   const Communicator &communicator;
   const Options &options;
+  Verifier<dim> &verifier;
   Monitor &monitor;
-  const Reference<dim> characteristics;
   const Capacity capacity;
   Partition<dim> partition;
   Scaling scaling;
@@ -269,11 +268,12 @@ private:
 } // namespace
 
 template <int dim>
-MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options, Monitor &monitor)
+MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options,
+                                 Verifier<dim> &verifier, Monitor &monitor)
 {
-  return AdaptiveTrainer<dim>(transport, options, monitor).train();
+  return AdaptiveTrainer<dim>(transport, options, verifier, monitor).train();
 }
 
-template MethodResult<2> train_adaptive(const Transport<2> &, const Options &, Monitor &);
-template MethodResult<3> train_adaptive(const Transport<3> &, const Options &, Monitor &);
+template MethodResult<2> train_adaptive(const Transport<2> &, const Options &, Verifier<2> &, Monitor &);
+template MethodResult<3> train_adaptive(const Transport<3> &, const Options &, Verifier<3> &, Monitor &);
 } // namespace lsnn

@@ -2,7 +2,7 @@
 
 #include "methods/monitor.h"
 #include "methods/result.h"
-#include "problem/transport.h"
+#include "verification/verifier.h"
 
 #include <lsnn/options.h>
 
@@ -10,5 +10,6 @@ namespace lsnn
 {
 /** Grows and trains a network in rounds, until its error along characteristics meets the tolerance. */
 template <int dim>
-MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options, Monitor &monitor);
+MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options,
+                                 Verifier<dim> &verifier, Monitor &monitor);
 } // namespace lsnn

@@ -2,7 +2,7 @@
 
 #include "methods/monitor.h"
 #include "methods/result.h"
-#include "problem/transport.h"
+#include "transport/transport.h"
 
 #include <lsnn/options.h>
 

@@ -2,7 +2,6 @@
 
 #include "elements/piecewise_polynomial.h"
 #include "elements/scheme.h"
-#include "verification/true_error.h"
 
 #include <lsnn/input_error.h>
 
@@ -86,6 +85,41 @@ bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const Method method,
   return true;
 }
 
+/**
+ * Refines until the cells resolve the thin spots of the data, or until there are `most_cells`. An indicator
+ * cannot ask for what no quadrature point has seen.
+ */
+template <int dim>
+void resolve_data(const Transport<dim> &transport, const double most_cells, Mesh<dim> &mesh)
+{
+  std::vector<TurnedBox> spots = transport.survey.in_volume;
+  spots.insert(spots.end(), transport.survey.on_inflow.begin(), transport.survey.on_inflow.end());
+  std::vector<Box> bounds;
+  for (const TurnedBox &spot : spots)
+    bounds.push_back(spot.bounds());
+  const BoxTree tree(bounds);
+  while (!spots.empty()) {
+    std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells(), coarse;
+    const std::vector<Tile<dim>> tiles = mesh.tiles_of(cells);
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+      const Box tight = tiles[k].bounds_in_frame(transport.domain.boundary());
+      const Box box{along(tight.lower, -1e-9, {1, 1, 1}), along(tight.upper, 1e-9, {1, 1, 1})};
+      const auto is_resolved = [&](const std::size_t i) {
+        return spots[i].near(box).extent.empty() || box.longest_side() < thinnest_side(spots[i].extent) / 3;
+      };
+      if (!tree.for_each([&](const Box &other) { return other.meets(box); }, is_resolved) &&
+          cells[k]->level() < deepest_level<dim>)
+        coarse.push_back(cells[k]);
+    }
+    const double marked = transport.communicator.sum(static_cast<double>(coarse.size()));
+    if (marked == 0 || mesh.triangulation.n_global_active_cells() + marked * (2U << dim) > most_cells)
+      return;
+    for (const auto &cell : coarse)
+      cell->set_refine_flag();
+    mesh.triangulation.execute_coarsening_and_refinement();
+  }
+}
+
 /** A baseline has no state to save: resuming repeats its cycles. */
 std::optional<Status> early_stop(Monitor &monitor)
 {
@@ -111,22 +145,37 @@ void check_baseline(const Transport<dim> &transport, const Method method, const 
 
 template <int dim>
 MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Method method,
-                                      const MethodOptions &all_options, Monitor &monitor)
+                                      const MethodOptions &all_options, Verifier<dim> &verifier,
+                                      Monitor &monitor)
 {
   const ElementOptions &options = all_options.of(method);
   const double affordable_cells =
       static_cast<double>(options.maximum_unknowns) / std::pow(2 * std::pow(options.degree + 1, 2), dim / 2.);
   Mesh<dim> mesh(transport, transport.domain.coarse_mesh(),
                  std::min(dim == 2 ? 256. : 512., affordable_cells));
+  if (options.refinement != Refinement::uniform)
+    resolve_data(
+        transport,
+        std::min(affordable_cells / 2, all_options.time_limit > 0 ? 2e4 * all_options.time_limit : HUGE_VAL),
+        mesh);
 
   MethodResult<dim> result;
   Summary &summary = result.summary;
   summary.status = Status::budget_exhausted;
-  double error = 0;
+  double error = 0, seconds_per_unknown = 0;
   do {
     const auto scheme = make_scheme(transport, method, mesh, options);
     if (scheme->n_unknowns() > options.maximum_unknowns && summary.iterations > 0)
       break;
+    // A cycle cannot be cut short, so none is begun that would overrun the time limit.
+    const double expected_seconds = seconds_per_unknown * static_cast<double>(scheme->n_unknowns());
+    if (transport.communicator.max(expected_seconds -
+                                   monitor.deadline(Overtime::grid_errors).seconds_left()) > 0 &&
+        summary.iterations > 0) {
+      summary.status = Status::time_limit;
+      break;
+    }
+    const Stopwatch cycle;
     const std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells();
     std::vector<Tile<dim>> tiles = mesh.tiles_of(cells);
     ElementSolution solution;
@@ -144,10 +193,11 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
     result.indicator = std::move(solution.indicator);
     summary.unknowns = scheme->n_unknowns();
     summary.functional = solution.functional;
+    seconds_per_unknown = cycle.seconds() / static_cast<double>(summary.unknowns);
 
     const Verdict verdict = monitor.measuring([&] {
-      return judge_error(transport, result.solution, all_options.tolerance,
-                         Random(all_options.seed).stream(summary.iterations), 8000);
+      return verifier.judge(result.solution, Random(all_options.seed).stream(summary.iterations),
+                            monitor.deadline(Overtime::grid_errors), 4000);
     });
     error = verdict.error.relative_l2;
     ++summary.iterations;
@@ -173,6 +223,8 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
 
 template void check_baseline(const Transport<2> &, Method, const ElementOptions &);
 template void check_baseline(const Transport<3> &, Method, const ElementOptions &);
-template MethodResult<2> solve_with_elements(const Transport<2> &, Method, const MethodOptions &, Monitor &);
-template MethodResult<3> solve_with_elements(const Transport<3> &, Method, const MethodOptions &, Monitor &);
+template MethodResult<2> solve_with_elements(const Transport<2> &, Method, const MethodOptions &,
+                                             Verifier<2> &, Monitor &);
+template MethodResult<3> solve_with_elements(const Transport<3> &, Method, const MethodOptions &,
+                                             Verifier<3> &, Monitor &);
 } // namespace lsnn

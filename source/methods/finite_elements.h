@@ -3,7 +3,7 @@
 #include "methods/method.h"
 #include "methods/monitor.h"
 #include "methods/result.h"
-#include "problem/transport.h"
+#include "verification/verifier.h"
 
 namespace lsnn
 {
@@ -15,5 +15,6 @@ void check_baseline(const Transport<dim> &transport, Method method, const Elemen
  */
 template <int dim>
 MethodResult<dim> solve_with_elements(const Transport<dim> &transport, Method method,
-                                      const MethodOptions &options, Monitor &monitor);
+                                      const MethodOptions &options, Verifier<dim> &verifier,
+                                      Monitor &monitor);
 } // namespace lsnn

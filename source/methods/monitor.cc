@@ -6,6 +6,11 @@
 
 namespace lsnn
 {
+Deadline survey_deadline(const double time_limit)
+{
+  return Deadline(time_limit > 0 ? 0.5 + 0.25 * time_limit : HUGE_VAL);
+}
+
 Monitor::Monitor(const Communicator &communicator, const double time_limit, Hooks hooks_)
     : communicator(communicator), time_limit(time_limit), hooks(std::move(hooks_)),
       record(hooks.resume_from ? hooks.resume_from->record : Summary())
@@ -18,8 +23,8 @@ void Monitor::poll(const std::function<TrainingState()> &state)
   bool interrupts = false;
   communicator.together([&] { interrupts = hooks.interrupt && hooks.interrupt(); });
   const double now = communicator.is_root() ? clock.seconds() : -HUGE_VAL;
-  const auto event = static_cast<int>(communicator.max(interrupts                            ? interrupted
-                                                       : time_limit > 0 && now >= time_limit ? time_is_up
+  const auto event = static_cast<int>(communicator.max(interrupts                ? interrupted
+                                                       : deadline().has_passed() ? time_is_up
                                                        : now >= last_checkpoint + hooks.checkpoint_interval
                                                            ? checkpoint_is_due
                                                            : nothing));
@@ -34,6 +39,14 @@ void Monitor::poll(const std::function<TrainingState()> &state)
   }
   if (event >= time_is_up)
     throw EarlyStop{event == interrupted ? Status::interrupted : Status::time_limit};
+}
+
+Deadline Monitor::deadline(const Overtime until) const
+{
+  // The manual promises 10% and 5 s. The rest is for the work that cannot be cut short.
+  const double overtime =
+      (0.06 * time_limit + 3) * static_cast<int>(until) / static_cast<int>(Overtime::writing);
+  return Deadline(time_limit > 0 ? time_limit + overtime - hooks.seconds_used - clock.seconds() : HUGE_VAL);
 }
 
 void Monitor::report(Progress progress, const bool recorded)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
-#include "base/stopwatch.h"
+#include "base/deadline.h"
 #include "methods/training_state.h"
 
 namespace lsnn
@@ -21,12 +21,20 @@ struct Hooks {
 
   /** A state from `checkpoint` to go on from. */
   std::optional<TrainingState> resume_from;
+  /** Of the time limit, before the method starts. */
+  double seconds_used = 0;
 };
 
 /** Thrown on all ranks by Monitor::poll(). The method catches it, and returns its best result. */
 struct EarlyStop {
   Status status;
 };
+
+/** The work that follows the end of the time limit, in order. The numbers are fifths of the overtime. */
+enum class Overtime { none, grid_errors, measuring, reporting, writing = 5 };
+
+/** For looking at the data before a method with this time limit starts. */
+Deadline survey_deadline(double time_limit);
 
 /** A method's clock and its voice. Nothing else in a method reads the time. */
 class Monitor
@@ -37,10 +45,12 @@ public:
   const std::optional<TrainingState> &resumed_state() const { return hooks.resume_from; }
 
   /**
-   * Saves the state if that is due, and throws an EarlyStop if the time is up or the caller asks. Collective;
-   * rank 0's clock decides.
+   * Saves the state if that is due, and throws an EarlyStop if the time is up or the caller asks. Collective.
    */
   void poll(const std::function<TrainingState()> &state = {});
+
+  /** Work that this cuts short must not be used: the next poll() throws. */
+  Deadline deadline(Overtime until = Overtime::none) const;
 
   /** Adds the time and tells the caller. Only `recorded` progress enters the history. */
   void report(Progress progress, bool recorded = true);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/deadline.h"
 #include "discretization/tiled_function.h"
 
 #include <lsnn/network.h>
@@ -16,5 +17,7 @@ struct MethodResult {
   std::vector<double> indicator;
   /** In physical coordinates. */
   std::optional<Network> network;
+  /** By when the time limit wants the pictures written. */
+  Deadline writing;
 };
 } // namespace lsnn

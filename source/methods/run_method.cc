@@ -4,7 +4,6 @@
 #include "methods/classic.h"
 #include "methods/finite_elements.h"
 #include "verification/grid_errors.h"
-#include "verification/true_error.h"
 
 #include <numeric>
 
@@ -15,11 +14,11 @@ namespace
 template <int dim>
 MethodResult<dim> train_network(const Transport<dim> &transport, const Options &options,
                                 const Reference<dim> &reference, const GivenTiles<dim> &tiles,
-                                Monitor &monitor)
+                                Verifier<dim> &verifier, Monitor &monitor)
 {
   const bool classic = options.strategy == Strategy::classic;
   MethodResult<dim> result = classic ? train_classic(transport, options, tiles, monitor)
-                                     : train_adaptive(transport, options, monitor);
+                                     : train_adaptive(transport, options, verifier, monitor);
   Summary &summary = result.summary;
 
   const Network &network = *result.network;
@@ -29,9 +28,54 @@ MethodResult<dim> train_network(const Transport<dim> &transport, const Options &
   summary.functional =
       transport.communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));
   if (classic && !tiles && summary.status != Status::interrupted)
-    summary.grid_errors =
-        monitor.measuring([&] { return measure_on_grid(transport, network, reference, options.classic); });
+    summary.grid_errors = monitor.measuring([&] {
+      return measure_on_grid(transport, network, reference, options.classic,
+                             monitor.deadline(Overtime::grid_errors));
+    });
   return result;
+}
+
+/** Why a method's claim to have converged cannot be passed on, or nothing. */
+template <int dim>
+std::string doubt_about(const TrueError &error, const Transport<dim> &transport, const double tolerance)
+{
+  if (std::max(error.relative_l2, error.over_variation / variation_allowance) > tolerance)
+    return format("the result is within the tolerance of %g of the solution along characteristics, but %.2g "
+                  "off the Exact solution. %s",
+                  tolerance, error.relative_l2,
+                  transport.has_only_formulas() && error.unknown_share == 0
+                      ? "Check that against the other data."
+                      : "Either that is wrong, or the data have features too fine to be found.");
+  if (error.unknown_share > tolerance * tolerance)
+    return format("streamlines could not be followed to their start in %.2g%% of the domain, so the error is "
+                  "known only in the rest",
+                  100 * error.unknown_share);
+  if (!transport.survey.complete && !transport.has_only_formulas())
+    return "the time limit left too little time to search the data for thin features, so the error may miss "
+           "some";
+  return "";
+}
+
+template <int dim>
+void add_warnings(const TrueError &error, const Transport<dim> &transport, const double tolerance,
+                  Summary &summary)
+{
+  if (summary.status == Status::time_limit || summary.status == Status::unconfirmed ||
+      (summary.status == Status::budget_exhausted && tolerance > 0))
+    summary.warnings.push_back(summary.reason);
+  if (!transport.survey.complete && transport.has_only_formulas())
+    summary.warnings.emplace_back(
+        "the formulas are too intricate to be searched for thin features everywhere, "
+        "so the error may miss some");
+  if (error.uncertainty > 0.06 * error.relative_l2 && error.uncertainty > 1e-9 &&
+      summary.status != Status::interrupted)
+    summary.warnings.push_back(format("the error of %.2g is unsure: its standard deviation is %.2g",
+                                      error.relative_l2, error.uncertainty));
+  if (summary.grid_errors && error.relative_l2 > std::max(0.1, 30 * summary.grid_errors->functional_ratio))
+    summary.warnings.push_back(
+        format("the functional is small, but the error is %.2g. The network may hide a "
+               "layer between the grid's points. Try another Seed, or Strategy = adaptive",
+               error.relative_l2));
 }
 } // namespace
 
@@ -41,28 +85,34 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Method metho
                              const Hooks &hooks, const GivenTiles<dim> &tiles)
 {
   Monitor monitor(transport.communicator, options.time_limit, hooks);
+  Verifier<dim> verifier(transport, options.tolerance);
   MethodResult<dim> result = method == Method::lsnn
-                                 ? train_network(transport, options, reference, tiles, monitor)
-                                 : solve_with_elements(transport, method, options, monitor);
+                                 ? train_network(transport, options, reference, tiles, verifier, monitor)
+                                 : solve_with_elements(transport, method, options, verifier, monitor);
   Summary &summary = result.summary;
   const TrueError error = monitor.measuring([&] {
-    return measure_error(transport, result.solution, reference, Random(~options.seed),
-                         summary.status == Status::interrupted);
+    // The measurement on which a method has stopped is the one to report: no point of it was trained on.
+    if (summary.status != Status::converged)
+      verifier.measure(result.solution, reference, Random(~options.seed),
+                       summary.status == Status::interrupted ? Deadline(0.1)
+                                                             : monitor.deadline(Overtime::measuring));
+    return verifier.report(result.solution, reference, monitor.deadline(Overtime::reporting));
   });
   summary.relative_l2_error = error.relative_l2;
+  summary.relative_l1_error = error.relative_l1;
+  summary.error_over_variation = error.over_variation;
   summary.error_uncertainty = error.uncertainty;
   summary.error_reference = reference.kind();
   summary.overshoot = error.overshoot;
   summary.relative_graph_error = error.relative_graph_norm;
+  if (const std::string doubt = doubt_about(error, transport, options.tolerance);
+      summary.status == Status::converged && !doubt.empty()) {
+    summary.status = Status::unconfirmed;
+    summary.reason = doubt;
+  }
   monitor.complete(summary);
-  if (summary.status == Status::time_limit ||
-      (summary.status == Status::budget_exhausted && options.tolerance > 0))
-    summary.warnings.push_back(summary.reason);
-  if (summary.grid_errors && error.relative_l2 > std::max(0.1, 30 * summary.grid_errors->functional_ratio))
-    summary.warnings.push_back(
-        format("the functional is small, but the error is %.2g. The network may hide a "
-               "layer between the grid's points. Try another Seed, or Strategy = adaptive",
-               error.relative_l2));
+  add_warnings(error, transport, options.tolerance, summary);
+  result.writing = monitor.deadline(Overtime::writing);
   return result;
 }
 

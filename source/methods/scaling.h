@@ -3,7 +3,7 @@
 #include "growth/flow_lines.h"
 #include "kernel/gated_kernel.h"
 #include "network/frame.h"
-#include "problem/coefficients.h"
+#include "transport/coefficients.h"
 
 namespace lsnn
 {

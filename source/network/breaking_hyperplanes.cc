@@ -23,8 +23,9 @@ AffineFunction negated(const AffineFunction &function)
 class Search
 {
 public:
-  Search(const Network &network, const std::size_t most_pieces, BreakingHyperplanes &result)
-      : layers(network.layers()), most_pieces(most_pieces), result(result)
+  Search(const Network &network, const std::size_t most_pieces, const Deadline &deadline,
+         BreakingHyperplanes &result)
+      : layers(network.layers()), most_pieces(most_pieces), deadline(deadline), result(result)
   {
   }
 
@@ -45,7 +46,8 @@ public:
 private:
   bool gives_up()
   {
-    result.complete = result.complete && result.pieces.size() < most_pieces && ++regions < 20 * most_pieces;
+    result.complete = result.complete && result.pieces.size() < most_pieces && ++regions < 20 * most_pieces &&
+                      (regions % 256 > 0 || !deadline.has_passed());
     return !result.complete;
   }
 
@@ -128,6 +130,7 @@ private:
 
   const std::vector<Layer> &layers;
   std::size_t most_pieces;
+  const Deadline &deadline;
   BreakingHyperplanes &result;
   unsigned int target = 0;
   std::size_t regions = 0;
@@ -135,10 +138,10 @@ private:
 } // namespace
 
 BreakingHyperplanes find_breaking_hyperplanes(const Network &network, const std::vector<Polytope> &cells,
-                                              const std::size_t most_pieces)
+                                              const std::size_t most_pieces, const Deadline &deadline)
 {
   BreakingHyperplanes result;
-  Search search(network, most_pieces, result);
+  Search search(network, most_pieces, deadline, result);
   for (unsigned int layer = 0; layer + 1 < network.layers().size(); ++layer)
     for (const Polytope &cell : cells)
       search.run(cell, layer);

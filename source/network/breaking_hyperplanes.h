@@ -1,6 +1,7 @@
 #pragma once
 
-#include "network/polytope.h"
+#include "base/deadline.h"
+#include "geometry/polytope.h"
 
 #include <lsnn/network.h>
 
@@ -21,5 +22,5 @@ struct BreakingHyperplanes {
 
 /** The exact breaking hyperplanes of every hidden layer within convex cells. */
 BreakingHyperplanes find_breaking_hyperplanes(const Network &network, const std::vector<Polytope> &cells,
-                                              std::size_t most_pieces);
+                                              std::size_t most_pieces, const Deadline &deadline = Deadline());
 } // namespace lsnn

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "network/vertex.h"
+#include "geometry/vertex.h"
 
 #include <lsnn/network.h>
 

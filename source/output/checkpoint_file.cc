@@ -8,7 +8,7 @@
 
 namespace lsnn::archive
 {
-// These names are format version 1. A change needs a new version, and a migration from this one.
+// These names are format version 2. A change needs a new version, and a step in migrate().
 // clang-format off
 #define LSNN_FIELDS(Type, ...) \
   template <> struct Fields<Type> { \
@@ -29,7 +29,8 @@ LSNN_FIELDS(Progress, { F(phase) F(iteration) F(unknowns) F(seconds) F(functiona
 LSNN_FIELDS(GridErrors, { F(l2) F(graph_norm) F(functional_ratio) });
 LSNN_FIELDS(Summary, { F(status) F(reason) F(unknowns) F(iterations) F(seconds) F(seconds_measuring)
                        F(relative_l2_error) F(error_uncertainty) F(error_reference) F(overshoot)
-                       F(relative_graph_error) F(functional) F(grid_errors) F(warnings) F(history) });
+                       F(relative_graph_error) F(functional) F(grid_errors) F(warnings) F(history)
+                       F(relative_l1_error) F(error_over_variation) F(blocks) F(trained_weights) F(rows_at_inflow) });
 LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) });
 LSNN_FIELDS(Checkpoint, { F(parameters) F(finished) F(training) F(complete) });
 
@@ -64,7 +65,7 @@ struct NamedFields {
   }
 };
 template <>
-struct Fields<Status> : NamedFields<Status, Status::interrupted> {
+struct Fields<Status> : NamedFields<Status, Status::unconfirmed> {
 };
 template <>
 struct Fields<ErrorReference> : NamedFields<ErrorReference, ErrorReference::characteristics> {
@@ -75,11 +76,31 @@ namespace lsnn
 {
 namespace
 {
-constexpr int format_version = 1;
+constexpr int format_version = 2;
 
 std::string compact(const Json &json)
 {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+/** Version 1 lacks some optional members. A part that is malformed is left for the reader to refuse. */
+Json migrate(Json content)
+{
+  const auto extend = [](Json &parent, const char *name, const std::initializer_list<const char *> members) {
+    if (parent.is_object() && parent.contains(name) && parent[name].is_object())
+      for (const char *member : members)
+        parent[name][member] = nullptr;
+  };
+  const auto extend_summary = [&](Json &parent, const char *name) {
+    extend(parent, name,
+           {"relative_l1_error", "error_over_variation", "blocks", "trained_weights", "rows_at_inflow"});
+  };
+  if (content.is_object()) {
+    for (Json &method : content["finished"])
+      extend_summary(method, "value");
+    extend_summary(content["training"], "record");
+  }
+  return content;
 }
 
 void check_consistency(const TrainingState &state)
@@ -133,7 +154,7 @@ Checkpoint checkpoint_from_json(const std::string &text)
     throw InputError("the file is damaged: its checksum does not match");
 
   Checkpoint checkpoint;
-  archive::read(content, "content", checkpoint);
+  archive::read(member(json, "version") == 1 ? migrate(content) : content, "content", checkpoint);
   if (checkpoint.training)
     check_consistency(*checkpoint.training);
   return checkpoint;

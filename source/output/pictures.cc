@@ -71,12 +71,6 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
   }
 }
 
-template <int dim>
-Vertex to_vertex(const Point<dim> &point)
-{
-  return {point[0], point[1], dim == 3 ? point[dim - 1] : 0};
-}
-
 /** Convex cells that cover the domain: a box as a whole, so that its hyperplanes are not cut up. */
 template <int dim>
 std::vector<Polytope> convex_cells(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles)
@@ -114,7 +108,7 @@ void append(Patches &patches, const Vertex &point, const std::initializer_list<d
 
 template <int dim>
 Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> *const reference,
-                         const Communicator &communicator)
+                         const Communicator &communicator, const Deadline &deadline)
 {
   std::vector<TilePart<dim>> parts;
   for (unsigned int t = 0; t < solution.tiles.size(); ++t)
@@ -124,26 +118,30 @@ Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim
 
   Patches patches{
       dim, dim, std::max(1U, solution.degree.value_or(2)), {"solution", "reference", "error"}, {}};
-  patches.field_names.resize(reference != nullptr ? 3 : 1);
   const Points<dim> lattice = unit_lattice<dim>(patches.subdivisions);
+  TilePoints<dim> places;
+  for (const TilePart<dim> &part : parts)
+    part.append_points(lattice, places);
+  std::vector<double> values, exact;
   communicator.together([&] {
-    TilePoints<dim> places;
-    for (const TilePart<dim> &part : parts) {
-      part.append_points(lattice, places);
-      if (places.size() < 10'000 && &part != &parts.back())
-        continue;
-      const Points<dim> points = map_points(solution.tiles, places);
-      const std::vector<double> values = solution.values(places);
-      const std::vector<double> exact =
-          reference != nullptr ? reference->inside(solution.tiles, places) : values;
-      for (std::size_t i = 0; i < places.size(); ++i) {
-        // Viewers cannot scale a field with NaN in it.
-        const double known = std::isnan(exact[i]) ? values[i] : exact[i];
-        append(patches, to_vertex(points[i]), {values[i], known, values[i] - known});
-      }
-      places.clear();
-    }
+    values = solution.values(places);
+    deadline.pace(reference != nullptr ? places.size() : 0, 4096,
+                  [&](const std::size_t first, const std::size_t count) {
+                    const std::vector<double> more = reference->at(points_inside(
+                        solution.tiles, TilePoints<dim>(&places[first], &places[first] + count)));
+                    exact.insert(exact.end(), more.begin(), more.end());
+                  });
   });
+  if (communicator.max(reference == nullptr || exact.size() < places.size() ? 1 : 0) > 0) {
+    patches.field_names.resize(1);
+    exact = values;
+  }
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    // Viewers cannot scale a field with NaN in it.
+    const double known = std::isnan(exact[i]) ? values[i] : exact[i];
+    append(patches, to_vertex(solution.tiles[places[i].tile].map(places[i].unit)),
+           {values[i], known, values[i] - known});
+  }
   return patches;
 }
 
@@ -161,16 +159,16 @@ Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector
 
 template <int dim>
 Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
-                           const Network &network, std::vector<std::string> &warnings)
+                           const Network &network, const Deadline &deadline,
+                           std::vector<std::string> &warnings)
 {
   constexpr std::size_t most_pieces = 500'000;
   const BreakingHyperplanes found =
-      find_breaking_hyperplanes(network, convex_cells(transport, tiles), most_pieces);
+      find_breaking_hyperplanes(network, convex_cells(transport, tiles), most_pieces, deadline);
   if (transport.communicator.max(found.complete ? 0 : 1) > 0)
-    warnings.push_back(
-        format("the breaking hyperplanes have over %zu pieces; the file keeps the first, layer by "
-               "layer",
-               most_pieces));
+    warnings.push_back(format("the breaking hyperplanes have over %zu pieces, or more than the time limit "
+                              "allows; the file keeps the first, layer by layer",
+                              most_pieces));
 
   Patches patches{dim - 1, dim, 1, {"layer", "neuron"}, {}};
   for (const BreakingPiece &piece : found.pieces) {
@@ -188,12 +186,14 @@ Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Ti
   return patches;
 }
 
-template Patches solution_patches(const TiledFunction<2> &, const Reference<2> *, const Communicator &);
-template Patches solution_patches(const TiledFunction<3> &, const Reference<3> *, const Communicator &);
+template Patches solution_patches(const TiledFunction<2> &, const Reference<2> *, const Communicator &,
+                                  const Deadline &);
+template Patches solution_patches(const TiledFunction<3> &, const Reference<3> *, const Communicator &,
+                                  const Deadline &);
 template Patches partition_patches(const std::vector<Tile<2>> &, const std::vector<double> &, int);
 template Patches partition_patches(const std::vector<Tile<3>> &, const std::vector<double> &, int);
 template Patches hyperplane_patches(const Transport<2> &, const std::vector<Tile<2>> &, const Network &,
-                                    std::vector<std::string> &);
+                                    const Deadline &, std::vector<std::string> &);
 template Patches hyperplane_patches(const Transport<3> &, const std::vector<Tile<3>> &, const Network &,
-                                    std::vector<std::string> &);
+                                    const Deadline &, std::vector<std::string> &);
 } // namespace lsnn

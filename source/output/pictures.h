@@ -6,11 +6,11 @@
 
 namespace lsnn
 {
-/** The field `solution`, and with a reference also `reference` and `error`, on cells that are finest at a
- * network's layers. Collective. */
+/** The field `solution`, and with a reference and time for it also `reference` and `error`, on cells that are
+ * finest at a network's layers. Collective. */
 template <int dim>
 Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> *reference,
-                         const Communicator &communicator);
+                         const Communicator &communicator, const Deadline &deadline = Deadline());
 
 /** The tiles, with `indicator`, `depth` and `rank`. */
 template <int dim>
@@ -20,5 +20,6 @@ Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector
 /** The exact breaking hyperplanes with `layer` and `neuron`, or the first layers' if there are too many. */
 template <int dim>
 Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
-                           const Network &network, std::vector<std::string> &warnings);
+                           const Network &network, const Deadline &deadline,
+                           std::vector<std::string> &warnings);
 } // namespace lsnn

@@ -2,7 +2,7 @@
 
 #include "discretization/tile.h"
 #include "output/output_directory.h"
-#include "problem/transport.h"
+#include "transport/transport.h"
 
 #include <lsnn/network.h>
 

@@ -22,10 +22,17 @@ OrderedJson describe(const Summary &summary)
                    {"error_uncertainty", summary.error_uncertainty},
                    {"error_reference", to_string(summary.error_reference)},
                    {"overshoot", summary.overshoot}};
-  if (summary.relative_graph_error)
-    json["relative_graph_error"] = *summary.relative_graph_error;
-  if (summary.functional)
-    json["functional"] = *summary.functional;
+  const auto add = [&](const char *key, const auto &value) {
+    if (value)
+      json[key] = *value;
+  };
+  add("relative_l1_error", summary.relative_l1_error);
+  add("error_over_variation", summary.error_over_variation);
+  add("relative_graph_error", summary.relative_graph_error);
+  add("functional", summary.functional);
+  add("blocks", summary.blocks);
+  add("trained_weights", summary.trained_weights);
+  add("rows_at_inflow", summary.rows_at_inflow);
   if (const auto &grid = summary.grid_errors)
     json["grid_errors"] = {
         {"l2", grid->l2}, {"graph_norm", grid->graph_norm}, {"functional_ratio", grid->functional_ratio}};

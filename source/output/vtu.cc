@@ -1,7 +1,7 @@
 #include "output/vtu.h"
 
 #include "base/files.h"
-#include "problem/deal_ii_versions.h"
+#include "mesh/deal_ii_versions.h"
 
 #include <deal.II/base/data_out_base.h>
 #include <deal.II/base/utilities.h>

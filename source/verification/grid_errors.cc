@@ -5,8 +5,9 @@
 namespace lsnn
 {
 template <int dim>
-GridErrors measure_on_grid(const Transport<dim> &transport, const Network &network,
-                           const Reference<dim> &reference, const ClassicOptions &options)
+std::optional<GridErrors> measure_on_grid(const Transport<dim> &transport, const Network &network,
+                                          const Reference<dim> &reference, const ClassicOptions &options,
+                                          const Deadline &deadline)
 {
   ClassicOptions published;
   published.mesh_size = options.mesh_size;
@@ -17,6 +18,8 @@ GridErrors measure_on_grid(const Transport<dim> &transport, const Network &netwo
   std::vector<double> sums(n_sums);
   transport.communicator.together([&] {
     for (const Tile<dim> &tile : partition->tiles()) {
+      if (deadline.has_passed())
+        return;
       const GridPoints<dim> grid = grid_points(tile, published);
       Rows rows(dim);
       add_classic_rows(transport, grid, published, rows);
@@ -41,16 +44,20 @@ GridErrors measure_on_grid(const Transport<dim> &transport, const Network &netwo
       }
     }
   });
+  if (transport.communicator.max(deadline.has_passed() ? 1 : 0) > 0)
+    return std::nullopt;
   transport.communicator.sum(sums);
 
   const auto ratio = [](const double a, const double b) { return std::sqrt(b > 0 ? a / b : a); };
-  return {ratio(sums[error], sums[norm]),
-          ratio(sums[error] + sums[derivative_error], sums[norm] + sums[derivative_norm]),
-          ratio(sums[functional], sums[homogeneous])};
+  return GridErrors{ratio(sums[error], sums[norm]),
+                    ratio(sums[error] + sums[derivative_error], sums[norm] + sums[derivative_norm]),
+                    ratio(sums[functional], sums[homogeneous])};
 }
 
-template GridErrors measure_on_grid(const Transport<2> &, const Network &, const Reference<2> &,
-                                    const ClassicOptions &);
-template GridErrors measure_on_grid(const Transport<3> &, const Network &, const Reference<3> &,
-                                    const ClassicOptions &);
+template std::optional<GridErrors> measure_on_grid(const Transport<2> &, const Network &,
+                                                   const Reference<2> &, const ClassicOptions &,
+                                                   const Deadline &);
+template std::optional<GridErrors> measure_on_grid(const Transport<3> &, const Network &,
+                                                   const Reference<3> &, const ClassicOptions &,
+                                                   const Deadline &);
 } // namespace lsnn

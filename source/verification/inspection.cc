@@ -2,7 +2,7 @@
 
 #include "base/random.h"
 #include "discretization/partition.h"
-#include "problem/characteristics.h"
+#include "verification/boundary_inspection.h"
 
 #include <lsnn/input_error.h>
 
@@ -27,62 +27,20 @@ Points<dim> uniform_points(const std::vector<Tile<dim>> &tiles, const double vol
   return map_points(tiles, places);
 }
 
-/** Every rank does the same here, since it has the whole boundary. */
-template <int dim>
-void inspect_boundary(const Transport<dim> &transport, Inspection &result)
-{
-  const Boundary<dim> &boundary = transport.domain.boundary();
-  const std::size_t per_facet = 1 + 20'000 / boundary.facets().size();
-  std::vector<double> side_measures(2 * dim);
-  result.inflow_on_sides.resize(2 * dim);
-  // The flow along a curved wall meets its flat facets at a small angle.
-  const double least_angle = !transport.domain.is_curved() ? 0 : dim == 2 ? 0.003 : 0.03;
-  Random random(0);
-  for (const Facet<dim> &facet : boundary.facets()) {
-    const Tensor<1, dim> u = facet.corners[1] - facet.corners[0],
-                         v = facet.corners[dim - 1] - facet.corners[0];
-    const double measure =
-        dim == 2 ? u.norm() : std::sqrt(std::max(0., u * u * (v * v) - std::pow(u * v, 2))) / 2;
-    Points<dim> points, inflow;
-    for (std::size_t k = 0; k < per_facet; ++k) {
-      const double s = (k + random.uniform()) / per_facet, t = random.uniform();
-      points.push_back(facet.corners[0] + (dim == 2 ? s * u : std::sqrt(s) * (t * u + (1 - t) * v)));
-    }
-    // The velocity may be singular on a wall, where nothing uses it.
-    const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(points);
-    for (std::size_t k = 0; k < per_facet; ++k)
-      if (flows_in(velocity[k], facet.normal) &&
-          -(velocity[k] * facet.normal) >= least_angle * velocity[k].norm())
-        inflow.push_back(boundary.snapped(points[k]));
-    result.inflow_values.include(transport.coefficients.inflow_values.at(inflow));
-
-    const double entering = measure * inflow.size() / per_facet;
-    result.boundary_measure += measure;
-    result.inflow_measure += entering;
-    for (int side = 0; side < 2 * dim && boundary.is_box(); ++side)
-      if (facet.normal[side / 2] * (side % 2 - 0.5) > 0.25) {
-        side_measures[side] += measure;
-        result.inflow_on_sides[side] += entering;
-      }
-  }
-  for (int side = 0; side < 2 * dim; ++side)
-    result.inflow_on_sides[side] /= boundary.is_box() ? side_measures[side] : 1;
-}
-
 /** The paper's theory needs gamma = 0, or gamma - div(beta)/2 above a positive bound. */
 template <int dim>
 std::string coercivity_warning(const Transport<dim> &transport, const Points<dim> &points)
 {
-  const double h = 1e-6 * transport.domain.boundary().longest_side();
+  const Tensor<1, dim> steps = 2e-6 * transport.domain.boundary().half_width();
   std::vector<double> margin = transport.coefficients.reaction.at(points), values;
   for (int d = 0; d < dim; ++d)
     for (const double sign : {-1, 1}) {
       Points<dim> shifted = points;
       for (Point<dim> &point : shifted)
-        point[d] += sign * h;
+        point[d] += sign * steps[d];
       transport.coefficients.velocity[d].unchecked(shifted, values);
       for (std::size_t i = 0; i < points.size(); ++i)
-        margin[i] -= sign * values[i] / (4 * h);
+        margin[i] -= sign * values[i] / (4 * steps[d]);
     }
   // A rare point lies on a jump of the velocity, and proves nothing.
   const auto fails = [](const double value) { return value <= 0; };
@@ -95,60 +53,97 @@ std::string coercivity_warning(const Transport<dim> &transport, const Points<dim
       margin[i], to_string(points[i]).c_str());
 }
 
-/** Stops at the second stuck streamline, since each of those takes the longest. Returns those from inflow. */
+/** Throws if a streamline shows that the problem has no solution, or none that doubles can hold. */
 template <int dim>
-double trace_solution(const Transport<dim> &transport, const Points<dim> &points,
+void check_trace(const Trace<dim> &trace, const Point<dim> &start, unsigned int &n_stuck)
+{
+  if (trace.attenuation > Course::largest_growth)
+    throw InputError("Problem/Reaction: it is so far below zero that the solution grows by more than "
+                     "1e100 on the way to " +
+                     to_string(start) + ". Check its sign and its units.");
+  // One may have hit a stagnation point.
+  if (std::isnan(trace.solution()) && ++n_stuck == 2)
+    throw InputError(
+        "Problem/Velocity: the problem has no unique solution. " +
+        (trace.length == 0
+             ? "The velocity is zero around " + to_string(start)
+             : "The streamline through " + to_string(start) + " is closed, or starts inside the domain") +
+        ", so no inflow value reaches it, and no reaction damps it. Give a positive Reaction there.");
+}
+
+/** In short runs, since a stuck streamline takes the longest. Returns how many come from the inflow. */
+template <int dim>
+double trace_solution(const Transport<dim> &transport, const Points<dim> &points, const Deadline &deadline,
                       std::vector<double> &solution)
 {
-  constexpr std::size_t batch = 32;
-  double n_from_inflow = 0, n_stuck = 0;
-  for (std::size_t first = 0; first < points.size(); first += batch) {
-    const Points<dim> some(&points[first], &points[first] + std::min(batch, points.size() - first));
+  double n_from_inflow = 0;
+  unsigned int n_stuck = 0;
+  deadline.pace(points.size(), 32, [&](const std::size_t first, const std::size_t count) {
     const std::vector<Trace<dim>> traces =
-        trace_upstream(transport.coefficients, transport.domain.boundary(), some, HUGE_VAL);
-    for (std::size_t i = 0; i < some.size(); ++i) {
+        transport.streamlines.trace({&points[first], &points[first] + count});
+    for (std::size_t i = 0; i < count; ++i) {
+      check_trace(traces[i], points[first + i], n_stuck);
       solution.push_back(traces[i].solution());
-      n_from_inflow += traces[i].end == Trace<dim>::End::inflow ? 1 : 0;
-      if (traces[i].attenuation > 1e100)
-        throw InputError("Problem/Reaction: it is so far below zero that the solution grows by more than "
-                         "1e100 on the way to " +
-                         to_string(some[i]) + ". Check its sign and its units.");
-      if (std::isnan(solution.back()) && ++n_stuck == 2)
-        throw InputError(
-            "Problem/Velocity: the problem has no unique solution. " +
-            (traces[i].length == 0 ? "The velocity is zero around " + to_string(some[i])
-                                   : "The streamline through " + to_string(some[i]) +
-                                         " is closed, or starts inside the domain") +
-            ", so no inflow value reaches it, and no reaction damps it. Give a positive Reaction there.");
+      n_from_inflow += traces[i].end == TraceEnd::inflow ? 1 : 0;
     }
-  }
+  });
   return n_from_inflow;
 }
 
-template <int dim>
-std::string disagreement_warning(const Communicator &communicator, const Reference<dim> &reference,
-                                 const Points<dim> &points, const std::vector<double> &traced,
-                                 const double size)
+/** Squares of values, times volumes, must stay within doubles. */
+void check_size(const std::string &entry, const std::string &what, const double size)
 {
+  constexpr double largest = 1e100;
+  if (size > largest || (size > 0 && size < 1 / largest))
+    throw InputError(
+        format("Problem/%s: %s is of size %.1g, and the limits are 1e-100 and 1e100. Use other units.",
+               entry.c_str(), what.c_str(), size));
+}
+
+/** Rank 0 takes the middles of the features' boxes that lie in the domain. */
+template <int dim>
+Points<dim> in_features(const Transport<dim> &transport)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const std::vector<TurnedBox> &boxes = transport.features.boxes;
+  Points<dim> points;
+  for (std::size_t i = 0; i < boxes.size() && transport.communicator.is_root(); i += 1 + boxes.size() / 100)
+    if (const Vertex middle = boxes[i].at({0.4871, 0.4871, 0.4871}); boundary.surface().holds(middle))
+      points.push_back(boundary.to_physical(middle));
+  return points;
+}
+
+template <int dim>
+std::string disagreement_warning(const Transport<dim> &transport, const Reference<dim> &reference,
+                                 const Points<dim> &points, const std::vector<double> &traced,
+                                 const Range &solution)
+{
+  const Communicator &communicator = transport.communicator;
   std::vector<double> exact;
   communicator.together([&] { exact = reference.at(points); });
+  const double room =
+      std::max(2e-3 * solution.width(), std::max(1e-9, 10 * transport.noise()) * solution.size());
   std::string example;
   std::vector<double> counts{0, static_cast<double>(points.size())};
   for (std::size_t i = 0; i < points.size(); ++i)
-    if (std::abs(exact[i] - traced[i]) > 2e-3 * size && ++counts[0] == 1)
-      example = format("at %s it is %.6g, but the equation gives %.6g", to_string(points[i]).c_str(),
+    if (std::abs(exact[i] - traced[i]) > room && ++counts[0] == 1)
+      example = format("at %s it is %.8g, but the equation gives %.8g", to_string(points[i]).c_str(),
                        exact[i], traced[i]);
   communicator.sum(counts);
   if (counts[0] < 2) // one may lie on a jump
     return "";
-  return format("the Exact solution disagrees with the characteristics in about %.3g%% of the domain: %s. "
-                "Errors are still reported against it.",
-                100 * counts[0] / counts[1], communicator.first_message(example).c_str());
+  return format(
+      "the Exact solution disagrees with the characteristics in about %.3g%% of the domain: %s. %s"
+      "Errors are still reported against it.",
+      100 * counts[0] / counts[1], communicator.first_message(example).c_str(),
+      transport.has_only_formulas()
+          ? ""
+          : "Either may be wrong, since a feature of a function that is too fine is stepped over. ");
 }
 } // namespace
 
 template <int dim>
-Inspection inspect(const Transport<dim> &transport, const Reference<dim> &reference)
+Inspection inspect(const Transport<dim> &transport, const Reference<dim> &reference, const Deadline &deadline)
 {
   const Communicator &communicator = transport.communicator;
   const Coefficients<dim> &coefficients = transport.coefficients;
@@ -156,35 +151,49 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
   Inspection result;
   result.volume = communicator.sum(volume_of(tiles));
 
-  const Points<dim> many = uniform_points(tiles, result.volume, 20'000),
-                    few = uniform_points(tiles, result.volume, 1'500);
+  Points<dim> many = uniform_points(tiles, result.volume, 20'000),
+              few = uniform_points(tiles, result.volume, 1'500);
+  const auto sample_data = [&](const std::size_t first, const std::size_t count) {
+    const Points<dim> some(&many[first], &many[first] + count);
+    for (const Tensor<1, dim> &velocity : coefficients.velocity_at(some))
+      result.speed.include(std::hypot(velocity[0], velocity[1], dim == 3 ? velocity[dim - 1] : 0));
+    result.reaction.include(coefficients.reaction.at(some));
+    result.source.include(coefficients.source.at(some));
+  };
+  communicator.together([&] { many.resize(deadline.share(0.1).pace(many.size(), 4096, sample_data)); });
+  result.speed = result.speed.over(communicator);
+  check_size("Velocity", "the speed", result.speed.size());
+
   std::vector<double> solution;
   communicator.together([&] {
-    for (const Tensor<1, dim> &velocity : coefficients.velocity_at(many))
-      result.speed.include(velocity.norm());
-    result.reaction.include(coefficients.reaction.at(many));
-    result.source.include(coefficients.source.at(many));
-    inspect_boundary(transport, result);
-    result.share_from_inflow = trace_solution(transport, few, solution);
+    inspect_boundary(transport, static_cast<double>(many.size()) * communicator.size(), result);
+    result.share_from_inflow = trace_solution(transport, few, deadline.share(0.5), solution);
+    few.resize(solution.size());
     result.solution.include(solution);
+    for (const Trace<dim> &trace :
+         transport.streamlines.trace(in_features(transport), {}, deadline.share(0.5)))
+      result.solution.include(trace.solution());
   });
-  for (Range *range : {&result.speed, &result.reaction, &result.source, &result.solution})
+  for (Range *range : {&result.reaction, &result.source, &result.solution, &result.inflow_values})
     *range = range->over(communicator);
-  result.share_from_inflow =
-      communicator.sum(result.share_from_inflow) / communicator.sum(static_cast<double>(few.size()));
+  check_size(result.source.size() > 0 && result.inflow_values.size() < 1e100 ? "Source" : "Inflow values",
+             "the solution", std::max(result.solution.size(), result.inflow_values.size()));
+  result.share_from_inflow = communicator.sum(result.share_from_inflow) /
+                             std::max(1., communicator.sum(static_cast<double>(few.size())));
 
-  std::array<std::string, 2> warnings;
-  if (result.reaction.size() > 0)
-    communicator.together([&] { warnings[0] = coercivity_warning(transport, many); });
-  warnings[0] = communicator.first_message(warnings[0]);
+  std::array<std::string, 3> warnings;
+  communicator.together([&] {
+    warnings[0] = result.reaction.size() > 0 ? coercivity_warning(transport, many) : "";
+    warnings[1] = unused_data_warning(transport, result);
+  });
   if (reference.kind() == ErrorReference::exact)
-    warnings[1] = disagreement_warning(communicator, reference, few, solution, result.solution.size());
-  for (const std::string &warning : warnings)
-    if (!warning.empty())
+    warnings[2] = disagreement_warning(transport, reference, few, solution, result.solution);
+  for (const std::string &own : warnings)
+    if (const std::string warning = communicator.first_message(own); !warning.empty())
       result.warnings.push_back(warning);
   return result;
 }
 
-template Inspection inspect(const Transport<2> &, const Reference<2> &);
-template Inspection inspect(const Transport<3> &, const Reference<3> &);
+template Inspection inspect(const Transport<2> &, const Reference<2> &, const Deadline &);
+template Inspection inspect(const Transport<3> &, const Reference<3> &, const Deadline &);
 } // namespace lsnn

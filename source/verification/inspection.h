@@ -17,7 +17,11 @@ struct Inspection {
   std::vector<std::string> warnings;
 };
 
-/** Throws an InputError if the data are not finite, or if the solution is not unique. Collective. */
+/**
+ * Throws an InputError if the data are not finite, or if the solution is not unique, or too large or too
+ * small to compute with. Looks at fewer points if the deadline is near. Collective.
+ */
 template <int dim>
-Inspection inspect(const Transport<dim> &transport, const Reference<dim> &reference);
+Inspection inspect(const Transport<dim> &transport, const Reference<dim> &reference,
+                   const Deadline &deadline = Deadline());
 } // namespace lsnn

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "discretization/tile.h"
-#include "problem/transport.h"
+#include "transport/transport.h"
 
 #include <lsnn/summary.h>
 
@@ -20,8 +19,6 @@ public:
 
   /** NaN at a point whose streamline is stuck. */
   std::vector<double> at(const Points<dim> &points) const;
-  /** For places that may lie on a tile's boundary, where data are often undefined: the limit from inside. */
-  std::vector<double> inside(const std::vector<Tile<dim>> &tiles, TilePoints<dim> places) const;
 
 private:
   const Transport<dim> &transport;

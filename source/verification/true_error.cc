@@ -1,148 +1,93 @@
 #include "verification/true_error.h"
 
 #include "base/range.h"
-#include "discretization/line_sampler.h"
 
 namespace lsnn
 {
 namespace
 {
-double overshoot(const Range &solution, const Range &reference)
+double overshoot(const Range &solution, const Range &reference, const bool is_constant)
 {
   const double excess =
       std::max({0., reference.least - solution.least, solution.greatest - reference.greatest});
-  const double size = reference.size();
-  const double range = reference.greatest - reference.least;
-  // A constant solution has no range to compare with.
-  return excess / (range > 1e-3 * size ? range : size > 0 ? size : 1);
-}
-
-/** Integrals of squares. Each batch enters with its number of lines as its weight. */
-enum Sum : std::size_t { error, norm, error_variance, derivative_error, derivative_norm, n_sums };
-
-template <int dim>
-void add_derivatives(const Coefficients<dim> &coefficients, const TiledFunction<dim> &solution,
-                     const Samples<dim> &samples, const std::vector<double> &exact, const double n_lines,
-                     std::vector<double> &sums)
-{
-  const std::vector<double> gradients = solution.gradients(coordinates_of(samples.points));
-  const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(samples.points);
-  const std::vector<double> reaction = coefficients.reaction.at(samples.points);
-  const std::vector<double> source = coefficients.source.at(samples.points);
-  for (std::size_t i = 0; i < exact.size(); ++i) {
-    if (std::isnan(exact[i]))
-      continue;
-    const double derivative = source[i] - reaction[i] * exact[i];
-    double difference = -derivative;
-    for (int d = 0; d < dim; ++d)
-      difference += velocity[i][d] * gradients[i * dim + d];
-    sums[derivative_error] += n_lines * samples.weights[i] * difference * difference;
-    sums[derivative_norm] += n_lines * samples.weights[i] * derivative * derivative;
-  }
-}
-
-/** Doubles the number of lines until `is_enough(error, n_lines)`. */
-template <int dim, typename Test>
-TrueError sample_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                       const Reference<dim> &reference, const double first_lines, const Test &is_enough,
-                       const Random &random)
-{
-  constexpr double most_lines = 64'000, largest_batch = 8'000;
-  const Communicator &communicator = transport.communicator;
-  LineSampler<dim> sampler(solution, communicator);
-  Range solution_range, reference_range;
-  std::vector<double> own_sums(n_sums), squares;
-
-  const auto add_batch = [&](const double n_lines, const Random &stream) {
-    const Samples<dim> samples = sampler.draw(n_lines, stream);
-    const std::vector<double> values = solution.values(samples.places), exact = reference.at(samples.points);
-    solution_range.include(values);
-    reference_range.include(exact);
-    squares.assign(solution.tiles.size(), 0);
-    std::size_t i = 0;
-    for (const std::size_t end : samples.line_ends) {
-      double on_line = 0;
-      for (; i < end; ++i)
-        if (!std::isnan(exact[i])) {
-          on_line += n_lines * samples.weights[i] * std::pow(values[i] - exact[i], 2);
-          own_sums[norm] += n_lines * samples.weights[i] * exact[i] * exact[i];
-        }
-      own_sums[error] += on_line;
-      own_sums[error_variance] += on_line * on_line; // as if the lines were independent, which overstates it
-      squares[samples.places[end - 1].tile] += on_line * on_line;
-    }
-    if (solution.gradients)
-      add_derivatives(transport.coefficients, solution, samples, exact, n_lines, own_sums);
-  };
-
-  TrueError result;
-  double n_lines = 0;
-  for (std::uint64_t batch = 0; n_lines < most_lines; ++batch) {
-    const double more = std::clamp(n_lines, first_lines, largest_batch);
-    communicator.together([&] { add_batch(more, random.stream(batch)); });
-    n_lines += more;
-
-    std::vector<double> sums = own_sums;
-    communicator.sum(sums);
-    const double scale = sums[norm] > 0 ? sums[norm] : n_lines;
-    const double relative_uncertainty =
-        sums[error] > 0 ? std::sqrt(sums[error_variance]) / sums[error] / 2 : 0;
-    result.relative_l2 = std::sqrt(sums[error] / scale);
-    result.uncertainty = relative_uncertainty * result.relative_l2;
-    if (solution.gradients)
-      result.relative_graph_norm =
-          std::sqrt((sums[error] + sums[derivative_error]) / (scale + sums[derivative_norm]));
-    if (is_enough(result, n_lines))
-      break;
-    sampler.learn(squares, communicator);
-  }
-
-  // Extremes sit in corners, which random points miss; the reference must get its chance there too.
-  communicator.together([&] {
-    solution_range.include(solution.values(sampler.extremes()));
-    reference_range.include(reference.inside(solution.tiles, sampler.extremes()));
-  });
-  result.overshoot = overshoot(solution_range.over(communicator), reference_range.over(communicator));
-  return result;
+  return reference.empty() ? 0
+                           : excess / (!is_constant           ? reference.width()
+                                       : reference.size() > 0 ? reference.size()
+                                                              : 1);
 }
 } // namespace
 
 template <int dim>
-TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                        const Reference<dim> &reference, const Random &random, const bool hurried)
+TrueError Comparison<dim>::error(const double noise, const Communicator &communicator) const
 {
-  const auto is_precise = [hurried](const TrueError &error, double) {
-    return hurried || error.uncertainty <= 0.015 * error.relative_l2;
+  Range value_range, reference_range;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (!std::isnan(reference[i])) {
+      value_range.include(values[i]);
+      reference_range.include(reference[i]);
+    }
+  value_range = value_range.over(communicator);
+  reference_range = reference_range.over(communicator);
+  // Sums are taken in this unit, so that fourth powers stay within doubles.
+  const double unit = reference_range.size() > 0 ? reference_range.size() : 1;
+  const double least = reference_range.empty() ? 0 : reference_range.least / unit;
+
+  enum Sum : std::size_t {
+    volume,
+    unknown,
+    n_points,
+    error_1,
+    norm_1,
+    error_2,
+    norm_2,
+    spread,
+    above_1,
+    above_2,
+    n_sums
   };
-  return sample_error(transport, solution, reference, hurried ? 1'500 : 4'000, is_precise, random);
+  std::vector<double> sums(n_sums);
+  std::size_t i = 0;
+  for (const std::size_t end : line_ends) {
+    double on_line = 0;
+    for (; i < end; ++i) {
+      const double w = weights[i], u = reference[i] / unit, e = values[i] / unit - u;
+      sums[std::isnan(u) ? unknown : volume] += w;
+      if (std::isnan(u))
+        continue;
+      ++sums[n_points];
+      on_line += w * e * e;
+      sums[error_1] += w * std::abs(e);
+      sums[norm_1] += w * std::abs(u);
+      sums[norm_2] += w * u * u;
+      sums[above_1] += w * (u - least);
+      sums[above_2] += w * (u - least) * (u - least);
+    }
+    sums[error_2] += on_line;
+    sums[spread] += on_line * on_line; // as if the lines were independent, which overstates the variance
+  }
+  communicator.sum(sums);
+
+  TrueError result;
+  if (sums[volume] == 0) {
+    result.relative_l2 = result.relative_l1 = result.over_variation = result.uncertainty = 1;
+    return result;
+  }
+  const double variation = sums[above_2] - sums[above_1] * sums[above_1] / sums[volume];
+  const bool is_constant = !(variation > noise * noise * sums[norm_2]);
+  result.size = unit * std::sqrt(sums[norm_2] / sums[volume]);
+  result.relative_l2 = std::sqrt(sums[error_2] / (sums[norm_2] > 0 ? sums[norm_2] : sums[volume]));
+  result.relative_l1 = sums[error_1] / (sums[norm_1] > 0 ? sums[norm_1] : sums[volume]);
+  result.over_variation = is_constant ? result.relative_l2 : std::sqrt(sums[error_2] / variation);
+  result.overshoot = overshoot(value_range, reference_range, is_constant);
+  result.unknown_share = sums[unknown] / (sums[unknown] + sums[volume]);
+  if (sums[error_2] > 0)
+    result.uncertainty = result.relative_l2 * std::sqrt(sums[spread]) / sums[error_2] / 2;
+  // A patch that is wholly wrong, and that so few points may well miss.
+  if (communicator.max(is_hurried ? 1 : 0) > 0)
+    result.uncertainty = std::max(result.uncertainty, 1 / std::sqrt(sums[n_points]));
+  return result;
 }
 
-template <int dim>
-Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                    const double tolerance, const Random &random, const double first_lines)
-{
-  const double target = 0.97 * tolerance;
-  // A wrong patch of area tolerance^2 can hold the whole error, and few lines would miss it.
-  const double lines_to_accept = std::clamp(0.5 / (tolerance * tolerance), 1'500., 16'000.);
-  const auto is_below = [&](const TrueError &error) {
-    return error.relative_l2 + 2.5 * error.uncertainty <= target;
-  };
-  const auto is_decided = [&](const TrueError &error, const double n_lines) {
-    if (is_below(error))
-      return n_lines >= lines_to_accept;
-    // Near the target, another round of training is cheaper than certainty.
-    const bool is_rough = n_lines < 1'500 && error.uncertainty > 0.1 * error.relative_l2;
-    return n_lines >= 2 * lines_to_accept || (error.relative_l2 > 0.95 * target && !is_rough);
-  };
-  const TrueError error =
-      sample_error(transport, solution, Reference<dim>(transport), first_lines, is_decided, random);
-  return {error, is_below(error)};
-}
-
-template TrueError measure_error(const Transport<2> &, const TiledFunction<2> &, const Reference<2> &,
-                                 const Random &, bool);
-template TrueError measure_error(const Transport<3> &, const TiledFunction<3> &, const Reference<3> &,
-                                 const Random &, bool);
-template Verdict judge_error(const Transport<2> &, const TiledFunction<2> &, double, const Random &, double);
-template Verdict judge_error(const Transport<3> &, const TiledFunction<3> &, double, const Random &, double);
+template struct Comparison<2>;
+template struct Comparison<3>;
 } // namespace lsnn

@@ -1,33 +1,39 @@
 #pragma once
 
-#include "base/random.h"
-#include "discretization/tiled_function.h"
-#include "verification/reference.h"
+#include "base/communicator.h"
+#include "mesh/points.h"
+
+#include <optional>
 
 namespace lsnn
 {
 struct TrueError {
-  double relative_l2 = 0;
-  /** One standard deviation of the sampling. */
+  /** The errors are absolute if the solution is zero. */
+  double relative_l2 = 0, relative_l1 = 0;
+  /** One standard deviation of `relative_l2`, from sampling and from what the sample has left out. */
   double uncertainty = 0;
+  /** The L2 error over the norm of the solution minus its mean; `relative_l2` if the solution is constant. */
+  double over_variation = 0;
   double overshoot = 0;
+  /** The root of the solution's mean square. */
+  double size = 0;
+  /** The share of the domain in which the reference has no value. */
+  double unknown_share = 0;
   std::optional<double> relative_graph_norm;
 };
 
-/** The errors of any method's solution over the whole domain, on fresh random points, to about 2% unless
- * `hurried`. Collective. */
+/** An approximation and the reference, side by side at the points of this rank's random lines. */
 template <int dim>
-TrueError measure_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                        const Reference<dim> &reference, const Random &random, bool hurried = false);
+struct Comparison {
+  Points<dim> points;
+  /** Only their ratios matter. A point of weight 0 counts for the overshoot alone. */
+  std::vector<double> weights;
+  std::vector<double> values, reference;
+  std::vector<std::size_t> line_ends;
+  /** Whether time ran out before all points had their reference. */
+  bool is_hurried = false;
 
-struct Verdict {
-  TrueError error;
-  /** With room for the sampling error, of this measurement and of a later one. */
-  bool meets_tolerance = false;
+  /** `noise` is the reference's relative error. A solution that varies by less is constant. Collective. */
+  TrueError error(double noise, const Communicator &communicator) const;
 };
-
-/** Measures along characteristics, and only as precisely as it takes to decide. Collective. */
-template <int dim>
-Verdict judge_error(const Transport<dim> &transport, const TiledFunction<dim> &solution, double tolerance,
-                    const Random &random, double first_lines = 400);
 } // namespace lsnn

@@ -3,7 +3,7 @@
 #include "base/limits.h"
 #include "input/fixture.h"
 #include "input/mesh_file.h"
-#include "problem/coarse_mesh.h"
+#include "mesh/coarse_mesh.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>

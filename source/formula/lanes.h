@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+
+namespace lsnn
+{
+constexpr std::size_t n_lanes = 16;
+
+/** One number for each of several streamlines. Loops over them become vector instructions. */
+struct alignas(64) Lanes : std::array<double, n_lanes> {
+  template <typename Function>
+  static Lanes of(const Function &function)
+  {
+    Lanes result;
+#pragma GCC unroll 1
+    for (std::size_t l = 0; l < n_lanes; ++l)
+      result[l] = function(l);
+    return result;
+  }
+  static Lanes all(const double value)
+  {
+    return of([value](std::size_t) { return value; });
+  }
+  void add_product(const double factor, const Lanes &a, const Lanes &b)
+  {
+    *this = of([&](const std::size_t l) { return (*this)[l] + factor * a[l] * b[l]; });
+  }
+};
+
+/** log2 |x| to within 0.09, read off the number's bits. It is -1023 for 0. */
+inline double rough_log2(const double x)
+{
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &x, sizeof x);
+  // Under the exponent of 2^52, the shifted bits are the fraction of a double, which spares a conversion.
+  bits = (bits << 1U >> 12U) | std::uint64_t{0x433} << 52U;
+  double shifted = 0;
+  std::memcpy(&shifted, &bits, sizeof bits);
+  return (shifted - 0x1p52) * 0x1p-41 - 1023;
+}
+
+/** The inverse of rough_log2(), for results within the range of doubles. */
+inline double rough_exp2(const double exponent)
+{
+  double x = (exponent + 1023) * 0x1p41 + 0x1p52;
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &x, sizeof x);
+  bits = bits << 12U >> 1U;
+  std::memcpy(&x, &bits, sizeof bits);
+  return x;
+}
+
+inline Lanes evaluate_series(const Lanes *const c, const unsigned int degree, const Lanes &t)
+{
+  Lanes sum = c[degree];
+  for (unsigned int k = degree; k-- > 0;)
+    sum = Lanes::of([&](const std::size_t l) { return sum[l] * t[l] + c[k][l]; });
+  return sum;
+}
+
+/** A bound of how far the series moves from its first value before t. */
+inline Lanes series_reach(const Lanes *const c, const unsigned int degree, const Lanes &t)
+{
+  Lanes sum{};
+  for (unsigned int k = degree; k > 0; --k)
+    sum = Lanes::of([&](const std::size_t l) { return (sum[l] + std::abs(c[k][l])) * t[l]; });
+  return sum;
+}
+
+/**
+ * log2 of the step over which each of the last two terms of a series stays below 2^log_accuracy times one of
+ * its first three. Two are needed, since symmetry can make every other one vanish.
+ */
+inline Lanes log_step_of_series(const Lanes *const c, const unsigned int order, const double log_accuracy)
+{
+  const double n = order;
+  const std::array<double, 4> inverse{1 / n, 1 / (n - 1), 1 / (n - 2), 1 / (n - 3)};
+  return Lanes::of([&](const std::size_t l) {
+    const double a = rough_log2(c[0][l]), b = rough_log2(c[1][l]), d = rough_log2(c[2][l]);
+    const auto allowed = [&](const double last, const int shift) {
+      const double size = rough_log2(last) - log_accuracy;
+      const double step = std::max(std::max((a - size) * inverse[shift], (b - size) * inverse[shift + 1]),
+                                   (d - size) * inverse[shift + 2]);
+      return std::abs(last) > 0 ? step : 1e3;
+    };
+    return std::min(allowed(c[order][l], 0), allowed(c[order - 1][l], 1));
+  });
+}
+} // namespace lsnn

@@ -1,0 +1,89 @@
+#pragma once
+
+#include "geometry/vertex.h"
+
+#include <algorithm>
+
+namespace lsnn
+{
+constexpr unsigned int highest_degree = 12;
+
+/** $\sum_k c_k t^k$ */
+struct Polynomial {
+  std::array<double, highest_degree + 1> c;
+  unsigned int degree = 0;
+
+  /**
+   * The first t in [from, to] at which the polynomial is at or above `level`, or infinity. No crossing is
+   * missed: each move is as long as a bound of the curvature proves safe, which near a simple root is
+   * Newton's step. A polynomial that creeps along the level gets an earlier t. For 0 <= from.
+   */
+  double first_reach(const double level, double from, const double to) const
+  {
+    double curvature = 0;
+    for (unsigned int k = degree; k >= 2; --k)
+      curvature = curvature * to + k * (k - 1) * std::abs(c[k]);
+    constexpr int most_moves = 200;
+    for (int move = 0; move < most_moves; ++move) {
+      double value = 0, slope = 0;
+      for (unsigned int k = degree + 1; k-- > 0;) {
+        slope = slope * from + value;
+        value = value * from + c[k];
+      }
+      const double gap = level - value;
+      if (!(gap > 0))
+        break;
+      const double root = std::sqrt(slope * slope + 2 * curvature * gap);
+      const double safe = slope >= 0 ? 2 * gap / (slope + root) : (root - slope) / curvature;
+      if (!(from + safe <= to))
+        return HUGE_VAL;
+      from += safe;
+      // What is left after this move is below rounding.
+      if (curvature * safe * safe <= 1e-15 * slope * from)
+        break;
+    }
+    return from;
+  }
+
+  Polynomial negated() const
+  {
+    Polynomial result = *this;
+    for (unsigned int k = 0; k <= degree; ++k)
+      result.c[k] = -c[k];
+    return result;
+  }
+};
+
+/** A piece of streamline, as a polynomial in its parameter. */
+struct Path {
+  std::array<Vertex, highest_degree + 1> c;
+  unsigned int degree = 0;
+
+  Vertex operator()(const double t) const
+  {
+    Vertex x = c[degree];
+    for (unsigned int k = degree; k-- > 0;)
+      x = along(c[k], t, x);
+    return x;
+  }
+
+  /** The signed distance from a plane. */
+  Polynomial height_over(const Vertex &point, const Vertex &normal) const
+  {
+    Polynomial result{{dot(normal, difference(c[0], point))}, degree};
+    for (unsigned int k = 1; k <= degree; ++k)
+      result.c[k] = dot(normal, c[k]);
+    return result;
+  }
+
+  /** A bound of the distance between the path and its chord, between two parameters. */
+  double sag(const double from, const double to) const
+  {
+    Vertex curvature{};
+    for (unsigned int k = degree; k >= 2; --k)
+      for (int d = 0; d < 3; ++d)
+        curvature[d] = curvature[d] * to + k * (k - 1) * std::abs(c[k][d]);
+    return norm(curvature) * (to - from) * (to - from) / 8;
+  }
+};
+} // namespace lsnn

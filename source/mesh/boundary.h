@@ -1,0 +1,77 @@
+#pragma once
+
+#include "geometry/surface.h"
+#include "mesh/points.h"
+
+#include <array>
+#include <optional>
+
+namespace lsnn
+{
+/** A segment or triangle of the boundary. */
+template <int dim>
+struct Facet {
+  std::array<Point<dim>, dim> corners;
+  Tensor<1, dim> normal; ///< outward, of length 1
+};
+
+/** The whole boundary, known to every rank, so that streamlines can be traced without communication. */
+template <int dim>
+class Boundary
+{
+public:
+  explicit Boundary(std::vector<Facet<dim>> facets);
+
+  const std::vector<Facet<dim>> &facets() const { return all_facets; }
+  /** The corners of the bounding box. */
+  const Point<dim> &lower() const { return lower_corner; }
+  const Point<dim> &upper() const { return upper_corner; }
+  double longest_side() const { return length; }
+  /** Whether the domain is its bounding box. */
+  bool is_box() const { return in_frame.is_box(); }
+
+  /** In the frame, the bounding box is $[-1,1]^d$, whatever the units and the aspect ratio. */
+  const Surface &surface() const { return in_frame; }
+  const Point<dim> &center() const { return middle; }
+  const Tensor<1, dim> &half_width() const { return half; }
+  /** The physical volume of a unit volume of the frame. */
+  double frame_unit() const { return half[0] * half[1] * (dim == 3 ? half[dim - 1] : 1); }
+  Vertex to_frame(const Point<dim> &point) const { return direction_in_frame(point - middle); }
+  Vertex direction_in_frame(const Tensor<1, dim> &direction) const
+  {
+    Vertex result{};
+    for (int d = 0; d < dim; ++d)
+      result[d] = direction[d] / half[d];
+    return result;
+  }
+  Point<dim> to_physical(const Vertex &x) const
+  {
+    Point<dim> point = middle;
+    for (int d = 0; d < dim; ++d)
+      point[d] += half[d] * x[d];
+    return point;
+  }
+  Points<dim> to_physical(const std::vector<Vertex> &vertices) const
+  {
+    Points<dim> points(vertices.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      points[i] = to_physical(vertices[i]);
+    return points;
+  }
+
+  /** The share of the segment after which it first leaves the domain. Sliding along a wall is not leaving. */
+  std::optional<double> first_exit(const Point<dim> &from, const Point<dim> &to) const;
+
+  /** Undoes the rounding of a point on an axis-parallel wall, so that data such as `x == 0` hold there. */
+  Point<dim> snapped(Point<dim> point) const;
+
+private:
+  std::vector<Facet<dim>> all_facets;
+  Point<dim> lower_corner, upper_corner, middle;
+  Tensor<1, dim> half;
+  double length = 0;
+  /** For each axis, the sorted positions of the walls across it. */
+  std::array<std::vector<double>, dim> walls;
+  Surface in_frame{dim, {}, 0};
+};
+} // namespace lsnn

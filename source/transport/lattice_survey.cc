@@ -1,0 +1,127 @@
+#include "transport/lattice_survey.h"
+
+#include "base/range.h"
+#include "geometry/features.h"
+
+namespace lsnn
+{
+namespace
+{
+class LatticeSurvey
+{
+public:
+  LatticeSurvey(const Sampler &sample, const Patch &patch, const double spacing, const Deadline &deadline)
+      : sample(sample), patch(patch), deadline(deadline)
+  {
+    for (unsigned int k = 0; k < patch.n_axes; ++k)
+      counts[k] = static_cast<std::size_t>(patch.box.extent.sides()[k] / spacing) + 2;
+    strides = {1, counts[0], counts[0] * counts[1]};
+    values.assign(strides[2] * counts[2], NAN);
+  }
+
+  Findings run(const std::vector<Vertex> &hints)
+  {
+    const std::size_t done =
+        deadline.share(0.7).pace(values.size(), 4096, [&](const std::size_t first, const std::size_t count) {
+          std::vector<Vertex> points;
+          for (std::size_t i = first; i < first + count; ++i)
+            points.push_back(point(i));
+          std::copy_n(sample(points).begin(), count, &values[first]);
+        });
+    findings.complete = done == values.size();
+    Range range;
+    range.include(values);
+    least_height = std::max(2e-3 * range.width(), 1e-12 * range.size());
+
+    for (unsigned int k = 0; k < patch.n_axes && range.width() > 0; ++k)
+      for (std::size_t i = 0; i < values.size(); ++i)
+        if (i / strides[k] % counts[k] == 0)
+          scan_line(i, k);
+    try_hints(hints);
+    return std::move(findings);
+  }
+
+private:
+  Vertex point(const std::size_t i) const
+  {
+    Vertex shares{};
+    for (unsigned int k = 0; k < patch.n_axes; ++k)
+      shares[k] = (static_cast<double>(i / strides[k] % counts[k]) + 0.4871) / static_cast<double>(counts[k]);
+    return patch.box.at(shares);
+  }
+
+  /** Tries the first point of each crest and trough that stands out from the values nearby. */
+  void scan_line(const std::size_t first, const unsigned int axis)
+  {
+    const auto n = static_cast<long>(counts[axis]);
+    const auto near =
+        std::lround(std::ceil(Features::wide / 2 * static_cast<double>(n) / patch.box.extent.sides()[axis]));
+    const auto at = [&](const long j) { return values[first + std::clamp(j, 0L, n - 1) * strides[axis]]; };
+    for (long j = 0; j < n; ++j) {
+      const double value = at(j), rise = value - at(j - 1), fall = value - at(j + 1);
+      if (std::isnan(value) || rise * fall < 0 || (rise == 0 && j > 0))
+        continue;
+      const auto is_steep = [&](const long side) {
+        const double drop = value - at(j + side * near);
+        return std::abs(drop) > least_height && drop / (value - at(j + 2 * side * near)) > 0.7;
+      };
+      if (is_steep(-1) || is_steep(1))
+        add_spot_at(point(first + j * strides[axis]));
+    }
+  }
+
+  /** Tries those whose values are far from the nearest lattice point's. */
+  void try_hints(const std::vector<Vertex> &hints)
+  {
+    std::vector<Vertex> own;
+    for (const Vertex &hint : hints)
+      if (!patch.box.extent.clip(patch.box.turned(hint), {}, {}, 1e-9).empty())
+        own.push_back(hint);
+    deadline.pace(own.size(), 4096, [&](const std::size_t first, const std::size_t count) {
+      const std::vector<double> at_hints = sample({&own[first], &own[first] + count});
+      for (std::size_t i = 0; i < count; ++i) {
+        const Vertex offset = difference(patch.box.turned(own[first + i]), patch.box.extent.lower);
+        std::size_t nearest = 0;
+        for (unsigned int k = 0; k < patch.n_axes; ++k) {
+          const double share = std::clamp(offset[k] / patch.box.extent.sides()[k], 0., 1 - 1e-9);
+          nearest += strides[k] * static_cast<std::size_t>(share * static_cast<double>(counts[k]));
+        }
+        if (std::abs(at_hints[i] - values[nearest]) > 20 * least_height)
+          add_spot_at(own[first + i]);
+      }
+    });
+  }
+
+  void add_spot_at(const Vertex &x)
+  {
+    // So many spots are seen by random points as well.
+    constexpr std::size_t most_boxes = 4000;
+    if (deadline.has_passed() || findings.boxes.size() >= most_boxes) {
+      findings.complete = findings.complete && !deadline.has_passed();
+      return;
+    }
+    if (std::any_of(findings.boxes.rbegin(), findings.boxes.rend(), [&](const TurnedBox &box) {
+          return !box.extent.clip(box.turned(x), {}, {}, 1e-9).empty();
+        }))
+      return;
+    if (const auto spot =
+            outline([&](const Vertex &y) { return sample({y})[0]; }, x, patch, least_height, false))
+      findings.boxes.push_back(spot->box);
+  }
+
+  const Sampler &sample;
+  const Patch &patch;
+  const Deadline &deadline;
+  std::array<std::size_t, 3> counts{1, 1, 1}, strides{};
+  std::vector<double> values;
+  double least_height = 0;
+  Findings findings;
+};
+} // namespace
+
+Findings survey_lattice(const Sampler &sample, const Patch &patch, const double spacing,
+                        const std::vector<Vertex> &hints, const Deadline &deadline)
+{
+  return LatticeSurvey(sample, patch, spacing, deadline).run(hints);
+}
+} // namespace lsnn

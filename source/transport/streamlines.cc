@@ -1,0 +1,83 @@
+#include "transport/streamlines.h"
+
+#include "transport/sampling_tracer.h"
+#include "transport/series_tracer.h"
+
+namespace lsnn
+{
+template <int dim>
+Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
+                              const TracingAccuracy &accuracy, Features thin_data)
+    : coefficients(coefficients), boundary(boundary), wanted(accuracy), thin_data(std::move(thin_data))
+{
+  std::vector<const Formula *> formulas;
+  for (const Coefficient<dim> *datum : coefficients.in_volume())
+    formulas.push_back(datum->formula());
+  if (std::count(formulas.begin(), formulas.end(), nullptr) == 0)
+    program.emplace(formulas, dim, Box{to_vertex(boundary.lower()), to_vertex(boundary.upper())},
+                    series_order(accuracy));
+}
+
+template <int dim>
+std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course) const
+{
+  const auto by_sampling = [&](const Points<dim> &starts) {
+    return trace_by_sampling(coefficients, boundary, thin_data, wanted, course, starts);
+  };
+  std::vector<Trace<dim>> traces;
+  if (program) {
+    traces.resize(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      traces[i].foot = points[i];
+    const std::vector<std::size_t> failed = trace_by_series(*program, boundary, wanted, course, traces);
+    Points<dim> rest;
+    for (const std::size_t i : failed)
+      rest.push_back(points[i]);
+    const std::vector<Trace<dim>> sampled = by_sampling(rest);
+    for (std::size_t k = 0; k < failed.size(); ++k)
+      traces[failed[k]] = sampled[k];
+  } else
+    traces = by_sampling(points);
+  if (!course.downstream)
+    complete(traces);
+  return traces;
+}
+
+template <int dim>
+std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course,
+                                                const Deadline &deadline) const
+{
+  std::vector<Trace<dim>> traces;
+  traces.reserve(points.size());
+  deadline.pace(points.size(), 4096, [&](const std::size_t first, const std::size_t count) {
+    const std::vector<Trace<dim>> more = trace({&points[first], &points[first] + count}, course);
+    traces.insert(traces.end(), more.begin(), more.end());
+  });
+  return traces;
+}
+
+/** Puts in what lies beyond the ends of the traces that need no foot. */
+template <int dim>
+void Streamlines<dim>::complete(std::vector<Trace<dim>> &traces) const
+{
+  Points<dim> feet;
+  feet.reserve(traces.size());
+  for (const Trace<dim> &trace : traces)
+    if (trace.end == TraceEnd::inflow)
+      feet.push_back(boundary.snapped(trace.foot));
+  const std::vector<double> inflow = coefficients.inflow_values.at(feet);
+  auto value = inflow.begin();
+  for (Trace<dim> &trace : traces)
+    if (trace.end == TraceEnd::inflow)
+      trace.known += std::exchange(trace.attenuation, 0) * *value++;
+    else if (trace.end == TraceEnd::damped) {
+      // Exact if the solution upstream is the same as here, as it is where nothing flows.
+      trace.known /= 1 - trace.attenuation;
+      trace.exposure /= 1 - trace.attenuation;
+      trace.attenuation = 0;
+    }
+}
+
+template class Streamlines<2>;
+template class Streamlines<3>;
+} // namespace lsnn

@@ -1,0 +1,212 @@
+#include "transport/survey.h"
+
+#include "transport/lattice_survey.h"
+
+namespace lsnn
+{
+namespace
+{
+/** A flat part of the boundary, whose last axis in `dim` dimensions is the outward normal. */
+struct BoundaryPatch {
+  Patch patch;
+  /** Unless the patch is all of its box. */
+  std::optional<std::array<Vertex, 3>> triangle;
+
+  bool holds(const Vertex &x) const
+  {
+    for (unsigned int k = 0; triangle && k < 3; ++k) {
+      const Vertex &from = (*triangle)[k], edge = difference((*triangle)[(k + 1) % 3], from);
+      if (dot(cross(edge, difference(x, from)), cross(edge, difference((*triangle)[(k + 2) % 3], from))) < 0)
+        return false;
+    }
+    return !patch.box.extent.clip(patch.box.turned(x), {}, {}, 1e-9).empty();
+  }
+};
+
+template <int dim>
+BoundaryPatch patch_around(const std::vector<Vertex> &corners, const Vertex &normal)
+{
+  TurnedBox box;
+  const auto [u, v] = perpendiculars(normal);
+  box.axes = dim == 2 ? std::array{u, normal, Vertex{0, 0, 1}} : std::array{u, v, normal};
+  for (const Vertex &corner : corners)
+    box.extent.include(box.turned(corner));
+  return {{box, dim - 1}, {}};
+}
+
+template <int dim>
+std::vector<BoundaryPatch> boundary_patches(const Boundary<dim> &boundary)
+{
+  std::vector<BoundaryPatch> patches;
+  if (boundary.is_box()) {
+    for (unsigned int side = 0; side < 2 * dim; ++side) {
+      Box face = Box::whole_frame(dim);
+      Vertex normal{};
+      face.lower[side / 2] = face.upper[side / 2] = normal[side / 2] = side % 2 == 0 ? -1 : 1;
+      patches.push_back(patch_around<dim>({face.lower, face.upper}, normal));
+    }
+    return patches;
+  }
+  for (const Facet<dim> &facet : boundary.facets()) {
+    std::vector<Vertex> corners;
+    Vertex normal{};
+    for (int d = 0; d < dim; ++d) {
+      corners.push_back(boundary.to_frame(facet.corners[d]));
+      normal[d] = facet.normal[d] * boundary.half_width()[d];
+    }
+    patches.push_back(patch_around<dim>(corners, unit(normal)));
+    if (dim == 3)
+      patches.back().triangle = {corners[0], corners[1], corners.back()};
+  }
+  return patches;
+}
+
+/** Tells which points are in the domain. It is quick for many points on one line along x. */
+class InsideTest
+{
+public:
+  explicit InsideTest(const Surface &surface) : surface(surface) {}
+
+  bool operator()(const Vertex &x)
+  {
+    if (surface.is_box())
+      return true;
+    if (x[1] != start[1] || x[2] != start[2]) {
+      start = {-2, x[1], x[2]};
+      spans = surface.parts_inside(start, {2, x[1], x[2]});
+    }
+    const double share = (x[0] + 2) / 4;
+    return std::any_of(spans.begin(), spans.end(),
+                       [&](const Span &span) { return span.first < share && share < span.last; });
+  }
+
+private:
+  const Surface &surface;
+  Vertex start{NAN, NAN, NAN};
+  std::vector<Span> spans;
+};
+
+/** Calls a datum only at the points that are `wanted`, which may drop some of the candidates. */
+template <int dim, typename Holds, typename Wanted>
+std::vector<double> sample_where(const Coefficient<dim> &datum, const Boundary<dim> &boundary,
+                                 const std::vector<Vertex> &vertices, Holds &&holds, const Wanted &wanted)
+{
+  std::vector<std::size_t> candidates, indices;
+  Points<dim> places, points;
+  for (std::size_t i = 0; i < vertices.size(); ++i)
+    if (holds(vertices[i])) {
+      candidates.push_back(i);
+      places.push_back(boundary.snapped(boundary.to_physical(vertices[i])));
+    }
+  const std::vector<bool> is_wanted = wanted(places);
+  for (std::size_t k = 0; k < places.size(); ++k)
+    if (is_wanted[k]) {
+      indices.push_back(candidates[k]);
+      points.push_back(places[k]);
+    }
+  std::vector<double> values, result(vertices.size(), NAN);
+  datum.unchecked(points, values);
+  for (std::size_t k = 0; k < indices.size(); ++k)
+    result[indices[k]] = std::isfinite(values[k]) ? values[k] : NAN;
+  return result;
+}
+
+template <int dim>
+class Surveyor
+{
+public:
+  Surveyor(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
+           const std::vector<Vertex> &hints, const Deadline &deadline)
+      : coefficients(coefficients), boundary(boundary), deadline(deadline), hints(hints)
+  {
+  }
+
+  Survey run()
+  {
+    if (!coefficients.inflow_values.constant())
+      search_inflow(coefficients.inflow_values);
+    // Without reaction and source, the speed does not matter, and a thin layer in the flow leaves no trace.
+    const bool only_carries = coefficients.reaction.constant() == 0. && coefficients.source.constant() == 0.;
+    for (const Coefficient<dim> *datum : coefficients.in_volume())
+      if (!datum->constant() && !(only_carries && datum->formula()))
+        search_volume(*datum);
+    return std::move(survey);
+  }
+
+private:
+  void keep(const Findings &findings, std::vector<TurnedBox> &boxes)
+  {
+    boxes.insert(boxes.end(), findings.boxes.begin(), findings.boxes.end());
+    survey.complete = survey.complete && findings.complete;
+  }
+
+  Findings search(const Formula &formula, const std::vector<Patch> &patches) const
+  {
+    return survey_formula(formula, patches, [&](const Vertex &x) {
+      return to_vertex(boundary.snapped(boundary.to_physical(x)));
+    });
+  }
+
+  void search_volume(const Coefficient<dim> &datum)
+  {
+    Patch whole{{}, dim};
+    whole.box.extent = Box::whole_frame(dim);
+    if (datum.formula())
+      return keep(search(*datum.formula(), {whole}), survey.in_volume);
+    InsideTest is_inside(boundary.surface());
+    const auto all = [](const Points<dim> &points) { return std::vector<bool>(points.size(), true); };
+    const Sampler sample = [&](const auto &x) { return sample_where(datum, boundary, x, is_inside, all); };
+    keep(survey_lattice(sample, whole, 2 / lattice_points[dim], hints, deadline), survey.in_volume);
+  }
+
+  void search_inflow(const Coefficient<dim> &datum)
+  {
+    const std::vector<BoundaryPatch> parts = boundary_patches(boundary);
+    std::vector<Patch> patches;
+    for (const BoundaryPatch &part : parts)
+      if (datum.formula())
+        patches.push_back(part.patch);
+      else
+        sample_inflow(datum, part);
+    if (datum.formula())
+      keep(search(*datum.formula(), patches), survey.on_inflow);
+  }
+
+  void sample_inflow(const Coefficient<dim> &datum, const BoundaryPatch &part)
+  {
+    Tensor<1, dim> normal;
+    for (int d = 0; d < dim; ++d)
+      normal[d] = part.patch.box.axes[dim - 1][d] / boundary.half_width()[d];
+    const auto entering = [&](const Points<dim> &points) {
+      std::vector<bool> result;
+      for (const Tensor<1, dim> &velocity : coefficients.unchecked_velocity_at(points))
+        result.push_back(flows_in(velocity, normal));
+      return result;
+    };
+    const Sampler sample = [&](const auto &x) {
+      return sample_where(
+          datum, boundary, x, [&](const Vertex &y) { return part.holds(y); }, entering);
+    };
+    keep(survey_lattice(sample, part.patch, 2 / lattice_points[dim - 1], hints, deadline), survey.on_inflow);
+  }
+
+  const Coefficients<dim> &coefficients;
+  const Boundary<dim> &boundary;
+  const Deadline &deadline;
+  const std::vector<Vertex> &hints;
+  Survey survey;
+};
+} // namespace
+
+template <int dim>
+Survey survey_data(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
+                   const std::vector<Vertex> &hints, const Deadline &deadline)
+{
+  return Surveyor<dim>(coefficients, boundary, hints, deadline).run();
+}
+
+template Survey survey_data(const Coefficients<2> &, const Boundary<2> &, const std::vector<Vertex> &,
+                            const Deadline &);
+template Survey survey_data(const Coefficients<3> &, const Boundary<3> &, const std::vector<Vertex> &,
+                            const Deadline &);
+} // namespace lsnn

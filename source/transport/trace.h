@@ -1,0 +1,88 @@
+#pragma once
+
+#include "mesh/boundary.h"
+#include "transport/path_integrals.h"
+
+#include <limits>
+
+namespace lsnn
+{
+enum class TraceEnd {
+  length_reached,
+  inflow, ///< `known` holds the inflow value, and the attenuation is 0; downstream, this is the outflow
+  damped, ///< reaction has wiped out what comes from further upstream; the attenuation is 0
+  stuck   ///< the flow stops or never ends, and nothing damps it
+};
+
+/**
+ * A piece of streamline, followed upstream from a point x. However it ends, the solution satisfies
+ * u(x) = attenuation * u(foot) + known.
+ */
+template <int dim>
+struct Trace {
+  using End = TraceEnd;
+
+  Point<dim> foot;
+  /** $\exp(-\int\gamma\,dt)$ */
+  double attenuation = 1;
+  /** The integral of the attenuated source. */
+  double known = 0;
+  /** The same integral for the source 1: the travel time, if there is no reaction. */
+  double exposure = 0;
+  double length = 0;
+  End end = End::length_reached;
+
+  /** For a trace of infinite length. A stuck one gives NaN, unless it is a loop that damps by half or more.
+   */
+  double solution() const
+  {
+    return attenuation < 0.5 ? known / (1 - attenuation) : std::numeric_limits<double>::quiet_NaN();
+  }
+
+  /** Goes on over a piece with these integrals and this length. The foot is left to the caller. */
+  void advance(const PathIntegrals &integrals, const double distance)
+  {
+    known += attenuation * integrals.source;
+    exposure += attenuation * integrals.exposure;
+    attenuation *= integrals.attenuation;
+    length += distance;
+  }
+};
+
+/** Which piece of a streamline is wanted. */
+struct Course {
+  enum class Metric {
+    physical,
+    frame ///< each side of the bounding box has the length 2
+  };
+
+  /** A trace covers 98% to 100% of this arc length, unless it ends before. */
+  double length = HUGE_VAL;
+  Metric metric = Metric::physical;
+  /** Downstream, only the foot, the length and the attenuation mean anything. */
+  bool downstream = false;
+
+  static constexpr double slack = 0.02;
+  /** A trace that needs more steps is stuck. */
+  unsigned int most_steps() const { return length < HUGE_VAL ? 5'000 : 20'000; }
+  /** A solution that grows by more has no meaning in doubles. */
+  static constexpr double largest_growth = 1e100;
+};
+
+/** Only a trace that starts in the sliver between a cell and the boundary's facets can get out of the frame.
+ */
+inline bool has_escaped(const Vertex &x)
+{
+  return std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) > 1.002;
+}
+
+/** How well streamlines are followed. */
+struct TracingAccuracy {
+  /** The error of one step's end, in the frame. */
+  double position = 1e-8;
+  /** The relative error of one step's integrals. */
+  double value = 1e-6;
+  /** A streamline is not followed further once its attenuation is below this. */
+  double attenuation = 1e-7;
+};
+} // namespace lsnn

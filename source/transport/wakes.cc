@@ -1,0 +1,187 @@
+#include "transport/wakes.h"
+
+#include <numeric>
+
+namespace lsnn
+{
+namespace
+{
+/** Markers stand for a spot. They show how the flow bends it only if it is at most this long. */
+constexpr double longest_spot = 0.25;
+/** Between two stations of a wake, in the frame, unless that takes more than `most_traces`. */
+constexpr double shortest_stride = 1. / 128, longest_stride = 1. / 16, most_traces = 3e5;
+/** A wake on closed streamlines is given up at this length. */
+constexpr double longest_wake = 24;
+
+/** The middle of a spot and its corners, as the flow has moved them. */
+using Station = std::vector<Vertex>;
+
+void add_stations(TurnedBox spot, const unsigned int dimension, std::vector<Station> &starts)
+{
+  // An oblique film is shortened to the frame, since clamping its corners would take them off it.
+  const unsigned int axis = spot.extent.longest_axis();
+  const double half = spot.extent.longest_side() / 2, middle = spot.extent.center()[axis];
+  const Span inside =
+      Box::whole_frame(dimension).clip(spot.at({0.5, 0.5, 0.5}), spot.axes[axis], {-half, half}, 1e-12);
+  if (inside.length() > 0)
+    std::tie(spot.extent.lower[axis], spot.extent.upper[axis]) =
+        std::pair(middle + inside.first, middle + inside.last);
+  if (spot.extent.longest_side() > longest_spot) {
+    const auto [first, second] = spot.extent.halves(axis);
+    add_stations({spot.axes, first}, dimension, starts);
+    return add_stations({spot.axes, second}, dimension, starts);
+  }
+  Station station{spot.at({0.5, 0.5, 0.5})};
+  for (unsigned int number = 0; number < 8; ++number)
+    if (const Vertex x = spot.corner(number); std::count(station.begin(), station.end(), x) == 0)
+      station.push_back(x);
+  for (Vertex &x : station)
+    for (unsigned int d = 0; d < dimension; ++d)
+      x[d] = std::clamp(x[d], -1., 1.);
+  starts.push_back(station);
+}
+
+/** The box along the path from the first station to the last, and across it along the widest spread. */
+TurnedBox box_around(const Station *const first, const Station *const last, const unsigned int dimension)
+{
+  Vertex path{}, spread{};
+  for (std::size_t i = 0; i < first->size(); ++i)
+    if (const Vertex step = difference((*last)[i], (*first)[i]); norm(step) > 2 * norm(path))
+      path = step;
+  TurnedBox box;
+  if (norm(path) > 0) {
+    const Vertex ahead = unit(path);
+    for (const Vertex &a : *first)
+      for (const Vertex &b : *first)
+        if (const Vertex across = cross(ahead, difference(a, b)); norm(across) > norm(spread))
+          spread = across;
+    const Vertex side = dimension == 2         ? Vertex{-ahead[1], ahead[0], 0}
+                        : norm(spread) > 1e-12 ? unit(along(spread, -dot(spread, ahead), ahead))
+                                               : perpendiculars(ahead)[0];
+    box.axes = {ahead, side, dimension == 2 ? Vertex{0, 0, 1} : cross(ahead, side)};
+  }
+  for (const Station *station = first; station <= last; ++station)
+    for (const Vertex &x : *station)
+      box.extent.include(box.turned(x));
+  return box;
+}
+
+/** Across the path. */
+double thickness(const TurnedBox &box, const unsigned int dimension)
+{
+  const Vertex side = box.extent.sides();
+  return dimension == 2 ? side[1] : std::min(side[1], side[2]);
+}
+
+/** Covers a wake with few boxes, each hardly thicker than the wake within it. */
+void cover_wake(const Station *const first, const Station *const last, const unsigned int dimension,
+                std::vector<TurnedBox> &boxes)
+{
+  TurnedBox box = box_around(first, last, dimension);
+  double pieces = 0;
+  for (const Station *station = first; station < last; ++station)
+    pieces += box_around(station, station + 1, dimension).extent.volume(dimension);
+  // Three stations show how the path bulges between the outer two.
+  if (last - first > 3 && box.extent.volume(dimension) > 1.5 * pieces) {
+    cover_wake(first, first + (last - first) / 2, dimension, boxes);
+    return cover_wake(first + (last - first) / 2, last, dimension, boxes);
+  }
+  if (!(box.extent.volume(dimension) > 0))
+    return;
+  for (unsigned int k = 1; k < dimension; ++k) {
+    const double margin = std::min(0.1 * box.extent.sides()[k], thickness(box, dimension));
+    box.extent.lower[k] -= margin;
+    box.extent.upper[k] += margin;
+  }
+  boxes.push_back(box);
+}
+
+struct Wake {
+  std::vector<Station> stations;
+  /** The markers that have not left the domain. */
+  std::vector<std::size_t> moving;
+  double attenuation = 1;
+};
+
+/** Adds a station to each wake that goes on. Returns whether there was one. */
+template <int dim>
+bool advance_wakes(std::vector<Wake> &wakes, const Streamlines<dim> &streamlines,
+                   const Boundary<dim> &boundary, const double stride, const Deadline &deadline)
+{
+  Points<dim> points;
+  for (const Wake &wake : wakes)
+    for (const std::size_t i : wake.moving)
+      points.push_back(boundary.to_physical(wake.stations.back()[i]));
+  const std::vector<Trace<dim>> traces =
+      streamlines.trace(points, {stride, Course::Metric::frame, true}, deadline);
+  if (points.empty() || traces.size() < points.size())
+    return false;
+
+  auto trace = traces.begin();
+  for (Wake &wake : wakes) {
+    if (wake.moving.empty())
+      continue;
+    Station next = wake.stations.back();
+    double attenuation = 0;
+    for (const std::size_t i : std::exchange(wake.moving, {})) {
+      next[i] = boundary.to_frame(trace->foot);
+      attenuation = std::max(attenuation, trace->attenuation);
+      if (trace++->end == TraceEnd::length_reached)
+        wake.moving.push_back(i);
+    }
+    // Markers that have left go along with another, so that the boxes still hold the whole width.
+    for (std::size_t i = 0; i < next.size() && !wake.moving.empty(); ++i)
+      if (const std::size_t guide = wake.moving[0];
+          std::count(wake.moving.begin(), wake.moving.end(), i) == 0)
+        next[i] = along(wake.stations.back()[i], 1, difference(next[guide], wake.stations.back()[guide]));
+    wake.attenuation *= attenuation;
+    wake.stations.push_back(next);
+    const bool is_wide = thickness(box_around(&wake.stations.back() - 1, &wake.stations.back(), dim), dim) >
+                         1.5 * Features::wide;
+    if (is_wide)
+      wake.stations.pop_back();
+    if (is_wide || wake.attenuation < streamlines.accuracy().attenuation)
+      wake.moving.clear();
+  }
+  return true;
+}
+} // namespace
+
+template <int dim>
+std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim> &streamlines,
+                                    const Boundary<dim> &boundary, const Deadline &deadline)
+{
+  std::vector<Station> starts;
+  for (const auto *spots : {&survey.on_inflow, &survey.in_volume})
+    for (const TurnedBox &spot : *spots)
+      add_stations(spot, dim, starts);
+  std::vector<Wake> wakes;
+  double n_markers = 0;
+  for (const Station &start : starts) {
+    wakes.push_back({{start}, std::vector<std::size_t>(start.size())});
+    std::iota(wakes.back().moving.begin(), wakes.back().moving.end(), 0);
+    n_markers += static_cast<double>(start.size());
+  }
+
+  // A path of radius 1 bulges by an eighth of the square of its length.
+  const double stride = std::clamp(std::max(std::sqrt(survey.thinnest()), 2 * n_markers / most_traces),
+                                   shortest_stride, longest_stride);
+  for (int k = 0; k * stride < longest_wake && k * n_markers < 4 * most_traces; ++k)
+    if (!advance_wakes(wakes, streamlines, boundary, stride, deadline))
+      break;
+
+  std::vector<TurnedBox> boxes;
+  for (const TurnedBox &spot : survey.in_volume)
+    if (spot.extent.volume(dim) > 0)
+      boxes.push_back(spot);
+  for (const Wake &wake : wakes)
+    if (wake.stations.size() > 1)
+      cover_wake(&wake.stations.front(), &wake.stations.back(), dim, boxes);
+  return boxes;
+}
+
+template std::vector<TurnedBox> follow_wakes(const Survey &, const Streamlines<2> &, const Boundary<2> &,
+                                             const Deadline &);
+template std::vector<TurnedBox> follow_wakes(const Survey &, const Streamlines<3> &, const Boundary<3> &,
+                                             const Deadline &);
+} // namespace lsnn

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "transport/streamlines.h"
+#include "transport/survey.h"
+
+namespace lsnn
+{
+/**
+ * Boxes around the thin features of the solution: the survey's spots in the volume, and what the flow carries
+ * downstream from any spot, for as long as that stays thin.
+ */
+template <int dim>
+std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim> &streamlines,
+                                    const Boundary<dim> &boundary, const Deadline &deadline);
+} // namespace lsnn

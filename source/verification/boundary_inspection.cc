@@ -1,0 +1,146 @@
+#include "verification/boundary_inspection.h"
+
+#include "base/random.h"
+
+namespace lsnn
+{
+namespace
+{
+template <int dim>
+double measure_of(const Facet<dim> &facet)
+{
+  const Vertex u = to_vertex(Point<dim>(facet.corners[1] - facet.corners[0])),
+               v = to_vertex(Point<dim>(facet.corners[dim - 1] - facet.corners[0]));
+  return dim == 2 ? norm(u) : norm(cross(u, v)) / 2;
+}
+
+template <int dim>
+Points<dim> spread_on(const Facet<dim> &facet, const std::size_t n, const Boundary<dim> &boundary,
+                      Random &random)
+{
+  const Tensor<1, dim> u = facet.corners[1] - facet.corners[0], v = facet.corners[dim - 1] - facet.corners[0];
+  Points<dim> points;
+  for (std::size_t k = 0; k < n; ++k) {
+    const double s = (k + random.uniform()) / n, t = random.uniform();
+    points.push_back(
+        boundary.snapped(facet.corners[0] + (dim == 2 ? s * u : std::sqrt(s) * (t * u + (1 - t) * v))));
+  }
+  return points;
+}
+
+/** Of a box, in deal.II's numbering of faces. */
+template <int dim>
+int side_of(const Facet<dim> &facet)
+{
+  int side = 0;
+  while (side + 1 < 2 * dim && facet.normal[side / 2] * (side % 2 - 0.5) < 0.25)
+    ++side;
+  return side;
+}
+
+template <int dim>
+std::string side_name(const Boundary<dim> &boundary, const int side)
+{
+  return format("%c = %g", "xyz"[side / 2], (side % 2 == 0 ? boundary.lower() : boundary.upper())[side / 2]);
+}
+
+/** Whether the inflow values are other than zero at a point, and quite different a little inside of it. */
+template <int dim>
+bool singles_out(const Transport<dim> &transport, const Point<dim> &point, const Tensor<1, dim> &normal)
+{
+  const double depth = 1e-5 * std::abs(normal * transport.domain.boundary().half_width());
+  std::vector<double> values;
+  transport.coefficients.inflow_values.unchecked({point, point - depth * normal, point - 2 * depth * normal},
+                                                 values);
+  const double step = std::abs(values[0] - values[1]);
+  return values[0] != 0 && step > 1e-6 * std::abs(values[0]) && step > 1e3 * std::abs(values[1] - values[2]);
+}
+} // namespace
+
+template <int dim>
+void inspect_boundary(const Transport<dim> &transport, const double n_points, Inspection &result)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const std::size_t per_facet = 1 + static_cast<std::size_t>(n_points) / boundary.facets().size();
+  std::vector<double> side_measures(2 * dim);
+  result.inflow_on_sides.resize(2 * dim);
+  // The flow along a curved wall meets its flat facets at a small angle.
+  const double least_angle = !transport.domain.is_curved() ? 0 : dim == 2 ? 0.003 : 0.03;
+  Random random(0);
+  for (const Facet<dim> &facet : boundary.facets()) {
+    const Points<dim> points = spread_on(facet, per_facet, boundary, random);
+    // The velocity may be singular on a wall, where nothing uses it.
+    const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(points);
+    Points<dim> inflow;
+    for (std::size_t k = 0; k < per_facet; ++k)
+      if (flows_in(velocity[k], facet.normal) &&
+          -(velocity[k] * facet.normal) >= least_angle * velocity[k].norm())
+        inflow.push_back(points[k]);
+    result.inflow_values.include(transport.coefficients.inflow_values.at(inflow));
+
+    const double measure = measure_of(facet), entering = measure * inflow.size() / per_facet;
+    result.boundary_measure += measure;
+    result.inflow_measure += entering;
+    side_measures[side_of(facet)] += measure;
+    result.inflow_on_sides[side_of(facet)] += boundary.is_box() ? entering : 0;
+  }
+  for (int side = 0; side < 2 * dim && boundary.is_box(); ++side)
+    result.inflow_on_sides[side] /= side_measures[side];
+}
+
+template <int dim>
+std::string describe_inflow(const Boundary<dim> &boundary, const Inspection &inspection)
+{
+  std::string text =
+      format("%.3g%% of the boundary", 100 * inspection.inflow_measure / inspection.boundary_measure);
+  const char *separator = ": ";
+  for (int side = 0; side < 2 * dim; ++side)
+    if (const double share = inspection.inflow_on_sides[side]; share > 0)
+      text += std::exchange(separator, ", ") + (share < 0.999 ? format("%.0f%% of ", 100 * share) : "") +
+              side_name(boundary, side);
+  return text;
+}
+
+template <int dim>
+std::string unused_data_warning(const Transport<dim> &transport, const Inspection &inspection)
+{
+  const Coefficient<dim> &data = transport.coefficients.inflow_values;
+  if (data.formula() == nullptr || data.constant())
+    return "";
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Range &used = inspection.inflow_values;
+  const bool leave_no_trace =
+      used.width() == 0 && transport.features.boxes.empty() && inspection.source.size() == 0;
+  Random random(0);
+  std::array<std::string, 2> places; // one that is singled out, and one with other values
+  for (const Facet<dim> &facet : boundary.facets()) {
+    if (boundary.is_box() && inspection.inflow_on_sides[side_of(facet)] > 0)
+      continue;
+    const Points<dim> points = spread_on(facet, 1 + 2'000 / boundary.facets().size(), boundary, random);
+    std::vector<double> values;
+    data.unchecked(points, values);
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      const auto name = [&] {
+        return boundary.is_box() ? "on the side " + side_name(boundary, side_of(facet))
+                                 : "at " + to_string(points[k]);
+      };
+      if (places[0].empty() && boundary.is_box() && singles_out(transport, points[k], facet.normal))
+        places[0] = name();
+      if (places[1].empty() && leave_no_trace && values[k] != 0 && std::abs(values[k] - used.least) > 0)
+        places[1] = name();
+    }
+  }
+  const std::string &place = places[places[0].empty() ? 1 : 0];
+  return place.empty() ? ""
+                       : "the Inflow values " + place +
+                             " are not used, since the flow does not enter there. It enters on " +
+                             describe_inflow(boundary, inspection) + ".";
+}
+
+template void inspect_boundary(const Transport<2> &, double, Inspection &);
+template void inspect_boundary(const Transport<3> &, double, Inspection &);
+template std::string describe_inflow(const Boundary<2> &, const Inspection &);
+template std::string describe_inflow(const Boundary<3> &, const Inspection &);
+template std::string unused_data_warning(const Transport<2> &, const Inspection &);
+template std::string unused_data_warning(const Transport<3> &, const Inspection &);
+} // namespace lsnn

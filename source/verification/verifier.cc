@@ -1,0 +1,228 @@
+#include "verification/verifier.h"
+
+#include <numeric>
+
+namespace lsnn
+{
+namespace
+{
+constexpr double most_lines = 48'000, largest_batch = 8'000;
+/** The relative standard deviation of a figure that is reported. */
+constexpr double wanted_precision = 0.025;
+
+/** Rounding leaves an error without a pattern, which more points do not pin down. */
+bool is_precise(const TrueError &error)
+{
+  return error.uncertainty <= wanted_precision * error.relative_l2 || error.relative_l2 < 1e-9;
+}
+
+/** The numbers below n, in an order of which every first part is spread evenly over them. */
+std::vector<std::size_t> scattered(const std::size_t n)
+{
+  auto stride = static_cast<std::size_t>(0.618 * static_cast<double>(n)) + 1;
+  while (std::gcd(stride, n) > 1 && n > 0)
+    ++stride;
+  std::vector<std::size_t> order(n);
+  for (std::size_t i = 1; i < n; ++i)
+    order[i] = (order[i - 1] + stride) % n;
+  return order;
+}
+
+/** Fills in the reference from point `first` on. If time runs out, the points that have one stand for all. */
+template <int dim>
+void add_reference(const Reference<dim> &reference, const std::size_t first, const Deadline &deadline,
+                   Comparison<dim> &comparison)
+{
+  const std::size_t n = comparison.points.size() - first;
+  const std::vector<std::size_t> order = scattered(n);
+  comparison.reference.resize(first + n);
+  const std::size_t done = deadline.pace(n, 4096, [&](const std::size_t start, const std::size_t count) {
+    Points<dim> points(count);
+    for (std::size_t k = 0; k < count; ++k)
+      points[k] = comparison.points[first + order[start + k]];
+    const std::vector<double> values = reference.at(points);
+    for (std::size_t k = 0; k < count; ++k)
+      comparison.reference[first + order[start + k]] = values[k];
+  });
+  comparison.is_hurried = comparison.is_hurried || done < n;
+  // Ranks own different parts of the domain, so each keeps its total weight. A later batch is given up.
+  for (std::size_t k = 0; k < n && done < n; ++k) {
+    const std::size_t i = first + order[k];
+    comparison.weights[i] *= k < done ? static_cast<double>(n) / static_cast<double>(done) : 0;
+    comparison.reference[i] = k < done ? comparison.reference[i] : NAN;
+  }
+}
+
+/** Each batch enters with its number of lines as its weight. */
+template <int dim>
+void append_batch(const TiledFunction<dim> &solution, const Samples<dim> &samples, const double factor,
+                  Comparison<dim> &comparison)
+{
+  for (const std::size_t end : samples.line_ends)
+    comparison.line_ends.push_back(comparison.points.size() + end);
+  comparison.points.insert(comparison.points.end(), samples.points.begin(), samples.points.end());
+  for (const double weight : samples.weights)
+    comparison.weights.push_back(factor * weight);
+  const std::vector<double> values = solution.values(samples.places);
+  comparison.values.insert(comparison.values.end(), values.begin(), values.end());
+}
+
+template <int dim>
+void drop_from(const std::size_t first, Comparison<dim> &comparison)
+{
+  comparison.points.resize(first);
+  for (std::vector<double> *column : {&comparison.weights, &comparison.values, &comparison.reference})
+    column->resize(first);
+  while (!comparison.line_ends.empty() && comparison.line_ends.back() > first)
+    comparison.line_ends.pop_back();
+}
+
+/** The integrals of the squared error over the lines from point `first` on, in the square of `unit`. */
+template <int dim>
+std::vector<double> line_errors(const Comparison<dim> &comparison, const std::size_t first,
+                                const Samples<dim> &samples, const double unit)
+{
+  std::vector<double> sums(samples.line_ends.size());
+  for (std::size_t l = 0, i = first; l < sums.size(); ++l)
+    for (; i < first + samples.line_ends[l]; ++i)
+      if (!std::isnan(comparison.reference[i]))
+        sums[l] +=
+            comparison.weights[i] * std::pow((comparison.values[i] - comparison.reference[i]) / unit, 2);
+  return sums;
+}
+
+/** Gradients are those of the piece that holds the point, so a jump between pieces adds nothing. */
+template <int dim>
+double graph_norm_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+                        const Comparison<dim> &comparison, const Deadline &deadline)
+{
+  const Coefficients<dim> &coefficients = transport.coefficients;
+  const std::vector<std::size_t> order = scattered(comparison.points.size());
+  enum Sum : std::size_t { error, norm, volume, n_sums };
+  std::vector<double> sums(n_sums);
+  const auto add = [&](const std::size_t first, const std::size_t count) {
+    Points<dim> points(count);
+    for (std::size_t k = 0; k < count; ++k)
+      points[k] = comparison.points[order[first + k]];
+    const std::vector<double> gradients = solution.gradients(coordinates_of(points));
+    const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(points);
+    const std::vector<double> reaction = coefficients.reaction.at(points),
+                              source = coefficients.source.at(points);
+    for (std::size_t k = 0; k < count; ++k) {
+      const double u = comparison.reference[order[first + k]], weight = comparison.weights[order[first + k]];
+      if (std::isnan(u))
+        continue;
+      const double derivative = source[k] - reaction[k] * u;
+      double difference = -derivative;
+      for (int d = 0; d < dim; ++d)
+        difference += velocity[k][d] * gradients[k * dim + d];
+      sums[error] +=
+          weight * (std::pow(comparison.values[order[first + k]] - u, 2) + difference * difference);
+      sums[norm] += weight * (u * u + derivative * derivative);
+      sums[volume] += weight;
+    }
+  };
+  transport.communicator.together([&] { deadline.pace(order.size(), 4096, add); });
+  transport.communicator.sum(sums);
+  return sums[volume] > 0 ? std::sqrt(sums[error] / (sums[norm] > 0 ? sums[norm] : sums[volume])) : 1;
+}
+} // namespace
+
+/** Doubles the number of lines until `is_enough(error, n_lines)`, or until the time is up. */
+template <int dim>
+template <typename Test>
+TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+                                const double first_lines, const Test &is_enough, const Random &random,
+                                const Deadline &deadline)
+{
+  const Communicator &communicator = transport.communicator;
+  LineSampler<dim> sampler(solution, transport, tolerance > 0 ? tolerance : 1e-3);
+  const double volume = communicator.sum(volume_of(solution.tiles));
+  last = {};
+  last_kind = reference.kind();
+  // Extremes sit in corners, which random points miss; the reference must get its chance there too.
+  last.points = points_inside(solution.tiles, sampler.extremes());
+  last.values = solution.values(sampler.extremes());
+  last.weights.resize(last.points.size());
+  last.line_ends.push_back(last.points.size());
+
+  TrueError error;
+  double n_lines = 0, unit = 1;
+  for (std::uint64_t batch = 0; n_lines < most_lines; ++batch) {
+    const double more = std::clamp(n_lines / 2, std::min(first_lines, largest_batch), largest_batch);
+    const std::size_t first = last.points.size();
+    Samples<dim> samples;
+    communicator.together([&] {
+      samples = sampler.draw(more, random.stream(batch));
+      append_batch(solution, samples, more / volume, last);
+      add_reference(reference, last.reference.size(), deadline, last);
+    });
+    const bool is_late = communicator.max(last.is_hurried ? 1 : 0) > 0;
+    if (is_late && batch > 0) {
+      drop_from(first, last);
+      return last.error(transport.noise(), communicator);
+    }
+    error = last.error(transport.noise(), communicator);
+    if (is_late || is_enough(error, n_lines += more))
+      break;
+    unit = batch == 0 && error.size > 0 ? error.size : unit;
+    sampler.learn(samples, line_errors(last, first, samples, unit));
+  }
+  return error;
+}
+
+template <int dim>
+double Verifier<dim>::excess(const TrueError &error) const
+{
+  return std::max(error.relative_l2, error.over_variation / variation_allowance) / tolerance;
+}
+
+template <int dim>
+Verdict Verifier<dim>::judge(const TiledFunction<dim> &solution, const Random &random,
+                             const Deadline &deadline, const double first_lines)
+{
+  // A wrong patch of area tolerance^2 can hold the whole error, and few lines would miss it.
+  const double lines_to_accept = std::clamp(0.25 / (tolerance * tolerance), 1'000., 8'000.);
+  const auto is_below = [&](const TrueError &error) {
+    const double margin = error.relative_l2 > 0 ? excess(error) * error.uncertainty / error.relative_l2
+                                                : error.uncertainty / tolerance;
+    return tolerance > 0 && excess(error) + 2.5 * margin <= 1;
+  };
+  const auto is_decided = [&](const TrueError &error, const double n_lines) {
+    if (is_below(error))
+      return n_lines >= lines_to_accept && is_precise(error);
+    // Near the tolerance, more training is cheaper than certainty.
+    const bool is_rough = n_lines < 1'500 && error.uncertainty > 0.1 * error.relative_l2;
+    return n_lines >= 2 * lines_to_accept || !(excess(error) <= 0.93 || is_rough);
+  };
+  const TrueError error =
+      sample(solution, Reference<dim>(transport), first_lines, is_decided, random, deadline);
+  return {error, excess(error), is_below(error)};
+}
+
+template <int dim>
+void Verifier<dim>::measure(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+                            const Random &random, const Deadline &deadline)
+{
+  const auto is_enough = [](const TrueError &error, const double n_lines) {
+    return n_lines >= 4'000 && is_precise(error);
+  };
+  sample(solution, reference, 1'000, is_enough, random, deadline);
+}
+
+template <int dim>
+TrueError Verifier<dim>::report(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+                                const Deadline &deadline) const
+{
+  Comparison<dim> comparison = last;
+  if (reference.kind() != last_kind)
+    transport.communicator.together([&] { add_reference(reference, 0, deadline.share(0.7), comparison); });
+  TrueError error = comparison.error(transport.noise(), transport.communicator);
+  if (solution.gradients)
+    error.relative_graph_norm = graph_norm_error(transport, solution, comparison, deadline);
+  return error;
+}
+
+template class Verifier<2>;
+template class Verifier<3>;
+} // namespace lsnn
