@@ -2,13 +2,18 @@
 
 import ast
 import json
+import math
 import re
+import sys
 from functools import reduce
 from pathlib import Path
-from typing import Any, Callable, Dict, Optional, Sequence, Tuple
+from typing import Any, Callable, Dict, List, Optional, Tuple
 
 import meshio
 import numpy as np
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "report"))
+from lsnn_report.blocks import by_blocks, forward, has_blocks  # noqa: E402
 
 Array = Any
 Field = Callable[[Array], Array]
@@ -28,7 +33,8 @@ def _calculate(formula: str, names: Dict[str, Any]) -> Array:
     for theirs, ours in (("^", "**"), ("&&", " and "), ("||", " or "), ("if(", "where(")):
         formula = formula.replace(theirs, ours)
     tree = ast.fix_missing_locations(_Vectorise().visit(ast.parse(formula.strip(), mode="eval")))
-    functions = {"atan": np.arctan, "atan2": np.arctan2, "abs": np.abs, "min": np.minimum, "max": np.maximum,
+    functions = {"atan": np.arctan, "atan2": np.arctan2, "abs": np.abs, "erf": np.vectorize(math.erf),
+                 "min": np.minimum, "max": np.maximum,
                  "every": lambda *a: 1.0 * reduce(np.logical_and, a), "some": lambda *a: 1.0 * reduce(np.logical_or, a)}
     return eval(compile(tree, "formula", "eval"), {**vars(np), **functions}, names)
 
@@ -40,48 +46,81 @@ def entry(file: Path, name: str) -> str:
     return str(["", *values, *re.findall(rf"^ *set {name} *=(.*)$", text, re.MULTILINE)][-1]).strip()
 
 
+def _defined(file: Path, name: str, known: Dict[str, Any]) -> Dict[str, Any]:
+    names = dict(known)
+    for item in filter(str.strip, re.split(r",(?= *\w+ *=[^=])", entry(file, name))):
+        key, definition = item.split("=", 1)
+        names[key.strip()] = _calculate(definition, names)
+    return names
+
+
 def formula_field(file: Path, formula: str) -> Field:
-    """With the constants of the file."""
-    constants: Dict[str, Any] = {}
-    for name, definition in re.findall(r"(\w+) *=([^,]*)", entry(file, "Constants")):
-        constants[name] = _calculate(definition, constants)
-    return lambda points: _calculate(formula, {**constants, **dict(zip("xyz", points.T))}) + np.zeros(len(points))
+    """With the constants and the definitions of the file."""
+    constants = _defined(file, "Constants", {})
+
+    def evaluate(points: Array) -> Array:
+        names = _defined(file, "Definitions", {**constants, **dict(zip("xyz", points.T))})
+        return _calculate(formula, names) + np.zeros(len(points))
+
+    return evaluate
 
 
 def exact_solution(file: Path) -> Field:
     return formula_field(file, entry(file, "Exact solution"))
 
 
-def network(directory: Path) -> Field:
-    layers = [(np.array(layer["weights"]).T, np.array(layer["biases"]))
+def network(directory: Path, plainly: bool = False) -> Field:
+    """Unless `plainly`, a network of blocks is evaluated block by block, which is much quicker."""
+    layers = [(np.array(layer["weights"]), np.array(layer["biases"]))
               for layer in json.loads((directory / "network.json").read_text())["layers"]]
-
-    def evaluate(values: Array) -> Array:
-        for weights, biases in layers[:-1]:
-            values = np.maximum(values @ weights + biases, 0)
-        return (values @ layers[-1][0] + layers[-1][1]).ravel()
-
-    return evaluate
+    if has_blocks(layers) and not plainly:
+        return lambda points: by_blocks(layers, points)
+    return lambda points: np.concatenate([forward(layers[:-1], part) @ layers[-1][0][0] + layers[-1][1]
+                                          for part in np.array_split(points, 1 + len(points) // 2048)])
 
 
 def _values(field: Field, points: Array) -> Array:
-    return np.concatenate([field(part) for part in np.array_split(points, 1 + len(points) // 2048)])
+    return np.concatenate([field(part) for part in np.array_split(points, 1 + len(points) // 2**19)])
 
 
-def _box_rule(lower: Array, upper: Array, count: int, fields: Sequence[Field]) -> Rule:
-    """Few uniform points would meet a thin layer, so the cells of a grid that a layer crosses get half the points."""
+def graded_edges(breaks: Array) -> Array:
+    """For each break, along a last axis, places that approach it geometrically from both sides."""
+    return np.add.outer(breaks, np.outer([-1, 1], 0.02 * 0.5**np.arange(32)).ravel())
+
+
+def _box_rule(lower: Array, upper: Array, count: int, exact: Field) -> Rule:
+    """Random lines along each axis. Bisection finds the solution's jumps on them, and the points crowd there."""
     dim, random = len(lower), np.random.default_rng(12345)
-    n = 512 if dim == 2 else 64
-    side = (upper - lower) / n
-    corners = lower + side * np.moveaxis(np.indices([n + 1] * dim), 0, -1)
-    crossed = np.zeros(n**dim, bool)
-    for field in fields:
-        values = _values(field, corners.reshape(-1, dim)).reshape(corners.shape[:-1])
-        cells = np.lib.stride_tricks.sliding_window_view(values, [2] * dim).reshape(n**dim, -1)
-        crossed |= np.ptp(cells, axis=1) > 0.05 * np.ptp(values)
-    counts = np.ceil(count / 2 / n**dim + crossed * count / 2 / max(1, crossed.sum())).astype(int)
-    points = np.repeat(corners[(slice(n),) * dim].reshape(-1, dim), counts, axis=0)
-    return points + side * random.random(points.shape), np.repeat(1 / counts, counts)
+    n_lines, scan = count // 200, np.linspace(1e-9, 1 - 1e-9, 129)
+    starts, axes = random.random((n_lines, dim)), np.eye(dim, dtype=bool)[np.arange(n_lines) % dim]
+    starts[np.arange(n_lines), (np.arange(n_lines) + 1) % dim] = (np.arange(n_lines) + random.random(n_lines)) / n_lines
+
+    def place(lines: Array, t: Array) -> Array:
+        return lower + (upper - lower) * np.where(axes[lines], t[:, None], starts[lines])
+
+    values = _values(exact, place(np.repeat(np.arange(n_lines), len(scan)), np.tile(scan, n_lines)))
+    values = values.reshape(n_lines, -1)
+    crossed, steps = np.nonzero(np.abs(np.diff(values)) > 0.02 * np.ptp(values))
+    left, right, at_left, at_right = scan[steps], scan[steps + 1], values[crossed, steps], values[crossed, steps + 1]
+    change = np.abs(at_right - at_left)
+    for _ in range(34 if len(crossed) else 0):
+        middle = (left + right) / 2
+        value = _values(exact, place(crossed, middle))
+        first = np.abs(value - at_left) > np.abs(at_right - value)
+        left, at_left = np.where(first, left, middle), np.where(first, at_left, value)
+        right, at_right = np.where(first, middle, right), np.where(first, value, at_right)
+    jumps = np.abs(at_right - at_left) > 0.01 * change
+
+    edges: List[Array] = [graded_edges(left[jumps]).clip(0, 1), np.tile(np.linspace(0, 1, 129), (n_lines, 1))]
+    lines = np.r_[np.repeat(crossed[jumps], edges[0].shape[1]), np.repeat(np.arange(n_lines), edges[1].shape[1])]
+    cuts = np.r_[edges[0].ravel(), edges[1].ravel()]
+    order = np.lexsort((cuts, lines))
+    lines, cuts = lines[order], cuts[order]
+    kept = np.nonzero(np.diff(cuts) > 0)[0]
+    widths = np.diff(cuts)[kept]
+    # Lines that run along the jumps never meet a thin ramp, so each axis has a say by the jumps that it crosses.
+    says = 1 + np.bincount(crossed[jumps] % dim, minlength=dim)
+    return place(lines[kept], cuts[kept] + widths * random.random(len(kept))), widths * says[lines[kept] % dim]
 
 
 def _triangle_rule(triangles: Array, areas: Array, count: int) -> Rule:
@@ -92,7 +131,7 @@ def _triangle_rule(triangles: Array, areas: Array, count: int) -> Rule:
     return triangles[chosen, 0] + np.einsum("nk,nkd->nd", shares, edges[chosen]), np.ones(count)
 
 
-def _rule(directory: Path, count: int, fields: Sequence[Field]) -> Rule:
+def _rule(directory: Path, count: int, exact: Field) -> Rule:
     """The domain is the bounding box in 3D, and the union of lsnn.vtu's quadrilaterals in 2D."""
     mesh = meshio.read(directory / "lsnn.vtu")
     dim = 3 if entry(directory / "parameters.prm", "Dimension") == "3" else 2
@@ -103,13 +142,14 @@ def _rule(directory: Path, count: int, fields: Sequence[Field]) -> Rule:
         areas = np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])) / 2
         if areas.sum() < (1 - 1e-7) * np.prod(np.ptp(points, axis=0)):
             return _triangle_rule(triangles, areas, count)
-    return _box_rule(points.min(0), points.max(0), count, fields)
+    return _box_rule(points.min(0), points.max(0), count, exact)
 
 
-def true_errors(directory: Path, count: int = 2**22, exact: Optional[Field] = None) -> Tuple[float, float]:
+def true_errors(directory: Path, count: int = 2**22, exact: Optional[Field] = None,
+                rule: Optional[Rule] = None) -> Tuple[float, float]:
     """The relative L2 error and the overshoot."""
     fields = exact or exact_solution(directory / "parameters.prm"), network(directory)
-    points, weights = _rule(directory, count, fields)
+    points, weights = rule or _rule(directory, count, fields[0])
     u, v = (_values(field, points) for field in fields)
     excess = max(0, u.min() - v.min(), v.max() - u.max())
     return float(np.sqrt(weights @ (v - u)**2 / (weights @ u**2))), float(excess / np.ptp(u))

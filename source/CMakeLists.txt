@@ -1,8 +1,7 @@
 # Each folder uses only those named before it.
 add_library(lsnn_library STATIC)
-lsnn_add_folders(lsnn_library base geometry formula network kernel optimize growth mesh transport discretization elements
-                 verification methods
-                 api)
+lsnn_add_folders(lsnn_library base geometry formula network kernel optimize growth blocks
+                 mesh transport discretization elements verification methods api)
 add_library(lsnn::lsnn ALIAS lsnn_library)
 set_target_properties(lsnn_library PROPERTIES OUTPUT_NAME lsnn EXPORT_NAME lsnn)
 target_include_directories(lsnn_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)

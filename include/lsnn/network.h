@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -19,7 +20,14 @@ struct Layer {
   std::size_t n_inputs() const { return biases.empty() ? 0 : weights.size() / biases.size(); }
 };
 
-/** A scalar function of 2 or 3 coordinates: affine layers, with ReLU after all but the last. */
+class BlockLayers;
+
+/**
+ * A scalar function of 2 or 3 coordinates: affine layers, with ReLU after all but the last.
+ *
+ * The adaptive strategy gives a narrow, deep one, with three layers for each of its blocks. That layout is
+ * recognised, and then a point costs only what its own block does.
+ */
 class Network
 {
 public:
@@ -46,7 +54,11 @@ public:
   std::vector<double> gradients(const std::vector<double> &coordinates) const;
 
 private:
+  friend class BlockLayers;
+  void find_blocks();
+
   std::vector<Layer> all_layers;
+  std::shared_ptr<const BlockLayers> blocks;
 };
 
 /** Reads a network.json. @throws InputError naming the file and the cause. */

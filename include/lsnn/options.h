@@ -59,8 +59,13 @@ struct ClassicOptions {
 
 /** The default scheme. It needs no tuning. */
 struct AdaptiveOptions {
-  double step = 0.3; ///< Length of the characteristic step, as a share of the domain's longest side.
+  double step =
+      0; ///< The characteristic step, as a share of the domain's longest side; 0: from the streamlines.
   double budget = 1; ///< Multiplies the work after which a run gives up on its tolerance.
+  /** 0: as many as are needed. 1: one network of two or three hidden layers, as with Options::hidden_layers.
+   */
+  unsigned int maximum_blocks = 0;
+  unsigned int least_rounds = 0; ///< Rounds to train even if Options::initial_network meets the tolerance.
 };
 
 /** Everything about a solve that is not the problem. */

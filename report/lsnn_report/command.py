@@ -15,7 +15,8 @@ from .traces import Tracer
 from .view import choose_plane, line_across_jump, parse_line
 
 # Only these are ever removed from figures/; the user may keep other files there.
-FIGURES = ("solutions", "errors", "traces", "breaking-hyperplanes", "partition", "convergence", "training")
+FIGURES = ("solutions", "errors", "traces", "blocks", "breaking-hyperplanes", "partition", "convergence",
+           "training")
 
 
 class Parser(argparse.ArgumentParser):
@@ -69,7 +70,9 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
         pictures.append(maps.errors(plane, errors))
     pictures.append(curves.traces(trace, tracer(trace.around_jump()), exact=tracer.exact is not None))
     if tracer.network:
-        pictures.append(maps.hyperplanes(plane, hyperplanes, solutions["lsnn"], len(tracer.network.layers) - 1))
+        if tracer.network.has_blocks:
+            pictures.append(maps.blocks(plane, Mesh(directory / "blocks.vtu", dim, dim, ("block",)), solutions["lsnn"]))
+        pictures.append(maps.hyperplanes(plane, hyperplanes, solutions["lsnn"], tracer.network.drawn_layers()))
         pictures.append(maps.partition(plane, partition))
     return pictures
 

@@ -12,6 +12,7 @@ from .style import COLOURS, LABELS, WIDTH, Picture, encode, new_figure, power_of
 from .view import AXES, Plane
 
 PIXELS = 500
+PALE = colors.LinearSegmentedColormap.from_list("pale", ["white", "#cfdfee"])
 
 
 def panels(plane: Plane, titles: list[str], colour_bar: bool = True) -> tuple[Any, list[Any]]:
@@ -90,13 +91,20 @@ def errors(plane: Plane, images: dict[str, Array]) -> Picture:
                   f"±{power_of_ten(decade / 100)}.")
 
 
+def blocks(plane: Plane, mesh: Mesh, solution: Array) -> Picture:
+    figure, (axes,) = panels(plane, ["Blocks"], colour_bar=False)
+    show(axes, solution, PALE, colors.Normalize(*value_range([solution])))
+    draw_segments(axes, plane.segments(mesh), color=COLOURS["lsnn"], linewidth=0.4)
+    return encode(figure, "blocks", f"The {len(mesh.cells):,} blocks, each with a small network of its own, over the "
+                  "LSNN solution.")
+
+
 def hyperplanes(plane: Plane, mesh: Mesh, solution: Array, hidden_layers: int) -> Picture:
     layer_of_cell = mesh.fields["layer"][mesh.cells[:, 0]]
     layers = range(1, max(hidden_layers, 1) + 1)
     figure, all_axes = panels(plane, [f"Layer {layer}" for layer in layers], colour_bar=False)
-    pale = colors.LinearSegmentedColormap.from_list("pale", ["white", "#cfdfee"])
     for axes, layer in zip(all_axes, layers):
-        show(axes, solution, pale, colors.Normalize(*value_range([solution])))
+        show(axes, solution, PALE, colors.Normalize(*value_range([solution])))
         draw_segments(axes, plane.segments(mesh, layer_of_cell == layer), color=COLOURS["lsnn"], linewidth=0.5)
     return encode(figure, "breaking-hyperplanes",
                   "The breaking hyperplanes of each hidden layer, where its neurons switch, over the LSNN solution.")

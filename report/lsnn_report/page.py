@@ -21,6 +21,7 @@ pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; font-size: .85r
 .failure { border-color: #a00; background: #fdecec }
 """
 COLUMNS = (("unknowns", "Unknowns", ",.0f"), ("relative_l2_error", "Relative L² error", ".3g"),
+           ("relative_l1_error", "Relative L¹ error", ".3g"),
            ("overshoot", "Overshoot", ".2%"), ("functional", "Functional", ".3g"),
            ("seconds", "Seconds solving", ",.2f"), ("seconds_measuring", "Seconds measuring", ",.2f"))
 
@@ -45,6 +46,9 @@ def summary(results: Results) -> list[str]:
     for name, method in results.methods.items():
         parts.append(element("p", f"{LABELS[name]}: {method.reason or method.status}. "
                              f"Reference: {method.error_reference}.", 'class="note"'))
+        if method.numbers["blocks"] > 1:
+            parts.append(element("p", f"The unknowns of {LABELS[name]} are the trained weights of its "
+                                 f"{method.numbers['blocks']:,.0f} blocks.", 'class="note"'))
         parts += [element("p", f"{LABELS[name]} warning: {warning}", 'class="warning"') for warning in method.warnings]
         if not method.has_vtu:
             parts.append(element("p", f"{LABELS[name]} was stopped before it wrote {name}.vtu, so its solution is not "

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .blocks import by_blocks, forward, has_blocks
+
 Array = NDArray[Any]
 
 METHODS = ("lsnn", "lsfem", "dg")
-FIGURES_OF_MERIT = ("unknowns", "iterations", "seconds", "seconds_measuring", "relative_l2_error", "overshoot",
-                    "functional")
+FIGURES_OF_MERIT = ("unknowns", "iterations", "seconds", "seconds_measuring", "relative_l2_error", "relative_l1_error",
+                    "overshoot", "functional", "blocks")
 
 
 class BadInput(Exception):
@@ -53,15 +55,20 @@ class Network:
             widths = [dimension] + [len(biases) for _, biases in self.layers]
             if widths[-1] != 1 or [w.shape for w, _ in self.layers] != list(zip(widths[1:], widths)):
                 raise ValueError("the sizes of its layers do not fit")
+        self.path = path
+        self.has_blocks = has_blocks(self.layers)
+
+    def drawn_layers(self) -> int:
+        """The hidden layers whose breaking hyperplanes are written."""
+        return 2 if self.has_blocks else len(self.layers) - 1
 
     def __call__(self, points: Array) -> Array:
-        return np.concatenate([self._evaluate(part) for part in np.array_split(points, 1 + len(points) // 1000)])
-
-    def _evaluate(self, points: Array) -> Array:
-        for weights, biases in self.layers[:-1]:
-            points = np.maximum(points @ weights.T + biases, 0)
+        if self.has_blocks:
+            with reading(self.path):
+                return by_blocks(self.layers, points)
         weights, biases = self.layers[-1]
-        return np.asarray(points @ weights[0] + biases[0])
+        return np.concatenate([forward(self.layers[:-1], part) @ weights[0] + biases[0]
+                               for part in np.array_split(points, 1 + len(points) // 1000)])
 
 
 @dataclass
@@ -120,6 +127,7 @@ def read_results(directory: Path) -> Results:
             methods[name] = Method(str(entry["status"]), str(entry.get("reason", "")), str(entry["error_reference"]),
                                    [str(warning) for warning in entry.get("warnings", [])],
                                    {key: number(entry.get(key)) for key in FIGURES_OF_MERIT}, history[name], has_vtu)
+            methods[name].numbers["unknowns"] = number(entry.get("trained_weights", entry.get("unknowns")))
         failures = {name: str(message) for name, message in summary.get("failures", {}).items()}
     with reading(directory / "parameters.prm"):
         parameters = (directory / "parameters.prm").read_text(encoding="utf-8", errors="replace")

@@ -5,6 +5,7 @@
 #include "discretization/classic_rows.h"
 #include "discretization/distributed_functional.h"
 #include "methods/option_checks.h"
+#include "network/block_layers.h"
 #include "network/initialization.h"
 
 #include <numeric>
@@ -73,8 +74,11 @@ double Functional<dim>::value_and_gradient(const Network &network, std::vector<d
   Implementation &self = *implementation;
   const Network mapped = self.in_frame(network);
   if (!self.kernel || self.kernel_shape != network.hidden_layers()) {
+    // The walls between blocks are too steep for single precision.
+    const Precision precision =
+        BlockLayers::of(network) != nullptr ? Precision::double_precision : self.precision;
     self.kernel_shape = network.hidden_layers();
-    self.kernel.emplace(self.rows, self.kernel_shape, self.precision, self.communicator);
+    self.kernel.emplace(self.rows, self.kernel_shape, precision, self.communicator);
   }
   const double loss = (*self.kernel)(mapped.parameters(), gradient);
 

@@ -110,10 +110,13 @@ void Console::show_table(const Summaries &summaries)
   say(format("\n%-7s %10s %9s %10s %10s  %s", "method", "unknowns", "seconds", "L2 error", "overshoot",
              "status"));
   for (const auto &[name, summary] : summaries)
-    say(format("%-7s %10zu %9.2f %10.4g %9.2f%%  %s", name.c_str(), summary.unknowns, summary.seconds,
-               summary.relative_l2_error, 100 * summary.overshoot, to_string(summary.status).c_str()));
+    say(format("%-7s %10zu %9.2f %10.4g %9.2f%%  %s", name.c_str(),
+               summary.trained_weights.value_or(summary.unknowns), summary.seconds, summary.relative_l2_error,
+               100 * summary.overshoot, to_string(summary.status).c_str()));
   say("");
   for (const auto &[name, summary] : summaries) {
+    if (summary.blocks > 1U)
+      say(name + format(": %zu blocks; the unknowns are their trained weights", *summary.blocks));
     if (summary.relative_graph_error)
       say(name + format(": graph-norm error %.4g", *summary.relative_graph_error));
     if (const auto &grid = summary.grid_errors)

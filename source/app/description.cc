@@ -52,7 +52,7 @@ std::string describe(const Settings &settings, const Transport<dim> &transport, 
   line("Cells", format("%u in the coarse mesh%s", transport.domain.n_cells(),
                        transport.domain.is_curved() ? ", with a curved boundary" : ""));
   line("Inflow boundary", describe_inflow(boundary, inspection));
-  for (const NamedConstant &constant : settings.constants)
+  for (const NamedFormula &constant : settings.constants)
     line("Constant", constant.name + format(" = %.10g", constant.value.constant().value_or(0)));
   line("Velocity", "speed " + describe(inspection.speed));
   line("Reaction", describe(inspection.reaction));

@@ -39,8 +39,15 @@ void check_same_problem(const Checkpoint &checkpoint, const Job &job)
 {
   std::map<std::string, std::string> now = deciding_parameters(job);
   std::string differences;
-  for (const auto &[entry, then] : checkpoint.parameters)
-    if (without_spaces(now[entry]) != without_spaces(then))
+  // Version 1 knew no blocks, and recorded the step that `auto` now gives one network.
+  const auto &saved = checkpoint.parameters;
+  const auto is_former_default = [&](const std::string &entry, const std::string &then) {
+    return entry == "LSNN/Adaptive/Step" && then == "0.3" && now[entry] == "auto" &&
+           std::none_of(saved.begin(), saved.end(),
+                        [](const auto &pair) { return pair.first == "LSNN/Adaptive/Maximum blocks"; });
+  };
+  for (const auto &[entry, then] : saved)
+    if (without_spaces(now[entry]) != without_spaces(then) && !is_former_default(entry, then))
       differences += format("%s was '%s' and is now '%s'; ", entry.c_str(), then.c_str(), now[entry].c_str());
   if (!differences.empty())
     throw InputError("it belongs to a different problem: " + differences +

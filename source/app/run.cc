@@ -9,6 +9,7 @@
 #include "methods/finite_elements.h"
 #include "methods/option_checks.h"
 #include "methods/run_method.h"
+#include "output/network_pictures.h"
 #include "output/pictures.h"
 #include "output/snapshots.h"
 #include "verification/boundary_inspection.h"
@@ -100,7 +101,7 @@ private:
     if (summary.status == Status::interrupted) {
       communicator.on_root([&] {
         std::filesystem::remove(directory.staged(name + ".vtu"));
-        for (const char *picture : {"partition.vtu", "breaking-hyperplanes.vtu"})
+        for (const char *picture : {"partition.vtu", "blocks.vtu", "breaking-hyperplanes.vtu"})
           if (result.network)
             std::filesystem::remove(directory.staged(picture));
       });
@@ -112,6 +113,7 @@ private:
     if (result.network) {
       write_vtu(partition_patches(result.solution.tiles, result.indicator, communicator.rank()),
                 directory.staged("partition.vtu"), communicator);
+      write_vtu(block_patches(transport, *result.network), directory.staged("blocks.vtu"), communicator);
       write_vtu(hyperplane_patches(transport, result.solution.tiles, *result.network,
                                    result.writing.share(0.7), summary.warnings),
                 directory.staged("breaking-hyperplanes.vtu"), communicator);

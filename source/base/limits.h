@@ -6,11 +6,14 @@
 namespace lsnn::limits
 {
 constexpr std::size_t width = 100'000;
-constexpr std::size_t hidden_layers = 64;
-constexpr std::size_t network_parameters = 4'000'000;
-constexpr std::size_t network_file_bytes = std::size_t{256} << 20U;
+/** Of a network that is trained as a whole. */
+constexpr std::size_t hidden_layers = 64, dense_parameters = 4'000'000;
+constexpr std::size_t blocks = 20'000;
+/** Of any network. A block takes three layers. */
+constexpr std::size_t network_layers = 65'536, network_parameters = 32'000'000;
+constexpr std::size_t network_file_bytes = std::size_t{512} << 20U;
 constexpr std::size_t checkpoint_bytes = std::size_t{512} << 20U;
-constexpr std::size_t json_values = 20'000'000;
+constexpr std::size_t json_values = 40'000'000;
 constexpr std::size_t json_nesting = 32;
 constexpr double integration_points = 2e8;
 constexpr std::size_t mesh_file_bytes = std::size_t{256} << 20U;

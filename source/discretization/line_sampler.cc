@@ -43,6 +43,16 @@ TilePoint<dim> clamped(TilePoint<dim> place)
   return place;
 }
 
+/** A network may jump exactly on a tile's face, at a seam. So its probes look a little beyond. */
+template <int dim>
+TilePoint<dim> probe_at(const TiledFunction<dim> &function, TilePoint<dim> place)
+{
+  place = clamped(place);
+  for (int d = 0; d < dim && !function.degree; ++d)
+    place.unit[d] += place.unit[d] == 0 ? -1e-7 : place.unit[d] == 1 ? 1e-7 : 0;
+  return place;
+}
+
 /** Bisects all lines together, and records the smallest intervals that are still steep. */
 template <int dim, typename Place>
 void find_layers(const TiledFunction<dim> &function, const Place &place, const double noise,
@@ -147,7 +157,7 @@ void LineSampler<dim>::survey(const double tolerance)
   TilePoints<dim> probes(lattice.size());
   for (Stratum &stratum : strata) {
     for (std::size_t i = 0; i < lattice.size(); ++i)
-      probes[i] = clamped(place(stratum, lattice[i]));
+      probes[i] = probe_at(function, place(stratum, lattice[i]));
     const std::vector<double> values = function.values(probes);
     const auto [low, high] = std::minmax_element(values.begin(), values.end());
     if (*low < range.least)
@@ -259,7 +269,7 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
     }
   }
   const auto on_line = [&](const Line<dim> &line, const double t) {
-    return clamped(place(strata[line.stratum], line.at(t)));
+    return probe_at(function, place(strata[line.stratum], line.at(t)));
   };
   find_layers(function, on_line, noise, negligible, lines);
 

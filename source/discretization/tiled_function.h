@@ -16,6 +16,8 @@ struct TiledFunction {
   std::function<std::vector<double>(const std::vector<double> &)> gradients;
   /** The polynomial degree in each tile, or none for a network. */
   std::optional<unsigned int> degree;
+  /** Points of the domain, on any rank's tiles, at which the solution was seen to be greatest or least. */
+  Points<dim> peaks;
 
   std::vector<double> values(const TilePoints<dim> &points) const { return evaluate(tiles, points); }
 };

@@ -24,27 +24,44 @@ bool takes_steps(const Operation operation)
          (operation >= Operation::floor && operation <= Operation::round_half_away);
 }
 
+/**
+ * The root, and the parts that may be confined to a small place: those that are constant piece by piece,
+ * exponentials, and products of these. Of a product, the factors are left out, since they are less confined.
+ */
+std::vector<ExpressionGraph::Index> nodes_to_watch(const ExpressionGraph &graph,
+                                                   const ExpressionGraph::Index root)
+{
+  std::vector<bool> is_stepwise(graph.size()), is_confined(graph.size()), is_used_alone(graph.size());
+  for (std::size_t i = 0; i < graph.size(); ++i) {
+    const Operation operation = graph[i].operation;
+    const auto *const operands = graph[i].operands.begin(), *const end = operands + n_operands(operation);
+    is_stepwise[i] =
+        takes_steps(operation) || (operation != Operation::coordinate &&
+                                   std::all_of(operands + (operation == Operation::select ? 1 : 0), end,
+                                               [&](const auto k) { return is_stepwise[k]; }));
+    const bool is_product = (operation == Operation::multiply || operation == Operation::logical_and) &&
+                            is_confined[operands[0]] && is_confined[operands[1]];
+    is_confined[i] = is_stepwise[i] || operation == Operation::exp || is_product;
+    for (const auto *k = operands; k != end; ++k)
+      is_used_alone[*k] = is_used_alone[*k] || !is_product;
+  }
+  std::vector<ExpressionGraph::Index> nodes;
+  for (std::size_t i = 0; i < graph.size(); ++i)
+    if (!graph.is_constant(i) && (i == root || (is_confined[i] && is_used_alone[i])))
+      nodes.push_back(i);
+  return nodes;
+}
+
 class FormulaSurvey
 {
 public:
   FormulaSurvey(const Formula &formula, const std::function<Vertex(const Vertex &)> &to_physical)
-      : root(graph.import(formula.graph, formula.root)), to_physical(to_physical), ranges(graph.size()),
-        spots(graph.size()), values(graph.size())
+      : root(graph.import(formula.graph, formula.root)), to_physical(to_physical),
+        watched(nodes_to_watch(graph, root)), ranges(graph.size()), spots(graph.size()), values(graph.size())
   {
-    std::vector<bool> is_stepwise(graph.size());
-    for (Index i = 0; i < graph.size(); ++i) {
-      const auto &[operation, operands, value] = graph[i];
-      const auto *const first = operands.begin() + (operation == Operation::select ? 1 : 0);
-      is_stepwise[i] =
-          takes_steps(operation) || (operation != Operation::coordinate &&
-                                     std::all_of(first, operands.begin() + n_operands(operation),
-                                                 [&](const Index operand) { return is_stepwise[operand]; }));
-      if (operation == Operation::coordinate)
-        coordinates[operands[0]] = 1;
-      else if (operation != Operation::constant &&
-               (is_stepwise[i] || operation == Operation::exp || i == root))
-        watched.push_back(i);
-    }
+    for (Index i = 0; i < graph.size(); ++i)
+      if (graph[i].operation == Operation::coordinate)
+        coordinates[graph[i].operands[0]] = 1;
   }
 
   Findings run(const std::vector<Patch> &patches)

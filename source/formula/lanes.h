@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/vectorised.h"
+
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -10,28 +12,68 @@ namespace lsnn
 constexpr std::size_t n_lanes = 16;
 
 /** One number for each of several streamlines. Loops over them become vector instructions. */
-struct alignas(64) Lanes : std::array<double, n_lanes> {
+struct alignas(64) Lanes {
+  /** Unlike an array, such vectors stay in registers, and are filled and copied by wide stores. */
+  using Quad = double __attribute__((vector_size(32), may_alias));
+  static constexpr std::size_t n_quads = n_lanes / 4;
+
+  LSNN_INLINED Lanes() { fill(0); }
+  LSNN_INLINED Lanes(const Lanes &other) { *this = other; }
+  LSNN_INLINED Lanes &
+  operator=(const Lanes &other) // NOLINT(cert-oop54-cpp, bugprone-unhandled-self-assignment)
+  {
+    for (std::size_t q = 0; q < n_quads; ++q)
+      quads()[q] = other.quads()[q];
+    return *this;
+  }
+  ~Lanes() = default;
+
+  LSNN_INLINED void fill(const double value)
+  {
+    for (std::size_t q = 0; q < n_quads; ++q)
+      quads()[q] = Quad{value, value, value, value};
+  }
+  double &operator[](const std::size_t l) { return values[l]; }
+  double operator[](const std::size_t l) const { return values[l]; }
+  Quad *quads() { return reinterpret_cast<Quad *>(values.data()); }
+  const Quad *quads() const { return reinterpret_cast<const Quad *>(values.data()); }
+
   template <typename Function>
-  static Lanes of(const Function &function)
+  LSNN_INLINED static Lanes of(const Function &function)
   {
     Lanes result;
-#pragma GCC unroll 1
+#pragma GCC unroll 4
     for (std::size_t l = 0; l < n_lanes; ++l)
       result[l] = function(l);
     return result;
   }
-  static Lanes all(const double value)
+  LSNN_INLINED static Lanes all(const double value)
   {
     return of([value](std::size_t) { return value; });
   }
-  void add_product(const double factor, const Lanes &a, const Lanes &b)
+  LSNN_INLINED void add_product(const double factor, const Lanes &a, const Lanes &b)
   {
-    *this = of([&](const std::size_t l) { return (*this)[l] + factor * a[l] * b[l]; });
+    for (std::size_t q = 0; q < n_quads; ++q)
+      quads()[q] += factor * a.quads()[q] * b.quads()[q];
   }
+
+private:
+  std::array<double, n_lanes> values;
 };
 
+/** The sum over j from `first` to `last` of a[j] * b[k - j], each times j if `is_weighted`. */
+template <bool is_weighted = false>
+LSNN_INLINED Lanes convolve(const Lanes *const a, const Lanes *const b, const unsigned int k,
+                            const unsigned int first, const unsigned int last)
+{
+  Lanes sum;
+  for (unsigned int j = first; j <= last; ++j)
+    sum.add_product(is_weighted ? j : 1, a[j], b[k - j]);
+  return sum;
+}
+
 /** log2 |x| to within 0.09, read off the number's bits. It is -1023 for 0. */
-inline double rough_log2(const double x)
+LSNN_INLINED double rough_log2(const double x)
 {
   std::uint64_t bits = 0;
   std::memcpy(&bits, &x, sizeof x);
@@ -43,7 +85,7 @@ inline double rough_log2(const double x)
 }
 
 /** The inverse of rough_log2(), for results within the range of doubles. */
-inline double rough_exp2(const double exponent)
+LSNN_INLINED double rough_exp2(const double exponent)
 {
   double x = (exponent + 1023) * 0x1p41 + 0x1p52;
   std::uint64_t bits = 0;
@@ -53,18 +95,19 @@ inline double rough_exp2(const double exponent)
   return x;
 }
 
-inline Lanes evaluate_series(const Lanes *const c, const unsigned int degree, const Lanes &t)
+LSNN_INLINED Lanes evaluate_series(const Lanes *const c, const unsigned int degree, const Lanes &t)
 {
   Lanes sum = c[degree];
   for (unsigned int k = degree; k-- > 0;)
-    sum = Lanes::of([&](const std::size_t l) { return sum[l] * t[l] + c[k][l]; });
+    for (std::size_t q = 0; q < Lanes::n_quads; ++q)
+      sum.quads()[q] = sum.quads()[q] * t.quads()[q] + c[k].quads()[q];
   return sum;
 }
 
 /** A bound of how far the series moves from its first value before t. */
-inline Lanes series_reach(const Lanes *const c, const unsigned int degree, const Lanes &t)
+LSNN_INLINED Lanes series_reach(const Lanes *const c, const unsigned int degree, const Lanes &t)
 {
-  Lanes sum{};
+  Lanes sum = Lanes::all(0);
   for (unsigned int k = degree; k > 0; --k)
     sum = Lanes::of([&](const std::size_t l) { return (sum[l] + std::abs(c[k][l])) * t[l]; });
   return sum;
@@ -74,7 +117,8 @@ inline Lanes series_reach(const Lanes *const c, const unsigned int degree, const
  * log2 of the step over which each of the last two terms of a series stays below 2^log_accuracy times one of
  * its first three. Two are needed, since symmetry can make every other one vanish.
  */
-inline Lanes log_step_of_series(const Lanes *const c, const unsigned int order, const double log_accuracy)
+LSNN_INLINED Lanes log_step_of_series(const Lanes *const c, const unsigned int order,
+                                      const double log_accuracy)
 {
   const double n = order;
   const std::array<double, 4> inverse{1 / n, 1 / (n - 1), 1 / (n - 2), 1 / (n - 3)};

@@ -14,14 +14,15 @@ bool is_logical(const SeriesProgram::Term &term)
   return term.operation == Operation::logical_and || term.operation == Operation::logical_or;
 }
 
-Lanes linear_part(const SeriesProgram::Term &term, const Lanes &a, const Lanes &b, const double offset)
+LSNN_INLINED Lanes linear_part(const SeriesProgram::Term &term, const Lanes &a, const Lanes &b,
+                               const double offset)
 {
   const double first = term.factors[0], second = term.factors[1];
   return second == 0 ? Lanes::of([&](const std::size_t l) { return first * a[l] + offset; })
                      : Lanes::of([&](const std::size_t l) { return first * a[l] + second * b[l] + offset; });
 }
 
-Lanes choose(const Lanes &condition, const Lanes &a, const Lanes &b)
+LSNN_INLINED Lanes choose(const Lanes &condition, const Lanes &a, const Lanes &b)
 {
   return Lanes::of([&](const std::size_t l) {
     const double if_true = a[l], if_false = b[l];
@@ -30,7 +31,7 @@ Lanes choose(const Lanes &condition, const Lanes &a, const Lanes &b)
 }
 
 template <Operation operation>
-Lanes compute_all(const Lanes &a, const Lanes &b)
+LSNN_INLINED Lanes compute_all(const Lanes &a, const Lanes &b)
 {
   return Lanes::of([&](const std::size_t l) { return compute(operation, a[l], b[l], 0); });
 }
@@ -38,16 +39,17 @@ Lanes compute_all(const Lanes &a, const Lanes &b)
 
 Series::Series(const SeriesProgram &program, const unsigned int dimension)
     : program(program), dimension(dimension), coefficients(program.terms.size() * (program.order + 1)),
-      live(program.terms.size(), Lanes::all(1)), moving(program.terms.size())
+      live(program.terms.size(), Lanes::all(1)), dormant(program.terms.size()), moving(program.terms.size())
 {
   for (std::size_t i = 0; i < program.terms.size(); ++i) {
     const SeriesProgram::Term &term = program.terms[i];
     of(i)[0].fill(term.value);
-    branches = branches || term.rule == Rule::select || term.rule == Rule::frozen;
+    branches =
+        branches || term.rule == Rule::select || term.rule == Rule::frozen || term.varying.lower > -HUGE_VAL;
   }
 }
 
-void Series::evaluate(const std::size_t i, const std::size_t n)
+LSNN_INLINED void Series::evaluate(const std::size_t i, const std::size_t n)
 {
   const SeriesProgram::Term &term = program.terms[i];
   const Lanes &a = *of(term.operands[0]), &b = *of(term.operands[1]);
@@ -64,6 +66,9 @@ void Series::evaluate(const std::size_t i, const std::size_t n)
     result = compute_all<Operation::less>(a, b);
   else if (term.operation == Operation::less_equal)
     result = compute_all<Operation::less_equal>(a, b);
+  else if (term.operation == Operation::exp)
+    for (std::size_t l = 0; l < n; ++l)
+      result[l] = a[l] < -700 ? 0 : std::exp(a[l]); // which spares the library's slow report of an underflow
   else if (term.operation == Operation::sqrt)
     result = compute_all<Operation::sqrt>(a, b);
   else if (term.rule != Rule::constant) {
@@ -74,12 +79,34 @@ void Series::evaluate(const std::size_t i, const std::size_t n)
   }
 }
 
-void Series::find_live_terms()
+LSNN_INLINED void Series::find_dormant_terms()
 {
-  std::fill(live.begin(), live.end(), Lanes{});
+  for (std::size_t i = dimension; i < program.terms.size(); ++i) {
+    const SeriesProgram::Term &term = program.terms[i];
+    const std::size_t a = term.operands[0];
+    const Enclosure varying = term.varying;
+    if (term.rule == Rule::frozen)
+      dormant[i] = compute_all<Operation::equal>(*of(i), Lanes());
+    else if (term.rule == Rule::product)
+      dormant[i] = compute_all<Operation::max>(dormant[a], dormant[term.operands[1]]);
+    else if (term.rule == Rule::linear && term.factors[1] == 0 && term.value == 0)
+      dormant[i] = dormant[a];
+    else if (term.rule == Rule::sech || (term.rule == Rule::chain && term.operation == Operation::exp))
+      dormant[i] = Lanes::of([&, &at_a = *of(a)](const std::size_t l) {
+        return at_a[l] < varying.lower ? 1. : at_a[l] > varying.upper ? 1. : 0.;
+      });
+  }
+}
+
+LSNN_INLINED void Series::find_live_terms()
+{
+  for (Lanes &flags : live)
+    flags.fill(0);
   for (const std::size_t result : program.results)
     live[result].fill(1);
-  const auto pass_on = [&](const std::size_t from, const std::size_t to, const auto &condition) {
+  const auto pass_on = [&](const std::size_t from, const std::size_t to, const auto &condition)
+      __attribute__((always_inline))
+  {
     live[to] = Lanes::of([&](const std::size_t l) {
       const double passed = live[from][l];
       return std::max(live[to][l], condition(l) ? passed : 0.);
@@ -95,6 +122,9 @@ void Series::find_live_terms()
       pass_on(i, a, always);
       pass_on(i, b, [&](const std::size_t l) { return at_a[l] != 0; });
       pass_on(i, term.operands[2], [&](const std::size_t l) { return at_a[l] == 0; });
+    } else if (term.rule == Rule::product) {
+      pass_on(i, a, [&](const std::size_t l) { return dormant[a][l] >= dormant[b][l]; });
+      pass_on(i, b, [&](const std::size_t l) { return dormant[a][l] == 0; });
     } else if (is_logical(term)) {
       // One operand that decides the result is enough to watch.
       const bool decisive = term.operation == Operation::logical_or;
@@ -112,18 +142,19 @@ LSNN_VECTORISED void Series::start(const std::size_t n)
 {
   for (std::size_t i = dimension; i < program.terms.size(); ++i)
     evaluate(i, n);
-  if (branches)
+  if (branches) {
+    find_dormant_terms();
     find_live_terms();
+  }
 }
 
-void Series::expand(const std::size_t i, const unsigned int k)
+LSNN_INLINED void Series::expand(const std::size_t i, const unsigned int k)
 {
   const SeriesProgram::Term &term = program.terms[i];
   const Lanes *const a = of(term.operands[0]), *const b = of(term.operands[1]);
   const unsigned int degree_a = program.terms[term.operands[0]].degree,
                      degree_b = program.terms[term.operands[1]].degree;
   Lanes *const result = of(i);
-  Lanes sum{};
   switch (term.rule) {
   case Rule::linear:
     result[k] = linear_part(term, a[k], b[k], 0);
@@ -132,21 +163,19 @@ void Series::expand(const std::size_t i, const unsigned int k)
     result[k] = choose(a[0], b[k], of(term.operands[2])[k]);
     break;
   case Rule::product:
-    for (unsigned int j = k - std::min(k, degree_b); j <= std::min(k, degree_a); ++j)
-      sum.add_product(1, a[j], b[k - j]);
-    result[k] = sum;
+    result[k] = convolve(a, b, k, k - std::min(k, degree_b), std::min(k, degree_a));
+    if (branches)
+      result[k] = choose(dormant[i], Lanes(), result[k]);
     break;
-  case Rule::quotient:
-    for (unsigned int j = 1; j <= std::min(k, degree_b); ++j)
-      sum.add_product(1, b[j], result[k - j]);
+  case Rule::quotient: {
+    const Lanes sum = convolve(b, result, k, 1, std::min(k, degree_b));
     result[k] = Lanes::of([&](const std::size_t l) { return (a[k][l] - sum[l]) / b[0][l]; });
     break;
+  }
   default: {
-    const bool has_two = term.slopes[0] != term.slopes[1];
-    for (unsigned int j = 1; j <= std::min(k, degree_a); ++j)
-      sum.add_product(j, a[j], of(term.slopes[0])[k - j]);
-    for (unsigned int j = 1; has_two && j <= std::min(k, degree_b); ++j)
-      sum.add_product(j, b[j], of(term.slopes[1])[k - j]);
+    Lanes sum = convolve<true>(a, of(term.slopes[0]), k, 1, std::min(k, degree_a));
+    if (term.slopes[0] != term.slopes[1])
+      sum.add_product(1, Lanes::all(1), convolve<true>(b, of(term.slopes[1]), k, 1, std::min(k, degree_b)));
     const Enclosure varying = term.varying;
     const double factor = 1. / k, earlier = k > 1 ? 1 : 0;
     moving[i] = Lanes::of([&](const std::size_t l) {
@@ -154,7 +183,10 @@ void Series::expand(const std::size_t i, const unsigned int k)
       const double in_range = a[0][l] < varying.lower ? 0 : a[0][l] > varying.upper ? 0 : change;
       return in_range != 0 ? 1. : 0.;
     });
-    result[k] = choose(moving[i], Lanes::of([&](const std::size_t l) { return factor * sum[l]; }), Lanes{});
+    result[k] = Lanes::of([&](const std::size_t l) {
+      const double value = factor * sum[l];
+      return moving[i][l] != 0 ? value : 0.;
+    });
   }
   }
 }
@@ -163,7 +195,7 @@ LSNN_VECTORISED void Series::expand(const Lanes &rate)
 {
   for (unsigned int k = 1; k <= program.order; ++k) {
     const double factor = 1. / k;
-    for (std::size_t i = 0; i < program.terms.size(); ++i)
+    for (std::size_t i = 0, n = program.terms.size(); i < n; ++i)
       if (k > program.terms[i].degree)
         continue;
       else if (i >= dimension)
@@ -179,7 +211,9 @@ LSNN_VECTORISED Lanes Series::log_accurate_step(const double log_accuracy, const
 {
   const Lanes unlimited = Lanes::all(1e3);
   Lanes least = unlimited;
-  const auto limit = [&](const std::size_t term, const Lanes &where, const double accuracy) {
+  const auto limit = [&](const std::size_t term, const Lanes &where, const double accuracy)
+      __attribute__((always_inline))
+  {
     const Lanes allowed = choose(where, log_step_of_series(of(term), program.order, accuracy), unlimited);
     least = compute_all<Operation::min>(least, allowed);
   };
@@ -201,7 +235,7 @@ LSNN_VECTORISED Lanes Series::log_accurate_step(const double log_accuracy, const
 }
 
 /** Between these, the guard's term changes nothing. They leave room for rounding. */
-std::array<Lanes, 2> Series::bounds(const SeriesProgram::Guard &guard) const
+LSNN_INLINED std::array<Lanes, 2> Series::bounds(const SeriesProgram::Guard &guard) const
 {
   using Kind = SeriesProgram::Guard::Kind;
   const Lanes &value = *of(guard.term);

@@ -35,6 +35,7 @@ public:
 
 private:
   void evaluate(std::size_t term, std::size_t n);
+  void find_dormant_terms();
   void find_live_terms();
   void expand(std::size_t term, unsigned int k);
   std::array<Lanes, 2> bounds(const SeriesProgram::Guard &guard) const;
@@ -45,6 +46,8 @@ private:
   std::vector<Lanes> coefficients;
   /** 1 where a term matters. One in a branch that is not taken may be singular, or not a number. */
   std::vector<Lanes> live;
+  /** 1 where a term is as good as 0 until a guard ends the step. Then what it multiplies does not matter. */
+  std::vector<Lanes> dormant;
   /** For chains: 1 once the argument has moved. The slope at a constant argument may be 0/0. */
   std::vector<Lanes> moving;
 };

@@ -6,8 +6,8 @@ namespace lsnn
 {
 namespace
 {
-/** exp(a) counts as constant where it is below exp(-30), or 1e-13, of its peak; tanh(a) as near to 1. */
-constexpr double negligible_exponent = 30;
+/** exp(a) counts as constant where it is below exp(-26), or 5e-12, of its peak; tanh(a) as near to 1. */
+constexpr double negligible_exponent = 26;
 
 /** Upper bounds of all nodes, from parts of the domain, since one box overestimates too much. */
 std::vector<double> upper_bounds(const ExpressionGraph &graph, const Box &domain)

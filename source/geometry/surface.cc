@@ -1,5 +1,7 @@
 #include "geometry/surface.h"
 
+#include "base/random.h"
+
 namespace lsnn
 {
 namespace
@@ -143,10 +145,25 @@ std::vector<Span> Surface::parts_inside(const Vertex &from, const Vertex &to) co
 
 bool Surface::holds(const Vertex &point) const
 {
+  if (is_box())
+    return Box::whole_frame(dimension).contains(point);
   // Slanted, so that the ray runs within no axis-parallel face.
   const std::vector<Span> parts =
       parts_inside(point, along(point, 1, {1, 0.4871, dimension == 3 ? 0.2713 : 0}));
   return !parts.empty() && parts[0].first == 0;
+}
+
+std::vector<Vertex> Surface::scattered_points(const unsigned int n_lines) const
+{
+  Random random(0);
+  std::vector<Vertex> points;
+  for (unsigned int i = 0; i < n_lines; ++i) {
+    Vertex from = Box::whole_frame(dimension).at({0, random.uniform(), random.uniform()}), to = from;
+    from[0] = -(to[0] = 2);
+    for (const Span &span : parts_inside(from, to))
+      points.push_back(between(from, span.first + random.uniform(0.01, 0.99) * span.length(), to));
+  }
+  return points;
 }
 
 bool Surface::may_cut(const Box &box) const

@@ -32,6 +32,9 @@ public:
 
   bool holds(const Vertex &point) const;
 
+  /** Always the same points, spread over the domain on so many lines, and off its boundary. */
+  std::vector<Vertex> scattered_points(unsigned int n_lines) const;
+
   /** Whether a face may pass through the box. For the frame's own box, none does. */
   bool may_cut(const Box &box) const;
 

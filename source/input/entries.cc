@@ -1,4 +1,5 @@
 #include "input/entries.h"
+#include "base/limits.h"
 
 namespace lsnn
 {
@@ -35,7 +36,7 @@ std::vector<std::string> generator_names()
       "moebius torus");
 }
 
-/** An entry can use those above it: Dimension and Constants precede the formulas. */
+/** An entry can use those above it: Dimension, Constants and Definitions precede the formulas. */
 std::vector<Entry> declare_entries()
 {
   using namespace kinds;
@@ -67,6 +68,8 @@ std::vector<Entry> declare_entries()
 
       entry("Problem/Constants", constants(), FIELD(constants),
             "Named numbers for the formulas. Each can use those before it."),
+      entry("Problem/Definitions", definitions(), FIELD(definitions),
+            "Named formulas for the entries below. Each can use the constants, and those before it."),
       entry("Problem/Velocity", vector_expression(), FIELD(velocity),
             "The field beta in beta.grad(u) + gamma u = f. Required."),
       entry("Problem/Reaction", expression(), FIELD(reaction), "The coefficient gamma."),
@@ -89,9 +92,17 @@ std::vector<Entry> declare_entries()
       entry("LSNN/Snapshot interval", integer(0), FIELD(snapshot_interval),
             "The least number of optimiser steps between the pictures of snapshots.pvd; 0: none."),
 
-      entry("LSNN/Adaptive/Step", positive(), FIELD(options.adaptive.step),
-            "The length of the characteristic step, as a share of the domain's longest side, up to 0.5. A "
-            "shorter one lowers the graph-norm error, and takes longer to reach the same L2 error."),
+      entry("LSNN/Adaptive/Step", positive_or_auto(), FIELD(options.adaptive.step),
+            "The length of the characteristic step, as a share of the domain's longest side, up to 0.5; "
+            "auto: a "
+            "quarter of the mean streamline, or 0.3 for one network."),
+      entry(
+          "LSNN/Adaptive/Maximum blocks", count_or_auto(limits::blocks),
+          FIELD(options.adaptive.maximum_blocks),
+          "How many small networks may share the domain; 1: one network of the paper's depth, as with Hidden "
+          "layers that are given."),
+      entry("LSNN/Adaptive/Least rounds", integer(0, 1000), FIELD(options.adaptive.least_rounds),
+            "Rounds to train even if the Initial network meets the tolerance."),
       entry("LSNN/Adaptive/Budget", positive(), FIELD(options.adaptive.budget),
             "Multiplies the work after which a run gives up on its tolerance."),
 

@@ -8,10 +8,11 @@ namespace lsnn
 {
 Expression::Expression() : Expression("0", 0) {}
 
-Expression::Expression(const std::string &text, const unsigned int dimension, const Constants &constants)
+Expression::Expression(const std::string &text, const unsigned int dimension, const Constants &constants,
+                       const Definitions &definitions)
     : formula(trim(plain_symbols(text)))
 {
-  const ParsedExpression parsed = parse_expression(formula, dimension, constants);
+  const ParsedExpression parsed = parse_expression(formula, dimension, constants, definitions);
   doubt = parsed.warning;
   const auto pruned = std::make_shared<Formula>();
   pruned->root = pruned->graph.import(parsed.graph, parsed.root);

@@ -12,6 +12,7 @@ using Constants = std::map<std::string, double>;
 
 class Program;
 struct Formula;
+using Definitions = std::map<std::string, std::shared_ptr<const Formula>>;
 
 /** A formula in x, y, z in the language of deal.II's FunctionParser, evaluated for many points at a time. */
 class Expression
@@ -20,7 +21,8 @@ public:
   /** The constant 0. */
   Expression();
   /** Throws an InputError that gives the cause and suggests the fix. */
-  Expression(const std::string &text, unsigned int dimension, const Constants &constants = {});
+  Expression(const std::string &text, unsigned int dimension, const Constants &constants = {},
+             const Definitions &definitions = {});
 
   /** The value, if it depends on no coordinate. */
   std::optional<double> constant() const;

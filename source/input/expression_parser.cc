@@ -41,8 +41,10 @@ constexpr BinaryOperator binary_operators[] = {{"||", disjunction, Operation::lo
 class Parser
 {
 public:
-  Parser(const std::string_view formula, const unsigned int dimension, const Constants &constants)
-      : formula(formula), tokens(tokenize(formula)), dimension(dimension), constants(constants)
+  Parser(const std::string_view formula, const unsigned int dimension, const Constants &constants,
+         const Definitions &definitions)
+      : formula(formula), tokens(tokenize(formula)), dimension(dimension), constants(constants),
+        definitions(definitions)
   {
   }
 
@@ -174,6 +176,8 @@ private:
         return graph.coordinate(axis);
     if (const auto constant = constants.find(name); constant != constants.end())
       return graph.constant(constant->second);
+    if (const auto definition = definitions.find(name); definition != definitions.end())
+      return graph.import(definition->second->graph, definition->second->root);
     if (name == "pi" || name == "Pi" || name == "PI" || name == "_pi")
       return graph.constant(M_PI);
     if (name == "_e")
@@ -193,7 +197,10 @@ private:
              "Use x and y, or set Dimension = 3");
     names.resize(std::min<std::size_t>(dimension, names.size()));
     names.emplace_back("pi");
-    const std::string known = "Use " + join(names, ", ") + " or a name defined earlier in Problem/Constants";
+    const std::string known = "Use " + join(names, ", ") + " or a name defined earlier in Problem/Constants" +
+                              (dimension > 0 ? " or Problem/Definitions" : "");
+    for (const auto &definition : definitions)
+      names.push_back(definition.first);
     for (const auto &constant : constants)
       names.push_back(constant.first);
     refuse(at, "unknown name " + quote(name),
@@ -282,6 +289,7 @@ private:
   std::vector<Token> tokens;
   unsigned int dimension;
   const Constants &constants;
+  const Definitions &definitions;
   std::size_t next = 0;
   std::size_t depth = 0;
   ExpressionGraph graph;
@@ -290,13 +298,13 @@ private:
 } // namespace
 
 ParsedExpression parse_expression(const std::string_view formula, const unsigned int dimension,
-                                  const Constants &constants)
+                                  const Constants &constants, const Definitions &definitions)
 {
   if (formula.empty())
     throw InputError("the value is missing. Give a number or a formula");
   if (formula.size() > limits::expression_length)
     throw InputError("the formula is longer than the limit of " + std::to_string(limits::expression_length) +
                      " characters. Shorten it");
-  return Parser(formula, dimension, constants).parse();
+  return Parser(formula, dimension, constants, definitions).parse();
 }
 } // namespace lsnn

@@ -15,5 +15,5 @@ struct ParsedExpression {
 
 /** Parses the result of plain_symbols(). With `dimension` 0, the formula may use no coordinate. */
 ParsedExpression parse_expression(std::string_view formula, unsigned int dimension,
-                                  const Constants &constants);
+                                  const Constants &constants, const Definitions &definitions = {});
 } // namespace lsnn

@@ -1,3 +1,4 @@
+#include "base/format.h"
 #include "input/input_limits.h"
 #include "input/kinds.h"
 #include "input/spelling.h"
@@ -10,27 +11,35 @@ namespace lsnn::kinds
 {
 namespace
 {
-constexpr const char *formula_in = "in x, y, z, pi and the constants";
+constexpr const char *formula_in = "in x, y, z, pi, the constants and the definitions";
 
 Expression read_formula(const std::string &text, const unsigned int dimension, const Constants &constants,
-                        const ValueContext &context)
+                        const ValueContext &context, const Definitions &definitions = {})
 {
-  Expression formula(text, dimension, constants);
+  Expression formula(text, dimension, constants, definitions);
   if (!formula.warning().empty())
     context.warnings.push_back(formula.warning());
   return formula;
 }
 
-Expression parse_formula(const std::string &text, const ValueContext &context)
+Constants constants_of(const Settings &settings)
 {
   Constants constants;
-  for (const auto &[name, value] : context.settings.constants)
+  for (const auto &[name, value] : settings.constants)
     constants[name] = value.constant().value_or(NAN);
-  return read_formula(text, context.settings.dimension, constants, context);
+  return constants;
+}
+
+Expression parse_formula(const std::string &text, const ValueContext &context)
+{
+  Definitions definitions;
+  for (const auto &[name, value] : context.settings.definitions)
+    definitions[name] = value.operations();
+  return read_formula(text, context.settings.dimension, constants_of(context.settings), context, definitions);
 }
 
 /** Splits at the commas and semicolons that are not inside a function's arguments. */
-std::vector<std::string> split_definitions(const std::string &text)
+std::vector<std::string> split_definitions(const std::string &text, const std::string &noun)
 {
   std::vector<std::string> definitions(1);
   int depth = 0;
@@ -44,52 +53,87 @@ std::vector<std::string> split_definitions(const std::string &text)
     else
       definitions.back() += c;
     if (definitions.size() > limits::constants)
-      throw InputError("there are more constants than the limit of " + std::to_string(limits::constants) +
+      throw InputError("there are more " + noun + "s than the limit of " + std::to_string(limits::constants) +
                        ". Use fewer");
   }
   return definitions;
 }
 
-void check_constant_name(const std::string &name, const unsigned int dimension)
+void check_name(const std::string &name, const std::string &noun, const unsigned int dimension)
 {
   const auto is_name_character = [](const char c) { return is_letter(c) || is_digit(c); };
   if (name.empty() || !is_letter(name[0]) || !std::all_of(name.begin(), name.end(), is_name_character))
-    throw InputError(quote(name) +
-                     " cannot name a constant. Use ASCII letters, digits and '_', and start with a letter");
+    throw InputError(quote(name) + " cannot name a " + noun +
+                     ". Use ASCII letters, digits and '_', and start with a letter");
   if (name == "x" || name == "y" || (name == "z" && dimension == 3))
-    throw InputError(quote(name) + " is a coordinate. Give the constant another name");
+    throw InputError(quote(name) + " is a coordinate. Give the " + noun + " another name");
 }
 
-std::vector<NamedConstant> parse_constants(const std::string &text, const ValueContext &context)
+/** Reads a list of name=formula. `read` takes the two parts of one. */
+template <typename Read>
+std::vector<NamedFormula> parse_list(const std::string &text, const std::string &noun,
+                                     const std::string &example, const ValueContext &context,
+                                     const Read &read)
 {
-  std::vector<NamedConstant> definitions;
-  Constants constants;
-  for (const std::string &definition : split_definitions(text)) {
-    if (trim(definition).empty())
+  std::vector<NamedFormula> list;
+  for (const std::string &item : split_definitions(text, noun)) {
+    if (trim(item).empty())
       continue;
-    const std::size_t equals = definition.find('=');
+    const std::size_t equals = item.find('=');
     if (equals == std::string::npos)
-      throw InputError(quote(trim(definition)) +
-                       " defines no constant. Write name=value, as in a=0.5, b=2*a");
-    const std::string name = trim(definition.substr(0, equals));
-    check_constant_name(name, context.settings.dimension);
-    try {
-      definitions.push_back({name, read_formula(definition.substr(equals + 1), 0, constants, context)});
-    } catch (const InputError &error) {
-      throw InputError("constant " + quote(name) + ": " + error.what());
-    }
-    const double value = definitions.back().value.constant().value_or(NAN);
-    if (!std::isfinite(value))
-      throw InputError("the constant " + quote(name) + " is " +
-                       (std::isnan(value) ? "not a number" : "infinite") +
-                       ". Check its divisions, roots and logarithms");
-    if (!constants.insert_or_assign(name, value).second)
-      context.warnings.push_back("the constant " + quote(name) + " is defined twice; the last value is used");
+      throw InputError(format("%s defines no %s. Write name=value, as in %s", quote(trim(item)).c_str(),
+                              noun.c_str(), example.c_str()));
+    const std::string name = trim(item.substr(0, equals));
+    check_name(name, noun, context.settings.dimension);
+    if (std::any_of(list.begin(), list.end(), [&](const NamedFormula &other) { return other.name == name; }))
+      context.warnings.push_back("the " + noun + " " + quote(name) +
+                                 " is defined twice; the last value is used");
+    list.push_back({name, read(name, item.substr(equals + 1))});
   }
-  return definitions;
+  return list;
 }
 
-std::string print_constants(const std::vector<NamedConstant> &definitions)
+std::vector<NamedFormula> parse_constants(const std::string &text, const ValueContext &context)
+{
+  Constants constants;
+  return parse_list(text, "constant", "a=0.5, b=2*a", context,
+                    [&](const std::string &name, const std::string &value) {
+                      Expression formula;
+                      try {
+                        formula = read_formula(value, 0, constants, context);
+                      } catch (const InputError &error) {
+                        throw InputError("constant " + quote(name) + ": " + error.what());
+                      }
+                      const double number = constants[name] = formula.constant().value_or(NAN);
+                      if (!std::isfinite(number))
+                        throw InputError("the constant " + quote(name) + " is " +
+                                         (std::isnan(number) ? "not a number" : "infinite") +
+                                         ". Check its divisions, roots and logarithms");
+                      return formula;
+                    });
+}
+
+std::vector<NamedFormula> parse_definitions(const std::string &text, const ValueContext &context)
+{
+  const Constants constants = constants_of(context.settings);
+  Definitions definitions;
+  return parse_list(text, "formula", "r=sqrt(x^2+y^2), s=2*r", context,
+                    [&](const std::string &name, const std::string &value) {
+                      if (constants.count(name) > 0)
+                        throw InputError(quote(name) +
+                                         " is one of the Constants. Give the formula another name");
+                      try {
+                        Expression formula =
+                            read_formula(value, context.settings.dimension, constants, context, definitions);
+                        definitions[name] = formula.operations();
+                        return formula;
+                      } catch (const InputError &error) {
+                        throw InputError("definition " + quote(name) + ": " + error.what());
+                      }
+                    });
+}
+
+std::string print_list(const std::vector<NamedFormula> &definitions)
 {
   std::string text;
   for (const auto &[name, value] : definitions)
@@ -131,9 +175,14 @@ std::string print_components(const std::vector<Expression> &components)
 }
 } // namespace
 
-Kind<std::vector<NamedConstant>> constants()
+Kind<std::vector<NamedFormula>> constants()
 {
-  return {{"Definitions such as a=43/64, b=sqrt(2)*a", ", "}, parse_constants, print_constants};
+  return {{"Definitions such as a=43/64, b=sqrt(2)*a", ", "}, parse_constants, print_list};
+}
+
+Kind<std::vector<NamedFormula>> definitions()
+{
+  return {{"Definitions such as r=sqrt(x^2+y^2), s=r*x", ", "}, parse_definitions, print_list};
 }
 
 Kind<Expression> expression()

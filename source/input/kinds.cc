@@ -200,6 +200,29 @@ Kind<std::uint64_t> integer(const std::uint64_t lowest, const std::uint64_t high
           [](const std::uint64_t value) { return std::to_string(value); }};
 }
 
+namespace
+{
+template <typename T>
+Kind<T> or_auto(const Kind<T> &number)
+{
+  return {{number.syntax.description + ", or auto"},
+          [=](const std::string &text, const ValueContext &context) {
+            return name_key(text) == "auto" ? 0 : number.parse(text, context);
+          },
+          [=](const T value) { return value == 0 ? "auto" : number.print(value); }};
+}
+} // namespace
+
+Kind<double> positive_or_auto()
+{
+  return or_auto(positive());
+}
+
+Kind<std::uint64_t> count_or_auto(const std::uint64_t highest)
+{
+  return or_auto(integer(1, highest));
+}
+
 Kind<bool> boolean()
 {
   return {{"Either true or false"},

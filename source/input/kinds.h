@@ -39,13 +39,17 @@ Kind<double> non_negative();
 Kind<double> positive();
 /** Fills a field of any unsigned type that holds `highest`. */
 Kind<std::uint64_t> integer(std::uint64_t lowest, std::uint64_t highest = std::numeric_limits<int>::max());
+/** The word auto stands for 0. */
+Kind<double> positive_or_auto();
+Kind<std::uint64_t> count_or_auto(std::uint64_t highest);
 Kind<bool> boolean();
 Kind<std::filesystem::path> input_path();
 Kind<std::filesystem::path> output_path();
 Kind<std::vector<unsigned int>> widths();
 Kind<std::string> generator_arguments();
 
-Kind<std::vector<NamedConstant>> constants();
+Kind<std::vector<NamedFormula>> constants();
+Kind<std::vector<NamedFormula>> definitions();
 Kind<Expression> expression();
 Kind<std::optional<Expression>> optional_expression();
 Kind<std::vector<Expression>> vector_expression();

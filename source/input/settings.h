@@ -25,8 +25,8 @@ struct ParameterValues {
   std::string where(const std::string &entry) const;
 };
 
-/** One definition of Problem/Constants. */
-struct NamedConstant {
+/** One definition of Problem/Constants or Problem/Definitions. */
+struct NamedFormula {
   std::string name;
   Expression value;
 };
@@ -45,7 +45,7 @@ struct Settings {
   std::string generator = "hyper_cube";
   std::string generator_arguments = "0 : 1 : false";
 
-  std::vector<NamedConstant> constants;
+  std::vector<NamedFormula> constants, definitions;
   std::filesystem::path mesh_file;
 
   std::vector<Expression> velocity;

@@ -22,6 +22,9 @@ constexpr double most_rounds = 150, most_attempts = 3, most_work = 1.5e12;
 /** Rounds without progress, after which growth gets bolder, and after which the network is given up. */
 constexpr unsigned int rounds_to_stall = 3, rounds_to_restart = 10;
 
+/** As a share of the longest side. One network gains nothing from a step that follows the streamlines. */
+constexpr double usual_step = 0.3;
+
 /** Below 1%, with room for what sampling misses. */
 constexpr double largest_overshoot = 0.006;
 
@@ -62,7 +65,7 @@ public:
 
     MethodResult<dim> result;
     try {
-      while (!state.best.converged && has_budget())
+      while (state.round < options.adaptive.least_rounds || (!state.best.converged && has_budget()))
         train_one_round();
       result.summary.status = state.best.converged ? Status::converged : Status::budget_exhausted;
     } catch (const EarlyStop &stop) {
@@ -70,11 +73,22 @@ public:
     }
     result.summary.reason = reason();
     result.summary.iterations = state.learner.steps;
+    result.summary.blocks = 1;
+    result.summary.trained_weights =
+        (dim + 1) * (state.learner.network.heads.size() + state.learner.network.n_kinks());
     result.network = state.best.layers.empty() ? plain({}) : Network(state.best.layers);
     result.solution = on_tiles(partition.tiles(), *result.network);
     const Rows rows = draw_rows(LineSampler<dim>(result.solution, transport), 4000, random(Use::rows),
                                 Overtime::grid_errors);
     result.indicator = rows.tile_sums(rows.residuals(*result.network));
+    std::vector<double> volumes(2); // of all rows, and of those without a foot
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      volumes[0] += rows.a[i] * rows.a[i];
+      volumes[1] += rows.b[i] == 0 ? rows.a[i] * rows.a[i] : 0;
+    }
+    communicator.sum(volumes);
+    if (volumes[0] > 0)
+      result.summary.rows_at_inflow = volumes[1] / volumes[0];
     return result;
   }
 
@@ -132,7 +146,8 @@ private:
                  const Overtime until = Overtime::none) const
   {
     return characteristic_rows(transport, sampler.draw(lines, stream), partition.tiles().size(),
-                               options.adaptive.step * transport.domain.boundary().longest_side(),
+                               (options.adaptive.step > 0 ? options.adaptive.step : usual_step) *
+                                   transport.domain.boundary().longest_side(),
                                monitor.deadline(until));
   }
 
@@ -187,7 +202,8 @@ private:
     // Without the uncertainty, the luckiest measurement would win.
     const double cautious = verdict.error.relative_l2 + verdict.error.uncertainty;
     const bool converged = verdict.meets_tolerance && verdict.error.overshoot <= largest_overshoot;
-    if (cautious < state.best.error || converged)
+    // A round that the caller has asked for must show in the result.
+    if (cautious < state.best.error || converged || state.round < options.adaptive.least_rounds)
       state.best = {candidate.layers(), cautious, verdict.error.overshoot, converged};
   }
 

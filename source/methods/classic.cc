@@ -1,7 +1,9 @@
 #include "methods/classic.h"
 
+#include "base/limits.h"
 #include "discretization/classic_rows.h"
 #include "discretization/distributed_functional.h"
+#include "network/block_layers.h"
 #include "network/initialization.h"
 #include "optimize/adam.h"
 #include "optimize/lbfgs.h"
@@ -25,6 +27,11 @@ bool is_finite(const std::vector<double> &values)
                      [](const double value) { return std::abs(value) < 1e100; });
 }
 
+bool is_trainable(const Network &network)
+{
+  return BlockLayers::of(network) == nullptr && network.layers().size() <= limits::hidden_layers + 1;
+}
+
 template <int dim>
 class ClassicTrainer
 {
@@ -33,13 +40,18 @@ public:
                  Monitor &monitor)
       : transport(transport), options(options), classic(options.classic), monitor(monitor),
         frame(transport.domain.frame()),
-        widths(options.initial_network         ? options.initial_network->hidden_layers()
+        has_start(options.initial_network && is_trainable(*options.initial_network)),
+        widths(has_start                       ? options.initial_network->hidden_layers()
                : options.hidden_layers.empty() ? std::vector<unsigned int>{32, 32}
                                                : options.hidden_layers),
         restarts(classic.iterations > 0 && classic.restart_iterations > 0 ? classic.restarts : 0),
         given_tiles(given_tiles), partition(given_tiles ? nullptr : make_grid_partition(transport, classic)),
         first_tiles(partition ? partition->n_global_tiles() : 0)
   {
+    if (options.initial_network && !has_start && classic.iterations > 0 && !monitor.resumed_state())
+      monitor.warn(
+          "the classic strategy cannot train an Initial network of blocks, and starts afresh. It can "
+          "train one that was made with LSNN/Adaptive/Maximum blocks = 1.");
     state.best = starting_network(0).parameters();
     if (const auto &saved = monitor.resumed_state()) {
       if (!saved->classic || saved->classic->best.size() != state.best.size())
@@ -78,9 +90,8 @@ private:
 
   Network starting_network(const unsigned int run) const
   {
-    return run == 0 && options.initial_network
-               ? frame.from_physical(*options.initial_network)
-               : random_network(dim, widths, Random(options.seed).stream(run));
+    return run == 0 && has_start ? frame.from_physical(*options.initial_network)
+                                 : random_network(dim, widths, Random(options.seed).stream(run));
   }
 
   Network to_network(const std::vector<double> &parameters) const
@@ -242,6 +253,7 @@ private:
   const ClassicOptions &classic;
   Monitor &monitor;
   const Frame frame;
+  const bool has_start;
   const std::vector<unsigned int> widths;
   const unsigned int restarts;
   const GivenTiles<dim> &given_tiles;

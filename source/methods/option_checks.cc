@@ -43,9 +43,9 @@ void check_widths(const std::vector<unsigned int> &hidden_layers, const unsigned
     n_parameters += width * (n_inputs + 1);
     n_inputs = width;
   }
-  require(fits && n_parameters + n_inputs + 1 <= limits::network_parameters,
+  require(fits && n_parameters + n_inputs + 1 <= limits::dense_parameters,
           format("LSNN/Hidden layers: a network may have %zu layers of 1 to %zu neurons, and %zu weights",
-                 limits::hidden_layers, limits::width, limits::network_parameters));
+                 limits::hidden_layers, limits::width, limits::dense_parameters));
 }
 
 void check_options(const Options &options, const unsigned int dimension)
@@ -57,8 +57,14 @@ void check_options(const Options &options, const unsigned int dimension)
           format("LSNN/Hidden layers: the adaptive strategy needs at least %u neurons in the first layer. "
                  "Widen it, or set Strategy = classic.",
                  dimension));
-  require(options.adaptive.step > 0 && options.adaptive.step <= 0.5,
-          "LSNN/Adaptive/Step: this is a share of the domain's longest side, above 0 and at most 0.5");
+  require(
+      options.adaptive.step >= 0 && options.adaptive.step <= 0.5,
+      "LSNN/Adaptive/Step: this is a share of the domain's longest side, above 0 and at most 0.5, or auto");
+  require(options.adaptive.maximum_blocks <= limits::blocks,
+          format("LSNN/Adaptive/Maximum blocks: the limit is %zu", limits::blocks));
+  require(options.strategy != Strategy::adaptive || widths.empty() || options.adaptive.maximum_blocks <= 1,
+          "LSNN/Adaptive/Maximum blocks: Hidden layers that are given make one network. Set one of them to "
+          "auto.");
   if (const auto &initial = options.initial_network) {
     require(initial->dimension() == dimension,
             format("LSNN/Initial network: the network is for %uD, but the problem is in %uD",

@@ -1,6 +1,7 @@
 #include "methods/run_method.h"
 
 #include "methods/adaptive.h"
+#include "methods/blockwise.h"
 #include "methods/classic.h"
 #include "methods/finite_elements.h"
 #include "verification/grid_errors.h"
@@ -11,19 +12,38 @@ namespace lsnn
 {
 namespace
 {
+/** Lets functions hold a network that may have millions of weights. */
+struct SharedNetwork {
+  std::shared_ptr<const Network> network;
+
+  std::vector<double> values(const std::vector<double> &x) const { return network->values(x); }
+};
+
+/** A checkpoint goes on as it began. */
+bool uses_blocks(const Options &options, const Monitor &monitor)
+{
+  if (const auto &saved = monitor.resumed_state(); saved && saved->adaptive)
+    return false;
+  return options.strategy == Strategy::adaptive && options.hidden_layers.empty() &&
+         options.adaptive.maximum_blocks != 1;
+}
+
 template <int dim>
 MethodResult<dim> train_network(const Transport<dim> &transport, const Options &options,
                                 const Reference<dim> &reference, const GivenTiles<dim> &tiles,
                                 Verifier<dim> &verifier, Monitor &monitor)
 {
   const bool classic = options.strategy == Strategy::classic;
-  MethodResult<dim> result = classic ? train_classic(transport, options, tiles, monitor)
-                                     : train_adaptive(transport, options, verifier, monitor);
+  MethodResult<dim> result = uses_blocks(options, monitor)
+                                 ? train_blockwise(transport, options, verifier, monitor)
+                             : classic ? train_classic(transport, options, tiles, monitor)
+                                       : train_adaptive(transport, options, verifier, monitor);
   Summary &summary = result.summary;
 
   const Network &network = *result.network;
-  result.solution = on_tiles(std::move(result.solution.tiles), network);
-  result.solution.gradients = [network](const std::vector<double> &x) { return network.gradients(x); };
+  const SharedNetwork shared{std::make_shared<const Network>(network)};
+  result.solution.evaluate = on_tiles<dim>({}, shared).evaluate;
+  result.solution.gradients = [shared](const std::vector<double> &x) { return shared.network->gradients(x); };
   summary.unknowns = network.n_parameters();
   summary.functional =
       transport.communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "blocks/block.h"
 #include "growth/learner.h"
 #include "optimize/adam.h"
 
@@ -44,6 +45,28 @@ struct AdaptiveState {
   BestNetwork best;
 };
 
+/** Values are in TrainingState::unit, and places in the frame. */
+struct BlockState {
+  std::vector<Block> blocks;
+  /** The number of the latest sweep. Blocks that it has finished carry it. */
+  unsigned int sweep = 0;
+  /** Whether that sweep is under way, or not measured yet. */
+  bool awaits_verdict = false;
+  /** Its present wave, and how often that wave's seams were inspected. */
+  unsigned int wave = 0, inspections = 0;
+  /** What each block's loss, times its importance, may be. */
+  double allowed_loss = 0;
+  /** Whether blocks that meet it are trained too. */
+  bool trains_all = false;
+  /** The width of the solution's range. */
+  double spread = 1;
+  std::uint64_t steps = 0;
+  double error = 0;
+  /** Since the error last fell, to `milestone`. */
+  unsigned int idle_sweeps = 0;
+  double milestone = std::numeric_limits<double>::max();
+};
+
 /** All that the rest of a training depends on. It is the same on every rank, and knows nothing of their
  * number. */
 struct TrainingState {
@@ -55,5 +78,6 @@ struct TrainingState {
   std::vector<std::uint64_t> refined_cells;
   /** The times, history and warnings so far. */
   Summary record;
+  std::optional<BlockState> blockwise{};
 };
 } // namespace lsnn

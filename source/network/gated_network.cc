@@ -81,15 +81,15 @@ std::vector<Layer> without_passing_layers(std::vector<Layer> layers)
     const Layer &hidden = layers[layers.size() - 2];
     const Row output = row_of(layers.back(), 0), first = row_of(hidden, 0);
     Row expected(output.size());
-    expected.front() = 1;
+    expected.front() = output.front();
     expected.back() = output.back();
     if (hidden.n_outputs() > 1 &&
         std::equal(first.begin(), first.end() - 1, &hidden.weights[hidden.n_inputs()]))
-      expected[1] = -1;
+      expected[1] = -output.front();
     if (output != expected)
       break;
     layers.pop_back();
-    layers.back() = to_layer({first});
+    layers.back() = to_layer({combine(Row(first.size()), output.front(), first)});
     layers.back().biases[0] += output.back();
   }
   return layers;
@@ -141,6 +141,17 @@ std::size_t GatedNetwork::n_kinks() const
   for (const Head &head : heads)
     n += head.kinks.size();
   return n;
+}
+
+double GatedNetwork::operator()(const Vertex &x) const
+{
+  double sum = heads[0](x);
+  for (std::size_t gate = 0; gate < n_gates(); ++gate) {
+    const double below = heads[index(gate, lower)](x), step = heads[index(gate, upper)](x) - below;
+    const double rise = std::clamp(heads[index(gate, selector)](x) + std::abs(step) / 2, 0., std::abs(step));
+    sum += below + std::copysign(rise, step);
+  }
+  return sum;
 }
 
 void GatedNetwork::add_gate(Head level, const double height)

@@ -52,6 +52,7 @@ struct GatedNetwork {
 
   std::size_t n_gates() const { return heads.size() / 3; }
   std::size_t n_kinks() const;
+  double operator()(const Vertex &x) const;
 
   /** Adds height * (0 to 1), rising while `level` goes from -1/2 to 1/2. */
   void add_gate(Head level, double height);

@@ -3,6 +3,8 @@
 
 #include "base/format.h"
 #include "base/limits.h"
+#include "base/vectorised.h"
+#include "network/block_layers.h"
 
 #include <algorithm>
 #include <array>
@@ -22,12 +24,10 @@ constexpr std::size_t batch = 16;
 using Lanes = std::array<double, batch>;
 using Activations = std::vector<std::vector<Lanes>>;
 
-/** The weights' strides tell them from their transpose. Compiled for several vector widths where possible. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-__attribute__((target_clones("avx512f", "avx2", "default")))
-#endif
-void multiply(const double *const weights, const std::size_t row_stride, const std::size_t column_stride,
-              const std::vector<Lanes> &inputs, std::vector<Lanes> &outputs)
+/** The weights' strides tell them from their transpose. */
+LSNN_VECTORISED void multiply(const double *const weights, const std::size_t row_stride,
+                              const std::size_t column_stride, const std::vector<Lanes> &inputs,
+                              std::vector<Lanes> &outputs)
 {
   for (std::size_t j = 0; j < outputs.size(); ++j) {
     Lanes sum{};
@@ -39,20 +39,24 @@ void multiply(const double *const weights, const std::size_t row_stride, const s
   }
 }
 
+std::size_t count_points(const std::vector<double> &coordinates, const std::size_t dim)
+{
+  if (coordinates.size() % dim != 0)
+    throw InputError(format("the network takes %zu coordinates for each point", dim));
+  return coordinates.size() / dim;
+}
+
 /** Calls `use(first, n, activations)` for each batch; activations[l] is the input of layer l. */
 template <typename Use>
 void for_each_batch(const Network &network, const std::vector<double> &coordinates, const Use &use)
 {
   const std::vector<Layer> &layers = network.layers();
   const std::size_t dim = network.dimension();
-  if (coordinates.size() % dim != 0)
-    throw InputError(format("the network takes %zu coordinates for each point", dim));
-
   Activations activations(1, std::vector<Lanes>(dim));
   for (const Layer &layer : layers)
     activations.emplace_back(layer.n_outputs());
 
-  const std::size_t n_points = coordinates.size() / dim;
+  const std::size_t n_points = count_points(coordinates, dim);
   for (std::size_t first = 0; first < n_points; first += batch) {
     const std::size_t n = std::min(batch, n_points - first);
     for (std::size_t p = 0; p < n; ++p)
@@ -76,9 +80,9 @@ Network::Network(std::vector<Layer> layers) : all_layers(std::move(layers))
 {
   if (all_layers.empty())
     throw InputError("a network needs at least one layer");
-  if (all_layers.size() > limits::hidden_layers + 1 || n_parameters() > limits::network_parameters)
+  if (all_layers.size() > limits::network_layers + 1 || n_parameters() > limits::network_parameters)
     throw InputError(format("a network may have at most %zu hidden layers and %zu weights and biases",
-                            limits::hidden_layers, limits::network_parameters));
+                            limits::network_layers, limits::network_parameters));
   for (std::size_t l = 0; l < all_layers.size(); ++l) {
     const Layer &layer = all_layers[l];
     if (layer.weights.empty() || layer.weights.size() != layer.n_inputs() * layer.n_outputs())
@@ -93,6 +97,13 @@ Network::Network(std::vector<Layer> layers) : all_layers(std::move(layers))
     throw InputError(format("the first layer reads %u coordinates, not 2 or 3", dimension()));
   if (all_layers.back().n_outputs() != 1)
     throw InputError("the last layer must have exactly one neuron");
+  find_blocks();
+}
+
+void Network::find_blocks()
+{
+  std::optional<BlockLayers> found = BlockLayers::recognise(all_layers);
+  blocks = found ? std::make_shared<const BlockLayers>(std::move(*found)) : nullptr;
 }
 
 unsigned int Network::dimension() const
@@ -135,11 +146,18 @@ void Network::set_parameters(const std::vector<double> &parameters)
     for (std::vector<double> *part : {&layer.weights, &layer.biases})
       for (double &value : *part)
         value = *next++;
+  find_blocks();
 }
 
 std::vector<double> Network::values(const std::vector<double> &coordinates) const
 {
-  std::vector<double> result(coordinates.size() / dimension());
+  std::vector<double> result(count_points(coordinates, dimension()));
+  if (blocks) {
+    std::vector<double> scratch;
+    for (std::size_t i = 0, dim = dimension(); i < result.size(); ++i)
+      result[i] = blocks->evaluate(&coordinates[i * dim], nullptr, scratch);
+    return result;
+  }
   for_each_batch(*this, coordinates, [&](const std::size_t first, const std::size_t n, const Activations &a) {
     std::copy_n(a.back()[0].begin(), n, &result[first]);
   });
@@ -150,6 +168,12 @@ std::vector<double> Network::gradients(const std::vector<double> &coordinates) c
 {
   const std::size_t dim = dimension();
   std::vector<double> result(coordinates.size());
+  if (blocks) {
+    std::vector<double> scratch;
+    for (std::size_t i = 0, n = count_points(coordinates, dim); i < n; ++i)
+      blocks->evaluate(&coordinates[i * dim], &result[i * dim], scratch);
+    return result;
+  }
   std::vector<Lanes> outer, inner;
   for_each_batch(*this, coordinates, [&](const std::size_t first, const std::size_t n, const Activations &a) {
     outer.resize(1);

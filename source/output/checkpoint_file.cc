@@ -2,6 +2,8 @@
 
 #include "base/archive.h"
 #include "base/format.h"
+#include "base/limits.h"
+#include "blocks/block_tree.h"
 #include "output/summary_file.h"
 
 #include <boost/crc.hpp>
@@ -23,6 +25,11 @@ LSNN_FIELDS(Learner, { F(network) F(damping) F(steps) });
 LSNN_FIELDS(Layer, { F(weights) F(biases) });
 LSNN_FIELDS(BestNetwork, { F(layers) F(error) F(overshoot) F(converged) });
 LSNN_FIELDS(AdaptiveState, { F(round) F(work) F(attempt) F(idle_rounds) F(milestone) F(learner) F(best) });
+LSNN_FIELDS(Box, { F(lower) F(upper) });
+LSNN_FIELDS(Bounds, { F(lower) F(upper) });
+LSNN_FIELDS(Block, { F(box) F(network) F(range) F(loss) F(age) F(importance) F(wave) F(sweep) F(landmarks) });
+LSNN_FIELDS(BlockState, { F(blocks) F(sweep) F(awaits_verdict) F(wave) F(inspections) F(allowed_loss) F(trains_all) F(spread)
+                          F(steps) F(error) F(idle_sweeps) F(milestone) });
 LSNN_FIELDS(Adam, { F(mean) F(mean_square) F(steps) });
 LSNN_FIELDS(ClassicState, { F(run) F(iteration) F(parameters) F(adam) F(astray) F(caution) F(best) F(best_loss) });
 LSNN_FIELDS(Progress, { F(phase) F(iteration) F(unknowns) F(seconds) F(functional) F(error) });
@@ -31,7 +38,7 @@ LSNN_FIELDS(Summary, { F(status) F(reason) F(unknowns) F(iterations) F(seconds) 
                        F(relative_l2_error) F(error_uncertainty) F(error_reference) F(overshoot)
                        F(relative_graph_error) F(functional) F(grid_errors) F(warnings) F(history)
                        F(relative_l1_error) F(error_over_variation) F(blocks) F(trained_weights) F(rows_at_inflow) });
-LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) });
+LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) F(blockwise) });
 LSNN_FIELDS(Checkpoint, { F(parameters) F(finished) F(training) F(complete) });
 
 #undef F
@@ -98,6 +105,7 @@ Json migrate(Json content)
   if (content.is_object()) {
     for (Json &method : content["finished"])
       extend_summary(method, "value");
+    extend(content, "training", {"blockwise"});
     extend_summary(content["training"], "record");
   }
   return content;
@@ -105,7 +113,20 @@ Json migrate(Json content)
 
 void check_consistency(const TrainingState &state)
 {
-  bool consistent = state.classic.has_value() != state.adaptive.has_value() && state.unit > 0;
+  bool consistent =
+      (state.classic ? 1 : 0) + (state.adaptive ? 1 : 0) + (state.blockwise ? 1 : 0) == 1 && state.unit > 0;
+  if (const auto &blockwise = state.blockwise) {
+    const auto is_sound = [&](const Block &block) {
+      const unsigned int dimension = block.network.dimension;
+      return (dimension == 2 || dimension == 3) && dimension == blockwise->blocks[0].network.dimension &&
+             block.network.heads.size() % 3 == 1 && block.range.lower <= block.range.upper &&
+             block.importance >= 1 && std::isfinite(block.age);
+    };
+    consistent = consistent && blockwise->allowed_loss > 0 && blockwise->spread > 0 &&
+                 blockwise->blocks.size() <= limits::blocks &&
+                 std::all_of(blockwise->blocks.begin(), blockwise->blocks.end(), is_sound) &&
+                 BlockTree::from_blocks(blockwise->blocks);
+  }
   if (const auto &classic = state.classic) {
     const std::size_t n = classic->best.size();
     consistent = consistent && (classic->iteration == 0 ||

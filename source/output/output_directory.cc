@@ -17,10 +17,18 @@ namespace
 {
 /** The summary comes last: whoever sees a new one can rely on the rest. The report is made from the others.
  */
-constexpr std::array results{"report.html",    "lsnn.vtu",      "lsfem.vtu",
-                             "dg.vtu",         "partition.vtu", "breaking-hyperplanes.vtu",
-                             "snapshots.pvd",  "network.json",  "history.csv",
-                             "parameters.prm", "summary.json"};
+constexpr std::array results{"report.html",
+                             "lsnn.vtu",
+                             "lsfem.vtu",
+                             "dg.vtu",
+                             "partition.vtu",
+                             "blocks.vtu",
+                             "breaking-hyperplanes.vtu",
+                             "snapshots.pvd",
+                             "network.json",
+                             "history.csv",
+                             "parameters.prm",
+                             "summary.json"};
 
 /** A second name for the file, or a copy where the file system has no links. */
 void duplicate(const fs::path &from, const fs::path &to)

@@ -1,7 +1,6 @@
 #include "output/pictures.h"
 
 #include "base/range.h"
-#include "network/breaking_hyperplanes.h"
 
 namespace lsnn
 {
@@ -71,39 +70,6 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
   }
 }
 
-/** Convex cells that cover the domain: a box as a whole, so that its hyperplanes are not cut up. */
-template <int dim>
-std::vector<Polytope> convex_cells(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles)
-{
-  const Boundary<dim> &boundary = transport.domain.boundary();
-  const Points<dim> units = unit_lattice<dim>(1);
-  std::vector<Vertex> corners(units.size());
-  std::vector<Polytope> cells;
-  if (boundary.is_box()) {
-    for (std::size_t v = 0; v < units.size(); ++v)
-      for (int d = 0; d < dim; ++d)
-        corners[v][d] = (units[v][d] > 0 ? boundary.upper() : boundary.lower())[d];
-    if (transport.communicator.is_root())
-      cells.push_back(Polytope::from_corners(dim, corners));
-    return cells;
-  }
-  for (const Tile<dim> &tile : tiles) {
-    for (std::size_t v = 0; v < units.size(); ++v)
-      corners[v] = to_vertex(tile.map(units[v]));
-    if (dim == 2)
-      cells.push_back(Polytope::from_corners(dim, corners));
-    else // six tetrahedra around a diagonal, since a hexahedron's faces need not be flat
-      for (const auto &[a, b] : {std::pair(1, 3), {3, 2}, {2, 6}, {6, 4}, {4, 5}, {5, 1}})
-        cells.push_back(Polytope::from_corners(dim, {corners[0], corners[a], corners[b], corners[7]}));
-  }
-  return cells;
-}
-
-void append(Patches &patches, const Vertex &point, const std::initializer_list<double> fields)
-{
-  patches.data.insert(patches.data.end(), point.begin(), point.begin() + patches.space_dimension);
-  patches.data.insert(patches.data.end(), fields.begin(), fields.begin() + patches.field_names.size());
-}
 } // namespace
 
 template <int dim>
@@ -139,8 +105,8 @@ Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim
   for (std::size_t i = 0; i < places.size(); ++i) {
     // Viewers cannot scale a field with NaN in it.
     const double known = std::isnan(exact[i]) ? values[i] : exact[i];
-    append(patches, to_vertex(solution.tiles[places[i].tile].map(places[i].unit)),
-           {values[i], known, values[i] - known});
+    patches.append(to_vertex(solution.tiles[places[i].tile].map(places[i].unit)),
+                   {values[i], known, values[i] - known});
   }
   return patches;
 }
@@ -153,36 +119,7 @@ Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector
   const Points<dim> corners = unit_lattice<dim>(1);
   for (std::size_t t = 0; t < tiles.size(); ++t)
     for (const Point<dim> &corner : corners)
-      append(patches, to_vertex(tiles[t].map(corner)), {indicator[t], 1. * tiles[t].depth, 1. * rank});
-  return patches;
-}
-
-template <int dim>
-Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
-                           const Network &network, const Deadline &deadline,
-                           std::vector<std::string> &warnings)
-{
-  constexpr std::size_t most_pieces = 500'000;
-  const BreakingHyperplanes found =
-      find_breaking_hyperplanes(network, convex_cells(transport, tiles), most_pieces, deadline);
-  if (transport.communicator.max(found.complete ? 0 : 1) > 0)
-    warnings.push_back(format("the breaking hyperplanes have over %zu pieces, or more than the time limit "
-                              "allows; the file keeps the first, layer by layer",
-                              most_pieces));
-
-  Patches patches{dim - 1, dim, 1, {"layer", "neuron"}, {}};
-  for (const BreakingPiece &piece : found.pieces) {
-    const auto add = [&](const std::initializer_list<std::size_t> corners) {
-      for (const std::size_t corner : corners)
-        append(patches, piece.corners[std::min(corner, piece.corners.size() - 1)],
-               {1. * piece.layer, 1. * piece.neuron});
-    };
-    if (dim == 2)
-      add({0, 1});
-    else // a fan of quadrilaterals; the last may be a triangle with a doubled corner
-      for (std::size_t k = 1; k + 1 < piece.corners.size(); k += 2)
-        add({0, k, k + 2, k + 1});
-  }
+      patches.append(to_vertex(tiles[t].map(corner)), {indicator[t], 1. * tiles[t].depth, 1. * rank});
   return patches;
 }
 
@@ -192,8 +129,4 @@ template Patches solution_patches(const TiledFunction<3> &, const Reference<3> *
                                   const Deadline &);
 template Patches partition_patches(const std::vector<Tile<2>> &, const std::vector<double> &, int);
 template Patches partition_patches(const std::vector<Tile<3>> &, const std::vector<double> &, int);
-template Patches hyperplane_patches(const Transport<2> &, const std::vector<Tile<2>> &, const Network &,
-                                    const Deadline &, std::vector<std::string> &);
-template Patches hyperplane_patches(const Transport<3> &, const std::vector<Tile<3>> &, const Network &,
-                                    const Deadline &, std::vector<std::string> &);
 } // namespace lsnn

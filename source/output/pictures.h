@@ -16,10 +16,4 @@ Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim
 template <int dim>
 Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector<double> &indicator,
                           int rank);
-
-/** The exact breaking hyperplanes with `layer` and `neuron`, or the first layers' if there are too many. */
-template <int dim>
-Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
-                           const Network &network, const Deadline &deadline,
-                           std::vector<std::string> &warnings);
 } // namespace lsnn

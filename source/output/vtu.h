@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
+#include "geometry/vertex.h"
 
 #include <filesystem>
 
@@ -15,6 +16,13 @@ struct Patches {
   /** Patch after patch, and in each the points in lexicographic order: their coordinates, then their fields.
    */
   std::vector<float> data;
+
+  /** One point. Fields beyond those named are left out. */
+  void append(const Vertex &point, const std::initializer_list<double> fields)
+  {
+    data.insert(data.end(), point.begin(), point.begin() + space_dimension);
+    data.insert(data.end(), fields.begin(), fields.begin() + field_names.size());
+  }
 };
 
 /** Collects all ranks' patches into one VTU file with one piece. Collective. */

@@ -95,7 +95,7 @@ private:
     move();
   }
 
-  void expand()
+  LSNN_INLINED void expand()
   {
     for (int d = 0; d < dim; ++d)
       for (std::size_t l = 0; l < n; ++l)
@@ -117,18 +117,14 @@ private:
     // A' = -gamma A
     attenuation[0].fill(1);
     for (unsigned int k = 0; k <= order; ++k) {
-      Lanes loss{}, gain{};
-      for (unsigned int j = 0; j <= std::min(k, reaction_degree); ++j)
-        loss.add_product(1, reaction[j], attenuation[k - j]);
-      for (unsigned int j = 0; j <= std::min(k, source_degree); ++j)
-        gain.add_product(1, source[j], attenuation[k - j]);
+      const Lanes loss = convolve(reaction, attenuation.data(), k, 0, std::min(k, reaction_degree));
       const double factor = -1. / (k + 1);
       attenuation[k + 1] = Lanes::of([&](const std::size_t l) { return factor * time_unit[l] * loss[l]; });
-      attenuated_source[k] = gain;
+      attenuated_source[k] = convolve(source, attenuation.data(), k, 0, std::min(k, source_degree));
     }
   }
 
-  void choose_step()
+  LSNN_INLINED void choose_step()
   {
     Lanes log_step = series.log_accurate_step(log_value, log_position);
     const auto limit = [&](const auto &allowed) {
@@ -152,7 +148,7 @@ private:
   }
 
   /** By Simpson's rule, which is enough for a length that only has to be nearly right. */
-  Lanes arc_length() const
+  LSNN_INLINED Lanes arc_length() const
   {
     Lanes sum{};
     for (const double share : {0., 0.5, 1.}) {
@@ -170,7 +166,7 @@ private:
     return sum;
   }
 
-  void stay_within_length()
+  LSNN_INLINED void stay_within_length()
   {
     Lanes left = Lanes::all(HUGE_VAL);
     for (std::size_t l = 0; l < n; ++l)
@@ -205,7 +201,7 @@ private:
     is_singular[l] = true;
   }
 
-  void cut_at_boundary()
+  LSNN_INLINED void cut_at_boundary()
   {
     Lanes extent{}, total = series_reach(attenuated_source.data(), data_vary() ? order : 0, step);
     for (int d = 0; d < dim; ++d) {
@@ -237,7 +233,7 @@ private:
     }
   }
 
-  void cut_at_switches()
+  LSNN_INLINED void cut_at_switches()
   {
     if (program.guards.empty())
       return;
@@ -259,7 +255,7 @@ private:
     }
   }
 
-  Lanes integral_of(const Coefficients &integrand) const
+  LSNN_INLINED Lanes integral_of(const Coefficients &integrand) const
   {
     Lanes sum{};
     for (unsigned int k = order + 1; k-- > 0;) {
@@ -269,7 +265,7 @@ private:
     return Lanes::of([&](const std::size_t l) { return sum[l] * time_unit[l]; });
   }
 
-  void move()
+  LSNN_INLINED void move()
   {
     std::array<Lanes, dim> ends;
     for (int d = 0; d < dim; ++d)
@@ -327,7 +323,7 @@ private:
 
 unsigned int series_order(const TracingAccuracy &accuracy)
 {
-  return std::clamp(static_cast<unsigned int>(2.5 - std::log10(accuracy.position)), 8U, highest_degree);
+  return std::clamp(static_cast<unsigned int>(3.5 - std::log10(accuracy.position)), 8U, highest_degree);
 }
 
 template <int dim>

@@ -1,6 +1,5 @@
 #include "transport/transport.h"
 
-#include "base/random.h"
 #include "base/range.h"
 #include "transport/wakes.h"
 
@@ -35,15 +34,11 @@ template <int dim>
 double relief(const Streamlines<dim> &streamlines, const Transport<dim> &transport, const Deadline &deadline)
 {
   const Boundary<dim> &boundary = transport.domain.boundary();
-  Random random(0);
-  Points<dim> points;
-  for (int i = 0; i < 48; ++i) {
-    Vertex from = Box::whole_frame(dim).at({0, random.uniform(), random.uniform()}), to = from;
-    from[0] = -(to[0] = 2);
-    for (const Span &span : boundary.surface().parts_inside(from, to))
-      points.push_back(
-          boundary.to_physical(between(from, span.first + random.uniform(0.05, 0.95) * span.length(), to)));
-  }
+  Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(48));
+  for (const auto *spots : {&transport.survey.on_inflow, &transport.survey.in_volume})
+    for (std::size_t i = 0; i < spots->size(); i += 1 + spots->size() / 8)
+      if (const Vertex x = along({}, 1 - 1e-9, (*spots)[i].at({0.5, 0.5, 0.5})); boundary.surface().holds(x))
+        points.push_back(boundary.to_physical(x));
   Range range;
   for (const Trace<dim> &trace : streamlines.trace(points, {4, Course::Metric::frame}, deadline))
     range.include(trace.solution());
@@ -59,15 +54,16 @@ TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &dem
 {
   const double tolerance = demands.tolerance > 0 ? std::min(demands.tolerance, 0.02) : 0.002;
   TracingAccuracy accuracy{
-      std::clamp(0.01 * tolerance * tolerance * transport.survey.thinnest(), 1e-13, 1e-7),
+      std::clamp(0.01 * tolerance * tolerance * transport.survey.thinnest(), 1e-13, 1e-6),
       std::max(1e-3 * tolerance, 1e-12), std::max(1e-3 * tolerance * tolerance, 1e-12)};
 
   double share = 1;
-  if (transport.coefficients.reaction.constant() != 0. || transport.coefficients.source.constant() != 0.)
+  // Only attenuation multiplies an offset, and so errs in proportion to it.
+  if (transport.coefficients.reaction.constant() != 0.)
     transport.communicator.on_root([&] {
       const Streamlines<dim> rough(transport.coefficients, transport.domain.boundary(), accuracy,
                                    axis_parallel(transport.survey.in_volume));
-      share = std::min(1., 5 * relief(rough, transport, demands.deadline.share(0.3)));
+      share = std::min(1., relief(rough, transport, demands.deadline.share(0.3)));
     });
   share = transport.communicator.min(share);
   accuracy.value = std::max(accuracy.value * share, 1e-11);
@@ -108,8 +104,7 @@ bool Transport<dim>::has_only_formulas() const
 template <int dim>
 double Transport<dim>::noise() const
 {
-  const bool only_carries = coefficients.reaction.constant() == 0. && coefficients.source.constant() == 0.;
-  return only_carries ? 1e-13 : 30 * streamlines.accuracy().value;
+  return coefficients.reaction.constant() == 0. ? 1e-13 : 100 * streamlines.accuracy().value;
 }
 
 template struct Transport<2>;

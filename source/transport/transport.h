@@ -29,7 +29,7 @@ struct Transport {
 
   /** Whether the data are formulas or constants, in which no feature is missed. */
   bool has_only_formulas() const;
-  /** The relative error that streamlines may leave in a value of the solution. */
+  /** The relative error that streamlines may leave in a solution that is constant. */
   double noise() const;
 
   const Domain<dim> domain;

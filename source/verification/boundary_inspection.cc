@@ -53,7 +53,7 @@ bool singles_out(const Transport<dim> &transport, const Point<dim> &point, const
   transport.coefficients.inflow_values.unchecked({point, point - depth * normal, point - 2 * depth * normal},
                                                  values);
   const double step = std::abs(values[0] - values[1]);
-  return values[0] != 0 && step > 1e-6 * std::abs(values[0]) && step > 1e3 * std::abs(values[1] - values[2]);
+  return step > 1e-6 * std::abs(values[0]) && step > 1e3 * std::abs(values[1] - values[2]);
 }
 } // namespace
 
@@ -111,6 +111,7 @@ std::string unused_data_warning(const Transport<dim> &transport, const Inspectio
   const Range &used = inspection.inflow_values;
   const bool leave_no_trace =
       used.width() == 0 && transport.features.boxes.empty() && inspection.source.size() == 0;
+  const double least_size = 1e-6 * inspection.solution.size();
   Random random(0);
   std::array<std::string, 2> places; // one that is singled out, and one with other values
   for (const Facet<dim> &facet : boundary.facets()) {
@@ -124,7 +125,8 @@ std::string unused_data_warning(const Transport<dim> &transport, const Inspectio
         return boundary.is_box() ? "on the side " + side_name(boundary, side_of(facet))
                                  : "at " + to_string(points[k]);
       };
-      if (places[0].empty() && boundary.is_box() && singles_out(transport, points[k], facet.normal))
+      if (places[0].empty() && boundary.is_box() && std::abs(values[k]) > least_size &&
+          singles_out(transport, points[k], facet.normal))
         places[0] = name();
       if (places[1].empty() && leave_no_trace && values[k] != 0 && std::abs(values[k] - used.least) > 0)
         places[1] = name();

@@ -73,7 +73,8 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
     return result;
   }
   const double variation = sums[above_2] - sums[above_1] * sums[above_1] / sums[volume];
-  const bool is_constant = !(variation > noise * noise * sums[norm_2]);
+  const bool is_constant = reference_range.width() <= noise * unit || !(variation > 0);
+  result.spread = reference_range.width();
   result.size = unit * std::sqrt(sums[norm_2] / sums[volume]);
   result.relative_l2 = std::sqrt(sums[error_2] / (sums[norm_2] > 0 ? sums[norm_2] : sums[volume]));
   result.relative_l1 = sums[error_1] / (sums[norm_1] > 0 ? sums[norm_1] : sums[volume]);

@@ -143,6 +143,10 @@ TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Refere
   // Extremes sit in corners, which random points miss; the reference must get its chance there too.
   last.points = points_inside(solution.tiles, sampler.extremes());
   last.values = solution.values(sampler.extremes());
+  if (!last.points.empty()) {
+    last.points.insert(last.points.end(), solution.peaks.begin(), solution.peaks.end());
+    last.values.resize(last.points.size(), last.values[0]);
+  }
   last.weights.resize(last.points.size());
   last.line_ends.push_back(last.points.size());
 
@@ -181,8 +185,9 @@ template <int dim>
 Verdict Verifier<dim>::judge(const TiledFunction<dim> &solution, const Random &random,
                              const Deadline &deadline, const double first_lines)
 {
-  // A wrong patch of area tolerance^2 can hold the whole error, and few lines would miss it.
-  const double lines_to_accept = std::clamp(0.25 / (tolerance * tolerance), 1'000., 8'000.);
+  // A wrong patch beside a jump holds the whole error if it is about one tolerance wide. Several lines must
+  // meet it.
+  const double lines_to_accept = std::clamp(8 / tolerance, dim == 2 ? 1'000. : 1'500., 16'000.);
   const auto is_below = [&](const TrueError &error) {
     const double margin = error.relative_l2 > 0 ? excess(error) * error.uncertainty / error.relative_l2
                                                 : error.uncertainty / tolerance;
@@ -193,7 +198,7 @@ Verdict Verifier<dim>::judge(const TiledFunction<dim> &solution, const Random &r
       return n_lines >= lines_to_accept && is_precise(error);
     // Near the tolerance, more training is cheaper than certainty.
     const bool is_rough = n_lines < 1'500 && error.uncertainty > 0.1 * error.relative_l2;
-    return n_lines >= 2 * lines_to_accept || !(excess(error) <= 0.93 || is_rough);
+    return n_lines >= std::max(8'000., lines_to_accept) || !(excess(error) <= 0.93 || is_rough);
   };
   const TrueError error =
       sample(solution, Reference<dim>(transport), first_lines, is_decided, random, deadline);

@@ -82,6 +82,66 @@ TEST(ParallelLibrary, RanksMaySolveDifferentProblemsAtOnce)
   EXPECT_NEAR(solve(problem, cube, MPI_COMM_SELF).solution.value({0.9, 0.6, 0.4}), height, 0.02 * height);
 }
 
+/** A smooth source that counts its values, and may take its time over each. */
+struct CountedSource : dealii::Function<2> {
+  double value(const Point<2> &x, unsigned int) const override
+  {
+    ++n_values;
+    for (const Stopwatch watch; watch.seconds() < delay;) {
+    }
+    return std::sin(3 * x[0]) * std::cos(2 * x[1]);
+  }
+
+  double delay = 0;
+  mutable std::size_t n_values = 0;
+};
+
+Summary solve_with(const std::shared_ptr<CountedSource> &source, const Options &options)
+{
+  dealii::Triangulation<2> square;
+  generator::hyper_cube(square);
+  Problem<2> problem = oblique_jump();
+  problem.exact_solution = nullptr;
+  problem.source = source;
+  return solve(problem, square, MPI_COMM_SELF, options).summary;
+}
+
+TEST(Library, ASmoothSourceIsEvaluatedSparingly)
+{
+  const auto source = std::make_shared<CountedSource>();
+  EXPECT_EQ(solve_with(source, {}).status, Status::converged);
+  EXPECT_LT(source->n_values, 4'000'000);
+}
+
+TEST(Library, ATimeLimitCutsTheWorkOnSlowDataAndShowsInTheUncertainty)
+{
+  const auto source = std::make_shared<CountedSource>();
+  source->delay = 1e-3;
+  Options options;
+  options.time_limit = 0.2;
+  const Summary summary = solve_with(source, options);
+  EXPECT_EQ(summary.status, Status::time_limit);
+  // So many fit into the limit plus 10% and 5 s.
+  EXPECT_LT(source->n_values, 5'220);
+  EXPECT_GT(summary.error_uncertainty, 0.05);
+}
+
+TEST(Library, TheFunctionalTakesANetworkOfBlocks)
+{
+  dealii::Triangulation<2> square;
+  generator::hyper_cube(square);
+  const Problem<2> problem = problem_of<2>({{"1", "0.5"}, "0", "1", "y - 0.5*x + x"});
+  const Network network = solve(problem, square, MPI_COMM_SELF).solution.network();
+  ASSERT_GT(network.hidden_layers().size(), 3);
+  // The solution is x/2 + y, so without the source each row is 1.
+  Functional<2> functional(problem_of<2>({{"1", "0.5"}, "0", "0", "y + 0.5*x"}), square, midpoints(),
+                           MPI_COMM_SELF);
+  EXPECT_NEAR(functional.value(network), 1, 1e-6);
+  std::vector<double> gradient;
+  EXPECT_NEAR(functional.value_and_gradient(network, gradient), 1, 1e-5);
+  EXPECT_EQ(gradient.size(), network.n_parameters());
+}
+
 TEST(ParallelLibrary, TheCallersQuadratureReplacesTheGrid)
 {
   dealii::parallel::distributed::Triangulation<2> square(MPI_COMM_WORLD);

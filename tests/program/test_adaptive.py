@@ -25,9 +25,14 @@ def check(output, tolerance):
 @pytest.mark.parametrize("name, tolerance", [
     ("three-segments", 0.0074), ("parabola", 0.0132), ("circle", 0.0096), ("sphere", 0.014), ("smooth", 0.005),
     ("several-jumps", 0.03), ("thin-beam", 0.03), ("closed-streamlines", 0.03), ("bend", 0.03),
-    ("plate-with-hole", 0.03), ("moving-disk", 0.06)])
+    ("plate-with-hole", 0.03), ("moving-disk", 0.06), ("smith-hutton", 0.002), ("kuzmin-circular", 0.005),
+    ("lattice-ordinate", 0.005), ("doswell", 0.03)])
 def test_shipped_problems_reach_their_figures(lsnn, name, tolerance):
     check(lsnn.solve(f"{name}.prm", ranks=2), tolerance)
+
+
+def test_a_hundredth_of_the_published_error(lsnn):
+    check(lsnn.solve("circle.prm", "Tolerance=0.00048", ranks=2), 0.00048)
 
 
 @pytest.mark.parametrize("seed", [0, 3, 5, 6])
@@ -77,9 +82,11 @@ def test_a_tolerance_out_of_reach_ends_with_the_best_network(lsnn):
 
 
 def test_an_initial_network_is_a_head_start(lsnn):
-    rough = lsnn.solve("parabola.prm", "Tolerance=0.02")
-    cold = lsnn.solve("parabola.prm")
-    warm = lsnn.solve("parabola.prm", f"LSNN/Initial network={rough / 'network.json'}")
+    one = "LSNN/Adaptive/Maximum blocks=1"
+    rough = lsnn.solve("parabola.prm", one, "Tolerance=0.02")
+    cold = lsnn.solve("parabola.prm", one)
+    warm = lsnn.solve("parabola.prm", one, f"LSNN/Initial network={rough / 'network.json'}")
+    check(lsnn.solve("parabola.prm", f"LSNN/Initial network={rough / 'network.json'}"), 0.0132)
     check(warm, 0.0132)
     assert summary(warm)["iterations"] < summary(cold)["iterations"] / 2
 
@@ -87,8 +94,9 @@ def test_an_initial_network_is_a_head_start(lsnn):
     check(lsnn.solve("three-segments.prm", f"LSNN/Initial network={classic / 'network.json'}"), 0.0074)
 
 
-def test_a_shorter_step_lowers_the_graph_norm_error(lsnn):
-    long, short = (summary(lsnn.solve("parabola.prm", "Tolerance=0.04", f"LSNN/Adaptive/Step={step}"))
+def test_a_shorter_step_lowers_the_graph_norm_error_of_one_network(lsnn):
+    long, short = (summary(lsnn.solve("parabola.prm", "Tolerance=0.04", f"LSNN/Adaptive/Step={step}",
+                                      "LSNN/Adaptive/Maximum blocks=1"))
                    for step in (0.3, 0.02))
     assert short["relative_graph_error"] < long["relative_graph_error"]
 

@@ -89,7 +89,7 @@ def test_all_methods_in_one_table(lsnn):
     assert list(methods) == ["dg", "lsnn", "lsfem"]
     for name, figures in methods.items():
         assert figures["status"] == "converged" and figures["relative_l2_error"] <= 0.25
-        assert table[table.index(name) + 1] == str(figures["unknowns"])
+        assert table[table.index(name) + 1] == str(figures.get("trained_weights", figures["unknowns"]))
 
 
 def test_a_failed_linear_solve_keeps_the_other_results(lsnn):

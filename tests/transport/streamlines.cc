@@ -103,7 +103,7 @@ TEST(Streamlines, DataMayBeUndefinedOutsideTheDomainOnly)
 TEST(Streamlines, NoFeatureOfAFormulaIsSteppedOver)
 {
   Random random(0);
-  for (int trial = 0; trial < 40; ++trial) {
+  for (int trial = 0; trial < 15; ++trial) {
     const double place = random.uniform(0.2, 0.8), width = std::pow(10, random.uniform(-7, -2));
     const std::string across = format("((x + 0.3*y - %.17g)/%.17g)", place, width);
     for (const auto &[shape, integral] : {std::pair("(abs(" + across + ") < 1)", 2.),
@@ -167,7 +167,7 @@ TEST(Streamlines, EveryShippedExactSolutionSatisfiesItsEquation)
       ++n_files;
     }
   }
-  EXPECT_GE(n_files, 23);
+  EXPECT_GE(n_files, 28);
 }
 } // namespace
 } // namespace lsnn

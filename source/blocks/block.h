@@ -1,0 +1,53 @@
+#pragma once
+
+#include "base/random.h"
+#include "geometry/box.h"
+#include "network/gated_network.h"
+
+namespace lsnn
+{
+/** A box of the frame with a small network of its own. */
+struct Block {
+  Box box;
+  /** Of local coordinates, in which the box is $[-1,1]^d$. Its values 0 and 1 stand for the ends of `range`.
+   */
+  GatedNetwork network;
+  /** Of the right-hand sides that it was fitted to. No value of the block lies outside. */
+  Bounds range{0, 0};
+
+  /** The integral of the squared residual over the box, as its last sample showed it. */
+  double loss = 0;
+  /** The length of the streamline that leads to the box. Negative until that is traced. */
+  double age = -1;
+  /** The factor by which the squared error of the domain grows with the block's. */
+  double importance = 1;
+  /** The block's place in the order of a sweep, and the number of the last sweep that finished it. */
+  unsigned int wave = 0, sweep = 0;
+
+  /**
+   * Points of the frame at which something was seen that few lines may miss: the block's extremes, or an
+   * error that showed here or downstream.
+   */
+  std::vector<Vertex> landmarks;
+
+  /** The oldest make room. */
+  void add_landmark(const Vertex &x);
+  /** Random numbers that depend on the box, and not on the block's place in a list or on the rank that has
+   * it. */
+  Random stream_of(Random random) const;
+
+  Vertex to_local(const Vertex &x) const;
+  Vertex to_frame(const Vertex &local) const;
+  double at_local(const Vertex &local) const;
+  double operator()(const Vertex &x) const { return at_local(to_local(x)); }
+
+  /** The same function on one half of the box. */
+  Block half(unsigned int axis, bool upper) const;
+  /** The weights and biases that training sets. */
+  std::size_t n_weights() const;
+
+  /** As numbers, to be sent to other ranks. */
+  void pack(std::vector<double> &numbers) const;
+  static Block unpack(const double *&numbers);
+};
+} // namespace lsnn

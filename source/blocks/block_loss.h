@@ -1,0 +1,37 @@
+#pragma once
+
+#include "blocks/block.h"
+#include "blocks/probe_lines.h"
+
+namespace lsnn
+{
+/** The mean of a block's squared residual over its box, by where it comes from. */
+struct BlockLoss {
+  /** Ramps that miss the jumps. */
+  double misplaced = 0;
+  /** Layers of the right-hand sides that are no straight ramps. */
+  double misshapen = 0;
+  /** All else. */
+  double values = 0;
+
+  double total() const { return misplaced + misshapen + values; }
+};
+
+/** The part of a line between a crossing and the ramp that stands for it, with both their widths. */
+struct Gap {
+  Span span;
+  double misplaced, misshapen;
+};
+
+/** For the crossings that are near a ramp of the block. */
+std::vector<Gap> find_gaps(const Block &block, const ProbeLine &line);
+
+inline bool is_in_gap(const std::vector<Gap> &gaps, const double t)
+{
+  return std::any_of(gaps.begin(), gaps.end(),
+                     [t](const Gap &gap) { return gap.span.first <= t && t <= gap.span.last; });
+}
+
+/** Gaps are integrated in closed form, since probes seldom fall into them. */
+BlockLoss measure_loss(const Block &block, const std::vector<ProbeLine> &lines);
+} // namespace lsnn

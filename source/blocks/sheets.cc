@@ -1,0 +1,166 @@
+#include "blocks/sheets.h"
+
+#include "blocks/kink_fit.h"
+
+namespace lsnn
+{
+namespace
+{
+constexpr std::size_t most_sheets = 4;
+
+struct SheetPoint {
+  Vertex point;
+  double weight;
+  Crossing crossing;
+};
+using Group = std::vector<SheetPoint>;
+
+SheetPoint point_of(const ProbeLine &line, const Crossing &crossing)
+{
+  return {line.at(crossing.t), line.weight, crossing};
+}
+
+bool is_alike(const Crossing &a, const Crossing &b)
+{
+  return a.height * b.height > 0;
+}
+
+KinkProblem graph_problem(const Group &group, const unsigned int axis, const unsigned int dimension)
+{
+  KinkProblem problem;
+  for (unsigned int d = 0; d < dimension; ++d)
+    if (d != axis)
+      problem.axes.push_back(d);
+  for (const SheetPoint &member : group) {
+    problem.points.push_back(member.point);
+    problem.weights.push_back(member.weight);
+    problem.targets.push_back(member.crossing.t);
+  }
+  problem.masks = {std::vector<double>(group.size(), 1)};
+  problem.goal = 1e-12;
+  return problem;
+}
+
+/** The line with the most crossings names the sheets. A line with others gives each to the nearest that fits.
+ */
+std::vector<Group> group_crossings(const BlockSample &sample, const unsigned int dimension)
+{
+  const unsigned int axis = sample.jump_axis();
+  std::vector<Crossing> pattern;
+  for (const ProbeLine &line : sample.lines())
+    if (line.axis == axis && line.crossings.size() > pattern.size())
+      pattern = line.crossings;
+  std::vector<Group> groups(pattern.size());
+  Group rest;
+  for (const ProbeLine &line : sample.lines()) {
+    const bool is_whole =
+        std::equal(pattern.begin(), pattern.end(), line.crossings.begin(), line.crossings.end(), is_alike);
+    for (std::size_t k = 0; k < line.crossings.size() && line.axis == axis; ++k)
+      (is_whole ? groups[k] : rest).push_back(point_of(line, line.crossings[k]));
+  }
+  if (rest.empty() || groups.size() > most_sheets)
+    return groups;
+
+  std::vector<Head> planes;
+  for (const Group &group : groups)
+    planes.push_back(fit_kinks(graph_problem(group, axis, dimension), {}, Random(0)).heads[0]);
+  for (const SheetPoint &member : rest) {
+    std::size_t nearest = groups.size();
+    double least = HUGE_VAL;
+    for (std::size_t g = 0; g < groups.size(); ++g)
+      if (const double distance = std::abs(planes[g](member.point) - member.crossing.t);
+          is_alike(groups[g][0].crossing, member.crossing) && distance < least)
+        std::tie(nearest, least) = std::pair(g, distance);
+    if (nearest == groups.size()) {
+      groups.emplace_back();
+      planes.emplace_back();
+    }
+    groups[nearest].push_back(member);
+  }
+  return groups;
+}
+
+/** The kinks of the former selector that passes nearest to a point, if it was a graph along the same axis. */
+Head former_graph(const GatedNetwork &former, const Vertex &point, const unsigned int axis)
+{
+  Head graph;
+  double least = 0.2;
+  for (std::size_t gate = 0; gate < former.n_gates(); ++gate) {
+    const Head &selector = former.heads[GatedNetwork::index(gate, GatedNetwork::selector)];
+    const auto is_across = [&](const Kink &kink) { return std::abs(kink.plane.slope[axis]) < 1e-9; };
+    if (const double distance = std::abs(selector(point) / selector.affine.slope[axis]);
+        distance < least && std::all_of(selector.kinks.begin(), selector.kinks.end(), is_across))
+      std::tie(graph, least) = std::pair(selector, distance);
+  }
+  return graph;
+}
+} // namespace
+
+std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const GatedNetwork &former,
+                                             const std::size_t most_kinks, const bool gives_up,
+                                             const Random &random)
+{
+  const std::vector<Group> groups = group_crossings(sample, former.dimension);
+  if (groups.size() > most_sheets)
+    return std::nullopt;
+  double all_lines = 0, across = 0;
+  for (const ProbeLine &line : sample.lines()) {
+    all_lines += line.weight;
+    across += line.axis == sample.jump_axis() ? line.weight : 0;
+  }
+
+  std::vector<Sheet> sheets;
+  for (const Group &group : groups) {
+    double weight = 0, square = 0, width = 0;
+    Vertex middle{};
+    for (const auto &[point, line_weight, crossing] : group) {
+      weight += line_weight;
+      middle = between(middle, line_weight / weight, point);
+      square += line_weight * crossing.height * crossing.height;
+      width += line_weight * crossing.width;
+    }
+    // With the best ramp, a misplacement of root mean square d adds about d/2 along a line of length 2.
+    const double loss_per_distance = square * all_lines / across / 4;
+    const double allowed = 0.7 * sample.goal() / static_cast<double>(groups.size()) / loss_per_distance;
+    KinkProblem problem = graph_problem(group, sample.jump_axis(), former.dimension);
+    problem.goal = weight * allowed * allowed;
+    problem.most_kinks = most_kinks;
+    problem.gives_up = gives_up;
+    const KinkFit fit =
+        fit_kinks(problem, {former_graph(former, group[group.size() / 2].point, sample.jump_axis())},
+                  random.stream(sheets.size()));
+
+    const double distance = std::sqrt(fit.loss / weight);
+    sheets.push_back(
+        {fit.heads[0], std::copysign(std::sqrt(square / weight), group[0].crossing.height),
+         std::max({width / weight, 1.5 * std::min(distance, allowed), std::min(0.3 * allowed, 1e-3)}),
+         loss_per_distance * distance, middle});
+  }
+  return sheets;
+}
+
+std::vector<Vertex> corners_of(const std::vector<Sheet> &sheets, const Box &region, Random random)
+{
+  // A change of slope. Those that follow a smooth curve are smaller.
+  constexpr double sharp = 0.25;
+  const auto onto = [](const Kink &kink, const Vertex &x) {
+    return along(x, -kink.plane(x), kink.plane.slope);
+  };
+  std::vector<Vertex> points;
+  for (const Sheet &sheet : sheets)
+    for (const Kink &kink : sheet.graph.kinks) {
+      if (std::abs(kink.weight) < sharp)
+        continue;
+      const Vertex on_kink = onto(kink, region.at({random.uniform(), random.uniform(), random.uniform()}));
+      const Kink *nearest = &kink;
+      for (const Kink &other : sheet.graph.kinks)
+        if (&other != &kink &&
+            (nearest == &kink || std::abs(other.plane(on_kink)) < std::abs(nearest->plane(on_kink))))
+          nearest = &other;
+      for (const Vertex &x : {on_kink, between(on_kink, random.uniform(0.3, 0.7), onto(*nearest, on_kink))})
+        if (region.contains(x) && (points.empty() || norm(difference(x, points.back())) > 1e-12))
+          points.push_back(x);
+    }
+  return points;
+}
+} // namespace lsnn

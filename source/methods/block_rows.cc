@@ -1,0 +1,206 @@
+#include "methods/block_rows.h"
+
+#include "base/random.h"
+
+#include <numeric>
+
+namespace lsnn
+{
+namespace
+{
+/** In sides of the bounding box. A streamline that is longer, and not from the inflow, is taken to be closed.
+ */
+constexpr double longest_open = 2.5, longest_followed = 20;
+} // namespace
+
+template <int dim>
+BlockRows<dim>::BlockRows(const Transport<dim> &transport, const double share, const Deadline &deadline)
+    : transport(transport), boundary(transport.domain.boundary()), deadline(deadline),
+      longest_side(share > 0 ? boundary.longest_side() : 2)
+{
+  step.metric = share > 0 ? Course::Metric::physical : Course::Metric::frame;
+  const Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(256));
+  const std::vector<Trace<dim>> traces =
+      transport.streamlines.trace(points, {longest_open * longest_side, step.metric}, deadline.share(0.2));
+  for (const Trace<dim> &trace : traces)
+    mean_age += trace.length / static_cast<double>(traces.size());
+  mean_age = mean_age > 0 ? mean_age : longest_side;
+  // The mean age is half of the mean streamline.
+  step.length = share > 0 ? share * longest_side : mean_age / 2;
+}
+
+template <int dim>
+std::vector<Trace<dim>> BlockRows<dim>::trace(const Points<dim> &points, const Course &course) const
+{
+  if (points.size() < 64 && !deadline.has_passed() && transport.has_only_formulas())
+    return transport.streamlines.trace(points, course);
+  std::vector<Trace<dim>> traces = transport.streamlines.trace(points, course, deadline);
+  if (traces.size() < points.size())
+    throw OutOfTime();
+  return traces;
+}
+
+template <int dim>
+std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double unit,
+                                           const std::vector<Vertex> &points,
+                                           const std::vector<unsigned int> &waves) const
+{
+  std::vector<BlockRow> rows(points.size(), {0, true});
+  std::vector<double> attenuations(points.size(), 1);
+  std::vector<std::size_t> open(points.size());
+  std::iota(open.begin(), open.end(), 0);
+  Points<dim> feet = boundary.to_physical(points);
+
+  const bool has_finished_blocks =
+      std::any_of(waves.begin(), waves.end(), [](const unsigned int wave) { return wave > 0; });
+  Course course = step;
+  for (int piece = 0; !open.empty(); ++piece) {
+    // Pieces start short, so that rows hardly pass the first finished block, and grow for those that meet
+    // none.
+    constexpr int most_pieces = 32;
+    course.length = piece == most_pieces || !has_finished_blocks ? HUGE_VAL
+                    : piece == 0                                 ? step.length
+                                                                 : step.length / 2 * std::pow(1.2, piece - 1);
+    const std::vector<Trace<dim>> traces = trace(std::exchange(feet, {}), course);
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < traces.size(); ++k) {
+      const std::size_t i = open[k];
+      const Trace<dim> &trace = traces[k];
+      if (trace.end != TraceEnd::length_reached) {
+        rows[i].right_hand_side += attenuations[i] * trace.solution() / unit;
+        continue;
+      }
+      rows[i].right_hand_side += attenuations[i] * trace.known / unit;
+      attenuations[i] *= trace.attenuation;
+      const Vertex foot = boundary.to_frame(trace.foot);
+      if (const Block &block = tree[tree.find(foot)]; block.wave < waves[i])
+        rows[i] = {rows[i].right_hand_side + attenuations[i] * block(foot), false};
+      else if (attenuations[i] < transport.streamlines.accuracy().attenuation)
+        rows[i].right_hand_side /= 1 - attenuations[i];
+      else {
+        open[kept++] = i;
+        feet.push_back(trace.foot);
+      }
+    }
+    open.resize(kept);
+  }
+  return rows;
+}
+
+template <int dim>
+std::optional<Vertex> BlockRows<dim>::point_within(const Box &box) const
+{
+  Random random(0);
+  for (int attempt = 0; attempt < (boundary.surface().may_cut(box) ? 32 : 1); ++attempt) {
+    // Off the middle, where streamlines tend to be special.
+    const Vertex x = box.at(attempt == 0 ? Vertex{0.4871, 0.5093, 0.4957}
+                                         : Vertex{random.uniform(), random.uniform(), random.uniform()});
+    if (boundary.surface().holds(x))
+      return x;
+  }
+  return std::nullopt;
+}
+
+template <int dim>
+std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
+                                                   const std::vector<std::size_t> &indices) const
+{
+  std::vector<Block> blocks;
+  for (const std::size_t i : indices)
+    blocks.push_back(tree[i]);
+  std::vector<Block *> open;
+  Points<dim> points;
+  for (Block &block : blocks)
+    if (const auto x = block.age < 0 ? point_within(block.box) : std::nullopt) {
+      open.push_back(&block);
+      points.push_back(boundary.to_physical(*x));
+    }
+  const std::vector<Trace<dim>> traces = trace(points, {longest_followed * longest_side, step.metric});
+  for (std::size_t k = 0; k < open.size(); ++k) {
+    // Closed streamlines have no order. Going across them, most rows meet a finished block within one turn.
+    const bool is_closed =
+        traces[k].end != TraceEnd::inflow && traces[k].length > longest_open * longest_side;
+    open[k]->age =
+        is_closed ? longest_side * (longest_open + (1 + open[k]->box.center()[0]) / 2) : traces[k].length;
+    open[k]->importance = 1;
+  }
+
+  // An error is handed on from step to step, times the attenuation.
+  constexpr int most_steps = 12;
+  std::vector<double> factors(open.size(), 1);
+  const double length = std::max(step.length, mean_age / 2);
+  for (int k = 0; k < most_steps && !open.empty(); ++k) {
+    const std::vector<Trace<dim>> onward = trace(std::exchange(points, {}), {length, step.metric, true});
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < onward.size(); ++i) {
+      const double factor = factors[i] * onward[i].attenuation * onward[i].attenuation;
+      open[i]->importance = std::min(open[i]->importance + factor * onward[i].length / step.length, 1e200);
+      if (onward[i].end == TraceEnd::length_reached) {
+        factors[kept] = factor;
+        open[kept++] = open[i];
+        points.push_back(onward[i].foot);
+      }
+    }
+    open.resize(kept);
+  }
+  return blocks;
+}
+
+template <int dim>
+Vertex BlockRows<dim>::direction_at(const Vertex &x) const
+{
+  const Vertex velocity =
+      boundary.direction_in_frame(transport.coefficients.unchecked_velocity_at({boundary.to_physical(x)})[0]);
+  return norm(velocity) > 0 && std::isfinite(norm(velocity)) ? unit(velocity) : Vertex{};
+}
+
+template <int dim>
+Vertex BlockRows<dim>::flow_at(const Box &box) const
+{
+  const auto x = point_within(box);
+  return x ? direction_at(*x) : Vertex{};
+}
+
+template <int dim>
+std::optional<unsigned int> BlockRows<dim>::too_long_axis(const Box &box) const
+{
+  Vertex extents{};
+  double count = 0;
+  for (unsigned int corner = 0; corner < 1U << dim; ++corner)
+    if (const Vertex x = between(box.at({0.4871, 0.5093, 0.4957}), 0.5, box.corner(corner));
+        boundary.surface().holds(x)) {
+      Vertex flow = direction_at(x), side = box.sides();
+      for (int d = 0; d < dim && step.metric == Course::Metric::physical; ++d) {
+        flow[d] *= boundary.half_width()[d];
+        side[d] *= boundary.half_width()[d];
+      }
+      for (int d = 0; d < dim && norm(flow) > 0; ++d)
+        extents[d] += side[d] * std::abs(flow[d]) / norm(flow);
+      ++count;
+    }
+  // Where the domain is too thin for these points, any long side will do.
+  if (count == 0)
+    return boundary.surface().may_cut(box) && box.longest_side() > 0.5 ? std::optional(box.longest_axis())
+                                                                       : std::nullopt;
+  if (extents[0] + extents[1] + extents[2] <=
+      count * 1.7 * std::min({step.length, mean_age / 2, longest_side / 3}))
+    return std::nullopt;
+  return std::max_element(extents.begin(), extents.end()) - extents.begin();
+}
+
+template <int dim>
+std::vector<Vertex> BlockRows<dim>::with_feet(std::vector<Vertex> points) const
+{
+  Points<dim> open = boundary.to_physical(points);
+  for (int k = 0; k < 8; ++k)
+    for (const Trace<dim> &trace : transport.streamlines.trace(std::exchange(open, {}), step))
+      if (trace.end == TraceEnd::length_reached) {
+        open.push_back(trace.foot);
+        points.push_back(boundary.to_frame(trace.foot));
+      }
+  return points;
+}
+
+template class BlockRows<2>;
+template class BlockRows<3>;
+} // namespace lsnn

@@ -1,0 +1,193 @@
+#include "methods/block_sweep.h"
+
+#include "blocks/block_fit.h"
+#include "blocks/seams.h"
+
+namespace lsnn
+{
+namespace
+{
+/** More waves would leave too few blocks in each for the ranks to share. */
+constexpr double most_waves = 48;
+/** For each rank. It is done in a fraction of a second, so that signals are answered soon. */
+constexpr std::size_t batch_size = 96;
+/** Of a wave's seams. What one finds may show the next where to look. */
+constexpr unsigned int most_inspections = 3;
+constexpr double no_axis = -1;
+} // namespace
+
+template <int dim>
+bool BlockSweep<dim>::share(const std::vector<std::size_t> &indices, const Work &work, const Use &use) const
+{
+  const Communicator &communicator = transport.communicator;
+  // Back and forth over the ranks, or the first would get the largest of each deal.
+  const std::size_t size = communicator.size();
+  std::vector<std::vector<std::size_t>> hands(size);
+  for (std::size_t k = 0; k < indices.size(); ++k)
+    hands[k / size % 2 == 0 ? k % size : size - 1 - k % size].push_back(indices[k]);
+
+  std::vector<double> results;
+  bool is_in_time = true;
+  communicator.together([&] {
+    try {
+      work(hands[communicator.rank()], results);
+    } catch (const OutOfTime &) {
+      is_in_time = false;
+    }
+  });
+  if (communicator.min(is_in_time ? 1 : 0) == 0)
+    return false;
+  results = communicator.all_gather(results);
+  const double *next = results.data();
+  for (const std::vector<std::size_t> &hand : hands)
+    for (const std::size_t i : hand)
+      use(i, next);
+  return true;
+}
+
+template <int dim>
+bool BlockSweep<dim>::prepare()
+{
+  std::vector<std::size_t> unplaced;
+  for (std::size_t i = 0; i < tree.size(); ++i)
+    if (tree[i].age < 0)
+      unplaced.push_back(i);
+  const auto locate = [&](const std::vector<std::size_t> &own, std::vector<double> &results) {
+    for (const Block &block : rows.located_in_flow(tree, own))
+      results.insert(results.end(), {block.age, block.importance});
+  };
+  const auto take = [&](const std::size_t i, const double *&numbers) {
+    tree[i].age = *numbers++;
+    tree[i].importance = *numbers++;
+  };
+  if (!share(unplaced, locate, take))
+    return false;
+
+  double oldest = 0;
+  for (const Block &block : tree.blocks())
+    oldest = std::max(oldest, block.age);
+  // A block that hardly meets the domain has no age. It goes last, so that no row ends in it.
+  const double length = std::max(rows.wave_length(), oldest / most_waves);
+  for (std::size_t i = 0; i < tree.size(); ++i)
+    tree[i].wave = static_cast<unsigned int>((tree[i].age < 0 ? oldest + length : tree[i].age) / length);
+  state.wave = state.inspections = 0;
+  return true;
+}
+
+template <int dim>
+RightHandSides BlockSweep<dim>::right_hand_sides(const unsigned int wave) const
+{
+  return [this, wave](const std::vector<Vertex> &points) {
+    std::vector<double> values;
+    values.reserve(points.size());
+    for (const BlockRow &row : rows.rows(tree, unit, points, std::vector<unsigned int>(points.size(), wave)))
+      values.push_back(row.right_hand_side);
+    return values;
+  };
+}
+
+/** Appends the block, the axis to split it along, and the number of steps. */
+template <int dim>
+void BlockSweep<dim>::fit(const Block &block, std::vector<double> &results) const
+{
+  const BlockTask task{transport.domain.boundary().surface(),
+                       transport.features,
+                       right_hand_sides(block.wave),
+                       rows.flow_at(block.box),
+                       state.allowed_loss / block.importance,
+                       state.spread / std::sqrt(block.importance),
+                       tree.size() < most_blocks,
+                       state.trains_all};
+  BlockFit result = fit_block(block, task, block.stream_of(random.stream(state.inspections)));
+  // Streamlines leave rounding errors, which must not make a solution negative.
+  if (Bounds &range = result.block.range;
+      range.lower < 0 && range.lower > -transport.streamlines.accuracy().value * std::min(task.spread, 1.))
+    range = {0, std::max(range.upper, 0.)};
+  result.block.pack(results);
+  results.insert(results.end(),
+                 {result.split_axis ? *result.split_axis : no_axis, static_cast<double>(result.steps)});
+}
+
+template <int dim>
+void BlockSweep<dim>::train(std::vector<std::size_t> batch)
+{
+  batch.resize(std::min(batch.size(), batch_size * transport.communicator.size()));
+  // Dealt out by size, each rank gets about the same work.
+  std::stable_sort(batch.begin(), batch.end(), [&](const std::size_t a, const std::size_t b) {
+    return tree[a].n_weights() > tree[b].n_weights();
+  });
+  const auto fit_own = [&](const std::vector<std::size_t> &own, std::vector<double> &results) {
+    for (const Block &block : rows.located_in_flow(tree, own))
+      fit(block, results);
+  };
+  // A block that was to be halved, and finds no room, stays open to be trained in full.
+  const auto take = [&](const std::size_t i, const double *&numbers) {
+    tree[i] = Block::unpack(numbers);
+    if (const double axis = *numbers++; axis == no_axis)
+      tree[i].sweep = state.sweep;
+    else if (tree.size() < most_blocks)
+      tree.split(i, static_cast<unsigned int>(axis));
+    state.steps += static_cast<std::uint64_t>(*numbers++);
+  };
+  share(batch, fit_own, take);
+}
+
+template <int dim>
+void BlockSweep<dim>::inspect_seams(const std::vector<std::size_t> &wave)
+{
+  const auto inspect = [&](const std::vector<std::size_t> &own, std::vector<double> &results) {
+    for (const std::size_t i : own) {
+      const std::vector<Vertex> misses = find_misses(
+          tree, i, transport.domain.boundary().surface(), right_hand_sides(state.wave),
+          state.allowed_loss / tree[i].importance, random.stream(most_inspections + 1 + state.inspections));
+      results.push_back(static_cast<double>(misses.size()));
+      for (const Vertex &miss : misses)
+        results.insert(results.end(), miss.begin(), miss.end());
+    }
+  };
+  bool has_found = false;
+  const auto reopen = [&](const std::size_t i, const double *&numbers) {
+    for (auto n = static_cast<int>(*numbers++); n > 0; --n, numbers += 3) {
+      tree[i].add_landmark({numbers[0], numbers[1], numbers[2]});
+      tree[i].sweep = state.sweep - 1;
+      has_found = true;
+    }
+  };
+  if (share(wave, inspect, reopen))
+    state.inspections = has_found ? state.inspections + 1 : most_inspections;
+}
+
+template <int dim>
+std::vector<std::size_t> BlockSweep<dim>::in_wave() const
+{
+  std::vector<std::size_t> indices;
+  for (std::size_t i = 0; i < tree.size(); ++i)
+    if (tree[i].wave == state.wave)
+      indices.push_back(i);
+  return indices;
+}
+
+template <int dim>
+void BlockSweep<dim>::run(const std::function<void()> &poll)
+{
+  while (state.wave <= most_waves + 1) {
+    const std::vector<std::size_t> wave = in_wave();
+    std::vector<std::size_t> open;
+    std::copy_if(wave.begin(), wave.end(), std::back_inserter(open),
+                 [&](const std::size_t i) { return tree[i].sweep != state.sweep; });
+    if (open.empty() && (wave.empty() || state.inspections >= most_inspections)) {
+      ++state.wave;
+      state.inspections = 0;
+      continue;
+    }
+    poll();
+    if (open.empty())
+      inspect_seams(wave);
+    else
+      train(open);
+  }
+}
+
+template struct BlockSweep<2>;
+template struct BlockSweep<3>;
+} // namespace lsnn

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "blocks/probe_lines.h"
+#include "methods/block_rows.h"
+#include "methods/training_state.h"
+
+namespace lsnn
+{
+/**
+ * One pass over all blocks in the flow's order, which minimises the functional by forward substitution.
+ *
+ * Blocks go in waves, by their age. Every row of a wave ends in an earlier one, so a wave's blocks are
+ * independent, and the ranks share them. A block that misses the allowed loss is halved, and its halves join
+ * the wave. Before the next wave builds on them, seams show the blocks that have overlooked something, and
+ * those are trained again. All that has been done is in the tree and the state, so a sweep can be taken up at
+ * any poll.
+ */
+template <int dim>
+struct BlockSweep {
+  const Transport<dim> &transport;
+  const BlockRows<dim> &rows;
+  BlockTree &tree;
+  BlockState &state;
+  double unit;
+  std::size_t most_blocks;
+  Random random;
+
+  /** Puts the blocks in order. Returns false, with nothing changed, if time ran out. Collective. */
+  bool prepare();
+  /** Calls `poll` before each batch of blocks, and so also after one that time ran out in. Collective. */
+  void run(const std::function<void()> &poll);
+
+private:
+  /** Appends what it finds about some blocks, as numbers. */
+  using Work = std::function<void(const std::vector<std::size_t> &, std::vector<double> &)>;
+  /** Takes those of one block. */
+  using Use = std::function<void(std::size_t, const double *&)>;
+
+  /** Deals blocks out to the ranks, and gives all their results. Returns false if time ran out. */
+  bool share(const std::vector<std::size_t> &indices, const Work &work, const Use &use) const;
+  RightHandSides right_hand_sides(unsigned int wave) const;
+  std::vector<std::size_t> in_wave() const;
+  void fit(const Block &block, std::vector<double> &results) const;
+  void train(std::vector<std::size_t> batch);
+  void inspect_seams(const std::vector<std::size_t> &wave);
+};
+} // namespace lsnn

@@ -1,0 +1,155 @@
+#include "output/network_pictures.h"
+
+#include "network/block_layers.h"
+#include "network/breaking_hyperplanes.h"
+
+namespace lsnn
+{
+namespace
+{
+/** On all ranks together. A viewer opens so many at once. */
+constexpr std::size_t most_pieces = 200'000;
+
+/** Convex cells that cover the domain: a box as a whole, so that its hyperplanes are not cut up. */
+template <int dim>
+std::vector<Polytope> convex_cells(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Points<dim> units = unit_lattice<dim>(1);
+  std::vector<Vertex> corners(units.size());
+  std::vector<Polytope> cells;
+  if (boundary.is_box()) {
+    for (std::size_t v = 0; v < units.size(); ++v)
+      for (int d = 0; d < dim; ++d)
+        corners[v][d] = (units[v][d] > 0 ? boundary.upper() : boundary.lower())[d];
+    if (transport.communicator.is_root())
+      cells.push_back(Polytope::from_corners(dim, corners));
+    return cells;
+  }
+  for (const Tile<dim> &tile : tiles) {
+    for (std::size_t v = 0; v < units.size(); ++v)
+      corners[v] = to_vertex(tile.map(units[v]));
+    if (dim == 2)
+      cells.push_back(Polytope::from_corners(dim, corners));
+    else // six tetrahedra around a diagonal, since a hexahedron's faces need not be flat
+      for (const auto &[a, b] : {std::pair(1, 3), {3, 2}, {2, 6}, {6, 4}, {4, 5}, {5, 1}})
+        cells.push_back(Polytope::from_corners(dim, {corners[0], corners[a], corners[b], corners[7]}));
+  }
+  return cells;
+}
+
+Polytope part_within(Polytope cell, const Box &box, const unsigned int dimension)
+{
+  for (unsigned int d = 0; d < dimension; ++d)
+    for (const auto &[sign, face] : {std::pair(1., box.lower[d]), {-1., box.upper[d]}}) {
+      AffineFunction inward{{}, -sign * face};
+      inward.slope[d] = sign;
+      if (!cell.faces.empty() && cell.range(inward).first < 0)
+        cell = cell.positive_part(inward);
+    }
+  return cell;
+}
+
+BreakingHyperplanes hyperplanes_of_blocks(const BlockLayers &blocks, const std::vector<Polytope> &cells,
+                                          const std::size_t allowed, const Deadline &deadline)
+{
+  std::vector<Box> bounds(cells.size());
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    for (const Ring &face : cells[i].faces)
+      for (const Vertex &corner : face)
+        bounds[i].include(corner);
+  const BoxTree tree(bounds);
+
+  BreakingHyperplanes all;
+  for (const BlockPiece &piece : blocks.pieces()) {
+    std::vector<Layer> layers = blocks.network_of(piece).layers();
+    layers.pop_back();
+    layers.back() = {std::vector<double>(layers.back().n_inputs()), {0}};
+    const Network unbounded(std::move(layers));
+    const Box box = blocks.physical_box(piece);
+    std::vector<Polytope> parts;
+    tree.for_each([&](const Box &other) { return other.meets(box); },
+                  [&](const std::size_t i) {
+                    if (Polytope part = part_within(cells[i], box, unbounded.dimension());
+                        !part.faces.empty())
+                      parts.push_back(std::move(part));
+                    return true;
+                  });
+    BreakingHyperplanes found = find_breaking_hyperplanes(unbounded, parts, allowed, deadline);
+    std::move(found.pieces.begin(), found.pieces.end(), std::back_inserter(all.pieces));
+    if (!(all.complete = found.complete && all.pieces.size() < 3 * allowed && !deadline.has_passed()))
+      break;
+  }
+  if (all.pieces.size() > allowed) {
+    std::stable_sort(all.pieces.begin(), all.pieces.end(),
+                     [](const auto &a, const auto &b) { return a.layer < b.layer; });
+    all.pieces.resize(allowed);
+    all.complete = false;
+  }
+  return all;
+}
+} // namespace
+
+template <int dim>
+Patches block_patches(const Transport<dim> &transport, const Network &network)
+{
+  Patches patches{dim, dim, 1, {"block", "neurons"}, {}};
+  double number = 0;
+  const auto add = [&](const Box &box, const std::vector<Layer> &layers) {
+    double neurons = -1;
+    for (const Layer &layer : layers)
+      neurons += static_cast<double>(layer.n_outputs());
+    for (unsigned int corner = 0; corner < 1U << dim && transport.communicator.is_root(); ++corner)
+      patches.append(box.corner(corner), {number, neurons});
+    ++number;
+  };
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  if (const BlockLayers *const blocks = BlockLayers::of(network))
+    for (const BlockPiece &piece : blocks->pieces())
+      add(blocks->physical_box(piece), piece.layers);
+  else
+    add({to_vertex(boundary.lower()), to_vertex(boundary.upper())}, network.layers());
+  return patches;
+}
+
+template <int dim>
+Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
+                           const Network &network, const Deadline &deadline,
+                           std::vector<std::string> &warnings)
+{
+  const std::vector<Polytope> cells = convex_cells(transport, tiles);
+  const std::size_t allowed =
+      most_pieces / (transport.domain.boundary().is_box() ? 1 : transport.communicator.size());
+  const BlockLayers *const blocks = BlockLayers::of(network);
+  const BreakingHyperplanes found = blocks != nullptr
+                                        ? hyperplanes_of_blocks(*blocks, cells, allowed, deadline)
+                                        : find_breaking_hyperplanes(network, cells, allowed, deadline);
+  if (transport.communicator.max(found.complete ? 0 : 1) > 0)
+    warnings.push_back(
+        format("the breaking hyperplanes have over %zu pieces, or more than the time limit allows; "
+               "the file keeps the first, layer by layer",
+               most_pieces));
+
+  Patches patches{dim - 1, dim, 1, {"layer", "neuron"}, {}};
+  for (const BreakingPiece &piece : found.pieces) {
+    const auto add = [&](const std::initializer_list<std::size_t> corners) {
+      for (const std::size_t corner : corners)
+        patches.append(piece.corners[std::min(corner, piece.corners.size() - 1)],
+                       {1. * piece.layer, 1. * piece.neuron});
+    };
+    if (dim == 2)
+      add({0, 1});
+    else // a fan of quadrilaterals; the last may be a triangle with a doubled corner
+      for (std::size_t k = 1; k + 1 < piece.corners.size(); k += 2)
+        add({0, k, k + 2, k + 1});
+  }
+  return patches;
+}
+
+template Patches block_patches(const Transport<2> &, const Network &);
+template Patches block_patches(const Transport<3> &, const Network &);
+template Patches hyperplane_patches(const Transport<2> &, const std::vector<Tile<2>> &, const Network &,
+                                    const Deadline &, std::vector<std::string> &);
+template Patches hyperplane_patches(const Transport<3> &, const std::vector<Tile<3>> &, const Network &,
+                                    const Deadline &, std::vector<std::string> &);
+} // namespace lsnn

@@ -1,0 +1,196 @@
+#include "blocks/block_fit.h"
+#include "blocks/kink_fit.h"
+#include "blocks/plain_form.h"
+#include "blocks/seams.h"
+#include "network/block_layers.h"
+
+#include <gtest/gtest.h>
+
+namespace lsnn
+{
+namespace
+{
+using Target = std::function<double(const Vertex &)>;
+
+Vertex anywhere_in(const Box &box, Random &random)
+{
+  return box.at({random.uniform(), random.uniform(), random.uniform()});
+}
+
+RightHandSides values_of(const Target &target)
+{
+  return [target](const std::vector<Vertex> &points) {
+    std::vector<double> values(points.size());
+    std::transform(points.begin(), points.end(), values.begin(), target);
+    return values;
+  };
+}
+
+/** Fits and halves until every block is within the loss. */
+BlockTree fitted_blocks(const unsigned int dimension, const Target &target, const double allowed_loss)
+{
+  const Surface surface(dimension, {}, 0);
+  const Features none;
+  const BlockTask task{surface, none, values_of(target), {}, allowed_loss, 1, true, false};
+  BlockTree tree(dimension);
+  for (std::size_t i = 0; i < tree.size();) {
+    const BlockFit fit = fit_block(tree[i], task, tree[i].stream_of(Random(0)));
+    tree[i] = fit.block;
+    if (fit.split_axis)
+      tree.split(i, *fit.split_axis);
+    else
+      ++i;
+  }
+  return tree;
+}
+
+double mean_square_error(const BlockTree &tree, const Target &target, const int n_points)
+{
+  Random random(1);
+  double sum = 0;
+  for (int i = 0; i < n_points; ++i) {
+    const Vertex x = anywhere_in(Box::whole_frame(tree[0].network.dimension), random);
+    sum += std::pow(tree(x) - target(x), 2);
+  }
+  return sum / n_points;
+}
+
+double lens(const Vertex &x)
+{
+  return dot(x, x) < 0.4 ? 1 + 0.3 * x[0] : 0.2 * std::sin(2 * x[1]) + 0.2;
+}
+
+TEST(KinkFit, RecoversAPiecewiseLinearFunction)
+{
+  const Head truth{{{0.3, -0.2, 0}, 0.1}, {{{{0.6, 0.8, 0}, -0.2}, 1.5}, {{{-1, 0, 0}, -0.3}, -2}}};
+  KinkProblem problem;
+  problem.axes = {0, 1};
+  Random random(0);
+  for (int i = 0; i < 300; ++i) {
+    problem.points.push_back(anywhere_in(Box::whole_frame(2), random));
+    problem.targets.push_back(truth(problem.points.back()));
+  }
+  problem.masks = {problem.weights = std::vector<double>(300, 1)};
+  problem.goal = 1e-8;
+  problem.most_kinks = 8;
+  problem.gives_up = false;
+  const KinkFit fit = fit_kinks(problem, {}, random);
+  for (int i = 0; i < 100; ++i) {
+    const Vertex x = anywhere_in(Box::whole_frame(2), random);
+    EXPECT_NEAR(fit.heads[0](x), truth(x), 1e-3);
+  }
+}
+
+TEST(ProbeLines, FindJumpsAndRampsOnASlope)
+{
+  for (const double width : {1e-12, 1e-5, 1e-2}) {
+    const Target target = [=](const Vertex &x) {
+      return x[0] - 2 * std::clamp((x[0] - 0.123) / width + 0.5, 0., 1.);
+    };
+    std::vector<ProbeLine> lines{{{}, 0, {-1, 1}, 1, {{-1}, {-0.6}, {-0.2}, {0.2}, {0.6}, {1}}, {}}};
+    probe_lines(values_of(target), 1e-8, lines, 0);
+    ASSERT_EQ(lines[0].crossings.size(), 1);
+    EXPECT_NEAR(lines[0].crossings[0].t, 0.123, 1e-8);
+    EXPECT_NEAR(lines[0].crossings[0].height, -2, 1e-6);
+    EXPECT_NEAR(lines[0].crossings[0].width, width, 1e-8);
+  }
+}
+
+TEST(BlockFit, OneBlockHoldsAStraightBeam)
+{
+  const Target beam = [](const Vertex &x) { return std::abs(x[1] - 0.3 * x[0] - 0.1) < 0.2 ? 2 + x[0] : 0; };
+  const BlockTree tree = fitted_blocks(2, beam, 1e-7);
+  EXPECT_EQ(tree.size(), 1);
+  EXPECT_LT(mean_square_error(tree, beam, 100'000), 1e-9);
+}
+
+TEST(BlockFit, ItsLossIsNearTheTrueError)
+{
+  for (const unsigned int dimension : {2, 3}) {
+    const BlockTree tree = fitted_blocks(dimension, lens, 1e-4);
+    double loss = 0;
+    for (const Block &block : tree.blocks())
+      loss += block.loss / (1U << dimension);
+    const double error = mean_square_error(tree, lens, 400'000);
+    EXPECT_LT(error, 3 * loss) << dimension;
+    EXPECT_GT(error, loss / 3) << dimension;
+  }
+}
+
+TEST(Seams, ShowABodyThatANeighbourHasMissed)
+{
+  const Target body = [](const Vertex &x) { return x[0] < 0.7 && std::abs(x[1]) < 0.5 ? 1 : 0; };
+  BlockTree tree(2);
+  tree.split(0, 0);
+  const Surface surface(2, {}, 0);
+  const Features none;
+  tree[0] = fit_block(tree[0], {surface, none, values_of(body), {}, 1e-5, 1, false, false}, Random(0)).block;
+  tree[0].sweep = tree[1].sweep = 1;
+  EXPECT_TRUE(find_misses(tree, 0, surface, values_of(body), 1e-5, Random(0)).empty());
+  const std::vector<Vertex> misses = find_misses(tree, 1, surface, values_of(body), 1e-5, Random(0));
+  ASSERT_FALSE(misses.empty());
+  EXPECT_EQ(body(misses[0]), 1);
+}
+
+/** With one more layer, which only passes the value on, the layout is not recognised. */
+Network in_disguise(const Network &network)
+{
+  std::vector<Layer> layers = network.layers();
+  const double least = std::exchange(layers.back().biases[0], 0);
+  layers.push_back({{1}, {least}});
+  return Network(layers);
+}
+
+TEST(PlainForm, IsTheSameFunctionByBlocksAndByLayers)
+{
+  for (const unsigned int dimension : {2, 3}) {
+    const BlockTree tree = fitted_blocks(dimension, lens, 2e-3 / std::pow(30, 3 - dimension));
+    Frame frame{{5, -2, 0.1}, {3, 0.01, 1}};
+    frame.center.resize(dimension);
+    const Network network = to_network(tree, frame, 7), layered = in_disguise(network);
+    ASSERT_NE(BlockLayers::of(network), nullptr);
+    ASSERT_EQ(BlockLayers::of(layered), nullptr);
+    const std::optional<BlockTree> back = to_blocks(network, frame, 7);
+    ASSERT_TRUE(back);
+
+    Random random(0);
+    for (int i = 0; i < 400; ++i) {
+      // Also on seams, and a little outside.
+      Vertex x = along({}, i % 4 == 0 ? 1.05 : 1, anywhere_in(Box::whole_frame(dimension), random));
+      const bool is_on_seam = i % 4 == 1;
+      x[0] = is_on_seam ? tree[tree.find(x)].box.lower[0] + random.uniform(-2, 2) * BlockLayers::seam : x[0];
+      std::vector<double> point(dimension);
+      for (unsigned int d = 0; d < dimension; ++d)
+        point[d] = frame.center[d] + frame.half_width[d] * x[d];
+      const double value = network.values(point)[0];
+      EXPECT_NEAR(value, layered.values(point)[0], is_on_seam ? 1e-4 : 1e-9);
+      EXPECT_GE(value, 0);
+      if (is_on_seam)
+        continue;
+      EXPECT_NEAR(value, 7 * tree(x), 1e-8);
+      EXPECT_NEAR(value, 7 * back.value_or(tree)(x), 1e-8);
+      EXPECT_NEAR(network.gradients(point)[1], layered.gradients(point)[1], 1e-6);
+    }
+    frame.center[0] += 1;
+    EXPECT_FALSE(to_blocks(network, frame, 7));
+  }
+}
+
+TEST(PlainForm, ChangedWeightsAreEvaluatedAsTheyStand)
+{
+  const Network original = to_network(fitted_blocks(2, lens, 1e-3), {{0, 0}, {1, 1}}, 1);
+  Random random(0);
+  for (int trial = 0; trial < 300; ++trial) {
+    Network changed = original;
+    std::vector<double> parameters = changed.parameters();
+    parameters[random.below(parameters.size())] += random.uniform(-0.3, 0.3);
+    changed.set_parameters(parameters);
+    std::vector<double> points(40);
+    std::generate(points.begin(), points.end(), [&] { return random.uniform(-1, 1); });
+    const std::vector<double> values = changed.values(points), expected = in_disguise(changed).values(points);
+    for (std::size_t i = 0; i < values.size() && BlockLayers::of(changed) != nullptr; ++i)
+      EXPECT_NEAR(values[i], expected[i], 1e-9) << trial;
+  }
+}
+} // namespace
+} // namespace lsnn
