@@ -1,6 +1,6 @@
 """The default strategy's errors, measured independently on 2^22 or more fresh points. Prints Markdown tables.
 
-Arguments: any of `published`, `field`, `step` and `random`; without them, all.
+Arguments: any of `published`, `field`, `kinds`, `examples` and `random`; without them, all.
 """
 
 import statistics
@@ -13,7 +13,7 @@ from typing import List, Sequence
 import numpy as np
 from independent import Array, entry, exact_solution, true_errors
 from random_problems import random_problem
-from runs import PUBLISHED, RESULTS, ROOT, solve, table
+from runs import FIELD, HUNDREDTH, PUBLISHED, RESULTS, ROOT, solve, table
 
 
 def houston_rannacher_suli(points: Array) -> Array:
@@ -27,13 +27,35 @@ def houston_rannacher_suli(points: Array) -> Array:
     return hump + ((level >= invariant(0, 0.5)) & (level <= invariant(0.5, 0)))
 
 
+def step_9(points: Array) -> Array:
+    """The flow keeps y - rise(x). The source's integral along it is taken from a table."""
+    def rise(x: Array) -> Array:
+        return x / 2 - np.cos(8 * np.pi * x) / (20 * np.pi)
+
+    x, y = points.T
+    level, places = y - rise(x), np.linspace(-1, 1, 400_001)
+    start = np.interp(-1 - level, rise(places), places)
+    radius2 = start**2 + (level + rise(start))**2
+    levels, near = np.linspace(-0.6, -0.15, 4001), np.linspace(-0.85, -0.65, 2001)
+    inside = (near + 0.75)**2 + (np.add.outer(levels, rise(near)) + 0.75)**2 < 0.01
+    gained = 5 * np.cumsum(inside, axis=1) * (near[1] - near[0])
+    row, column = (np.rint(np.interp(value, grid, np.arange(len(grid)))).astype(int)
+                   for value, grid in ((level, levels), (x, near)))
+    return np.exp(5 * (1 - radius2)) * np.sin(16 * np.pi * radius2) + gained[row, column]
+
+
+WITHOUT_FORMULA = {"houston-rannacher-suli": houston_rannacher_suli, "step-9": step_9}
+
+
 @dataclass
 class Outcome:
     error: float
     overshoot: float
     tolerance: float
     own_over_true: float
+    blocks: int
     weights: int
+    rows_at_inflow: float
     seconds: float
     graph_error: float
     megabytes: float
@@ -43,10 +65,11 @@ def measure(file: Path, seed: int, ranks: int = 2, settings: Sequence[str] = ())
     """The solver is not given the exact solution, so its own figure is the one along characteristics."""
     run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution=", *settings], ranks)
     summary = run.summary()
-    exact = houston_rannacher_suli if file.stem == "houston-rannacher-suli" else exact_solution(file)
+    exact = WITHOUT_FORMULA.get(file.stem) or exact_solution(file)
     error, overshoot = true_errors(run.directory, exact=exact)
     return Outcome(error, overshoot, float(entry(run.directory / "parameters.prm", "Tolerance")),
-                   summary["relative_l2_error"] / error, summary["unknowns"],
+                   summary["relative_l2_error"] / error, summary["blocks"], summary["trained_weights"],
+                   summary["rows_at_inflow"],
                    summary["seconds"] + summary["seconds_measuring"], summary["relative_graph_error"], run.megabytes)
 
 
@@ -57,31 +80,33 @@ def measure_random(number: int) -> Outcome:
     return measure(file, 0, ranks=1)
 
 
-def row(name: str, outcomes: Sequence[Outcome]) -> str:
+def row(name: str, outcomes: Sequence[Outcome]) -> None:
     ratios = [o.own_over_true for o in outcomes]
-    return (f"| {name} | {outcomes[0].tolerance:g} | {max(o.error for o in outcomes):.4f} "
-            f"| {100 * max(o.overshoot for o in outcomes):.2f}% | {min(ratios):.2f}-{max(ratios):.2f} "
-            f"| {max(o.weights for o in outcomes)} | {statistics.median(o.seconds for o in outcomes):.1f} "
-            f"| {max(o.seconds for o in outcomes):.1f} | {statistics.median(o.graph_error for o in outcomes):.2g} "
-            f"| {max(o.megabytes for o in outcomes):.0f} |")
+    print(f"| {name} | {outcomes[0].tolerance:g} | {max(o.error for o in outcomes):.2g} "
+          f"| {100 * max(o.overshoot for o in outcomes):.1f}% | {min(ratios):.2f}-{max(ratios):.2f} "
+          f"| {max(o.blocks for o in outcomes)} | {max(o.weights for o in outcomes)} "
+          f"| {max(o.rows_at_inflow for o in outcomes):.2f} | {statistics.median(o.graph_error for o in outcomes):.2g} "
+          f"| {max(o.seconds for o in outcomes):.1f} | {max(o.megabytes for o in outcomes):.0f} |", flush=True)
 
 
 def main(parts: List[str]) -> None:
-    table("problem", "tolerance", "worst error", "worst overshoot", "reported / true", "most weights", "median s",
-          "worst s", "graph-norm error", "MB")
-    field = [file.stem for file in sorted((ROOT / "prm").glob("*.prm")) if file.stem not in [*PUBLISHED, "compare"]]
-    for part, names, seeds in (("published", list(PUBLISHED), 5), ("field", field, 1)):
-        for name in names if part in parts else []:
-            print(row(name, [measure(ROOT / "prm" / f"{name}.prm", seed) for seed in range(seeds)]), flush=True)
-    for step in (0.3, 0.1, 0.02) if "step" in parts else ():
-        settings = ["Tolerance=0.03", f"LSNN/Adaptive/Step={step}"]
-        print(row(f"parabola, step {step}", [measure(ROOT / "prm/parabola.prm", 0, settings=settings)]), flush=True)
+    table("problem", "tolerance", "error", "overshoot", "reported / true", "blocks", "trained weights",
+          "rows at inflow", "graph-norm error", "seconds", "MB")
+    for name, tolerance in HUNDREDTH.items() if "published" in parts else ():
+        row(name, [measure(ROOT / f"prm/{name}.prm", seed, settings=[f"Tolerance={tolerance}"]) for seed in range(3)])
+    examples = [file for file in sorted((ROOT / "prm").glob("*.prm"))
+                if file.stem not in [*PUBLISHED, *FIELD, "compare"]]
+    for part, files, seeds in (("field", [ROOT / f"prm/{name}.prm" for name in FIELD], 3),
+                               ("kinds", sorted((ROOT / "benchmarks/problems").glob("*.prm")), 3),
+                               ("examples", examples, 1)):
+        for file in files if part in parts else []:
+            row(file.stem, [measure(file, seed) for seed in range(seeds)])
     if "random" in parts:
         with ProcessPoolExecutor(2) as pool:
             outcomes = list(pool.map(measure_random, range(100)))
-        print(row("100 random problems, one rank", outcomes))
+        row("100 random problems, one rank", outcomes)
         print("\nRandom problems that miss:", [i for i, o in enumerate(outcomes) if o.error > o.tolerance] or "none")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["published", "field", "step", "random"])
+    main(sys.argv[1:] or ["published", "field", "kinds", "examples", "random"])

@@ -15,6 +15,10 @@ RESULTS = ROOT / "output" / "benchmarks"
 # The paper's problems, with the relative L2 errors of its networks with two hidden layers.
 PUBLISHED = {"three-segments": 0.074153, "four-segments": 0.085817, "parabola": 0.066055, "circle": 0.048278,
              "arctan-layer": 0.066337, "two-planes": 0.055365, "cylinder": 0.050217, "sphere": 0.042233}
+# A hundredth of those, and a tenth for the curved surfaces in 3D.
+HUNDREDTH = {"three-segments": 0.00074, "four-segments": 0.00085, "parabola": 0.00066, "circle": 0.00048,
+             "arctan-layer": 0.00066, "two-planes": 0.00055, "cylinder": 0.005, "sphere": 0.0042}
+FIELD = ("smith-hutton", "kuzmin-circular", "lattice-ordinate", "step-9", "zalesak", "doswell")
 
 
 @dataclass
@@ -33,12 +37,13 @@ def table(*titles: str) -> None:
     print("\n| " + " | ".join(titles) + " |\n" + "|---" * len(titles) + "|", flush=True)
 
 
-def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2, resume: bool = False) -> Run:
+def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2, resume: bool = False,
+          program: str = PROGRAM) -> Run:
     run = Run(RESULTS / name)
     overrides = [word for setting in (f"Output directory={run.directory}", *settings) for word in ("--set", setting)]
     launcher = ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
     with tempfile.NamedTemporaryFile("r") as peak:
-        subprocess.run(["time", "-f", "%M", "-o", peak.name, *launcher, PROGRAM, str(ROOT / file), "--quiet",
+        subprocess.run(["time", "-f", "%M", "-o", peak.name, *launcher, program, str(ROOT / file), "--quiet",
                         *overrides, *["--resume"] * resume], check=True)
         run.megabytes = int(peak.read()) / 1024
     return run

@@ -1,11 +1,10 @@
-"""Speed as ratios within one run, against JAX, PyTorch and our own DG. Prints Markdown tables.
+"""Speed as ratios within one run, for the classic strategy against JAX and PyTorch. Prints Markdown tables.
 
-Arguments: any of `kernels`, `peers`, `scaling` and `dg`; without them, all. It needs two idle cores.
+Arguments: any of `kernels`, `peers` and `scaling`; without them, all. It needs two idle cores.
 """
 
 import json
 import os
-import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any, Dict, List, Sequence, Tuple
 
 import numpy as np
 from independent import Array, entry, formula_field
-from runs import PUBLISHED, RESULTS, ROOT, Run, solve, table
+from runs import RESULTS, ROOT, Run, solve, table
 
 CURVED = ("parabola", "circle", "arctan-layer", "cylinder", "sphere")
 
@@ -97,46 +96,22 @@ def time_peers(run: Run) -> Dict[str, float]:
             for peer in ("JAX", "PyTorch")}
 
 
-def total_seconds(file: str, settings: Sequence[str], method: str = "lsnn", ranks: int = 1, seeds: int = 3) -> float:
-    """To convergence, with all measuring: the median over seeds."""
-    results = [solve(Path(f"prm/{file}.prm"), "speed/default", [f"Methods={method}", f"Seed={seed}", *settings],
-                     ranks).summary(method) for seed in range(seeds)]
-    return float(statistics.median(r["seconds"] + r["seconds_measuring"] if r["status"] == "converged" else np.inf
-                                   for r in results))
-
-
 def peers() -> None:
     table("one core", "JAX ms", "PyTorch ms", "ours, fresh ms", "ratio", "trained ms", "ratio", "MB")
-    faster = {}
     for name in ("three-segments", *CURVED):
         fresh, run = iteration(name)
         times = time_peers(run)
-        faster[name] = min(times.values())
+        faster = min(times.values())
         trained = iteration(name, [trained_network(name)])[0]
         print(f"| {name} | {1e3 * times['JAX']:.3g} | {1e3 * times['PyTorch']:.3g} | {1e3 * fresh:.3g} "
-              f"| {faster[name] / fresh:.1f} | {1e3 * trained:.3g} | {faster[name] / trained:.1f} "
+              f"| {faster / fresh:.1f} | {1e3 * trained:.3g} | {faster / trained:.1f} "
               f"| {run.megabytes:.0f} |", flush=True)
-
-    table("one core", "published error", "faster peer's schedule, s", "default strategy, s", "ratio")
-    for name in CURVED:
-        restarts, each, main_run = (int(entry(classic_file(name), key))
-                                    for key in ("Restarts", "Restart iterations", "Iterations"))
-        theirs = faster[name] * (restarts * each + main_run)
-        ours = total_seconds(name, [f"Tolerance={PUBLISHED[name]}"])
-        print(f"| {name} | {PUBLISHED[name]:.3f} | {theirs:.0f} | {ours:.2f} | {theirs / ours:.0f} |", flush=True)
-
-
-def mean_seconds(name: str, ranks: int) -> float:
-    """Over many seeds, because another number of ranks takes another course."""
-    runs = [solve(Path(f"prm/{name}.prm"), "speed/default", [f"Seed={seed}"], ranks).summary() for seed in range(7)]
-    return float(sum(run["seconds"] + run["seconds_measuring"] for run in runs) / len(runs))
 
 
 def scaling() -> None:
-    table("two ranks against one", "classic iteration", "default strategy")
+    table("two ranks against one", "classic iteration")
     for name in ("parabola", "sphere"):
-        print(f"| {name} | {np.median(stretch_seconds(name, 1) / stretch_seconds(name, 2)):.2f} "
-              f"| {mean_seconds(name, 1) / mean_seconds(name, 2):.2f} |", flush=True)
+        print(f"| {name} | {np.median(stretch_seconds(name, 1) / stretch_seconds(name, 2)):.2f} |", flush=True)
     table("ten times the points", "points", "time", "memory")
     for name, coarse, fine in (("parabola", 100, 316), ("sphere", 50, 108)):
         (few, small), (many, large) = (iteration(name, [f"LSNN/Classic/Mesh size=1/{n}"]) for n in (coarse, fine))
@@ -144,20 +119,12 @@ def scaling() -> None:
               f"| {large.megabytes / small.megabytes:.1f} |", flush=True)
 
 
-def against_dg() -> None:
-    table("two ranks", "error", "default strategy, s", "adaptive DG Q1, s", "ratio")
-    for name, error in (("arctan-layer", 0.0245), ("sphere", 0.042)):
-        settings = [f"Tolerance={error}", "DG/Maximum unknowns=4000000"]
-        ours, theirs = total_seconds(name, settings, ranks=2), total_seconds(name, settings, "dg", 2, seeds=1)
-        print(f"| {name} | {error} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.0f} |", flush=True)
-
-
 def kernels() -> None:
     subprocess.run([ROOT / "build/benchmarks/kernels"], check=True)
 
 
 def main(parts: List[str]) -> None:
-    known = {"kernels": kernels, "peers": peers, "scaling": scaling, "dg": against_dg}
+    known = {"kernels": kernels, "peers": peers, "scaling": scaling}
     for part in parts or known:
         known[part]()
 

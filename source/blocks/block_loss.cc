@@ -16,6 +16,53 @@ double ramp_mismatch(const double distance, const double one_width, const double
   return std::pow(one_width - other_width, 2) / (12 * width) +
          (distance < width / 2 ? distance * distance / width : distance - width / 4);
 }
+
+/** Where a line meets the kinks of the values, and the ramps, in order. */
+std::vector<double> breaks_on(const GatedNetwork &network, const ProbeLine &line)
+{
+  std::vector<double> breaks;
+  for (std::size_t h = 0; h < network.heads.size(); ++h) {
+    const Head &head = network.heads[h];
+    if (!GatedNetwork::is_selector(h)) {
+      for (const Kink &kink : head.kinks)
+        breaks.push_back(-kink.plane(line.at(0)) / kink.plane.slope[line.axis]);
+      continue;
+    }
+    double t = (line.span.first + line.span.last) / 2;
+    for (int step = 0; step < (head.kinks.empty() ? 1 : 4) && std::isfinite(t); ++step)
+      t -= head(line.at(t)) / head.gradient(line.at(t))[line.axis];
+    breaks.push_back(t);
+  }
+  const auto is_off_line = [&](const double t) {
+    return !(t > line.probes.front().t && t < line.probes.back().t);
+  };
+  breaks.erase(std::remove_if(breaks.begin(), breaks.end(), is_off_line), breaks.end());
+  std::sort(breaks.begin(), breaks.end());
+  return breaks;
+}
+
+/**
+ * A network that is fitted to a thin tube may go on as a thin sheet, between the probes of all other lines.
+ * This is the integral of the square of such spikes.
+ */
+double spikes_on(const Block &block, const ProbeLine &line, const std::vector<Gap> &gaps)
+{
+  const std::vector<double> breaks = breaks_on(block.network, line);
+  double sum = 0;
+  auto next = line.probes.begin();
+  for (std::size_t k = 0; k + 1 < breaks.size(); ++k) {
+    const double width = breaks[k + 1] - breaks[k], t = breaks[k] + width / 2;
+    next = std::find_if(next, line.probes.end(), [t](const Probe &probe) { return probe.t >= t; });
+    const Probe &left = *(next - 1), &right = *next;
+    if (width > (right.t - left.t) / 4 || is_in_gap(gaps, t))
+      continue;
+    const double value = block.at_local(line.at(t));
+    const double beyond =
+        std::max(value - std::max(left.value, right.value), std::min(left.value, right.value) - value);
+    sum += beyond > (block.range.upper - block.range.lower) / 8 ? width * beyond * beyond : 0;
+  }
+  return sum;
+}
 } // namespace
 
 std::vector<Gap> find_gaps(const Block &block, const ProbeLine &line)
@@ -55,6 +102,8 @@ BlockLoss measure_loss(const Block &block, const std::vector<ProbeLine> &lines)
       loss.misplaced += weight * gap.misplaced;
       loss.misshapen += weight * gap.misshapen;
     }
+    if (line.probes.size() > 1)
+      loss.values += weight * spikes_on(block, line, gaps);
     for (const Probe &probe : line.probes)
       if (!is_in_gap(gaps, probe.t))
         loss.values += weight * probe.length * std::pow(block.at_local(line.at(probe.t)) - probe.value, 2);

@@ -32,6 +32,7 @@ inline bool is_in_gap(const std::vector<Gap> &gaps, const double t)
                      [t](const Gap &gap) { return gap.span.first <= t && t <= gap.span.last; });
 }
 
-/** Gaps are integrated in closed form, since probes seldom fall into them. */
+/** Gaps, and the network's own thin spikes, are integrated in closed form, since probes seldom fall into
+ * them. */
 BlockLoss measure_loss(const Block &block, const std::vector<ProbeLine> &lines);
 } // namespace lsnn

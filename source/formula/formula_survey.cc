@@ -190,7 +190,8 @@ private:
       if (std::abs(bend) > 0.1 * seen.width() && seen.width() > least_height(node))
         for (const double extreme : {seen.least, seen.greatest})
           add_spot_at(node,
-                      points[std::find(samples[k].begin(), samples[k].end(), extreme) - samples[k].begin()]);
+                      points[std::find(samples[k].begin(), samples[k].end(), extreme) - samples[k].begin()],
+                      seen.width());
       Search search{node, seen, seen.width()};
       descend(search, cell, search.excess(bounds));
     }
@@ -200,13 +201,13 @@ private:
   {
     if (!(excess > std::max(search.floor, least_height(search.node))) || search.budget <= 0 ||
         is_exhausted() || cell.longest_side(patch.n_axes) < Features::thinnest / 4 ||
-        is_covered(search.node, cell))
+        is_covered(search.node, cell, excess))
       return;
     const Vertex middle = patch.box.turned_back(cell.center());
     const double value = evaluate(middle)[search.node];
     if (const double attained = search.excess({value, value}); attained >= excess / 2) {
       const std::size_t n_before = n_spots;
-      if (!add_spot_at(search.node, middle))
+      if (!add_spot_at(search.node, middle, attained))
         return search.seen.include(value);
       search.floor = std::max(search.floor, attained / 10);
       search.budget = n_spots > n_before ? search_budget : search.budget;
@@ -222,21 +223,26 @@ private:
     descend(search, second, search.excess(in_second));
   }
 
+  /** The box of a bump's far tail may hold the whole bump, but it does not outline it. */
+  static bool explains(const ThinSpot &spot, const double height) { return spot.height >= height / 5; }
+
   /** A cell that meets a spot much longer than itself is taken to hold no more than that spot. */
-  bool is_covered(const Index node, const Box &cell) const
+  bool is_covered(const Index node, const Box &cell, const double height) const
   {
     const Box bounds = TurnedBox{patch.box.axes, cell}.bounds();
     return std::any_of(spots[node].rbegin(), spots[node].rend(), [&](const ThinSpot &spot) {
-      return 4 * cell.longest_side(patch.n_axes) <= spot.box.extent.longest_side(patch.n_axes) &&
+      return explains(spot, height) &&
+             4 * cell.longest_side(patch.n_axes) <= spot.box.extent.longest_side(patch.n_axes) &&
              !widened(spot.box).near(bounds).extent.empty();
     });
   }
 
   /** Returns whether the point is in a spot, be it new or known. */
-  bool add_spot_at(const Index node, const Vertex &point)
+  bool add_spot_at(const Index node, const Vertex &point, const double height)
   {
-    if (std::any_of(spots[node].rbegin(), spots[node].rend(),
-                    [&](const ThinSpot &spot) { return widened(spot.box).contains(point); }))
+    if (std::any_of(spots[node].rbegin(), spots[node].rend(), [&](const ThinSpot &spot) {
+          return explains(spot, height) && widened(spot.box).contains(point);
+        }))
       return true;
     const auto spot = is_exhausted() ? std::nullopt
                                      : outline([&](const Vertex &x) { return evaluate(x)[node]; }, point,

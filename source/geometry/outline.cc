@@ -76,6 +76,12 @@ private:
         break;
       result = {nearer, result.reach / 2, true, result.is_closed};
     }
+    // Halving leaves the reach up to twice too long, and a tight box spares points.
+    double inside = result.reach / 2;
+    for (int i = 0; i < 3 && result.is_steep; ++i) {
+      const double middle = (inside + result.reach) / 2;
+      (drop_at(middle) / result.drop > 0.97 ? result.reach : inside) = middle;
+    }
     return result;
   }
 

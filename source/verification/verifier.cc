@@ -185,9 +185,10 @@ template <int dim>
 Verdict Verifier<dim>::judge(const TiledFunction<dim> &solution, const Random &random,
                              const Deadline &deadline, const double first_lines)
 {
+  const double least_lines = (dim == 2 ? 1'000 : 1'500) * (transport.features.boxes.empty() ? 1 : dim);
   // A wrong patch beside a jump holds the whole error if it is about one tolerance wide. Several lines must
   // meet it.
-  const double lines_to_accept = std::clamp(8 / tolerance, dim == 2 ? 1'000. : 1'500., 16'000.);
+  const double lines_to_accept = std::clamp(8 / tolerance, least_lines, 16'000.);
   const auto is_below = [&](const TrueError &error) {
     const double margin = error.relative_l2 > 0 ? excess(error) * error.uncertainty / error.relative_l2
                                                 : error.uncertainty / tolerance;

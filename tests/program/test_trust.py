@@ -69,7 +69,8 @@ def test_an_offset_hides_no_jump(lsnn):
     assert summary(output)["overshoot"] < 0.01 and summary(output, "dg")["overshoot"] > 0.1
 
 
-@pytest.mark.parametrize("entries", [{"inflow_values": 7}, {"inflow_values": 2, "reaction": "1 + x", "source": "2 + 2*x"}])
+@pytest.mark.parametrize("entries", [{"inflow_values": 7},
+                                     {"inflow_values": 2, "reaction": "1 + x", "source": "2 + 2*x"}])
 def test_a_constant_solution_ends_at_once(lsnn, entries):
     output = lsnn.solve(problem(lsnn, "1; x", **entries), "Methods=lsnn,dg")
     assert summary(output)["status"] == summary(output, "dg")["status"] == "converged"

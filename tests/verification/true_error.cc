@@ -96,6 +96,32 @@ TEST(TrueError, SeesBeamsOfAnyWidthOnAnyFlow)
   }
 }
 
+TEST(Survey, FindsEverySmallSource)
+{
+  Random random(0);
+  for (int trial = 0; trial < 150; ++trial) {
+    const Vertex middle{random.uniform(0.1, 0.9), random.uniform(0.1, 0.9), random.uniform(0.1, 0.9)};
+    const double radius = std::pow(10, random.uniform(-5, -2.3)),
+                 shear = trial % 2 * random.uniform(-0.3, 0.3);
+    const auto bump = [&](const std::string &x, const double place) {
+      return format("exp(-((%s - %.17g)/%.17g)^2)", x.c_str(), place, radius);
+    };
+    const std::string source =
+        bump("x", middle[0]) + "*" + bump(format("y - (%.17g)*x", shear), middle[1] - shear * middle[0]);
+    const auto expect_found = [&](const auto &transport, const unsigned int dimension) {
+      Vertex x = along({-1, -1, -1}, 2, middle);
+      x[2] = dimension == 3 ? x[2] : 0;
+      const std::vector<TurnedBox> &spots = transport.survey.in_volume;
+      const auto outlines = [&](const TurnedBox &box) {
+        return box.contains(x) && box.extent.longest_side() < 50 * radius;
+      };
+      EXPECT_TRUE(std::any_of(spots.begin(), spots.end(), outlines)) << source;
+    };
+    expect_found(transport_of<2>({{"1", "0"}, "0", source}), 2);
+    expect_found(transport_of<3>({{"1", "0", "0"}, "0", "x + " + source + "*" + bump("z", middle[2])}), 3);
+  }
+}
+
 TEST(TrueError, SeesTheBeamsOfACallersFunction)
 {
   Problem<2> problem = problem_of<2>({{"1", "0"}});

@@ -1,0 +1,96 @@
+"""The speed of the default strategy, as ratios within one run. Prints Markdown tables.
+
+Arguments: any of `dg`, `wide`, `ranks`, `warm` and `release`; without them, all but the last. `release` compares with
+the program that the variable LSNN_RELEASE names.
+"""
+
+import os
+import shutil
+import statistics
+import sys
+from pathlib import Path
+from typing import Any, Dict, List, Sequence
+
+from runs import FIELD, PROGRAM, PUBLISHED, RESULTS, ROOT, solve, table
+
+DG_LIMIT = 10  # seconds for each degree
+
+
+def result(name: str, settings: Sequence[str] = (), ranks: int = 1, method: str = "lsnn",
+           program: str = PROGRAM) -> Dict[str, Any]:
+    run = solve(Path(f"prm/{name}.prm"), "default-speed", [f"Methods={method}", *settings], ranks, program=program)
+    summary = run.summary(method)
+    return {**summary, "total": summary["seconds"] + summary["seconds_measuring"], "megabytes": run.megabytes}
+
+
+def median(key: str, name: str, settings: Sequence[str] = (), **options: Any) -> float:
+    """Over three seeds."""
+    return float(statistics.median(result(name, [f"Seed={seed}", *settings], **options)[key] for seed in range(3)))
+
+
+def against_dg() -> None:
+    """DG that misses the tolerance would have needed more than its time so far."""
+    table("problem", "tolerance", "LSNN s", "best DG s", "its degree", "its error", "ratio", "L1 error: LSNN", "DG")
+    for name in [*list(PUBLISHED)[:5], *FIELD]:
+        settings = ["Tolerance=0.01"] * (name in PUBLISHED)
+        ours = sorted((result(name, [f"Seed={seed}", *settings]) for seed in range(3)), key=lambda r: r["seconds"])[1]
+        tries = {degree: result(name, [*settings, f"DG/Degree={degree}", f"Time limit={DG_LIMIT}"], method="dg")
+                 for degree in (1, 2, 3)}
+        degree, best = min(tries.items(), key=lambda item: (item[1]["status"] != "converged", item[1][
+            "seconds" if item[1]["status"] == "converged" else "relative_l2_error"]))
+        more = "" if best["status"] == "converged" else "over "
+        tolerance = ours["reason"].split()[7]
+        print(f"| {name} | {tolerance} | {ours['seconds']:.2g} | {more}{best['seconds']:.2g} | {degree} "
+              f"| {best['relative_l2_error']:.2g} | {more}{best['seconds'] / ours['seconds']:.2g} "
+              f"| {ours['relative_l1_error']:.1e} | {best['relative_l1_error']:.1e} |", flush=True)
+
+
+def wide() -> None:
+    table("bands", "seconds", "MB", "blocks", "rows at inflow")
+    for width in (1, 10):
+        run = result("decaying-jump", [
+            "Domain/Generator=hyper_rectangle", f"Domain/Generator arguments=0, 0 : {width}, 1 : false",
+            "Problem/Velocity=0.6*y; 1", "Problem/Reaction=0", "Problem/Exact solution=", "Tolerance=0.005",
+            "Problem/Inflow values=sin(8*pi*(x - 0.3*y^2) + 1) > 0"])
+        print(f"| {4 * width} | {run['total']:.2f} | {run['megabytes']:.0f} | {run['blocks']} "
+              f"| {run['rows_at_inflow']:.2f} |", flush=True)
+
+
+def ranks() -> None:
+    table("problem", "one rank, s", "two ranks, s", "ratio")
+    for name in ("step-9", "doswell", "zalesak"):
+        one, two = (result(name, ranks=n)["total"] for n in (1, 2))
+        print(f"| {name} | {one:.1f} | {two:.1f} | {one / two:.2f} |", flush=True)
+
+
+def warm() -> None:
+    table("problem", "change", "cold s", "warm s", "ratio", "with measuring")
+    for name, change in (("circle", "Problem/Reaction=1.05"), ("sphere", "Problem/Reaction=1.05"),
+                         ("kuzmin-circular", "Problem/Reaction=0.03"), ("step-9", "Problem/Reaction=0.05"),
+                         ("lattice-ordinate", "Problem/Velocity=0.8; 0.63"), ("parabola", "Problem/Velocity=1; 2.1*x")):
+        result(name)
+        start = shutil.copy(RESULTS / "default-speed/network.json", RESULTS / "start.json")
+        settings = [change, "Problem/Exact solution="]
+        cold, again = result(name, settings), result(name, [*settings, f"LSNN/Initial network={start}"])
+        print(f"| {name} | `{change.split('/')[1]}` | {cold['seconds']:.2f} | {again['seconds']:.2f} "
+              f"| {again['seconds'] / cold['seconds']:.2f} | {again['total'] / cold['total']:.2f} |", flush=True)
+
+
+def release() -> None:
+    table("problem", "release s", "now s", "ratio", "share of measuring")
+    for file in sorted((ROOT / "prm").glob("*.prm")):
+        if file.stem not in FIELD:
+            then, now = (median("total", file.stem, program=program)
+                         for program in (os.environ["LSNN_RELEASE"], PROGRAM))
+            print(f"| {file.stem} | {then:.2f} | {now:.2f} | {now / then:.2f} "
+                  f"| {median('seconds_measuring', file.stem) / now:.2f} |", flush=True)
+
+
+def main(parts: List[str]) -> None:
+    known = {"dg": against_dg, "wide": wide, "ranks": ranks, "warm": warm, "release": release}
+    for part in parts or list(known)[:-1]:
+        known[part]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
