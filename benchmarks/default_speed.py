@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 from typing import Any, Dict, List, Sequence
 
+from independent import entry
 from runs import FIELD, PROGRAM, PUBLISHED, RESULTS, ROOT, solve, table
 
 DG_LIMIT = 10  # seconds for each degree
@@ -36,10 +37,12 @@ def against_dg() -> None:
         ours = sorted((result(name, [f"Seed={seed}", *settings]) for seed in range(3)), key=lambda r: r["seconds"])[1]
         tries = {degree: result(name, [*settings, f"DG/Degree={degree}", f"Time limit={DG_LIMIT}"], method="dg")
                  for degree in (1, 2, 3)}
-        degree, best = min(tries.items(), key=lambda item: (item[1]["status"] != "converged", item[1][
-            "seconds" if item[1]["status"] == "converged" else "relative_l2_error"]))
+        costs = {degree: r["seconds"] if r["status"] == "converged" else 1e6 * (1 + r["relative_l2_error"])
+                 for degree, r in tries.items()}
+        degree = min((cost, degree) for degree, cost in costs.items())[1]
+        best = tries[degree]
         more = "" if best["status"] == "converged" else "over "
-        tolerance = ours["reason"].split()[7]
+        tolerance = entry(RESULTS / "default-speed/parameters.prm", "Tolerance")
         print(f"| {name} | {tolerance} | {ours['seconds']:.2g} | {more}{best['seconds']:.2g} | {degree} "
               f"| {best['relative_l2_error']:.2g} | {more}{best['seconds'] / ours['seconds']:.2g} "
               f"| {ours['relative_l1_error']:.1e} | {best['relative_l1_error']:.1e} |", flush=True)

@@ -119,7 +119,8 @@ def awkward_problem(seed: int, count: int = 2**20) -> AwkwardProblem:
             f"  set Velocity = {'; '.join(velocity)}\n  set Reaction = {rate!r}*{reaction}\n"
             f"  set Source = {rate * unit!r}*{source}\n  set Inflow values = u\nend\n")
 
-    places, widths = map(np.array, zip(*(_graded_axis(breaks[name], count, random) for name in "apq"[:dim])))
+    rules: Any = np.array([_graded_axis(breaks[name], count, random) for name in "apq"[:dim]])
+    places, widths = rules[:, 0], rules[:, 1]
     places[1:] += np.outer(slopes[:dim - 1], places[0])
     places[1] += bend * places[0]**2
     inside = np.all((places > 0) & (places < 1), axis=0)

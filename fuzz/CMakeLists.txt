@@ -8,7 +8,10 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer")
   file(GLOB readers CONFIGURE_DEPENDS ${source}/input/*.cc)
   list(FILTER readers EXCLUDE REGEX "/print_parameters.cc$")
   target_sources(fuzz_readers PRIVATE ${readers} ${source}/base/files.cc ${source}/base/json.cc
-                 ${source}/network/network.cc ${source}/network/network_file.cc
+                 ${source}/formula/expression_graph.cc ${source}/geometry/box_tree.cc
+                 ${source}/network/network.cc ${source}/network/network_file.cc ${source}/network/block_layers.cc
+                 ${source}/network/frame.cc ${source}/network/gated_network.cc
+                 ${source}/blocks/block.cc ${source}/blocks/block_tree.cc
                  ${source}/output/checkpoint_file.cc ${source}/output/summary_file.cc)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
   target_link_libraries(fuzz_readers PRIVATE hwy::hwy nlohmann_json::nlohmann_json)

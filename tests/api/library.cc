@@ -126,6 +126,26 @@ TEST(Library, ATimeLimitCutsTheWorkOnSlowDataAndShowsInTheUncertainty)
   EXPECT_GT(summary.error_uncertainty, 0.05);
 }
 
+TEST(Library, AFixedPointIterationDoesNotFreeze)
+{
+  dealii::Triangulation<2> square;
+  generator::hyper_cube(square);
+  Problem<2> problem = problem_of<2>({{"1", "0"}, "0", "0", "1 + (y > 0.4)"});
+  problem.exact_solution = nullptr;
+  Options options;
+  options.tolerance = 0.05;
+  options.adaptive.least_rounds = 1;
+  for (int k = 0; k < 9; ++k) {
+    const Result<2> result = solve(problem, square, MPI_COMM_SELF, options);
+    EXPECT_GT(result.summary.iterations, 0);
+    problem.reaction = std::make_shared<NeuralTrialSpace<2>>(result.solution);
+    options.initial_network = result.solution.network();
+  }
+  // u_x + u^2 = 0 has the solution g / (1 + g x).
+  EXPECT_NEAR(problem.reaction->value({0.6, 0.2}), 1 / 1.6, 0.03);
+  EXPECT_NEAR(problem.reaction->value({0.6, 0.8}), 2 / 2.2, 0.03);
+}
+
 TEST(Library, TheFunctionalTakesANetworkOfBlocks)
 {
   dealii::Triangulation<2> square;

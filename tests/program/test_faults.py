@@ -133,11 +133,12 @@ def test_a_bad_checkpoint_is_refused(lsnn, damage, words):
     assert words in lsnn.refuses(*arguments(CLASSIC), "--resume")
 
 
-@pytest.mark.parametrize("strategy, status", [("classic", "schedule finished"), ("adaptive", "converged")])
-def test_stored_files_of_version_one_still_work(lsnn, strategy, status):
+@pytest.mark.parametrize("version, strategy, status", [(1, "classic", "schedule finished"),
+                                                       (1, "adaptive", "converged"), (2, "blocks", "converged")])
+def test_stored_files_still_work(lsnn, version, strategy, status):
     samples = ROOT / "tests/samples"
     (lsnn.directory / "out").mkdir()
-    shutil.copy(samples / f"checkpoint-v1-{strategy}.json", lsnn.directory / "out/checkpoint.json")
+    shutil.copy(samples / f"checkpoint-v{version}-{strategy}.json", lsnn.directory / "out/checkpoint.json")
     stored = checkpoint(lsnn)["training"]["record"]["history"]
     result = lsnn(samples / f"parameters-v1-{strategy}.prm", "--resume")
     assert result.returncode == 0, result.stderr
@@ -145,6 +146,12 @@ def test_stored_files_of_version_one_still_work(lsnn, strategy, status):
     assert f",{stored[0]['seconds']:.3f}," in (lsnn.directory / "out/history.csv").read_text().split("\n")[1]
     sample = json.loads((samples / "summary-v1.json").read_text())["methods"]["lsnn"]
     assert set(sample) <= set(summary(lsnn.directory / "out"))
+
+
+def test_a_stored_network_of_blocks_is_still_trained_on(lsnn):
+    sample = ROOT / "tests/samples/network-v1-blocks.json"
+    result = summary(lsnn.solve("parabola.prm", f"LSNN/Initial network={sample}"))
+    assert (result["status"], result["warnings"]) == ("converged", [])
 
 
 def test_resuming_a_finished_run_restores_deleted_results(lsnn):

@@ -50,12 +50,13 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
     run("cmake", "--install", Path(PROGRAM).parent, "--prefix", "first")
     prefix = (tmp_path / "first").rename(tmp_path / "moved here")
     tutorial = prefix / "share/lsnn/tutorial/tutorial.cc"
-    solving, drawing, optimising = code_blocks("library.md", "cpp")
+    solving, drawing, iterating, optimising = code_blocks("library.md", "cpp")
     tutorial.write_text(tutorial.read_text().replace("  return result.summary", f"""{{
         const auto velocity = problem.velocity, inflow_values = problem.inflow_values;
         DataOut<2> data_out;
         {solving} lsnn::write_network(result.solution.network(), "network.json"); {drawing} {optimising}
         if (!(functional.value(network) < functional.value(functional.random_network({{5, 5}}, 0)))) return 1;
+        {iterating}
         }} return result.summary"""))
     # Unoptimised, since that compiles sooner.
     run("cmake", "-S", tutorial.parent, "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}",
