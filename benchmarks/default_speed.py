@@ -8,6 +8,7 @@ import os
 import shutil
 import statistics
 import sys
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, Dict, List, Sequence
 
@@ -34,7 +35,8 @@ def against_dg() -> None:
     table("problem", "tolerance", "LSNN s", "best DG s", "its degree", "its error", "ratio", "L1 error: LSNN", "DG")
     for name in [*list(PUBLISHED)[:5], *FIELD]:
         settings = ["Tolerance=0.01"] * (name in PUBLISHED)
-        ours = sorted((result(name, [f"Seed={seed}", *settings]) for seed in range(3)), key=lambda r: r["seconds"])[1]
+        ours = sorted((result(name, [f"Seed={seed}", *settings]) for seed in range(3)),
+                      key=itemgetter("seconds"))[1]
         tries = {degree: result(name, [*settings, f"DG/Degree={degree}", f"Time limit={DG_LIMIT}"], method="dg")
                  for degree in (1, 2, 3)}
         costs = {degree: r["seconds"] if r["status"] == "converged" else 1e6 * (1 + r["relative_l2_error"])

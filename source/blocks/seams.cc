@@ -73,6 +73,7 @@ std::vector<Vertex> find_misses(const BlockTree &tree, const std::size_t index, 
     return {};
 
   std::vector<Vertex> points;
+  points.reserve(doubts.size());
   for (const Doubt &doubt : doubts)
     points.push_back(doubt.point);
   const std::vector<double> values = right_hand_sides(points);

@@ -62,6 +62,7 @@ std::vector<Group> group_crossings(const BlockSample &sample, const unsigned int
     return groups;
 
   std::vector<Head> planes;
+  planes.reserve(groups.size());
   for (const Group &group : groups)
     planes.push_back(fit_kinks(graph_problem(group, axis, dimension), {}, Random(0)).heads[0]);
   for (const SheetPoint &member : rest) {

@@ -106,6 +106,7 @@ std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
                                                    const std::vector<std::size_t> &indices) const
 {
   std::vector<Block> blocks;
+  blocks.reserve(indices.size());
   for (const std::size_t i : indices)
     blocks.push_back(tree[i]);
   std::vector<Block *> open;

@@ -102,14 +102,20 @@ private:
   }
   Network plain() const { return to_network(tree, transport.domain.frame(), unit); }
 
+  TrainingState whole_state(std::vector<std::uint64_t> refined_cells) const
+  {
+    TrainingState whole{{}, {}, unit, std::move(refined_cells), {}, state};
+    whole.blockwise->blocks = tree.blocks();
+    return whole;
+  }
+
   void poll()
   {
-    monitor.poll([&] {
-      TrainingState whole{{}, {}, unit, partition.refined_cells(), {}, state};
-      whole.blockwise->blocks = tree.blocks();
-      return whole;
-    });
+    monitor.poll([&] { return whole_state(partition.refined_cells()); });
   }
+
+  /** Then the time is up, and the verdict must not enter a checkpoint. */
+  bool was_hurried() const { return communicator.max(verifier.comparison().is_hurried ? 1 : 0) > 0; }
 
   void resume(const TrainingState &saved)
   {
@@ -151,8 +157,7 @@ private:
       monitor.warn(
           "the Initial network is too deep to be trained on, or has too many blocks, or is for another "
           "bounding box. Training starts afresh.");
-    // A verdict that time has cut short must not enter a checkpoint.
-    if (communicator.max(verifier.comparison().is_hurried ? 1 : 0) > 0)
+    if (was_hurried())
       monitor.poll();
 
     const TrueError &error = verdict.error;
@@ -217,11 +222,11 @@ private:
     }
     sweep().run([&] { poll(); });
     poll();
+    const std::vector<std::uint64_t> refined_before = partition.refined_cells();
     adapt_partition();
     const Verdict verdict = judge(tiled());
-    // The checkpoint of the last poll stands, and holds the partition as it was.
-    if (communicator.max(verifier.comparison().is_hurried ? 1 : 0) > 0)
-      monitor.poll();
+    if (was_hurried())
+      monitor.poll([&] { return whole_state(refined_before); });
     state.awaits_verdict = false;
     state.error = verdict.error.relative_l2;
     report();

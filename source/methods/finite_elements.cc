@@ -95,6 +95,7 @@ void resolve_data(const Transport<dim> &transport, const double most_cells, Mesh
   std::vector<TurnedBox> spots = transport.survey.in_volume;
   spots.insert(spots.end(), transport.survey.on_inflow.begin(), transport.survey.on_inflow.end());
   std::vector<Box> bounds;
+  bounds.reserve(spots.size());
   for (const TurnedBox &spot : spots)
     bounds.push_back(spot.bounds());
   const BoxTree tree(bounds);
@@ -216,7 +217,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
   summary.reason = summary.status == Status::converged
                        ? format("the error is below the tolerance of %g", all_options.tolerance)
                        : format("the error is about %.2g, against a tolerance of %g, and no finer mesh fits "
-                                "within Maximum unknowns",
+                                "within Maximum unknowns.",
                                 error, all_options.tolerance);
   return result;
 }

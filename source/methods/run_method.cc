@@ -130,6 +130,11 @@ MethodResult<dim> run_method(const Transport<dim> &transport, const Method metho
     summary.status = Status::unconfirmed;
     summary.reason = doubt;
   }
+  if (summary.status == Status::budget_exhausted && error.relative_l2 <= options.tolerance &&
+      error.over_variation > variation_allowance * options.tolerance)
+    summary.reason +=
+        format(" The solution has an offset: the error is %.2g of its variation, and at most %g may be.",
+               error.over_variation, variation_allowance * options.tolerance);
   monitor.complete(summary);
   add_warnings(error, transport, options.tolerance, summary);
   result.writing = monitor.deadline(Overtime::writing);
