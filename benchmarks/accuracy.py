@@ -1,4 +1,4 @@
-"""The default strategy's errors, measured independently on 2^22 or more fresh points. Prints Markdown tables.
+"""The default strategy's errors, measured independently on about a million fresh points. Prints Markdown tables.
 
 Arguments: any of `published`, `field`, `kinds`, `examples` and `random`; without them, all.
 """
@@ -66,7 +66,7 @@ def measure(file: Path, seed: int, ranks: int = 2, settings: Sequence[str] = ())
     run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution=", *settings], ranks)
     summary = run.summary()
     exact = WITHOUT_FORMULA.get(file.stem) or exact_solution(file)
-    error, overshoot = true_errors(run.directory, exact=exact)
+    error, overshoot = true_errors(run.directory, 2**20, exact)
     return Outcome(error, overshoot, float(entry(run.directory / "parameters.prm", "Tolerance")),
                    summary["relative_l2_error"] / error, summary["blocks"], summary["trained_weights"],
                    summary["rows_at_inflow"],

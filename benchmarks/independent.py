@@ -102,14 +102,15 @@ def _box_rule(lower: Array, upper: Array, count: int, exact: Field) -> Rule:
     values = values.reshape(n_lines, -1)
     crossed, steps = np.nonzero(np.abs(np.diff(values)) > 0.02 * np.ptp(values))
     left, right, at_left, at_right = scan[steps], scan[steps + 1], values[crossed, steps], values[crossed, steps + 1]
-    change = np.abs(at_right - at_left)
-    for _ in range(34 if len(crossed) else 0):
+    change, jumps = np.abs(at_right - at_left), np.zeros(len(crossed), bool)
+    for halvings in range(34 if len(crossed) else 0):
         middle = (left + right) / 2
         value = _values(exact, place(crossed, middle))
         first = np.abs(value - at_left) > np.abs(at_right - value)
         left, at_left = np.where(first, left, middle), np.where(first, at_left, value)
         right, at_right = np.where(first, middle, right), np.where(first, value, at_right)
-    jumps = np.abs(at_right - at_left) > 0.01 * change
+        if halvings == 10:  # a thin layer counts as a jump
+            jumps = np.abs(at_right - at_left) > 0.01 * change
 
     edges: List[Array] = [graded_edges(left[jumps]).clip(0, 1), np.tile(np.linspace(0, 1, 129), (n_lines, 1))]
     lines = np.r_[np.repeat(crossed[jumps], edges[0].shape[1]), np.repeat(np.arange(n_lines), edges[1].shape[1])]

@@ -98,6 +98,16 @@ double Block::at_local(const Vertex &local) const
   return range.lower + (range.upper - range.lower) * std::clamp(network(local), 0., 1.);
 }
 
+void Block::clamp_to(const Bounds &bounds)
+{
+  const Bounds before = std::exchange(range, {bounds.clamp(range.lower), bounds.clamp(range.upper)});
+  if (range.lower == range.upper || (range.lower == before.lower && range.upper == before.upper))
+    return;
+  network.heads[0].affine.offset += (before.lower - range.lower) / (before.upper - before.lower);
+  for (Head &head : network.heads)
+    head.scale((before.upper - before.lower) / (range.upper - range.lower));
+}
+
 Block Block::half(const unsigned int axis, const bool upper) const
 {
   Block result = *this;

@@ -41,6 +41,8 @@ struct Block {
   double at_local(const Vertex &local) const;
   double operator()(const Vertex &x) const { return at_local(to_local(x)); }
 
+  /** Leaves the values between these bounds as they are. */
+  void clamp_to(const Bounds &bounds);
   /** The same function on one half of the box. */
   Block half(unsigned int axis, bool upper) const;
   /** The weights and biases that training sets. */

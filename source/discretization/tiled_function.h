@@ -16,8 +16,9 @@ struct TiledFunction {
   std::function<std::vector<double>(const std::vector<double> &)> gradients;
   /** The polynomial degree in each tile, or none for a network. */
   std::optional<unsigned int> degree;
-  /** Points of the domain, on any rank's tiles, at which the solution was seen to be greatest or least. */
-  Points<dim> peaks;
+  /** Bounds of its values, each with a point of the domain near which the solution was seen to be as extreme.
+   */
+  std::vector<std::pair<Point<dim>, double>> peaks;
 
   std::vector<double> values(const TilePoints<dim> &points) const { return evaluate(tiles, points); }
 };

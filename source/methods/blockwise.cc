@@ -20,6 +20,9 @@ constexpr double first_error = 0.08;
 /** The error that the last sweep aims at, as a share of the tolerance. A miss costs another sweep. */
 constexpr double last_aim = 0.8;
 
+/** A larger overshoot is cut back to half of this. */
+constexpr double tolerated_overshoot = 0.005;
+
 /** A BlockTree as a function of physical coordinates. */
 template <int dim>
 struct BlockFunction {
@@ -74,7 +77,7 @@ public:
   }
 
 private:
-  enum class Use { fitting, measuring, reporting };
+  enum class Use { fitting, measuring, reporting, measuring_again };
   /** Halving a jump's error takes twice the blocks in 2D, and four times in 3D. */
   static constexpr double blocks_per_error = dim - 1;
   /** The error goes with this power of the allowed loss, for a curved jump and for a smooth solution alike.
@@ -91,13 +94,18 @@ private:
   {
     TiledFunction<dim> function = on_tiles(partition.tiles(), BlockFunction<dim>{tree, boundary, unit});
     const std::vector<Block> &blocks = tree.blocks();
-    for (const auto extreme :
-         {std::min_element(blocks.begin(), blocks.end(),
-                           [](const Block &a, const Block &b) { return a.range.lower < b.range.lower; }),
-          std::max_element(blocks.begin(), blocks.end(),
-                           [](const Block &a, const Block &b) { return a.range.upper < b.range.upper; })})
-      for (const Vertex &landmark : extreme->landmarks)
-        function.peaks.push_back(boundary.to_physical(landmark));
+    const auto add_peaks = [&](const Block &block, const double value) {
+      for (const Vertex &landmark : block.landmarks)
+        function.peaks.emplace_back(boundary.to_physical(landmark), unit * value);
+    };
+    const Block &lowest = *std::min_element(blocks.begin(), blocks.end(), [](const Block &a, const Block &b) {
+      return a.range.lower < b.range.lower;
+    });
+    const Block &highest =
+        *std::max_element(blocks.begin(), blocks.end(),
+                          [](const Block &a, const Block &b) { return a.range.upper < b.range.upper; });
+    add_peaks(lowest, lowest.range.lower);
+    add_peaks(highest, highest.range.upper);
     return function;
   }
   Network plain() const { return to_network(tree, transport.domain.frame(), unit); }
@@ -129,10 +137,10 @@ private:
     partition.restore(saved.refined_cells);
   }
 
-  Verdict judge(const TiledFunction<dim> &function)
+  Verdict judge(const TiledFunction<dim> &function, const Use use = Use::measuring)
   {
     return monitor.measuring([&] {
-      return verifier.judge(function, random(Use::measuring), monitor.deadline(Overtime::grid_errors),
+      return verifier.judge(function, random(use), monitor.deadline(Overtime::grid_errors),
                             std::max(400., static_cast<double>(partition.n_global_tiles())));
     });
   }
@@ -162,7 +170,7 @@ private:
 
     const TrueError &error = verdict.error;
     unit = error.size > 0 ? error.size : 1;
-    state.spread = error.spread > 0 ? error.spread / unit : 1;
+    state.spread = error.range.width() > 0 ? error.range.width() / unit : 1;
     for (std::size_t i = 0; i < tree.size(); ++i)
       tree[i].range = {tree[i].range.lower / unit, tree[i].range.upper / unit};
     const bool has_blocks = tree.size() > 1;
@@ -222,18 +230,35 @@ private:
     }
     sweep().run([&] { poll(); });
     poll();
-    const std::vector<std::uint64_t> refined_before = partition.refined_cells();
-    adapt_partition();
-    const Verdict verdict = judge(tiled());
-    if (was_hurried())
-      monitor.poll([&] { return whole_state(refined_before); });
+    const Verdict verdict = judge_sweep();
     state.awaits_verdict = false;
     state.error = verdict.error.relative_l2;
     report();
 
-    state.trains_all = state.sweep < options.adaptive.least_rounds || verdict.error.overshoot > 0.005;
+    state.trains_all = state.sweep < options.adaptive.least_rounds;
     has_converged = verdict.meets_tolerance && verdict.error.overshoot <= 0.01;
     is_done = (has_converged || !plan_next_round(verdict)) && state.sweep >= options.adaptive.least_rounds;
+  }
+
+  /**
+   * A block's right-hand sides take in the errors upstream, so its range can exceed the solution's. Such
+   * peaks fall far more slowly than the L2 error, so a result that is otherwise good enough is clamped.
+   */
+  Verdict judge_sweep()
+  {
+    const TrainingState before = whole_state(partition.refined_cells());
+    adapt_partition();
+    Verdict verdict = judge(tiled());
+    if (verdict.meets_tolerance && verdict.error.overshoot > tolerated_overshoot && !was_hurried()) {
+      const Range &range = verdict.error.range;
+      const double room = tolerated_overshoot / 2 * range.width();
+      for (std::size_t i = 0; i < tree.size(); ++i)
+        tree[i].clamp_to({(range.least - room) / unit, (range.greatest + room) / unit});
+      verdict = judge(tiled(), Use::measuring_again);
+    }
+    if (was_hurried())
+      monitor.poll([&] { return TrainingState(before); });
+    return verdict;
   }
 
   BlockSweep<dim> sweep() { return {transport, rows, tree, state, unit, most_blocks, random(Use::fitting)}; }

@@ -1,7 +1,5 @@
 #include "verification/true_error.h"
 
-#include "base/range.h"
-
 namespace lsnn
 {
 namespace
@@ -74,7 +72,7 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
   }
   const double variation = sums[above_2] - sums[above_1] * sums[above_1] / sums[volume];
   const bool is_constant = reference_range.width() <= noise * unit || !(variation > 0);
-  result.spread = reference_range.width();
+  result.range = reference_range;
   result.size = unit * std::sqrt(sums[norm_2] / sums[volume]);
   result.relative_l2 = std::sqrt(sums[error_2] / (sums[norm_2] > 0 ? sums[norm_2] : sums[volume]));
   result.relative_l1 = sums[error_1] / (sums[norm_1] > 0 ? sums[norm_1] : sums[volume]);

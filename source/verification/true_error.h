@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/communicator.h"
+#include "base/range.h"
 #include "mesh/points.h"
 
 #include <optional>
@@ -15,8 +15,9 @@ struct TrueError {
   /** The L2 error over the norm of the solution minus its mean; `relative_l2` if the solution is constant. */
   double over_variation = 0;
   double overshoot = 0;
-  /** The root of the solution's mean square, and the width of its range. */
-  double size = 0, spread = 0;
+  /** The root of the solution's mean square, and its range. */
+  double size = 0;
+  Range range;
   /** The share of the domain in which the reference has no value. */
   double unknown_share = 0;
   std::optional<double> relative_graph_norm;

@@ -143,9 +143,9 @@ TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Refere
   // Extremes sit in corners, which random points miss; the reference must get its chance there too.
   last.points = points_inside(solution.tiles, sampler.extremes());
   last.values = solution.values(sampler.extremes());
-  if (!last.points.empty()) {
-    last.points.insert(last.points.end(), solution.peaks.begin(), solution.peaks.end());
-    last.values.resize(last.points.size(), last.values[0]);
+  for (const auto &[point, value] : solution.peaks) {
+    last.points.push_back(point);
+    last.values.push_back(value);
   }
   last.weights.resize(last.points.size());
   last.line_ends.push_back(last.points.size());
