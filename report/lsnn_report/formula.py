@@ -53,15 +53,19 @@ def evaluate(tree: Any, names: dict[str, Any]) -> Any:
 
 def exact_solution(parameters: str, mesh: Mesh) -> Callable[[Array], Array] | None:
     """None unless there is a formula, and this reading of it reproduces the mesh's reference."""
-    entries = dict(re.findall(r"^\s*set (Constants|Exact solution) *=(.*)$", parameters, re.MULTILINE))
+    entries = dict(re.findall(r"^\s*set (Constants|Definitions|Exact solution) *=(.*)$", parameters, re.MULTILINE))
     try:
         constants = {"pi": np.pi}
         for constant in parse(f"list({entries.get('Constants', '')})").keywords:
             constants[constant.arg[1:]] = evaluate(constant.value, constants)
+        definitions = parse(f"list({entries.get('Definitions', '')})").keywords
         tree = parse(entries["Exact solution"])
 
         def solution(points: Array) -> Array:
-            return np.asarray(evaluate(tree, {**constants, **dict(zip("xyz", points.T))}) + np.zeros(len(points)))
+            names = {**constants, **dict(zip("xyz", points.T))}
+            for definition in definitions:
+                names[definition.arg[1:]] = evaluate(definition.value, names)
+            return np.asarray(evaluate(tree, names) + np.zeros(len(points)))
 
         stride = len(mesh.points) // 20_000 | 1
         known = mesh.fields["reference"][::stride]
