@@ -6,7 +6,6 @@ the program that the variable LSNN_RELEASE names.
 
 import os
 import shutil
-import statistics
 import sys
 from operator import itemgetter
 from pathlib import Path
@@ -22,12 +21,14 @@ def result(name: str, settings: Sequence[str] = (), ranks: int = 1, method: str 
            program: str = PROGRAM) -> Dict[str, Any]:
     run = solve(Path(f"prm/{name}.prm"), "default-speed", [f"Methods={method}", *settings], ranks, program=program)
     summary = run.summary(method)
-    return {**summary, "total": summary["seconds"] + summary["seconds_measuring"], "megabytes": run.megabytes}
+    total = summary["seconds"] + summary["seconds_measuring"]
+    return {**summary, "total": total, "megabytes": run.megabytes}
 
 
-def median(key: str, name: str, settings: Sequence[str] = (), **options: Any) -> float:
-    """Over three seeds."""
-    return float(statistics.median(result(name, [f"Seed={seed}", *settings], **options)[key] for seed in range(3)))
+def middle_run(key: str, name: str, settings: Sequence[str] = (), program: str = PROGRAM) -> Dict[str, Any]:
+    """Of three seeds."""
+    return sorted((result(name, [f"Seed={seed}", *settings], program=program) for seed in range(3)),
+                  key=itemgetter(key))[1]
 
 
 def against_dg() -> None:
@@ -35,8 +36,7 @@ def against_dg() -> None:
     table("problem", "tolerance", "LSNN s", "best DG s", "its degree", "its error", "ratio", "L1 error: LSNN", "DG")
     for name in [*list(PUBLISHED)[:5], *FIELD]:
         settings = ["Tolerance=0.01"] * (name in PUBLISHED)
-        ours = sorted((result(name, [f"Seed={seed}", *settings]) for seed in range(3)),
-                      key=itemgetter("seconds"))[1]
+        ours = middle_run("seconds", name, settings)
         tries = {degree: result(name, [*settings, f"DG/Degree={degree}", f"Time limit={DG_LIMIT}"], method="dg")
                  for degree in (1, 2, 3)}
         costs = {degree: r["seconds"] if r["status"] == "converged" else 1e6 * (1 + r["relative_l2_error"])
@@ -46,7 +46,7 @@ def against_dg() -> None:
         more = "" if best["status"] == "converged" else "over "
         tolerance = entry(RESULTS / "default-speed/parameters.prm", "Tolerance")
         print(f"| {name} | {tolerance} | {ours['seconds']:.2g} | {more}{best['seconds']:.2g} | {degree} "
-              f"| {best['relative_l2_error']:.2g} | {more}{best['seconds'] / ours['seconds']:.2g} "
+              f"| {best['relative_l2_error']:.2g} | {more}{best['seconds'] / ours['seconds']:.3g} "
               f"| {ours['relative_l1_error']:.1e} | {best['relative_l1_error']:.1e} |", flush=True)
 
 
@@ -85,10 +85,10 @@ def release() -> None:
     table("problem", "release s", "now s", "ratio", "share of measuring")
     for file in sorted((ROOT / "prm").glob("*.prm")):
         if file.stem not in FIELD:
-            then, now = (median("total", file.stem, program=program)
+            then, now = (middle_run("total", file.stem, program=program)
                          for program in (os.environ["LSNN_RELEASE"], PROGRAM))
-            print(f"| {file.stem} | {then:.2f} | {now:.2f} | {now / then:.2f} "
-                  f"| {median('seconds_measuring', file.stem) / now:.2f} |", flush=True)
+            print(f"| {file.stem} | {then['total']:.2f} | {now['total']:.2f} | {now['total'] / then['total']:.2f} "
+                  f"| {now['seconds_measuring'] / now['total']:.2f} |", flush=True)
 
 
 def main(parts: List[str]) -> None:
