@@ -16,7 +16,8 @@ def main() -> None:
             result = run.summary(method)
             start = f"| {name} | {error:.3f}" if method == METHODS[0] else "| |"
             missed = "" if result["status"] == "converged" else " (missed)"
-            print(f"{start} | {method} | {result['unknowns']} | {result['seconds']:.2f} "
+            print(f"{start} | {method} | {result.get('trained_weights', result['unknowns'])} "
+                  f"| {result['seconds']:.2f} "
                   f"| {result['relative_l2_error']:.3f}{missed} | {100 * result['overshoot']:.1f}% |", flush=True)
 
 
