@@ -1,11 +1,11 @@
 // libFuzzer's entry into the reader that LSNN_READER names. Any end but a result or an InputError is a
 // finding.
-#include "input/mesh_file.h"
-#include "input/points_file.h"
-#include "input/settings.h"
-#include "input/statements.h"
 #include "network/network_file.h"
 #include "output/checkpoint_file.h"
+#include "parameters/settings.h"
+#include "parameters/statements.h"
+#include "readers/mesh_file.h"
+#include "readers/points_file.h"
 
 #include <lsnn/input_error.h>
 

@@ -1,19 +1,29 @@
-# Each folder uses only those named before it.
-add_library(lsnn_library STATIC)
-lsnn_add_folders(lsnn_library base geometry formula network kernel optimize growth blocks
-                 mesh transport discretization elements verification methods api)
+# Three parts. Each folder may include only from those named before it, which the build checks.
+set(learning base geometry network kernel optimize growth blocks)
+set(solver parallel symbolic mesh transport discretization verification methods api)
+set(program text formula parameters readers baselines output app)
+lsnn_check_includes(learning solver program)
+
+# deal.II is here only to find ROL and LAPACK. The check above refuses its headers, and MPI's.
+add_library(lsnn_learning OBJECT)
+lsnn_add_part(lsnn_learning learning)
+target_include_directories(lsnn_learning PRIVATE learning ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(lsnn_learning PRIVATE lsnn::deal_ii hwy::hwy nlohmann_json::nlohmann_json)
+
+add_library(lsnn_library STATIC $<TARGET_OBJECTS:lsnn_learning>)
+lsnn_add_part(lsnn_library solver)
 add_library(lsnn::lsnn ALIAS lsnn_library)
 set_target_properties(lsnn_library PROPERTIES OUTPUT_NAME lsnn EXPORT_NAME lsnn)
-target_include_directories(lsnn_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
-target_link_libraries(lsnn_library PUBLIC lsnn::deal_ii
-                      PRIVATE hwy::hwy $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+target_include_directories(lsnn_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                           PRIVATE learning solver)
+target_link_libraries(lsnn_library PUBLIC lsnn::deal_ii PRIVATE hwy::hwy)
 
 add_library(lsnn_program STATIC)
-lsnn_add_folders(lsnn_program output input app)
-target_include_directories(lsnn_program PUBLIC .)
+lsnn_add_part(lsnn_program program)
+target_include_directories(lsnn_program PUBLIC learning solver program)
 target_link_libraries(lsnn_program PUBLIC lsnn::lsnn hwy::hwy nlohmann_json::nlohmann_json Boost::program_options)
 
-add_executable(lsnn app/main.cc)
+add_executable(lsnn program/app/main.cc)
 target_link_libraries(lsnn PRIVATE lsnn_program)
 set_target_properties(lsnn PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -5,7 +5,7 @@ file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
 add_executable(lsnn_tests ${test_sources})
 set_target_properties(lsnn_tests PROPERTIES UNITY_BUILD ${LSNN_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 9)
 # deal.II includes Sacado in a way that rules out this file's.
-set_source_files_properties(kernel/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION TRUE)
+set_source_files_properties(learning/kernel/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION TRUE)
 target_include_directories(lsnn_tests PRIVATE .)
 target_compile_definitions(lsnn_tests PRIVATE LSNN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(lsnn_tests PRIVATE $<$<CONFIG:Release>:-O1>)
@@ -33,4 +33,4 @@ endforeach()
 
 get_directory_property(all_tests TESTS)
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1800 ENVIRONMENT
-  "LSNN=$<TARGET_FILE:lsnn>;CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS};CMAKE_BUILD_TYPE=$<CONFIG>;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;OPENBLAS_NUM_THREADS=1")
+  "LSNN_ASSERTIONS=1;LSNN=$<TARGET_FILE:lsnn>;CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS};CMAKE_BUILD_TYPE=$<CONFIG>;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;OPENBLAS_NUM_THREADS=1")

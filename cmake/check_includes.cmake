@@ -1,0 +1,27 @@
+# Usage: cmake -DSOURCE=source -DFOLDERS=learning/base,learning/geometry,... -P check_includes.cmake
+# Fails if a file includes from a folder later in the list, or lies in no listed one, or if `learning` includes
+# deal.II or MPI.
+cmake_minimum_required(VERSION 3.21)
+string(REPLACE "," ";" folders ${FOLDERS})
+list(TRANSFORM folders REPLACE ".*/" "" OUTPUT_VARIABLE names)
+
+file(GLOB_RECURSE files RELATIVE ${SOURCE} ${SOURCE}/*.h ${SOURCE}/*.cc)
+foreach(file ${files})
+  cmake_path(GET file PARENT_PATH folder)
+  list(FIND folders "${folder}" own)
+  if(own LESS 0)
+    message(SEND_ERROR "${file} lies in no folder that source/CMakeLists.txt names.")
+    continue()
+  endif()
+  file(STRINGS ${SOURCE}/${file} includes REGEX "^#include")
+  foreach(include ${includes})
+    if(include MATCHES "\"([^/]*)/")
+      list(FIND names "${CMAKE_MATCH_1}" other)
+      if(other LESS 0 OR other GREATER own)
+        message(SEND_ERROR "${file} may include only from the folders before its own, but has: ${include}")
+      endif()
+    elseif(folder MATCHES "^learning/" AND include MATCHES "<(deal\\.II/|mpi\\.h|lsnn/(problem|solve|functional|neural|field|lsnn))")
+      message(SEND_ERROR "${file} must do without deal.II and MPI, but has: ${include}")
+    endif()
+  endforeach()
+endforeach()

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace lsnn
+{
+/**
+ * Those who each hold a part of some rows, and need the sums over all of them. Learning is serial, and is
+ * handed one of these. This class is a team of one; the solver's Communicator is a team of MPI ranks. All
+ * members must make the same calls in the same order, and get the same bits.
+ */
+class Team
+{
+public:
+  virtual ~Team() = default;
+
+  static const Team &alone()
+  {
+    static const Team one;
+    return one;
+  }
+
+  virtual int rank() const { return 0; }
+  virtual void sum(std::vector<double> &) const {}
+  virtual double sum(const double value) const { return value; }
+  virtual double max(const double value) const { return value; }
+  double min(const double value) const { return -max(-value); }
+
+  /** All members' values, in the order of their ranks. */
+  template <typename T>
+  std::vector<T> all_gather(const std::vector<T> &values) const
+  {
+    return unpack<T>(all_gather_bytes(pack(values)));
+  }
+
+protected:
+  virtual std::string all_gather_bytes(const std::string &bytes) const { return bytes; }
+
+  template <typename T>
+  static std::string pack(const std::vector<T> &values)
+  {
+    static_assert(std::is_trivially_copyable_v<T>);
+    const auto *bytes = reinterpret_cast<const char *>(values.data());
+    return {bytes, bytes + values.size() * sizeof(T)};
+  }
+  template <typename T>
+  static std::vector<T> unpack(const std::string &bytes)
+  {
+    std::vector<T> values(bytes.size() / sizeof(T));
+    bytes.copy(reinterpret_cast<char *>(values.data()), bytes.size());
+    return values;
+  }
+};
+} // namespace lsnn

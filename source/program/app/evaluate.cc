@@ -1,0 +1,78 @@
+#include "app/evaluate.h"
+
+#include "base/errors.h"
+#include "readers/points_file.h"
+
+#include <lsnn/network.h>
+
+#include <cerrno>
+#include <charconv>
+#include <cstring>
+#include <fstream>
+
+namespace lsnn
+{
+namespace
+{
+constexpr std::size_t batch_points = 4096;
+/** The longest double, -2.2250738585072014e-308, and its separator. */
+constexpr std::size_t number_bytes = 25;
+
+void write(std::ostream &out, const std::string_view text)
+{
+  errno = 0;
+  if (!out.write(text.data(), static_cast<std::streamsize>(text.size())).flush())
+    throw std::runtime_error(std::string("cannot write the values") +
+                             (errno == 0 ? "" : std::string(": ") + std::strerror(errno)));
+}
+
+void format_rows(const std::vector<double> &coordinates, const std::vector<double> &values, std::string &text)
+{
+  const std::size_t dimension = coordinates.size() / values.size();
+  text.resize((coordinates.size() + values.size()) * number_bytes);
+  char *end = text.data();
+  const auto append = [&](const double number, const char separator) {
+    end = std::to_chars(end, end + number_bytes - 1, number).ptr;
+    *end++ = separator;
+  };
+  for (std::size_t p = 0; p < values.size(); ++p) {
+    for (std::size_t d = 0; d < dimension; ++d)
+      append(coordinates[p * dimension + d], ',');
+    append(values[p], '\n');
+  }
+  text.resize(end - text.data());
+}
+} // namespace
+
+void evaluate_points(const std::filesystem::path &network_file, const std::filesystem::path &points_file,
+                     std::ostream &out)
+{
+  const Network network = read_network(network_file.string());
+  const std::string name = points_file.string();
+  std::error_code ignored;
+  if (std::filesystem::is_directory(points_file, ignored))
+    throw error_at(name, "this is a directory, not a file");
+  std::ifstream in(points_file, std::ios::binary);
+  if (!in)
+    throw error_at(name, "cannot open the file: " + std::strerror(errno));
+
+  std::vector<double> coordinates;
+  if (std::filesystem::is_regular_file(points_file, ignored)) {
+    // Reading twice keeps a late mistake from leaving partial output, without holding all the points.
+    PointsReader check(in, name, network.dimension());
+    while (check.next(coordinates, batch_points)) {
+    }
+    in.clear();
+    in.seekg(0);
+  }
+
+  PointsReader points(in, name, network.dimension());
+  std::string text;
+  for (bool first = true; points.next(coordinates, batch_points); first = false) {
+    if (first)
+      write(out, network.dimension() == 2 ? "x,y,value\n" : "x,y,z,value\n");
+    format_rows(coordinates, network.values(coordinates), text);
+    write(out, text);
+  }
+}
+} // namespace lsnn

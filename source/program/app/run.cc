@@ -1,0 +1,223 @@
+#include "app/run.h"
+
+#include "app/description.h"
+#include "app/formulas.h"
+#include "app/resumption.h"
+#include "app/signals.h"
+#include "base/files.h"
+#include "baselines/finite_elements.h"
+#include "baselines/solver_failure.h"
+#include "methods/option_checks.h"
+#include "methods/run_method.h"
+#include "output/network_pictures.h"
+#include "output/pictures.h"
+#include "output/snapshots.h"
+#include "verification/boundary_inspection.h"
+
+#include <fstream>
+
+namespace lsnn
+{
+namespace
+{
+/** Runs the methods in turn into one output directory. */
+template <int dim>
+class Run
+{
+public:
+  Run(const Job &job, const Transport<dim> &transport, const Reference<dim> &reference, Console &console,
+      const bool resume)
+      : job(job), settings(job.settings), transport(transport), communicator(transport.communicator),
+        reference(reference), console(console), directory(settings.output_directory, communicator),
+        checkpoint(resume ? resume_run(job, directory, communicator)
+                          : begin_run(job, directory, communicator, console))
+  {
+  }
+
+  /** Returns the exit status. */
+  int solve()
+  {
+    if (checkpoint.complete)
+      console.say("This run was already finished.");
+    for (const Method method : settings.methods) {
+      const auto done = std::find_if(checkpoint.finished.begin(), checkpoint.finished.end(),
+                                     [&](const auto &entry) { return entry.first == to_string(method); });
+      if (done != checkpoint.finished.end())
+        summaries.push_back(*done);
+      else if (summaries.empty() || !is_interrupted())
+        try_method(method);
+    }
+    const bool complete = checkpoint.finished.size() == settings.methods.size();
+    if (!summaries.empty())
+      conclude(complete);
+
+    std::string message;
+    for (const auto &[name, cause] : failures)
+      message += format("%s%s failed: %s", message.empty() ? "" : " ", name.c_str(), cause.c_str());
+    if (!message.empty())
+      throw SharedFailure(message);
+    if (complete)
+      return 0;
+    console.say("The run is unfinished. The same command with --resume goes on from its checkpoint.");
+    return is_interrupted() ? 128 + static_cast<int>(communicator.max(caught_signal())) : 0;
+  }
+
+private:
+  bool is_interrupted() const { return communicator.max(caught_signal()) > 0; }
+
+  void try_method(const Method method)
+  {
+    const std::string name = to_string(method);
+    Hooks hooks;
+    hooks.progress = [&](const Progress &progress) { console.show(name, progress); };
+    hooks.interrupt = [] { return caught_signal() != 0; };
+    std::optional<Snapshots<dim>> snapshots;
+    if (method == Method::lsnn) {
+      hooks.resume_from = checkpoint.training;
+      hooks.checkpoint_interval = settings.checkpoint_interval;
+      hooks.checkpoint = [&](const TrainingState &state) {
+        checkpoint.training = state;
+        save(checkpoint, directory, communicator);
+      };
+      if (settings.snapshot_interval > 0) {
+        snapshots.emplace(transport, directory, settings.snapshot_interval);
+        hooks.snapshot = [&](const auto steps, const auto &network) { snapshots->offer(steps, network); };
+      }
+    }
+
+    try {
+      keep(name, run_method(transport, method, settings.options, reference, hooks));
+    } catch (const SolverFailure &failure) {
+      failures[name] = failure.what();
+    }
+  }
+
+  void keep(const std::string &name, const MethodResult<dim> &result)
+  {
+    Summary &summary = summaries.emplace_back(name, result.summary).second;
+    if (result.network)
+      communicator.on_root([&] { write_network(*result.network, directory.staged("network.json")); });
+    // A launcher kills a second after its SIGTERM, so the pictures must not delay the rest.
+    if (summary.status == Status::interrupted) {
+      communicator.on_root([&] {
+        std::filesystem::remove(directory.staged(name + ".vtu"));
+        for (const char *picture : {"partition.vtu", "blocks.vtu", "breaking-hyperplanes.vtu"})
+          if (result.network)
+            std::filesystem::remove(directory.staged(picture));
+      });
+      publish();
+    }
+
+    write_vtu(solution_patches(result.solution, &reference, communicator, result.writing.share(0.5)),
+              directory.staged(name + ".vtu"), communicator);
+    if (result.network) {
+      write_vtu(partition_patches(result.solution.tiles, result.indicator, communicator.rank()),
+                directory.staged("partition.vtu"), communicator);
+      write_vtu(block_patches(transport, *result.network), directory.staged("blocks.vtu"), communicator);
+      write_vtu(hyperplane_patches(transport, result.solution.tiles, *result.network,
+                                   result.writing.share(0.7), summary.warnings),
+                directory.staged("breaking-hyperplanes.vtu"), communicator);
+    }
+    for (const std::string &warning : summary.warnings)
+      console.warn(format("%s: %s", name.c_str(), warning.c_str()));
+
+    if (summary.status != Status::interrupted && summary.status != Status::time_limit) {
+      checkpoint.finished.push_back(summaries.back());
+      if (result.network)
+        checkpoint.training.reset();
+      save(checkpoint, directory, communicator);
+    }
+  }
+
+  void publish() const
+  {
+    communicator.on_root([&] {
+      replace_file(directory.staged("parameters.prm"), print_parameters(job.parameters));
+      replace_file(directory.staged("history.csv"), history_csv(summaries));
+      replace_file(directory.staged("summary.json"),
+                   summary_json(summaries, failures, dim, communicator.size()));
+    });
+    directory.publish();
+  }
+
+  void conclude(const bool complete)
+  {
+    if (!checkpoint.complete)
+      publish();
+    if (complete) {
+      checkpoint.complete = true;
+      save(checkpoint, directory, communicator);
+      directory.clear_staging();
+    }
+    console.show_table(summaries);
+    console.say("Results are in " + directory.path().string());
+    // For scripts, which cannot know the directory without reading the parameter file.
+    if (const char *file = std::getenv("LSNN_RESULTS_FILE"); file != nullptr && communicator.is_root())
+      std::ofstream(file) << directory.path().string();
+  }
+
+  const Job &job;
+  const Settings &settings;
+  const Transport<dim> &transport;
+  const Communicator &communicator;
+  const Reference<dim> &reference;
+  Console &console;
+
+  const OutputDirectory directory;
+  Checkpoint checkpoint;
+  Summaries summaries;
+  Failures failures;
+};
+
+/** Everything is checked before any work, and before the output directory is touched. */
+template <int dim>
+int check_and_solve(const CommandLine &command, const Job &job, const Communicator &communicator,
+                    Console &console)
+{
+  const Settings &settings = job.settings;
+  const Deadline surveying = survey_deadline(settings.options.time_limit);
+  const Problem<dim> problem = make_problem<dim>(settings);
+  const Transport<dim> transport{Domain<dim>(job.coarse_mesh<dim>()),
+                                 Coefficients<dim>(problem),
+                                 communicator,
+                                 {settings.options.tolerance, surveying.share(0.8)}};
+  const Reference<dim> reference(transport, problem.exact_solution);
+  for (const Method method : settings.methods)
+    if (method == Method::lsnn) {
+      check_options(settings.options, dim);
+      check_memory(settings, transport);
+    } else
+      check_baseline(transport, method, settings.options.of(method));
+
+  const Inspection inspection = inspect(transport, reference, surveying);
+  for (const std::string &warning : inspection.warnings)
+    console.warn(warning);
+  if (command.check_only) {
+    communicator.on_root([&] { OutputDirectory::check_writable(settings.output_directory); });
+    console.say(describe(settings, transport, inspection));
+    return 0;
+  }
+
+  Run<dim> methods(job, transport, reference, console, command.resume);
+  console.say(format("lsnn %s: %dD, %d rank%s", LSNN_VERSION, dim, communicator.size(),
+                     communicator.size() > 1 ? "s" : ""));
+  console.say("Inflow boundary: " + describe_inflow(transport.domain.boundary(), inspection));
+  return methods.solve();
+}
+} // namespace
+
+int run(const CommandLine &command, const Communicator &communicator)
+{
+  Console console(communicator.is_root(), command.quiet);
+  const Job job(command, communicator);
+  for (const std::string &warning : job.parameters.warnings)
+    console.warn(warning);
+  catch_signals();
+  try {
+    return (job.settings.dimension == 2 ? check_and_solve<2> : check_and_solve<3>)(command, job, communicator,
+                                                                                   console);
+  } catch (const InputError &error) {
+    throw job.located(error);
+  }
+}
+} // namespace lsnn

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "app/command_line.h"
+#include "parallel/communicator.h"
+
+namespace lsnn
+{
+/** From the parameter file to the output directory. Returns the exit status. */
+int run(const CommandLine &command, const Communicator &communicator);
+} // namespace lsnn

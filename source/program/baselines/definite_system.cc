@@ -1,0 +1,103 @@
+#include "baselines/definite_system.h"
+
+#include "baselines/solver_failure.h"
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/trilinos_precondition.h>
+
+#include <Amesos.h>
+#include <ml_MultiLevelPreconditioner.h>
+
+namespace lsnn
+{
+namespace
+{
+namespace trilinos = dealii::TrilinosWrappers;
+
+bool has_mumps()
+{
+  return Amesos().Query("Mumps");
+}
+
+/**
+ * The operator is a diffusion along the flow only, for which aggregation needs hundreds of iterations, and
+ * more on finer meshes. So ML's coarsest level, which is solved directly, is as large as a factorisation can
+ * bear.
+ */
+int largest_direct(const int dim)
+{
+  if (has_mumps())
+    return dim == 2 ? 2'500'000 : 10'000;
+  return dim == 2 ? 300'000 : 2'000;
+}
+
+Teuchos::ParameterList multigrid_settings(const int dim, const bool use_mumps)
+{
+  Teuchos::ParameterList list;
+  ML_Epetra::SetDefaults("SA", list);
+  list.set("ML output", 0).set("initialize random seed", true);
+  list.set("aggregation: type", "Uncoupled").set("aggregation: threshold", 0.02);
+  list.set("smoother: type", "Chebyshev").set("smoother: sweeps", 2);
+  list.set("coarse: max size", largest_direct(dim));
+  list.set("coarse: type", use_mumps ? "Amesos-MUMPS" : "Amesos-KLU");
+  return list;
+}
+
+/** Stands in for ML where that would have one level only: ML cannot tell MUMPS which ordering to use. */
+class Factorization
+{
+public:
+  explicit Factorization(const trilinos::SparseMatrix &matrix)
+  {
+    // Epetra_LinearProblem takes nothing that is const. Amesos only reads the matrix and the right side.
+    problem.SetOperator(const_cast<Epetra_CrsMatrix *>(&matrix.trilinos_matrix()));
+    solver.reset(Amesos().Create("Mumps", problem));
+    const int all_ranks = -3, minimum_degree = 0;
+    Teuchos::ParameterList list;
+    list.set("MaxProcs", all_ranks);
+    list.sublist("mumps").set("ICNTL(7)", minimum_degree);
+    solver->SetParameters(list);
+    exists = solver->SymbolicFactorization() == 0 && solver->NumericFactorization() == 0;
+  }
+
+  void vmult(trilinos::MPI::Vector &result, const trilinos::MPI::Vector &vector) const
+  {
+    problem.SetLHS(&result.trilinos_vector());
+    problem.SetRHS(const_cast<Epetra_MultiVector *>(&vector.trilinos_vector()));
+    solver->Solve();
+  }
+
+  bool exists = false;
+
+private:
+  mutable Epetra_LinearProblem problem;
+  std::unique_ptr<Amesos_BaseSolver> solver;
+};
+} // namespace
+
+void solve_definite_system(const int dim, const trilinos::SparseMatrix &matrix,
+                           const trilinos::MPI::Vector &right_side, trilinos::MPI::Vector &solution,
+                           const unsigned int most_iterations)
+{
+  const std::size_t n = matrix.m();
+  const auto iterate = [&](const auto &preconditioner) {
+    dealii::SolverControl control(most_iterations, 1e-10 * right_side.l2_norm(), false, false);
+    try {
+      dealii::SolverCG<trilinos::MPI::Vector>(control).solve(matrix, solution, right_side, preconditioner);
+    } catch (const dealii::ExceptionBase &) {
+      throw SolverFailure("CG", most_iterations, n);
+    }
+  };
+
+  // MUMPS is slow to start.
+  const bool use_mumps = n > (dim == 2 ? 5'000 : 2'000) && has_mumps();
+  if (use_mumps && n <= static_cast<std::size_t>(largest_direct(dim)))
+    if (const Factorization factorization(matrix); factorization.exists)
+      return iterate(factorization);
+
+  Teuchos::ParameterList settings = multigrid_settings(dim, use_mumps);
+  trilinos::PreconditionAMG multigrid;
+  multigrid.initialize(matrix, settings);
+  iterate(multigrid);
+}
+} // namespace lsnn

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "geometry/vertex.h"
+#include "parallel/communicator.h"
+
+#include <filesystem>
+
+namespace lsnn
+{
+/** Lines, quadrilaterals or hexahedra, each divided evenly, with fields at their points. */
+struct Patches {
+  unsigned int dimension;
+  unsigned int space_dimension;
+  unsigned int subdivisions;
+  std::vector<std::string> field_names;
+  /** Patch after patch, and in each the points in lexicographic order: their coordinates, then their fields.
+   */
+  std::vector<float> data;
+
+  /** One point. Fields beyond those named are left out. */
+  void append(const Vertex &point, const std::initializer_list<double> fields)
+  {
+    data.insert(data.end(), point.begin(), point.begin() + space_dimension);
+    data.insert(data.end(), fields.begin(), fields.begin() + field_names.size());
+  }
+};
+
+/** Collects all ranks' patches into one VTU file with one piece. Collective. */
+void write_vtu(const Patches &patches, const std::filesystem::path &path, const Communicator &communicator);
+} // namespace lsnn

@@ -1,0 +1,185 @@
+#include "parameters/entries.h"
+#include "base/limits.h"
+
+namespace lsnn
+{
+namespace
+{
+/** The default is what `field` holds in a fresh Settings. */
+template <typename T, typename Field>
+Entry entry(const std::string &path, const Kind<T> &kind, const Field field, const std::string &documentation)
+{
+  Settings defaults;
+  return {path, kind.syntax, kind.print(field(defaults)), documentation,
+          [=](const std::string &text, Settings &settings, std::vector<std::string> &warnings) {
+            const T value = kind.parse(text, {settings, warnings});
+            field(settings) = value;
+            return kind.print(value);
+          }};
+}
+
+// clang-format off
+#define FIELD(member) [](Settings &settings) -> auto & { return settings.member; } // NOLINT(bugprone-macro-parentheses)
+// clang-format on
+
+/** Those that GridGenerator::generate_from_name_and_arguments knows. */
+std::vector<std::string> generator_names()
+{
+  return kinds::list_items(
+      "hyper_cube subdivided_hyper_cube hyper_rectangle subdivided_hyper_rectangle simplex plate_with_a_hole "
+      "channel_with_cylinder enclosed_hyper_cube hyper_ball hyper_ball_balanced quarter_hyper_ball "
+      "half_hyper_ball cylinder subdivided_cylinder truncated_cone hyper_L subdivided_hyper_L "
+      "hyper_cube_slit "
+      "hyper_shell half_hyper_shell quarter_hyper_shell eccentric_hyper_shell cylinder_shell "
+      "hyper_cube_with_cylindrical_hole concentric_hyper_shells subdivided_hyper_cube_with_simplices "
+      "subdivided_hyper_rectangle_with_simplices cheese general_cell hyper_cross pipe_junction "
+      "moebius torus");
+}
+
+/** An entry can use those above it: Dimension, Constants and Definitions precede the formulas. */
+std::vector<Entry> declare_entries()
+{
+  using namespace kinds;
+  const auto refinement =
+      choice<Refinement>({{"uniform", Refinement::uniform}, {"adaptive", Refinement::adaptive}});
+
+  std::vector<Entry> table{
+      entry("Dimension", integer(2, 3), FIELD(dimension), "The number of coordinates."),
+      entry("Methods",
+            choice_list<Method>({{"lsnn", Method::lsnn}, {"lsfem", Method::lsfem}, {"dg", Method::dg}}),
+            FIELD(methods), "The methods to run and compare, in this order."),
+      entry("Tolerance", non_negative(), FIELD(options.tolerance),
+            "The relative L2 error at which a method stops; 0: use the whole budget."),
+      entry("Time limit", non_negative(), FIELD(options.time_limit), "Seconds for each method; 0: no limit."),
+      entry("Seed", integer(0, std::numeric_limits<std::uint64_t>::max()), FIELD(options.seed),
+            "The same seed and number of ranks give the same results."),
+      entry("Checkpoint interval", non_negative(), FIELD(checkpoint_interval),
+            "Seconds between checkpoints of the training; 0: as often as possible."),
+      entry("Output directory", output_path(), FIELD(output_directory),
+            "Where the results go; empty: output/<the parameter file's stem>."),
+
+      entry("Domain/Generator", word(generator_names()), FIELD(generator),
+            "The function of deal.II's GridGenerator that makes the domain."),
+      entry("Domain/Generator arguments", generator_arguments(), FIELD(generator_arguments),
+            "Its arguments, as GridGenerator::generate_from_name_and_arguments takes them."),
+
+      entry("Domain/Mesh file", input_path(), FIELD(mesh_file),
+            "A .msh, .vtk or .inp file, used instead of the generator."),
+
+      entry("Problem/Constants", constants(), FIELD(constants),
+            "Named numbers for the formulas. Each can use those before it."),
+      entry("Problem/Definitions", definitions(), FIELD(definitions),
+            "Named formulas for the entries below. Each can use the constants, and those before it."),
+      entry("Problem/Velocity", vector_expression(), FIELD(velocity),
+            "The field beta in beta.grad(u) + gamma u = f. Required."),
+      entry("Problem/Reaction", expression(), FIELD(reaction), "The coefficient gamma."),
+      entry("Problem/Source", expression(), FIELD(source), "The right-hand side f."),
+      entry("Problem/Inflow values", expression(), FIELD(inflow_values),
+            "The solution on the part of the boundary where beta.n < 0."),
+      entry("Problem/Exact solution", optional_expression(), FIELD(exact_solution),
+            "Used only to report errors."),
+
+      entry("LSNN/Strategy",
+            choice<Strategy>({{"adaptive", Strategy::adaptive}, {"classic", Strategy::classic}}),
+            FIELD(options.strategy),
+            "Whether to grow a network until Tolerance is met, or to run the fixed schedule of subsection "
+            "Classic."),
+      entry("LSNN/Hidden layers", widths(), FIELD(options.hidden_layers),
+            "The number of neurons in each hidden layer; auto: chosen by the solver."),
+      entry("LSNN/Initial network", input_path(), FIELD(initial_network_file),
+            "A network.json to start from."),
+
+      entry("LSNN/Snapshot interval", integer(0), FIELD(snapshot_interval),
+            "The least number of optimiser steps between the pictures of snapshots.pvd; 0: none."),
+
+      entry("LSNN/Adaptive/Step", positive_or_auto(), FIELD(options.adaptive.step),
+            "The length of the characteristic step, as a share of the domain's longest side, up to 0.5; "
+            "auto: a "
+            "quarter of the mean streamline, or 0.3 for one network."),
+      entry(
+          "LSNN/Adaptive/Maximum blocks", count_or_auto(limits::blocks),
+          FIELD(options.adaptive.maximum_blocks),
+          "How many small networks may share the domain; 1: one network of the paper's depth, as with Hidden "
+          "layers that are given."),
+      entry("LSNN/Adaptive/Least rounds", integer(0, 1000), FIELD(options.adaptive.least_rounds),
+            "Rounds to train even if the Initial network meets the tolerance."),
+      entry("LSNN/Adaptive/Budget", positive(), FIELD(options.adaptive.budget),
+            "Multiplies the work after which a run gives up on its tolerance."),
+
+      entry("LSNN/Classic/Mesh size", positive(), FIELD(options.classic.mesh_size),
+            "The cell size h of the integration grid."),
+      entry("LSNN/Classic/Difference step", positive(), FIELD(options.classic.difference_step),
+            "The length rho of the operator's step against the flow."),
+      entry("LSNN/Classic/Quadrature",
+            choice<QuadratureRule>({{"midpoint", QuadratureRule::midpoint},
+                                    {"trapezoidal", QuadratureRule::trapezoidal},
+                                    {"simpson", QuadratureRule::simpson},
+                                    {"gauss", QuadratureRule::gauss}}),
+            FIELD(options.classic.quadrature), "The rule in each cell of the grid."),
+      entry("LSNN/Classic/Gauss points", integer(1, 10), FIELD(options.classic.gauss_points),
+            "The Gauss rule's points in each direction."),
+      entry("LSNN/Classic/Operator",
+            choice<Operator>(
+                {{"difference", Operator::difference}, {"characteristic", Operator::characteristic}}),
+            FIELD(options.classic.differential_operator),
+            "A backward difference along the velocity, or the equation integrated along the streamline."),
+      entry("LSNN/Classic/Inflow",
+            choice<Inflow>({{"penalty", Inflow::penalty}, {"operator", Inflow::through_operator}}),
+            FIELD(options.classic.inflow),
+            "Whether the inflow values enter through a boundary term, or through steps that end on the "
+            "boundary."),
+      entry("LSNN/Classic/Refinement", refinement, FIELD(options.classic.refinement),
+            "Whether the integration partition adapts during training."),
+      entry("LSNN/Classic/Refinement interval", integer(1), FIELD(options.classic.refinement_interval),
+            "Iterations between adaptations of the partition."),
+      entry(
+          "LSNN/Classic/Restarts", integer(0), FIELD(options.classic.restarts),
+          "Short runs from different weights, of which the best goes on; 0: train the one initial network."),
+      entry("LSNN/Classic/Restart iterations", integer(0), FIELD(options.classic.restart_iterations),
+            "The length of each short run."),
+      entry("LSNN/Classic/Iterations", integer(0), FIELD(options.classic.iterations),
+            "The length of the main run; 0: only evaluate."),
+      entry("LSNN/Classic/Learning rate", positive(), FIELD(options.classic.learning_rate),
+            "Adam's first step size."),
+      entry("LSNN/Classic/Halving interval", integer(0), FIELD(options.classic.halving_interval),
+            "Iterations between halvings of the learning rate; 0: never."),
+      entry("LSNN/Classic/Optimizer",
+            choice<Optimizer>({{"adam", Optimizer::adam}, {"lbfgs", Optimizer::lbfgs}}),
+            FIELD(options.classic.optimizer), "The optimiser of the main run. Restarts always use Adam."),
+      entry("LSNN/Classic/Precision",
+            choice<Precision>(
+                {{"single", Precision::single_precision}, {"double", Precision::double_precision}}),
+            FIELD(options.classic.precision),
+            "The arithmetic of training. Results are always measured in double."),
+  };
+
+  for (const auto &[section, member] :
+       {std::pair("LSFEM/", &MethodOptions::lsfem), {"DG/", &MethodOptions::dg}}) {
+    const auto add = [&, section = section, member = member](const char *name, const auto &kind,
+                                                             const auto field, const char *documentation) {
+      table.push_back(entry(
+          section + std::string(name),
+          kind, [=](Settings & settings) -> auto & { return settings.options.*member.*field; },
+          documentation));
+    };
+    add("Degree", integer(member == &MethodOptions::dg ? 0 : 1, 3), &ElementOptions::degree,
+        "The polynomial degree of the elements.");
+    add("Refinement", refinement, &ElementOptions::refinement,
+        "Whether the mesh follows the method's error indicator.");
+    add("Maximum unknowns", integer(1), &ElementOptions::maximum_unknowns,
+        "No mesh with more degrees of freedom is solved on.");
+    add("Solver iterations", integer(1), &ElementOptions::solver_iterations,
+        "A linear solve that needs more has failed.");
+  }
+  return table;
+}
+
+#undef FIELD
+} // namespace
+
+const std::vector<Entry> &entries()
+{
+  static const std::vector<Entry> table = declare_entries();
+  return table;
+}
+} // namespace lsnn

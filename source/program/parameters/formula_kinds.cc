@@ -1,0 +1,208 @@
+#include "base/format.h"
+#include "parameters/kinds.h"
+#include "text/input_limits.h"
+#include "text/spelling.h"
+
+#include <lsnn/input_error.h>
+
+#include <cmath>
+
+namespace lsnn::kinds
+{
+namespace
+{
+constexpr const char *formula_in = "in x, y, z, pi, the constants and the definitions";
+
+Expression read_formula(const std::string &text, const unsigned int dimension, const Constants &constants,
+                        const ValueContext &context, const Definitions &definitions = {})
+{
+  Expression formula(text, dimension, constants, definitions);
+  if (!formula.warning().empty())
+    context.warnings.push_back(formula.warning());
+  return formula;
+}
+
+Constants constants_of(const Settings &settings)
+{
+  Constants constants;
+  for (const auto &[name, value] : settings.constants)
+    constants[name] = value.constant().value_or(NAN);
+  return constants;
+}
+
+Expression parse_formula(const std::string &text, const ValueContext &context)
+{
+  Definitions definitions;
+  for (const auto &[name, value] : context.settings.definitions)
+    definitions[name] = value.operations();
+  return read_formula(text, context.settings.dimension, constants_of(context.settings), context, definitions);
+}
+
+/** Splits at the commas and semicolons that are not inside a function's arguments. */
+std::vector<std::string> split_definitions(const std::string &text, const std::string &noun)
+{
+  std::vector<std::string> definitions(1);
+  int depth = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    depth += c == '(' ? 1 : c == ')' ? -1 : 0;
+    // No name starts with a digit, so such a comma stays in the formula, which explains it.
+    const bool decimal_comma = c == ',' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
+    if (c == ';' || (c == ',' && depth <= 0 && !decimal_comma))
+      definitions.emplace_back();
+    else
+      definitions.back() += c;
+    if (definitions.size() > limits::constants)
+      throw InputError("there are more " + noun + "s than the limit of " + std::to_string(limits::constants) +
+                       ". Use fewer");
+  }
+  return definitions;
+}
+
+void check_name(const std::string &name, const std::string &noun, const unsigned int dimension)
+{
+  const auto is_name_character = [](const char c) { return is_letter(c) || is_digit(c); };
+  if (name.empty() || !is_letter(name[0]) || !std::all_of(name.begin(), name.end(), is_name_character))
+    throw InputError(quote(name) + " cannot name a " + noun +
+                     ". Use ASCII letters, digits and '_', and start with a letter");
+  if (name == "x" || name == "y" || (name == "z" && dimension == 3))
+    throw InputError(quote(name) + " is a coordinate. Give the " + noun + " another name");
+}
+
+/** Reads a list of name=formula. `read` takes the two parts of one. */
+template <typename Read>
+std::vector<NamedFormula> parse_list(const std::string &text, const std::string &noun,
+                                     const std::string &example, const ValueContext &context,
+                                     const Read &read)
+{
+  std::vector<NamedFormula> list;
+  for (const std::string &item : split_definitions(text, noun)) {
+    if (trim(item).empty())
+      continue;
+    const std::size_t equals = item.find('=');
+    if (equals == std::string::npos)
+      throw InputError(format("%s defines no %s. Write name=value, as in %s", quote(trim(item)).c_str(),
+                              noun.c_str(), example.c_str()));
+    const std::string name = trim(item.substr(0, equals));
+    check_name(name, noun, context.settings.dimension);
+    if (std::any_of(list.begin(), list.end(), [&](const NamedFormula &other) { return other.name == name; }))
+      context.warnings.push_back("the " + noun + " " + quote(name) +
+                                 " is defined twice; the last value is used");
+    list.push_back({name, read(name, item.substr(equals + 1))});
+  }
+  return list;
+}
+
+std::vector<NamedFormula> parse_constants(const std::string &text, const ValueContext &context)
+{
+  Constants constants;
+  return parse_list(text, "constant", "a=0.5, b=2*a", context,
+                    [&](const std::string &name, const std::string &value) {
+                      Expression formula;
+                      try {
+                        formula = read_formula(value, 0, constants, context);
+                      } catch (const InputError &error) {
+                        throw InputError("constant " + quote(name) + ": " + error.what());
+                      }
+                      const double number = constants[name] = formula.constant().value_or(NAN);
+                      if (!std::isfinite(number))
+                        throw InputError("the constant " + quote(name) + " is " +
+                                         (std::isnan(number) ? "not a number" : "infinite") +
+                                         ". Check its divisions, roots and logarithms");
+                      return formula;
+                    });
+}
+
+std::vector<NamedFormula> parse_definitions(const std::string &text, const ValueContext &context)
+{
+  const Constants constants = constants_of(context.settings);
+  Definitions definitions;
+  return parse_list(text, "formula", "r=sqrt(x^2+y^2), s=2*r", context,
+                    [&](const std::string &name, const std::string &value) {
+                      if (constants.count(name) > 0)
+                        throw InputError(quote(name) +
+                                         " is one of the Constants. Give the formula another name");
+                      try {
+                        Expression formula =
+                            read_formula(value, context.settings.dimension, constants, context, definitions);
+                        definitions[name] = formula.operations();
+                        return formula;
+                      } catch (const InputError &error) {
+                        throw InputError("definition " + quote(name) + ": " + error.what());
+                      }
+                    });
+}
+
+std::string print_list(const std::vector<NamedFormula> &definitions)
+{
+  std::string text;
+  for (const auto &[name, value] : definitions)
+    text += (text.empty() ? "" : ", ") + name + "=" + value.text();
+  return text;
+}
+
+std::vector<Expression> parse_components(const std::string &text, const ValueContext &context)
+{
+  const unsigned int dimension = context.settings.dimension;
+  const std::string fix = "Give " + std::to_string(dimension) + " components separated by ';', such as " +
+                          (dimension == 2 ? "-y; x" : "-y; x; 0");
+  if (text.empty())
+    throw InputError("this entry is required. " + fix);
+  std::vector<std::string> pieces = split(text, ';');
+  if (pieces.back().empty())
+    pieces.pop_back();
+  if (pieces.size() != dimension)
+    throw InputError(quote(text) + " has " + std::to_string(pieces.size()) +
+                     (pieces.size() == 1 ? " component" : " components") + " but Dimension is " +
+                     std::to_string(dimension) + ". " + fix);
+
+  std::vector<Expression> components;
+  for (const std::string &piece : pieces)
+    try {
+      components.push_back(parse_formula(piece, context));
+    } catch (const InputError &error) {
+      throw InputError("component " + std::to_string(components.size() + 1) + ": " + error.what());
+    }
+  return components;
+}
+
+std::string print_components(const std::vector<Expression> &components)
+{
+  std::string text;
+  for (const Expression &component : components)
+    text += (text.empty() ? "" : "; ") + component.text();
+  return text;
+}
+} // namespace
+
+Kind<std::vector<NamedFormula>> constants()
+{
+  return {{"Definitions such as a=43/64, b=sqrt(2)*a", ", "}, parse_constants, print_list};
+}
+
+Kind<std::vector<NamedFormula>> definitions()
+{
+  return {{"Definitions such as r=sqrt(x^2+y^2), s=r*x", ", "}, parse_definitions, print_list};
+}
+
+Kind<Expression> expression()
+{
+  return {{std::string("A formula ") + formula_in}, parse_formula, &Expression::text};
+}
+
+Kind<std::optional<Expression>> optional_expression()
+{
+  return {{std::string("Empty, or a formula ") + formula_in},
+          [](const std::string &text, const ValueContext &context) {
+            return text.empty() ? std::nullopt : std::optional(parse_formula(text, context));
+          },
+          [](const std::optional<Expression> &formula) { return formula ? formula->text() : std::string(); }};
+}
+
+Kind<std::vector<Expression>> vector_expression()
+{
+  return {{std::string("One formula ") + formula_in + " for each dimension, separated by ';'", "; "},
+          parse_components,
+          print_components};
+}
+} // namespace lsnn::kinds

@@ -1,0 +1,73 @@
+#include "parameters/paths.h"
+
+#include "text/input_limits.h"
+#include "text/spelling.h"
+#include "text/text.h"
+
+#include <lsnn/input_error.h>
+
+#include <algorithm>
+#include <charconv>
+
+namespace lsnn
+{
+namespace
+{
+bool is_reserved(const char c)
+{
+  return static_cast<unsigned char>(c) < ' ' || c == '#' || c == '{' || c == '}' || c == '"' || c == '\\';
+}
+} // namespace
+
+std::string encode_path(const std::string &path)
+{
+  if (trim(clean_text(path)) == path && std::none_of(path.begin(), path.end(), is_reserved))
+    return path;
+  constexpr std::string_view hex = "0123456789ABCDEF";
+  std::string text = "\"";
+  for (const char c : path)
+    if (const auto byte = static_cast<unsigned char>(c); is_reserved(c) || c == '%' || byte > '~')
+      text += {'%', hex[byte / 16], hex[byte % 16]};
+    else
+      text += c;
+  return text + '"';
+}
+
+std::string decode_path(const std::string &text)
+{
+  std::string path;
+  if (text.empty() || text[0] != '"')
+    path = text;
+  else if (text.size() < 2 || text.back() != '"')
+    throw InputError("the quote in " + quote(text) +
+                     " is never closed. Close it, and write a '#' inside it as %23");
+  else
+    for (std::size_t i = 1; i + 1 < text.size(); ++i) {
+      unsigned int byte = 0;
+      const char *const digits = text.data() + i + 1;
+      const bool escaped = text[i] == '%' && i + 3 < text.size() &&
+                           std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+      path += escaped ? static_cast<char>(byte) : text[i];
+      i += escaped ? 2 : 0;
+    }
+
+  if (path.find('\0') != std::string::npos)
+    throw InputError("the path contains a zero byte. Remove it");
+  if (path.size() > limits::path_length)
+    throw InputError("the path is longer than the limit of " + std::to_string(limits::path_length) +
+                     " bytes. Shorten it");
+  return path;
+}
+
+std::filesystem::path absolute_path(const std::filesystem::path &directory, const std::filesystem::path &file)
+{
+  std::error_code error;
+  const std::filesystem::path path = std::filesystem::absolute(directory / file, error);
+  if (error)
+    throw InputError("cannot locate " + quote(file.string()) + ": " + error.message() +
+                     ". Give an absolute path");
+  // The file's own name stays even if it is a link, because its extension tells the format.
+  const std::filesystem::path parent = std::filesystem::canonical(path.parent_path(), error);
+  return error ? path : parent / path.filename();
+}
+} // namespace lsnn

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "readers/mesh_builder.h"
+
+namespace lsnn
+{
+/** Formats 1, 2 and 4.1, as text or binary. */
+void read_gmsh(MeshScanner &in, MeshBuilder &mesh);
+/** Legacy unstructured grids, as text or binary, with or without the OFFSETS of version 5.1. */
+void read_vtk(MeshScanner &in, MeshBuilder &mesh);
+void read_ucd(MeshScanner &in, MeshBuilder &mesh);
+void read_abaqus(MeshScanner &in, MeshBuilder &mesh);
+} // namespace lsnn

@@ -1,0 +1,150 @@
+#include "readers/mesh_scanner.h"
+
+#include "base/errors.h"
+#include "text/text.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cstdint>
+#include <cstring>
+
+namespace lsnn
+{
+namespace
+{
+constexpr std::string_view blanks = " \t\r,";
+constexpr std::string_view separators = " \t\r,\n";
+
+template <typename Number>
+Number read_number(MeshScanner &in, const char *what)
+{
+  const std::string_view word = in.word(what);
+  const char *const end = word.data() + word.size();
+  Number value = 0;
+  const auto result = std::from_chars(word.data() + (word[0] == '+' ? 1 : 0), end, value);
+  if (result.ec != std::errc() || result.ptr != end)
+    in.unexpected(word, what);
+  return value;
+}
+} // namespace
+
+MeshScanner::MeshScanner(const std::string_view bytes, std::string name)
+    : rest(bytes), file_name(std::move(name))
+{
+}
+
+std::string_view MeshScanner::take(const std::size_t n_bytes)
+{
+  const std::string_view taken = rest.substr(0, n_bytes);
+  rest.remove_prefix(taken.size());
+  last_line = next_line;
+  next_line += std::count(taken.begin(), taken.end(), '\n');
+  return taken;
+}
+
+std::string_view MeshScanner::peek() const
+{
+  const std::string_view text = rest.substr(std::min(rest.find_first_not_of(separators), rest.size()));
+  return text.substr(0, text.find_first_of(separators));
+}
+
+std::string_view MeshScanner::word(const char *what)
+{
+  const std::string_view next = peek();
+  if (next.empty())
+    unexpected(next, what);
+  take(next.data() - rest.data());
+  return take(next.size());
+}
+
+void MeshScanner::expect(const std::string &keyword)
+{
+  if (const std::string_view found = word(keyword.c_str()); lower_case(found) != lower_case(keyword))
+    unexpected(found, keyword);
+}
+
+std::string_view MeshScanner::rest_of_line()
+{
+  const std::string_view text = take(rest.find('\n'));
+  take(1);
+  return text;
+}
+
+bool MeshScanner::at_line_end() const
+{
+  const std::size_t next = rest.find_first_not_of(blanks);
+  return next == std::string_view::npos || rest[next] == '\n';
+}
+
+void MeshScanner::expect_line_end()
+{
+  if (!at_line_end())
+    unexpected(word(""), "the end of the line");
+  rest_of_line();
+}
+
+void MeshScanner::skip_past(const std::string &marker)
+{
+  const std::size_t position = rest.find(marker);
+  if (position == std::string_view::npos)
+    unexpected({}, excerpt(marker));
+  take(position);
+  take(marker.size());
+}
+
+std::size_t MeshScanner::bits(const char *what, const std::size_t n_bytes)
+{
+  static_assert(sizeof(std::size_t) == sizeof(double));
+  if (rest.size() < n_bytes)
+    unexpected({}, what);
+  const std::string_view bytes = take(n_bytes);
+  std::size_t value = 0;
+  for (std::size_t i = 0; i < n_bytes; ++i)
+    value = (value << 8U) |
+            static_cast<unsigned char>(bytes[encoding == Encoding::big_endian ? i : n_bytes - 1 - i]);
+  return value;
+}
+
+std::size_t MeshScanner::whole(const char *what, const std::size_t n_bytes)
+{
+  return encoding == Encoding::text ? read_number<std::size_t>(*this, what) : bits(what, n_bytes);
+}
+
+double MeshScanner::real(const char *what, const std::size_t n_bytes)
+{
+  if (encoding == Encoding::text)
+    return read_number<double>(*this, what);
+  const auto reinterpret = [](const auto pattern, auto value) {
+    std::memcpy(&value, &pattern, sizeof(value));
+    return value;
+  };
+  const std::size_t pattern = bits(what, n_bytes);
+  return n_bytes == 4 ? reinterpret(static_cast<std::uint32_t>(pattern), 0.F) : reinterpret(pattern, 0.);
+}
+
+void MeshScanner::skip(const char *what, const std::size_t n_bytes)
+{
+  real(what, n_bytes);
+}
+
+void MeshScanner::fail_at(const std::size_t line, const std::string &message) const
+{
+  throw error_at(file_name + ":" + std::to_string(line), message);
+}
+
+void MeshScanner::unexpected(const std::string_view found, const std::string &what) const
+{
+  if (found.empty())
+    fail("the file ends before " + what + ". Is it truncated? Export the mesh again");
+  fail("expected " + what + ", but found " + excerpt(found) + ". Is the file damaged? Export the mesh again");
+}
+
+std::string excerpt(const std::string_view text)
+{
+  constexpr std::size_t longest = 40;
+  std::string shown(text.substr(0, longest));
+  std::replace_if(
+      shown.begin(), shown.end(), [](const char c) { return c < ' ' || c > '~'; }, '?');
+  return "'" + shown + (text.size() > longest ? "...'" : "'");
+}
+} // namespace lsnn

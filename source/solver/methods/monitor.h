@@ -1,0 +1,87 @@
+#pragma once
+
+#include "base/deadline.h"
+#include "methods/training_state.h"
+#include "parallel/communicator.h"
+
+namespace lsnn
+{
+/** How the caller follows and steers a solve. Each hook may be empty, and is called on every rank. */
+struct Hooks {
+  std::function<void(const Progress &)> progress;
+  /** If true on any rank, the solve ends soon, as interrupted. */
+  std::function<bool()> interrupt;
+
+  // These two may communicate.
+  /** Is offered the network in training after so many steps, and may ask for it. */
+  std::function<void(std::uint64_t steps, const std::function<Network()> &)> snapshot;
+  /** Gets the state at each interval, and before an early stop. */
+  std::function<void(const TrainingState &)> checkpoint;
+  double checkpoint_interval = 0;
+
+  /** A state from `checkpoint` to go on from. */
+  std::optional<TrainingState> resume_from;
+  /** Of the time limit, before the method starts. */
+  double seconds_used = 0;
+};
+
+/** Thrown on all ranks by Monitor::poll(). The method catches it, and returns its best result. */
+struct EarlyStop {
+  Status status;
+};
+
+/** The work that follows the end of the time limit, in order. The numbers are fifths of the overtime. */
+enum class Overtime { none, grid_errors, measuring, reporting, writing = 5 };
+
+/** For looking at the data before a method with this time limit starts. */
+Deadline survey_deadline(double time_limit);
+
+/** A method's clock and its voice. Nothing else in a method reads the time. */
+class Monitor
+{
+public:
+  Monitor(const Communicator &communicator, double time_limit, Hooks hooks);
+
+  const std::optional<TrainingState> &resumed_state() const { return hooks.resume_from; }
+
+  /**
+   * Saves the state if that is due, and throws an EarlyStop if the time is up or the caller asks. Collective.
+   */
+  void poll(const std::function<TrainingState()> &state = {});
+
+  /** Work that this cuts short must not be used: the next poll() throws. */
+  Deadline deadline(Overtime until = Overtime::none) const;
+
+  /** Adds the time and tells the caller. Only `recorded` progress enters the history. */
+  void report(Progress progress, bool recorded = true);
+  void offer_snapshot(std::uint64_t steps, const std::function<Network()> &network);
+  void warn(const std::string &message) { record.warnings.push_back(message); }
+
+  /** Books the time of `work` as measuring, not solving. */
+  template <typename Work>
+  auto measuring(const Work &work)
+  {
+    const Stopwatch watch;
+    auto result = work();
+    record.seconds_measuring += watch.seconds();
+    uncounted += watch.seconds();
+    return result;
+  }
+
+  /** Fills in times, history and warnings, and the reason for an EarlyStop. */
+  void complete(Summary &summary) const;
+
+private:
+  double seconds_solving() const { return record.seconds + clock.seconds() - uncounted; }
+
+  Communicator communicator;
+  double time_limit;
+  Hooks hooks;
+  Stopwatch clock;
+  /** The part of the clock's time that went into measuring and into writing files. */
+  double uncounted = 0;
+  double last_checkpoint = 0;
+  /** Its `seconds` are those from before a resumption. */
+  Summary record;
+};
+} // namespace lsnn

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "geometry/box.h"
+#include "symbolic/expression_graph.h"
+
+namespace lsnn
+{
+/** Bounds of the values that are numbers. They may be infinite. */
+struct Enclosure {
+  double lower, upper;
+};
+
+/**
+ * Interval arithmetic: bounds of every node of the graph over a box, up to rounding. They are too wide where
+ * a coordinate appears more than once, by an amount that shrinks with the box.
+ *
+ * Boost's intervals are not used, since they switch the rounding mode, and lack atan2, erf and conditions.
+ */
+void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure> &nodes);
+} // namespace lsnn

@@ -1,0 +1,102 @@
+#include "transport/coefficients.h"
+
+#include "base/errors.h"
+
+namespace lsnn
+{
+template <int dim>
+Coefficient<dim>::Coefficient(const std::string &name, std::shared_ptr<const dealii::Function<dim>> function_,
+                              const unsigned int component, const unsigned int n_components)
+    : entry("Problem/" + name), function(std::move(function_)), component(component)
+{
+  if (function && function->n_components != n_components)
+    throw entry_error(
+        entry, format("the function has %u components, but needs %u", function->n_components, n_components));
+  if (!function)
+    constant_value = 0;
+  else if (dynamic_cast<const dealii::Functions::ConstantFunction<dim> *>(function.get()))
+    constant_value = function->value(Point<dim>(), component);
+
+  if (constant_value) {
+    const auto number = std::make_shared<Formula>();
+    number->root = number->graph.constant(*constant_value);
+    operations = number;
+  } else if (const auto *const formulas = dynamic_cast<const HasFormulas *>(function.get()))
+    operations = formulas->formula(component);
+}
+
+template <int dim>
+void Coefficient<dim>::unchecked(const Points<dim> &points, std::vector<double> &values) const
+{
+  values.resize(points.size());
+  if (constant_value)
+    std::fill(values.begin(), values.end(), *constant_value);
+  else if (!points.empty())
+    function->value_list(points, values, component);
+}
+
+template <int dim>
+std::vector<double> Coefficient<dim>::at(const Points<dim> &points) const
+{
+  std::vector<double> values;
+  unchecked(points, values);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (!std::isfinite(values[i]))
+      throw entry_error(entry,
+                        "the value at " + to_string(points[i]) + " is " +
+                            (std::isnan(values[i]) ? "not a number" : "infinite") +
+                            ". Look for a division by zero, or a root or logarithm of a negative number; "
+                            "if(condition, a, b) can guard it.");
+  return values;
+}
+
+template <int dim>
+Coefficients<dim>::Coefficients(const Problem<dim> &problem)
+    : reaction("Reaction", problem.reaction), source("Source", problem.source),
+      inflow_values("Inflow values", problem.inflow_values)
+{
+  if (!problem.velocity)
+    throw entry_error("Problem/Velocity", "a velocity is required");
+  for (unsigned int d = 0; d < dim; ++d)
+    velocity.emplace_back("Velocity", problem.velocity, d, dim);
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> Coefficients<dim>::unchecked_velocity_at(const Points<dim> &points) const
+{
+  std::vector<Tensor<1, dim>> result(points.size());
+  std::vector<double> component;
+  for (int d = 0; d < dim; ++d) {
+    velocity[d].unchecked(points, component);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      result[i][d] = component[i];
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> Coefficients<dim>::velocity_at(const Points<dim> &points) const
+{
+  std::vector<Tensor<1, dim>> result = unchecked_velocity_at(points);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      if (!std::isfinite(result[i][d]))
+        velocity[d].at({points[i]}); // throws
+  return result;
+}
+
+template <int dim>
+std::vector<const Coefficient<dim> *> Coefficients<dim>::in_volume() const
+{
+  std::vector<const Coefficient<dim> *> all;
+  for (const Coefficient<dim> &component : velocity)
+    all.push_back(&component);
+  all.insert(all.end(), {&reaction, &source});
+  return all;
+}
+
+template class Coefficient<2>;
+template class Coefficient<3>;
+template struct Coefficients<2>;
+template struct Coefficients<3>;
+} // namespace lsnn

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "mesh/points.h"
+#include "symbolic/expression_graph.h"
+
+#include <lsnn/problem.h>
+
+#include <optional>
+
+namespace lsnn
+{
+/** What a dealii::Function also derives from if it can show its formulas. Then no feature of it is missed. */
+class HasFormulas
+{
+public:
+  virtual ~HasFormulas() = default;
+  virtual std::shared_ptr<const Formula> formula(unsigned int component) const = 0;
+};
+
+/** One scalar datum of the problem. Messages about it start with its entry in the parameter file. */
+template <int dim>
+class Coefficient
+{
+public:
+  Coefficient(const std::string &name, std::shared_ptr<const dealii::Function<dim>> function,
+              unsigned int component = 0, unsigned int n_components = 1);
+
+  /** Known only for deal.II's ConstantFunction and for absent data. */
+  const std::optional<double> &constant() const { return constant_value; }
+  /** Null for a caller's own function, which can only be sampled. */
+  const Formula *formula() const { return operations.get(); }
+
+  /** Throws an InputError that names the point if a value is not finite. */
+  std::vector<double> at(const Points<dim> &points) const;
+  void unchecked(const Points<dim> &points, std::vector<double> &values) const;
+
+private:
+  std::string entry;
+  std::shared_ptr<const dealii::Function<dim>> function;
+  unsigned int component;
+  std::optional<double> constant_value;
+  std::shared_ptr<const Formula> operations;
+};
+
+/** Flow along a wall is not inflow, whichever way it is rounded. */
+template <int dim>
+bool flows_in(const Tensor<1, dim> &velocity, const Tensor<1, dim> &outward_normal)
+{
+  const double flux = velocity * outward_normal;
+  return flux < 0 && flux * flux > 1e-24 * velocity.norm_square() * outward_normal.norm_square();
+}
+
+/** The equation's data. The exact solution is left out, so that no solver can read it. */
+template <int dim>
+struct Coefficients {
+  explicit Coefficients(const Problem<dim> &problem);
+
+  std::vector<Tensor<1, dim>> velocity_at(const Points<dim> &points) const;
+  std::vector<Tensor<1, dim>> unchecked_velocity_at(const Points<dim> &points) const;
+
+  /** What a streamline meets on its way: the velocity's components, the reaction and the source. */
+  std::vector<const Coefficient<dim> *> in_volume() const;
+
+  std::vector<Coefficient<dim>> velocity;
+  Coefficient<dim> reaction, source, inflow_values;
+};
+} // namespace lsnn

@@ -1,0 +1,343 @@
+// One step, for sixteen streamlines at a time:
+//
+// 1. Expand the streamline, the formulas on it and their integrals into series.
+// 2. Choose the longest step over which all are accurate, and that stays within the wanted length.
+// 3. Cut it at the boundary, and just past the first switch of a condition. Both are roots of polynomials.
+// 4. Sum the series there.
+//
+// So no step is rejected, none contains a jump, and where the data are plain one step crosses the domain.
+// The series' parameter is time, in units of 1 / (speed in the frame + |reaction|).
+
+#include "transport/series_tracer.h"
+
+#include "base/vectorised.h"
+#include "symbolic/series.h"
+
+namespace lsnn
+{
+namespace
+{
+/** A step ends this far past a switch, in the frame. It doubles while rounding keeps the switch from acting.
+ */
+constexpr double first_nudge = 1e-13, last_nudge = 1e-7;
+/** Steps shrink geometrically towards a singular point. One of this length, of first order, gets past. */
+constexpr double least_series_step = 1e-11;
+constexpr unsigned int most_singular_steps = 100;
+/** No step is longer than the frame's diagonal, or changes the attenuation by more than exp(40). */
+constexpr double longest_distance = 3.5, longest_parameter = 40;
+
+template <int dim>
+class SeriesTracer
+{
+public:
+  SeriesTracer(const SeriesProgram &program, const Boundary<dim> &boundary, const TracingAccuracy &accuracy,
+               const Course &course)
+      : program(program), boundary(boundary), accuracy(accuracy), course(course), series(program, dim),
+        order(program.order), reaction(series.of(program.results[dim])),
+        source(series.of(program.results[dim + 1])),
+        reaction_degree(program.terms[program.results[dim]].degree),
+        source_degree(program.terms[program.results[dim + 1]].degree), log_value(std::log2(accuracy.value)),
+        log_position(std::log2(accuracy.position))
+  {
+    for (int d = 0; d < dim; ++d) {
+      to_frame[d] = 1 / boundary.half_width()[d];
+      to_length[d] = course.metric == Course::Metric::frame ? to_frame[d] : 1;
+      path_degree = std::max(path_degree, program.terms[d].degree);
+    }
+  }
+
+  std::vector<std::size_t> run(std::vector<Trace<dim>> &traces)
+  {
+    std::vector<std::size_t> failed;
+    for (std::size_t next = 0; next < traces.size() || n > 0;) {
+      for (; n < n_lanes && next < traces.size(); ++n, ++next)
+        walkers[n] = {traces[next], next};
+      take_step();
+      for (std::size_t l = n; l-- > 0;) {
+        const Walker &walker = walkers[l];
+        if (walker.singular_steps > most_singular_steps)
+          failed.push_back(walker.index);
+        else if (walker.has_ended)
+          traces[walker.index] = walker.trace;
+        else
+          continue;
+        walkers[l] = walkers[--n];
+      }
+    }
+    return failed;
+  }
+
+private:
+  struct Walker {
+    Trace<dim> trace;
+    std::size_t index = 0;
+    unsigned int steps = 0, singular_steps = 0;
+    double nudge = first_nudge;
+    bool has_ended = false;
+
+    void finish(const TraceEnd end)
+    {
+      trace.end = end;
+      has_ended = true;
+    }
+  };
+  using Coefficients = std::array<Lanes, highest_degree + 2>;
+
+  bool data_vary() const { return reaction_degree + source_degree > 0; }
+
+  LSNN_VECTORISED void take_step()
+  {
+    expand();
+    choose_step();
+    stay_within_length();
+    cut_at_boundary();
+    cut_at_switches();
+    move();
+  }
+
+  LSNN_INLINED void expand()
+  {
+    for (int d = 0; d < dim; ++d)
+      for (std::size_t l = 0; l < n; ++l)
+        series.of(d)[0][l] = walkers[l].trace.foot[d];
+    series.start(n);
+
+    Lanes speed{};
+    for (int d = 0; d < dim; ++d)
+      speed.add_product(to_frame[d] * to_frame[d], *series.of(program.results[d]),
+                        *series.of(program.results[d]));
+    speed = Lanes::of([&](const std::size_t l) { return std::sqrt(speed[l]); });
+    time_unit = Lanes::of([&](const std::size_t l) { return 1 / (speed[l] + std::abs(reaction[0][l])); });
+    pace = Lanes::of([&](const std::size_t l) { return speed[l] * time_unit[l]; });
+    const double direction = course.downstream ? 1 : -1;
+    series.expand(Lanes::of([&](const std::size_t l) { return direction * time_unit[l]; }));
+    if (!data_vary())
+      return;
+
+    // A' = -gamma A
+    attenuation[0].fill(1);
+    for (unsigned int k = 0; k <= order; ++k) {
+      const Lanes loss = convolve(reaction, attenuation.data(), k, 0, std::min(k, reaction_degree));
+      const double factor = -1. / (k + 1);
+      attenuation[k + 1] = Lanes::of([&](const std::size_t l) { return factor * time_unit[l] * loss[l]; });
+      attenuated_source[k] = convolve(source, attenuation.data(), k, 0, std::min(k, source_degree));
+    }
+  }
+
+  LSNN_INLINED void choose_step()
+  {
+    Lanes log_step = series.log_accurate_step(log_value, log_position);
+    const auto limit = [&](const auto &allowed) {
+      log_step = Lanes::of([&](const std::size_t l) { return std::min(log_step[l], allowed(l)); });
+    };
+    if (data_vary())
+      for (const Coefficients *integrand : {&attenuation, &attenuated_source}) {
+        const Lanes allowed = log_step_of_series(integrand->data(), order, log_value);
+        limit([&](const std::size_t l) { return allowed[l]; });
+      }
+    for (int d = 0; d < dim; ++d)
+      for (unsigned int k = order - 1; k <= order && program.terms[d].degree == order; ++k) {
+        const double root = 1. / k;
+        const Lanes &last = series.of(d)[k];
+        limit([&](const std::size_t l) { return (log_position - rough_log2(last[l] * to_frame[d])) * root; });
+      }
+    step = Lanes::of([&](const std::size_t l) {
+      return std::min(rough_exp2(std::min(std::max(log_step[l], -500.), 100.)),
+                      std::min(longest_distance / pace[l], longest_parameter));
+    });
+  }
+
+  /** By Simpson's rule, which is enough for a length that only has to be nearly right. */
+  LSNN_INLINED Lanes arc_length() const
+  {
+    Lanes sum{};
+    for (const double share : {0., 0.5, 1.}) {
+      const Lanes t = Lanes::of([&](const std::size_t l) { return share * step[l]; });
+      Lanes squares{};
+      for (int d = 0; d < dim; ++d) {
+        const std::size_t velocity = program.results[d];
+        const Lanes value =
+            evaluate_series(series.of(velocity), share > 0 ? program.terms[velocity].degree : 0, t);
+        squares.add_product(to_length[d] * to_length[d], value, value);
+      }
+      sum.add_product(share == 0.5 ? 4. / 6 : 1. / 6, time_unit,
+                      Lanes::of([&](const std::size_t l) { return step[l] * std::sqrt(squares[l]); }));
+    }
+    return sum;
+  }
+
+  LSNN_INLINED void stay_within_length()
+  {
+    Lanes left = Lanes::all(HUGE_VAL);
+    for (std::size_t l = 0; l < n; ++l)
+      left[l] = course.length - walkers[l].trace.length;
+    const double margin = Course::slack / 2 * course.length;
+    for (int attempt = 0; attempt < 10 && course.length < HUGE_VAL; ++attempt) {
+      const Lanes distance = arc_length();
+      bool fits = true;
+      for (std::size_t l = 0; l < n; ++l)
+        if (distance[l] > left[l]) {
+          step[l] *= (left[l] - margin) / distance[l];
+          fits = false;
+        }
+      if (fits)
+        break;
+    }
+  }
+
+  /** Leaves a straight step of the least length in a lane whose series are of no use. */
+  void fall_back_to_first_order(const std::size_t l)
+  {
+    const bool is_defined = std::isfinite(pace[l] + source[0][l]);
+    walkers[l].singular_steps += is_defined ? 1 : most_singular_steps + 1;
+    step[l] = least_series_step * std::ldexp(1., static_cast<int>(walkers[l].singular_steps / 8));
+    for (unsigned int k = 1; k <= order; ++k) {
+      for (int d = 0; d < dim; ++d) {
+        series.of(d)[k][l] = k > 1 ? 0 : series.of(d)[k][l];
+        series.of(program.results[d])[k][l] = 0;
+      }
+      attenuation[k + 1][l] = attenuated_source[k][l] = 0;
+    }
+    is_singular[l] = true;
+  }
+
+  LSNN_INLINED void cut_at_boundary()
+  {
+    Lanes extent{}, total = series_reach(attenuated_source.data(), data_vary() ? order : 0, step);
+    for (int d = 0; d < dim; ++d) {
+      const Lanes reach = series_reach(series.of(d), program.terms[d].degree, step);
+      const double center = boundary.center()[d];
+      extent = Lanes::of([&](const std::size_t l) {
+        return std::max(extent[l], (std::abs(series.of(d)[0][l] - center) + reach[l]) * to_frame[d]);
+      });
+      total.add_product(1, reach, pace);
+    }
+    for (std::size_t l = 0; l < n; ++l) {
+      is_singular[l] = leaves[l] = false;
+      if (time_unit[l] > 1e150)
+        walkers[l].finish(TraceEnd::stuck);
+      else if (!std::isfinite(total[l] + source[0][l]) || step[l] < least_series_step)
+        fall_back_to_first_order(l);
+      if (walkers[l].has_ended || (extent[l] < 1 && boundary.is_box() && !is_singular[l]))
+        continue;
+
+      Path path;
+      path.degree = path_degree;
+      for (unsigned int k = 0; k <= path_degree; ++k)
+        for (int d = 0; d < 3; ++d)
+          path.c[k][d] =
+              d < dim ? (series.of(d)[k][l] - (k == 0 ? boundary.center()[d] : 0)) * to_frame[d] : 0;
+      const double exit = has_escaped(path.c[0]) ? 0 : boundary.surface().first_exit(path, step[l]);
+      leaves[l] = exit <= step[l];
+      step[l] = std::min(step[l], exit);
+    }
+  }
+
+  LSNN_INLINED void cut_at_switches()
+  {
+    if (program.guards.empty())
+      return;
+    const Lanes first = series.first_switch(step, n);
+    for (std::size_t l = 0; l < n; ++l) {
+      if (is_singular[l] || walkers[l].has_ended)
+        continue;
+      double &nudge = walkers[l].nudge;
+      if (std::isnan(first[l])) {
+        const double exit = leaves[l] ? step[l] : HUGE_VAL;
+        fall_back_to_first_order(l);
+        leaves[l] = exit <= step[l];
+        step[l] = std::min(step[l], exit);
+      } else if (const double past = first[l] + nudge / pace[l]; past < step[l]) {
+        step[l] = past;
+        leaves[l] = false;
+      }
+      nudge = first[l] * pace[l] < nudge ? std::min(2 * nudge, last_nudge) : first_nudge;
+    }
+  }
+
+  LSNN_INLINED Lanes integral_of(const Coefficients &integrand) const
+  {
+    Lanes sum{};
+    for (unsigned int k = order + 1; k-- > 0;) {
+      const double factor = 1. / (k + 1);
+      sum = Lanes::of([&](const std::size_t l) { return (sum[l] + factor * integrand[k][l]) * step[l]; });
+    }
+    return Lanes::of([&](const std::size_t l) { return sum[l] * time_unit[l]; });
+  }
+
+  LSNN_INLINED void move()
+  {
+    std::array<Lanes, dim> ends;
+    for (int d = 0; d < dim; ++d)
+      ends[d] = evaluate_series(series.of(d), program.terms[d].degree, step);
+    const Lanes distance = arc_length();
+    std::array<Lanes, 3> integrals{};
+    if (data_vary())
+      integrals = {evaluate_series(attenuation.data(), order + 1, step), integral_of(attenuation),
+                   integral_of(attenuated_source)};
+
+    for (std::size_t l = 0; l < n; ++l) {
+      Walker &walker = walkers[l];
+      Trace<dim> &trace = walker.trace;
+      if (walker.has_ended)
+        continue;
+      for (int d = 0; d < dim; ++d)
+        trace.foot[d] = ends[d][l];
+      trace.advance(data_vary()
+                        ? PathIntegrals{integrals[0][l], integrals[1][l], integrals[2][l], 0}
+                        : integrate_constant_data({reaction[0][l], source[0][l]}, step[l] * time_unit[l]),
+                    distance[l]);
+      if (trace.attenuation > Course::largest_growth || ++walker.steps > course.most_steps())
+        walker.finish(TraceEnd::stuck);
+      else if (leaves[l])
+        walker.finish(TraceEnd::inflow);
+      else if (trace.attenuation < accuracy.attenuation)
+        walker.finish(TraceEnd::damped);
+      else if (trace.length >= (1 - Course::slack) * course.length)
+        walker.finish(TraceEnd::length_reached);
+    }
+  }
+
+  const SeriesProgram &program;
+  const Boundary<dim> &boundary;
+  const TracingAccuracy accuracy;
+  const Course course;
+  Series series;
+  const unsigned int order;
+  const Lanes *const reaction, *const source;
+  const unsigned int reaction_degree, source_degree;
+  const double log_value, log_position;
+  unsigned int path_degree = 1;
+  std::array<double, dim> to_frame{}, to_length{};
+
+  /** The first `n` lanes are in use. */
+  std::size_t n = 0;
+  std::array<Walker, n_lanes> walkers;
+  std::array<bool, n_lanes> leaves{}, is_singular{};
+  /** For one unit of the parameter: the time, and the distance in the frame at the start. */
+  Lanes time_unit{}, pace{};
+  Lanes step{};
+  Coefficients attenuation{}, attenuated_source{};
+};
+} // namespace
+
+unsigned int series_order(const TracingAccuracy &accuracy)
+{
+  return std::clamp(static_cast<unsigned int>(3.5 - std::log10(accuracy.position)), 8U, highest_degree);
+}
+
+template <int dim>
+std::vector<std::size_t> trace_by_series(const SeriesProgram &program, const Boundary<dim> &boundary,
+                                         const TracingAccuracy &accuracy, const Course &course,
+                                         std::vector<Trace<dim>> &traces)
+{
+  return SeriesTracer<dim>(program, boundary, accuracy, course).run(traces);
+}
+
+template std::vector<std::size_t> trace_by_series(const SeriesProgram &, const Boundary<2> &,
+                                                  const TracingAccuracy &, const Course &,
+                                                  std::vector<Trace<2>> &);
+template std::vector<std::size_t> trace_by_series(const SeriesProgram &, const Boundary<3> &,
+                                                  const TracingAccuracy &, const Course &,
+                                                  std::vector<Trace<3>> &);
+} // namespace lsnn

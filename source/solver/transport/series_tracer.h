@@ -1,0 +1,22 @@
+#pragma once
+
+#include "symbolic/series_program.h"
+#include "transport/trace.h"
+
+namespace lsnn
+{
+/** The order of series that takes the least time at this accuracy. */
+unsigned int series_order(const TracingAccuracy &accuracy);
+
+/**
+ * Follows streamlines of data that are all formulas, by their Taylor series. `program` holds the velocity,
+ * the reaction and the source. Each trace starts at its foot; inflow values are not added.
+ *
+ * Returns the indices of the traces that met something singular, such as an overflow. They are left
+ * untouched.
+ */
+template <int dim>
+std::vector<std::size_t> trace_by_series(const SeriesProgram &program, const Boundary<dim> &boundary,
+                                         const TracingAccuracy &accuracy, const Course &course,
+                                         std::vector<Trace<dim>> &traces);
+} // namespace lsnn

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "base/deadline.h"
+#include "geometry/features.h"
+#include "symbolic/series_program.h"
+#include "transport/coefficients.h"
+#include "transport/trace.h"
+
+namespace lsnn
+{
+/**
+ * Follows streamlines, and integrates the equation along them. Formulas are expanded into series, which step
+ * over no feature, however thin. A caller's own functions are sampled, most densely in `thin_data`.
+ */
+template <int dim>
+class Streamlines
+{
+public:
+  /** The coefficients and the boundary must outlive this. */
+  Streamlines(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
+              const TracingAccuracy &accuracy, Features thin_data);
+
+  /** A trace does not depend on the other points. Throws an InputError where data are not finite. */
+  std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course = {}) const;
+
+  /** The traces of the first points, as many as there is time for. */
+  std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course,
+                                const Deadline &deadline) const;
+
+  const TracingAccuracy &accuracy() const { return wanted; }
+
+private:
+  void complete(std::vector<Trace<dim>> &traces) const;
+
+  const Coefficients<dim> &coefficients;
+  const Boundary<dim> &boundary;
+  TracingAccuracy wanted;
+  Features thin_data;
+  /** If velocity, reaction and source are all formulas. */
+  std::optional<SeriesProgram> program;
+};
+} // namespace lsnn

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "mesh/domain.h"
+#include "parallel/communicator.h"
+#include "transport/streamlines.h"
+#include "transport/survey.h"
+
+namespace lsnn
+{
+/** How much is asked of a Transport. */
+struct Demands {
+  /** The relative error that its streamlines must be able to show. */
+  double tolerance = 0.01;
+  /** For the survey. */
+  Deadline deadline = Deadline();
+  /** Where in the frame the caller's mesh suggests that its functions have fine features. Only rank 0's
+   * count. */
+  std::vector<Vertex> hints{};
+};
+
+/** The boundary value problem as every solver sees it, and the ranks that share the work. */
+template <int dim>
+struct Transport {
+  /** Surveys the data. Collective. */
+  Transport(Domain<dim> domain, Coefficients<dim> coefficients, const Communicator &communicator,
+            const Demands &demands = {});
+  Transport(const Transport &) = delete;
+  Transport &operator=(const Transport &) = delete;
+
+  /** Whether the data are formulas or constants, in which no feature is missed. */
+  bool has_only_formulas() const;
+  /** The relative error that streamlines may leave in a solution that is constant. */
+  double noise() const;
+
+  const Domain<dim> domain;
+  const Coefficients<dim> coefficients;
+  const Communicator communicator;
+  const Survey survey;
+  const Streamlines<dim> streamlines;
+  /** Where the solution may have thin features. */
+  const Features features;
+};
+} // namespace lsnn

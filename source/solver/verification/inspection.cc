@@ -1,0 +1,203 @@
+#include "verification/inspection.h"
+
+#include "base/errors.h"
+#include "base/random.h"
+#include "discretization/partition.h"
+#include "verification/boundary_inspection.h"
+
+namespace lsnn
+{
+namespace
+{
+/** About `count` points over all ranks, uniform in the domain and in random order. */
+template <int dim>
+Points<dim> uniform_points(const std::vector<Tile<dim>> &tiles, const double volume, const double count)
+{
+  TilePoints<dim> places;
+  for (unsigned int t = 0; t < tiles.size(); ++t) {
+    Random random(tiles[t].key);
+    for (auto n = static_cast<int>(count * tiles[t].volume / volume + random.uniform()); n > 0; --n) {
+      places.push_back({t, {}});
+      for (int d = 0; d < dim; ++d)
+        places.back().unit[d] = random.uniform();
+      std::swap(places.back(), places[random.below(places.size())]);
+    }
+  }
+  return map_points(tiles, places);
+}
+
+/** The paper's theory needs gamma = 0, or gamma - div(beta)/2 above a positive bound. */
+template <int dim>
+std::string coercivity_warning(const Transport<dim> &transport, const Points<dim> &points)
+{
+  const Tensor<1, dim> steps = 2e-6 * transport.domain.boundary().half_width();
+  const std::vector<double> reaction = transport.coefficients.reaction.at(points);
+  std::vector<double> margin = reaction, values;
+  for (int d = 0; d < dim; ++d)
+    for (const double sign : {-1, 1}) {
+      Points<dim> shifted = points;
+      for (Point<dim> &point : shifted)
+        point[d] += sign * steps[d];
+      transport.coefficients.velocity[d].unchecked(shifted, values);
+      for (std::size_t i = 0; i < points.size(); ++i)
+        margin[i] -= sign * values[i] / (4 * steps[d]);
+    }
+  // A void beside an absorber is as good as no reaction.
+  for (std::size_t i = 0; i < points.size(); ++i)
+    margin[i] = reaction[i] == 0 ? 1 : margin[i];
+  // A rare point lies on a jump of the velocity, and proves nothing.
+  const auto fails = [](const double value) { return value <= 0; };
+  if (std::count_if(margin.begin(), margin.end(), fails) < 5)
+    return "";
+  const std::size_t i = std::find_if(margin.begin(), margin.end(), fails) - margin.begin();
+  return format(
+      "gamma - div(beta)/2 is %.3g at %s, but the method's theory (coercivity) needs it positive, or no "
+      "reaction. The reported error still holds.",
+      margin[i], to_string(points[i]).c_str());
+}
+
+/** Throws if a streamline shows that the problem has no solution, or none that doubles can hold. */
+template <int dim>
+void check_trace(const Trace<dim> &trace, const Point<dim> &start, unsigned int &n_stuck)
+{
+  if (trace.attenuation > Course::largest_growth)
+    throw entry_error("Problem/Reaction", "it is so far below zero that the solution grows by more than "
+                                          "1e100 on the way to " +
+                                              to_string(start) + ". Check its sign and its units.");
+  // One may have hit a stagnation point.
+  if (std::isnan(trace.solution()) && ++n_stuck == 2)
+    throw entry_error(
+        "Problem/Velocity",
+        "the problem has no unique solution. " +
+            (trace.length == 0
+                 ? "The velocity is zero around " + to_string(start)
+                 : "The streamline through " + to_string(start) + " is closed, or starts inside the domain") +
+            ", so no inflow value reaches it, and no reaction damps it. Give a positive Reaction there.");
+}
+
+/** In short runs, since a stuck streamline takes the longest. Returns how many come from the inflow. */
+template <int dim>
+double trace_solution(const Transport<dim> &transport, const Points<dim> &points, const Deadline &deadline,
+                      std::vector<double> &solution)
+{
+  double n_from_inflow = 0;
+  unsigned int n_stuck = 0;
+  deadline.pace(points.size(), 32, [&](const std::size_t first, const std::size_t count) {
+    const std::vector<Trace<dim>> traces =
+        transport.streamlines.trace({&points[first], &points[first] + count});
+    for (std::size_t i = 0; i < count; ++i) {
+      check_trace(traces[i], points[first + i], n_stuck);
+      solution.push_back(traces[i].solution());
+      n_from_inflow += traces[i].end == TraceEnd::inflow ? 1 : 0;
+    }
+  });
+  return n_from_inflow;
+}
+
+/** Squares of values, times volumes, must stay within doubles. */
+void check_size(const std::string &entry, const std::string &what, const double size)
+{
+  constexpr double largest = 1e100;
+  if (size > largest || (size > 0 && size < 1 / largest))
+    throw entry_error("Problem/" + entry,
+                      format("%s is of size %.1g, and the limits are 1e-100 and 1e100. Use other units.",
+                             what.c_str(), size));
+}
+
+/** Rank 0 takes the middles of the features' boxes that lie in the domain. */
+template <int dim>
+Points<dim> in_features(const Transport<dim> &transport)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const std::vector<TurnedBox> &boxes = transport.features.boxes;
+  Points<dim> points;
+  for (std::size_t i = 0; i < boxes.size() && transport.communicator.is_root(); i += 1 + boxes.size() / 100)
+    if (const Vertex middle = boxes[i].at({0.4871, 0.4871, 0.4871}); boundary.surface().holds(middle))
+      points.push_back(boundary.to_physical(middle));
+  return points;
+}
+
+template <int dim>
+std::string disagreement_warning(const Transport<dim> &transport, const Reference<dim> &reference,
+                                 const Points<dim> &points, const std::vector<double> &traced,
+                                 const Range &solution)
+{
+  const Communicator &communicator = transport.communicator;
+  std::vector<double> exact;
+  communicator.together([&] { exact = reference.at(points); });
+  const double room =
+      std::max(2e-3 * solution.width(), std::max(1e-9, 10 * transport.noise()) * solution.size());
+  std::string example;
+  std::vector<double> counts{0, static_cast<double>(points.size())};
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (std::abs(exact[i] - traced[i]) > room && ++counts[0] == 1)
+      example = format("at %s it is %.8g, but the equation gives %.8g", to_string(points[i]).c_str(),
+                       exact[i], traced[i]);
+  communicator.sum(counts);
+  if (counts[0] < 2) // one may lie on a jump
+    return "";
+  return format(
+      "the Exact solution disagrees with the characteristics in about %.3g%% of the domain: %s. %s"
+      "Errors are still reported against it.",
+      100 * counts[0] / counts[1], communicator.first_message(example).c_str(),
+      transport.has_only_formulas()
+          ? ""
+          : "Either may be wrong, since a feature of a function that is too fine is stepped over. ");
+}
+} // namespace
+
+template <int dim>
+Inspection inspect(const Transport<dim> &transport, const Reference<dim> &reference, const Deadline &deadline)
+{
+  const Communicator &communicator = transport.communicator;
+  const Coefficients<dim> &coefficients = transport.coefficients;
+  const std::vector<Tile<dim>> tiles = Partition<dim>(transport, 8).tiles();
+  Inspection result;
+  result.volume = communicator.sum(volume_of(tiles));
+
+  Points<dim> many = uniform_points(tiles, result.volume, 20'000),
+              few = uniform_points(tiles, result.volume, 1'500);
+  const auto sample_data = [&](const std::size_t first, const std::size_t count) {
+    const Points<dim> some(&many[first], &many[first] + count);
+    for (const Tensor<1, dim> &velocity : coefficients.velocity_at(some))
+      result.speed.include(std::hypot(velocity[0], velocity[1], dim == 3 ? velocity[dim - 1] : 0));
+    result.reaction.include(coefficients.reaction.at(some));
+    result.source.include(coefficients.source.at(some));
+  };
+  communicator.together([&] { many.resize(deadline.share(0.1).pace(many.size(), 4096, sample_data)); });
+  result.speed = result.speed.over(communicator);
+  check_size("Velocity", "the speed", result.speed.size());
+
+  std::vector<double> solution;
+  communicator.together([&] {
+    inspect_boundary(transport, static_cast<double>(many.size()) * communicator.size(), result);
+    result.share_from_inflow = trace_solution(transport, few, deadline.share(0.5), solution);
+    few.resize(solution.size());
+    result.solution.include(solution);
+    for (const Trace<dim> &trace :
+         transport.streamlines.trace(in_features(transport), {}, deadline.share(0.5)))
+      result.solution.include(trace.solution());
+  });
+  for (Range *range : {&result.reaction, &result.source, &result.solution, &result.inflow_values})
+    *range = range->over(communicator);
+  check_size(result.source.size() > 0 && result.inflow_values.size() < 1e100 ? "Source" : "Inflow values",
+             "the solution", std::max(result.solution.size(), result.inflow_values.size()));
+  result.share_from_inflow = communicator.sum(result.share_from_inflow) /
+                             std::max(1., communicator.sum(static_cast<double>(few.size())));
+
+  std::array<std::string, 3> warnings;
+  communicator.together([&] {
+    warnings[0] = result.reaction.size() > 0 ? coercivity_warning(transport, many) : "";
+    warnings[1] = unused_data_warning(transport, result);
+  });
+  if (reference.kind() == ErrorReference::exact)
+    warnings[2] = disagreement_warning(transport, reference, few, solution, result.solution);
+  for (const std::string &own : warnings)
+    if (const std::string warning = communicator.first_message(own); !warning.empty())
+      result.warnings.push_back(warning);
+  return result;
+}
+
+template Inspection inspect(const Transport<2> &, const Reference<2> &, const Deadline &);
+template Inspection inspect(const Transport<3> &, const Reference<3> &, const Deadline &);
+} // namespace lsnn
