@@ -43,13 +43,18 @@ def summary(results: Results) -> list[str]:
                   for key, _, form in COLUMNS]
         parts.append("</tr>")
     parts.append("</table>")
+    lists = [method.warnings for method in results.methods.values()]
+    # Warnings about the input stand in every method's list.
+    common = [warning for warning in lists[0] if all(warning in other for other in lists)] if len(lists) > 1 else []
+    parts += [element("p", f"Warning: {warning}", 'class="warning"') for warning in common]
     for name, method in results.methods.items():
         parts.append(element("p", f"{LABELS[name]}: {method.reason or method.status}. "
                              f"Reference: {method.error_reference}.", 'class="note"'))
         if method.numbers["blocks"] > 1:
             parts.append(element("p", f"The unknowns of {LABELS[name]} are the trained weights of its "
                                  f"{method.numbers['blocks']:,.0f} blocks.", 'class="note"'))
-        parts += [element("p", f"{LABELS[name]} warning: {warning}", 'class="warning"') for warning in method.warnings]
+        parts += [element("p", f"{LABELS[name]} warning: {warning}", 'class="warning"')
+                  for warning in method.warnings if warning not in common]
         if not method.has_vtu:
             parts.append(element("p", f"{LABELS[name]} was stopped before it wrote {name}.vtu, so its solution is not "
                                  "shown. lsnn --resume finishes the run.", 'class="warning"'))

@@ -4,7 +4,7 @@ import os
 import resource
 
 import pytest
-from conftest import ROOT, overrides
+from conftest import ROOT, overrides, summary
 
 PARABOLA = ROOT / "prm/parabola.prm"
 NETWORK = ROOT / "tests/samples/network-v1.json"
@@ -89,3 +89,14 @@ def test_evaluate_prints_once(lsnn, ranks):
     points = lsnn.write("points.csv", "My points\r\nx;y\r\n1;2\r\n\r\n0,25;0,5\r\n".encode("utf-16"))
     assert lsnn("--evaluate", NETWORK, points, ranks=ranks).stdout == "x,y,value\n1,2,4\n0.25,0.5,0.25\n"
     assert "points.csv:2" in lsnn.refuses("--evaluate", NETWORK, lsnn.write("points.csv", "1,2\n1,2,3"), ranks=ranks)
+
+
+def test_every_warning_on_the_terminal_is_in_the_summary(lsnn):
+    result = lsnn(ROOT / "prm/parabola.prm", *overrides(
+        "Output directory=out", "Methods=lsnn, dg", "Tolerance=0.2", "Problem/Source=0*max(x,0,5)",
+        "Problem/Exact solution=7"), ranks=2)
+    shown = [line.removeprefix("lsnn: warning: ") for line in result.stderr.splitlines()]
+    assert len(shown) == 4  # about the formula, about the exact solution, and one for each method
+    for method in ("lsnn", "dg"):
+        own = [text.removeprefix(f"{method}: ") for text in shown[2:] if text.startswith(method)]
+        assert summary(lsnn.directory / "out", method)["warnings"] == shown[:2] + own

@@ -31,7 +31,7 @@ std::string read_file(const std::filesystem::path &path, const std::size_t maxim
     throw error_at(path.string(), "this is a directory, not a file");
   std::ifstream in(path, std::ios::binary);
   if (!in)
-    throw error_at(path.string(), "cannot open the file: " + std::strerror(errno));
+    throw error_at(path.string(), std::string("cannot open the file: ") + std::strerror(errno));
 
   const auto check_size = [&](const std::uintmax_t size) {
     if (size > maximum_bytes)
@@ -48,7 +48,7 @@ std::string read_file(const std::filesystem::path &path, const std::size_t maxim
     check_size(bytes.size());
   }
   if (in.bad())
-    throw error_at(path.string(), "cannot read the file: " + std::strerror(errno));
+    throw error_at(path.string(), std::string("cannot read the file: ") + std::strerror(errno));
   return bytes;
 }
 

@@ -70,6 +70,7 @@ void Console::say(const std::string &text)
 void Console::warn(const std::string &text)
 {
   clear_progress();
+  given_warnings.push_back(text);
   if (speaks)
     std::cerr << "lsnn: warning: " + text + "\n";
 }

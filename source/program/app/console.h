@@ -17,7 +17,9 @@ public:
   ~Console() { clear_progress(); }
 
   void say(const std::string &text);
+  /** Collective, in that all ranks must give the same warnings. */
   void warn(const std::string &text);
+  const std::vector<std::string> &warnings() const { return given_warnings; }
   void show(const std::string &method, const Progress &progress);
   void show_table(const Summaries &summaries);
 
@@ -25,6 +27,7 @@ private:
   void clear_progress();
 
   bool speaks, quiet;
+  std::vector<std::string> given_warnings;
   /** Columns of the terminal, or 0 for a log. */
   unsigned int columns = 0;
   bool progress_is_open = false;

@@ -54,7 +54,7 @@ void evaluate_points(const std::filesystem::path &network_file, const std::files
     throw error_at(name, "this is a directory, not a file");
   std::ifstream in(points_file, std::ios::binary);
   if (!in)
-    throw error_at(name, "cannot open the file: " + std::strerror(errno));
+    throw error_at(name, std::string("cannot open the file: ") + std::strerror(errno));
 
   std::vector<double> coordinates;
   if (std::filesystem::is_regular_file(points_file, ignored)) {

@@ -74,19 +74,20 @@ void save(const Checkpoint &checkpoint, const OutputDirectory &directory, const 
 Checkpoint begin_run(const Job &job, const OutputDirectory &directory, const Communicator &communicator,
                      Console &console)
 {
+  fs::path shelter;
   communicator.on_root([&] {
     const fs::path file = directory.path() / file_name;
     if (!fs::exists(file) || !holds_work(file))
       return;
-    fs::path shelter;
     for (int n = 1; fs::exists(shelter = directory.path() / format("unfinished-%d", n));)
       ++n;
     fs::create_directory(shelter);
     fs::rename(file, shelter / file_name);
     fs::rename(directory.staging(), shelter / directory.staging().filename());
-    console.warn("an unfinished run's checkpoint was moved to " + shelter.string() +
-                 ". To finish that run, give --resume with this as the Output directory.");
   });
+  if (const std::string moved_to = communicator.broadcast(shelter.string()); !moved_to.empty())
+    console.warn("an unfinished run's checkpoint was moved to " + moved_to +
+                 ". To finish that run, give --resume with this as the Output directory.");
   directory.clear_staging();
 
   Checkpoint checkpoint;

@@ -7,8 +7,8 @@
 #include "base/files.h"
 #include "baselines/finite_elements.h"
 #include "baselines/solver_failure.h"
+#include "methods/driver.h"
 #include "methods/option_checks.h"
-#include "methods/run_method.h"
 #include "output/network_pictures.h"
 #include "output/pictures.h"
 #include "output/snapshots.h"
@@ -25,13 +25,14 @@ template <int dim>
 class Run
 {
 public:
-  Run(const Job &job, const Transport<dim> &transport, const Reference<dim> &reference, Console &console,
-      const bool resume)
-      : job(job), settings(job.settings), transport(transport), communicator(transport.communicator),
-        reference(reference), console(console), directory(settings.output_directory, communicator),
+  Run(const Job &job, Driver<dim> &driver, Console &console, const bool resume)
+      : job(job), settings(job.settings), driver(driver), transport(driver.transport),
+        communicator(transport.communicator), console(console),
+        directory(settings.output_directory, communicator),
         checkpoint(resume ? resume_run(job, directory, communicator)
                           : begin_run(job, directory, communicator, console))
   {
+    driver.warnings = console.warnings();
   }
 
   /** Returns the exit status. */
@@ -42,9 +43,13 @@ public:
     for (const Method method : settings.methods) {
       const auto done = std::find_if(checkpoint.finished.begin(), checkpoint.finished.end(),
                                      [&](const auto &entry) { return entry.first == to_string(method); });
-      if (done != checkpoint.finished.end())
-        summaries.push_back(*done);
-      else if (summaries.empty() || !is_interrupted())
+      if (done != checkpoint.finished.end()) {
+        // A resumed run may have warnings that the first did not.
+        std::vector<std::string> &saved = summaries.emplace_back(*done).second.warnings;
+        for (const std::string &warning : driver.warnings)
+          if (std::find(saved.begin(), saved.end(), warning) == saved.end())
+            saved.push_back(warning);
+      } else if (summaries.empty() || !is_interrupted())
         try_method(method);
     }
     const bool complete = checkpoint.finished.size() == settings.methods.size();
@@ -86,7 +91,10 @@ private:
     }
 
     try {
-      keep(name, run_method(transport, method, settings.options, reference, hooks));
+      const auto baseline = [&](const Transport<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
+        return solve_with_elements(problem, method, settings.options, verifier, monitor);
+      };
+      keep(name, method == Method::lsnn ? driver.train(hooks) : driver.run(baseline, hooks));
     } catch (const SolverFailure &failure) {
       failures[name] = failure.what();
     }
@@ -108,7 +116,7 @@ private:
       publish();
     }
 
-    write_vtu(solution_patches(result.solution, &reference, communicator, result.writing.share(0.5)),
+    write_vtu(solution_patches(result.solution, &driver.reference, communicator, result.writing.share(0.5)),
               directory.staged(name + ".vtu"), communicator);
     if (result.network) {
       write_vtu(partition_patches(result.solution.tiles, result.indicator, communicator.rank()),
@@ -118,8 +126,9 @@ private:
                                    result.writing.share(0.7), summary.warnings),
                 directory.staged("breaking-hyperplanes.vtu"), communicator);
     }
-    for (const std::string &warning : summary.warnings)
-      console.warn(format("%s: %s", name.c_str(), warning.c_str()));
+    // Those about the input come first, and were shown before the solve.
+    for (std::size_t i = driver.warnings.size(); i < summary.warnings.size(); ++i)
+      console.warn(name + ": " + summary.warnings[i]);
 
     if (summary.status != Status::interrupted && summary.status != Status::time_limit) {
       checkpoint.finished.push_back(summaries.back());
@@ -158,9 +167,9 @@ private:
 
   const Job &job;
   const Settings &settings;
+  const Driver<dim> &driver;
   const Transport<dim> &transport;
   const Communicator &communicator;
-  const Reference<dim> &reference;
   Console &console;
 
   const OutputDirectory directory;
@@ -175,22 +184,20 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
                     Console &console)
 {
   const Settings &settings = job.settings;
-  const Deadline surveying = survey_deadline(settings.options.time_limit);
-  const Problem<dim> problem = make_problem<dim>(settings);
-  const Transport<dim> transport{Domain<dim>(job.coarse_mesh<dim>()),
-                                 Coefficients<dim>(problem),
-                                 communicator,
-                                 {settings.options.tolerance, surveying.share(0.8)}};
-  const Reference<dim> reference(transport, problem.exact_solution);
+  const bool trains = std::count(settings.methods.begin(), settings.methods.end(), Method::lsnn) > 0;
+  if (trains)
+    check_options(settings.options, dim);
+  Driver<dim> driver(Domain<dim>(job.coarse_mesh<dim>()), make_problem<dim>(settings), communicator,
+                     settings.options);
+  const Transport<dim> &transport = driver.transport;
+  const Inspection &inspection = driver.inspection;
   for (const Method method : settings.methods)
-    if (method == Method::lsnn) {
-      check_options(settings.options, dim);
+    if (method == Method::lsnn)
       check_memory(settings, transport);
-    } else
+    else
       check_baseline(transport, method, settings.options.of(method));
 
-  const Inspection inspection = inspect(transport, reference, surveying);
-  for (const std::string &warning : inspection.warnings)
+  for (const std::string &warning : driver.warnings)
     console.warn(warning);
   if (command.check_only) {
     communicator.on_root([&] { OutputDirectory::check_writable(settings.output_directory); });
@@ -198,7 +205,7 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
     return 0;
   }
 
-  Run<dim> methods(job, transport, reference, console, command.resume);
+  Run<dim> methods(job, driver, console, command.resume);
   console.say(format("lsnn %s: %dD, %d rank%s", LSNN_VERSION, dim, communicator.size(),
                      communicator.size() > 1 ? "s" : ""));
   console.say("Inflow boundary: " + describe_inflow(transport.domain.boundary(), inspection));

@@ -4,10 +4,17 @@
 #include "baselines/piecewise_polynomial.h"
 #include "baselines/scheme.h"
 
+/*
+ * The adaptive loop of the baselines: solve, measure the error along characteristics as LSNN does, mark the
+ * cells that hold the bulk of the method's own indicator, and refine them.
+ */
 namespace lsnn
 {
 namespace
 {
+/** A refinement that adds less than this factor of unknowns is not worth a solve. */
+constexpr double least_growth = 1.3;
+
 template <int dim>
 std::unique_ptr<Scheme<dim>> make_scheme(const Transport<dim> &transport, const Method method,
                                          const Mesh<dim> &mesh, const ElementOptions &options)
@@ -61,11 +68,13 @@ bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const Method method,
   const double growth =
       static_cast<double>(options.maximum_unknowns) / static_cast<double>(last.summary.unknowns);
   const bool uniform = options.refinement == Refinement::uniform;
-  if (growth < (uniform ? 1U << (dim - 1) : 1.3))
+  if (growth < (uniform ? 1U << (dim - 1) : least_growth))
     return false;
 
   // Keeping neighbours within one level refines further cells.
-  const double room = 0.75 * (growth - 1) / ((1U << dim) - 1) * mesh.triangulation.n_global_active_cells();
+  constexpr double marked_share = 0.75;
+  const double room =
+      marked_share * (growth - 1) / ((1U << dim) - 1) * mesh.triangulation.n_global_active_cells();
   const double bulk = method == Method::dg ? 0.9 : 0.8; // the quickest for each, on arctan-layer
   const double threshold = uniform ? -1 : refinement_threshold(last.indicator, bulk, room, communicator);
   const std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells();
@@ -78,7 +87,7 @@ bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const Method method,
   // Spares the memory of a mesh that is sure to be too large.
   marked = communicator.sum(marked);
   if (marked == 0 ||
-      1 + marked * ((1U << dim) - 1) / mesh.triangulation.n_global_active_cells() > 1.3 * growth)
+      1 + marked * ((1U << dim) - 1) / mesh.triangulation.n_global_active_cells() > least_growth * growth)
     return false;
   mesh.triangulation.execute_coarsening_and_refinement();
   return true;
@@ -150,13 +159,18 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
   const ElementOptions &options = all_options.of(method);
   const double affordable_cells =
       static_cast<double>(options.maximum_unknowns) / std::pow(2 * std::pow(options.degree + 1, 2), dim / 2.);
-  Mesh<dim> mesh(transport, transport.domain.coarse_mesh(),
-                 std::min(dim == 2 ? 256. : 512., affordable_cells));
+  // Coarser meshes cost next to nothing, and tell next to nothing.
+  constexpr double first_cells = dim == 2 ? 256 : 512;
+  // The first solve cannot be cut short, so its mesh must suit the time limit.
+  constexpr double cells_per_second = 2e4;
+  // Errors of finite elements are spread along a jump, and need a large first sample.
+  constexpr double first_lines = 4000;
+  Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), std::min(first_cells, affordable_cells));
   if (options.refinement != Refinement::uniform)
-    resolve_data(
-        transport,
-        std::min(affordable_cells / 2, all_options.time_limit > 0 ? 2e4 * all_options.time_limit : HUGE_VAL),
-        mesh);
+    resolve_data(transport,
+                 std::min(affordable_cells / 2,
+                          all_options.time_limit > 0 ? cells_per_second * all_options.time_limit : HUGE_VAL),
+                 mesh);
 
   MethodResult<dim> result;
   Summary &summary = result.summary;
@@ -168,8 +182,8 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
       break;
     // A cycle cannot be cut short, so none is begun that would overrun the time limit.
     const double expected_seconds = seconds_per_unknown * static_cast<double>(scheme->n_unknowns());
-    if (transport.communicator.max(expected_seconds -
-                                   monitor.deadline(Overtime::grid_errors).seconds_left()) > 0 &&
+    if (transport.communicator.max(expected_seconds - monitor.deadline(Overtime::finishing).seconds_left()) >
+            0 &&
         summary.iterations > 0) {
       summary.status = Status::time_limit;
       break;
@@ -196,7 +210,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
 
     const Verdict verdict = monitor.measuring([&] {
       return verifier.judge(result.solution, Random(all_options.seed).stream(summary.iterations),
-                            monitor.deadline(Overtime::grid_errors), 4000);
+                            monitor.deadline(Overtime::finishing), first_lines);
     });
     error = verdict.error.relative_l2;
     ++summary.iterations;

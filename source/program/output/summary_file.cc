@@ -55,7 +55,8 @@ std::string summary_json(const Summaries &summaries, const Failures &failures, c
     json["methods"][name] = describe(summary);
   if (!failures.empty())
     json["failures"] = failures;
-  return json.dump(2) + "\n";
+  // Warnings quote paths and names, which need not be valid UTF-8.
+  return json.dump(2, ' ', false, OrderedJson::error_handler_t::replace) + "\n";
 }
 
 std::string history_csv(const Summaries &summaries)

@@ -1,6 +1,7 @@
 #include <lsnn/functional.h>
 #include <lsnn/input_error.h>
 
+#include "api/user_functions.h"
 #include "api/user_mesh.h"
 #include "discretization/classic_rows.h"
 #include "discretization/distributed_functional.h"
@@ -37,7 +38,12 @@ Functional<dim>::Functional(const Problem<dim> &problem, const dealii::Triangula
 {
   if (!(options.difference_step > 0 && std::isfinite(options.difference_step)))
     throw InputError("FunctionalOptions::difference_step must be a positive length");
-  const Transport<dim> transport = make_transport(problem, triangulation, communicator);
+  Domain<dim> domain = domain_of(triangulation, communicator);
+  const Communicator ranks(communicator);
+  Demands demands;
+  demands.hints = in_small_cells(triangulation, domain.boundary(), ranks);
+  const Transport<dim> transport(std::move(domain), Coefficients<dim>(adapt_functions(problem)), ranks,
+                                 demands);
   const std::vector<Tile<dim>> tiles = tiles_with_rule(transport, triangulation, quadrature);
   ClassicOptions classic;
   classic.mesh_size = mean_spacing(tiles, transport.communicator);

@@ -1,10 +1,10 @@
 #include <lsnn/input_error.h>
 #include <lsnn/solve.h>
 
+#include "api/user_functions.h"
 #include "api/user_mesh.h"
+#include "methods/driver.h"
 #include "methods/option_checks.h"
-#include "methods/run_method.h"
-#include "verification/inspection.h"
 
 namespace lsnn
 {
@@ -13,28 +13,23 @@ namespace
 template <int dim>
 Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<dim> &triangulation,
                      const dealii::Quadrature<dim> *const quadrature, const MPI_Comm communicator,
-                     const Options &options, const Callbacks &callbacks)
+                     Options options, const Callbacks &callbacks)
 {
   check_options(options, dim);
-  const Stopwatch watch;
-  const Deadline surveying = survey_deadline(options.time_limit);
-  const Transport<dim> transport =
-      make_transport<dim>(problem, triangulation, communicator, {options.tolerance, surveying.share(0.8)});
-  const Reference<dim> reference(transport, problem.exact_solution);
-  const std::vector<std::string> warnings = inspect(transport, reference, surveying).warnings;
+  Domain<dim> domain = domain_of(triangulation, communicator);
+  const Communicator ranks(communicator);
+  std::vector<Vertex> hints = in_small_cells(triangulation, domain.boundary(), ranks);
+  const Driver<dim> driver(std::move(domain), adapt_functions(problem), ranks, options, std::move(hints));
 
-  MethodOptions all_options{options, {}, {}};
   GivenTiles<dim> tiles;
   if (quadrature != nullptr) {
-    tiles = tiles_with_rule(transport, triangulation, *quadrature);
-    all_options.classic.mesh_size = mean_spacing(*tiles, transport.communicator);
+    tiles = tiles_with_rule(driver.transport, triangulation, *quadrature);
+    options.classic.mesh_size = mean_spacing(*tiles, ranks);
   }
   Hooks hooks;
-  hooks.seconds_used = watch.seconds();
   hooks.progress = callbacks.progress;
   hooks.interrupt = callbacks.interrupt;
-  MethodResult<dim> result = run_method(transport, Method::lsnn, all_options, reference, hooks, tiles);
-  result.summary.warnings.insert(result.summary.warnings.begin(), warnings.begin(), warnings.end());
+  MethodResult<dim> result = driver.train(hooks, tiles);
   return {std::move(result.summary), NeuralTrialSpace<dim>(std::move(*result.network))};
 }
 } // namespace

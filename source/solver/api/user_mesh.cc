@@ -1,6 +1,5 @@
 #include "api/user_mesh.h"
 
-#include "api/user_functions.h"
 #include "discretization/mesh.h"
 #include "mesh/mesh_copies.h"
 
@@ -52,9 +51,8 @@ CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Commun
                      "describe the domain. Move the vertices before refining, or attach a manifold.");
   return flatten<dim>(borrowed);
 }
+} // namespace
 
-/** On rank 0, the middles of the cells that are thinner than the survey's lattice, and of their outer faces.
- */
 template <int dim>
 std::vector<Vertex> in_small_cells(const dealii::Triangulation<dim> &mesh, const Boundary<dim> &boundary,
                                    const Communicator &communicator)
@@ -75,18 +73,13 @@ std::vector<Vertex> in_small_cells(const dealii::Triangulation<dim> &mesh, const
   }
   return communicator.gather(middles);
 }
-} // namespace
 
 template <int dim>
-Transport<dim> make_transport(const Problem<dim> &problem, const dealii::Triangulation<dim> &mesh,
-                              const MPI_Comm communicator, Demands demands)
+Domain<dim> domain_of(const dealii::Triangulation<dim> &mesh, const MPI_Comm communicator)
 {
   if (!dealii::Utilities::MPI::job_supports_mpi())
     throw InputError("MPI is not running. Start main() with a dealii::Utilities::MPI::MPI_InitFinalize.");
-  const Communicator ranks(communicator);
-  Domain<dim> domain(domain_mesh(mesh, ranks));
-  demands.hints = in_small_cells(mesh, domain.boundary(), ranks);
-  return {std::move(domain), Coefficients<dim>(adapt_functions(problem)), ranks, demands};
+  return Domain<dim>(domain_mesh(mesh, Communicator(communicator)));
 }
 
 template <int dim>
@@ -127,8 +120,12 @@ double mean_spacing(const std::vector<Tile<dim>> &tiles, const Communicator &com
   return std::pow(sums[0] / sums[1], 1. / dim);
 }
 
-template Transport<2> make_transport(const Problem<2> &, const dealii::Triangulation<2> &, MPI_Comm, Demands);
-template Transport<3> make_transport(const Problem<3> &, const dealii::Triangulation<3> &, MPI_Comm, Demands);
+template Domain<2> domain_of(const dealii::Triangulation<2> &, MPI_Comm);
+template std::vector<Vertex> in_small_cells(const dealii::Triangulation<2> &, const Boundary<2> &,
+                                            const Communicator &);
+template Domain<3> domain_of(const dealii::Triangulation<3> &, MPI_Comm);
+template std::vector<Vertex> in_small_cells(const dealii::Triangulation<3> &, const Boundary<3> &,
+                                            const Communicator &);
 template std::vector<Tile<2>> tiles_with_rule(const Transport<2> &, const dealii::Triangulation<2> &,
                                               const dealii::Quadrature<2> &);
 template std::vector<Tile<3>> tiles_with_rule(const Transport<3> &, const dealii::Triangulation<3> &,

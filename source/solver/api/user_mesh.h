@@ -8,10 +8,17 @@
 
 namespace lsnn
 {
-/** The problem on the domain of a caller's mesh, which must outlive the result. Collective. */
+/** The domain of a caller's mesh, which must outlive the result. Collective. */
 template <int dim>
-Transport<dim> make_transport(const Problem<dim> &problem, const dealii::Triangulation<dim> &mesh,
-                              MPI_Comm communicator, Demands demands = {});
+Domain<dim> domain_of(const dealii::Triangulation<dim> &mesh, MPI_Comm communicator);
+
+/**
+ * On rank 0, the middles of the cells that are thinner than the survey's lattice, and of their outer faces. A
+ * caller tends to refine where the data are fine. Collective.
+ */
+template <int dim>
+std::vector<Vertex> in_small_cells(const dealii::Triangulation<dim> &mesh, const Boundary<dim> &boundary,
+                                   const Communicator &communicator);
 
 /** This rank's share of the mesh's active cells, each with the given rule. */
 template <int dim>

@@ -1,19 +1,33 @@
 #include "methods/adaptive.h"
 
+#include "base/assertion.h"
 #include "discretization/characteristic_rows.h"
 #include "discretization/partition.h"
 #include "growth/learner.h"
 #include "growth/limiter.h"
 #include "methods/scaling.h"
+#include "methods/stopping.h"
 
 #include <lsnn/input_error.h>
 
 #include <numeric>
 
+/*
+ * The adaptive strategy on one network. It minimises the sum over rows of (v(x) - A v(y) - S)^2, with y the
+ * foot of the streamline through x, one step upstream. Both ends of a row depend on the weights. A round has
+ * these steps:
+ *
+ * 1. Draw fresh rows on random lines that cross the network's ramps.
+ * 2. Let the Learner add neurons where they lower the loss most, and train all of them.
+ * 3. Adapt the partition to the residuals and the ramps, for the next round's lines.
+ * 4. Measure the error along characteristics, and keep the network if it is the best so far.
+ * 5. After some rounds without progress grow more boldly, and after more of them start again.
+ */
 namespace lsnn
 {
 namespace
 {
+/** A step costs the cube of the number of weights, which rules out more kinks and gates than these. */
 constexpr Capacity largest_capacity{800, 24};
 
 // The budget, before AdaptiveOptions::budget multiplies it.
@@ -27,6 +41,12 @@ constexpr double usual_step = 0.3;
 
 /** Below 1%, with room for what sampling misses. */
 constexpr double largest_overshoot = 0.006;
+
+/** A round is idle unless it takes the error below this share of the milestone. */
+constexpr double round_progress = 0.9;
+
+/** For the first look at the data, and for the functional that is reported. */
+constexpr double survey_lines = 4000;
 
 Capacity capacity_of(const unsigned int dimension, const std::vector<unsigned int> &widths)
 {
@@ -42,9 +62,9 @@ public:
                   Monitor &monitor)
       : transport(transport), communicator(transport.communicator), options(options), verifier(verifier),
         monitor(monitor), capacity(capacity_of(dim, options.hidden_layers)),
-        partition(transport, dim == 2 ? 8 : 6, Sharing::round_robin), scaling{transport.domain.frame(),
-                                                                              communicator.sum(volume_of(
-                                                                                  partition.tiles()))}
+        partition(transport, tiles_across, Sharing::round_robin), scaling{transport.domain.frame(),
+                                                                          communicator.sum(
+                                                                              volume_of(partition.tiles()))}
   {
     state.learner.network.dimension = dim;
   }
@@ -78,22 +98,20 @@ public:
         (dim + 1) * (state.learner.network.heads.size() + state.learner.network.n_kinks());
     result.network = state.best.layers.empty() ? plain({}) : Network(state.best.layers);
     result.solution = on_tiles(partition.tiles(), *result.network);
-    const Rows rows = draw_rows(LineSampler<dim>(result.solution, transport), 4000, random(Use::rows),
-                                Overtime::grid_errors);
+    const Rows rows = draw_rows(LineSampler<dim>(result.solution, transport), survey_lines, random(Use::rows),
+                                Overtime::finishing);
     result.indicator = rows.tile_sums(rows.residuals(*result.network));
-    std::vector<double> volumes(2); // of all rows, and of those without a foot
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      volumes[0] += rows.a[i] * rows.a[i];
-      volumes[1] += rows.b[i] == 0 ? rows.a[i] * rows.a[i] : 0;
-    }
-    communicator.sum(volumes);
-    if (volumes[0] > 0)
-      result.summary.rows_at_inflow = volumes[1] / volumes[0];
+    InflowShare share;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      share.add(rows.a[i] * rows.a[i], rows.b[i] == 0);
+    result.summary.rows_at_inflow = share.over(communicator);
     return result;
   }
 
 private:
   enum class Use { rows, growth, measuring, survey };
+  /** The partition starts with a few hundred tiles at most, and is refined so many times at most. */
+  static constexpr unsigned int tiles_across = dim == 2 ? 8 : 6, deepest_tile = dim == 2 ? 6 : 4;
 
   void poll()
   {
@@ -139,7 +157,9 @@ private:
   double n_lines() const
   {
     const GatedNetwork &network = state.learner.network;
-    return 400 * (dim - 1) + 6 * (dim + 1.) * static_cast<double>(network.n_kinks() + network.heads.size());
+    constexpr double least_lines = 400 * (dim - 1), lines_per_variable = 6;
+    return least_lines +
+           lines_per_variable * (dim + 1.) * static_cast<double>(network.n_kinks() + network.heads.size());
   }
 
   Rows draw_rows(const LineSampler<dim> &sampler, const double lines, const Random &stream,
@@ -155,10 +175,12 @@ private:
   void survey_data()
   {
     double largest = 0;
-    for (unsigned int pass = 0; pass < 3; ++pass) {
+    // Each pass refines by one level, so the last sees data that are a quarter of a first tile wide.
+    constexpr unsigned int passes = 3;
+    for (unsigned int pass = 0; pass < passes; ++pass) {
       const TiledFunction<dim> function = tiled({});
       const LineSampler<dim> sampler(function, transport);
-      const Rows rows = draw_rows(sampler, 4000, random(Use::survey).stream(pass));
+      const Rows rows = draw_rows(sampler, survey_lines, random(Use::survey).stream(pass));
       for (std::size_t i = 0; i < rows.size(); ++i)
         largest = std::max(largest, std::abs(rows.c[i] / rows.a[i]));
       largest = communicator.max(largest);
@@ -184,17 +206,20 @@ private:
   void adapt_partition(std::vector<double> losses, const LineSampler<dim> &sampler)
   {
     const double total = communicator.sum(std::accumulate(losses.begin(), losses.end(), 0.));
+    LSNN_ASSERT(losses.size() == sampler.layer_shares().size(), "losses and sampler are of one partition");
+    // Tiles follow the residual first. Ramps that fit still need lines, and no region may go without any.
+    constexpr double by_layer = 0.5, by_volume = 0.25, lines_per_tile = 4;
     for (std::size_t t = 0; t < losses.size(); ++t)
-      losses[t] = (total > 0 ? losses[t] / total : 0) + 0.5 * sampler.layer_shares()[t] +
-                  0.25 * partition.tiles()[t].volume / scaling.volume;
+      losses[t] = (total > 0 ? losses[t] / total : 0) + by_layer * sampler.layer_shares()[t] +
+                  by_volume * partition.tiles()[t].volume / scaling.volume;
     // Changing a mesh costs as much as several steps of training, and hardly less on more ranks.
     constexpr double slack = 0.1;
-    partition.adapt(losses, n_lines() / 4, dim == 2 ? 6 : 4, slack);
+    partition.adapt(losses, n_lines() / lines_per_tile, deepest_tile, slack);
   }
 
   Verdict judge(const TiledFunction<dim> &function) const
   {
-    return verifier.judge(function, random(Use::measuring), monitor.deadline(Overtime::grid_errors));
+    return verifier.judge(function, random(Use::measuring), monitor.deadline(Overtime::finishing));
   }
 
   void offer(const Network &candidate, const Verdict &verdict)
@@ -213,8 +238,11 @@ private:
     const std::vector<unsigned int> &widths = options.hidden_layers;
     std::optional<Bounds> bounds;
     Verdict verdict = judge(tiled(bounds));
-    if (verdict.error.overshoot > largest_overshoot && verdict.error.relative_l2 < 1.2 * state.best.error &&
-        state.round > 1 && (widths.empty() || (widths.size() > 2 && widths[2] > 1))) {
+    // Bounds lower the error a little, so a network that is nearly the best may become so with them.
+    constexpr double nearly = 1.2;
+    if (verdict.error.overshoot > largest_overshoot &&
+        verdict.error.relative_l2 < nearly * state.best.error && state.round > 1 &&
+        (widths.empty() || (widths.size() > 2 && widths[2] > 1))) {
       bounds = fit_bounds(state.learner.network, fit);
       verdict = judge(tiled(bounds));
     }
@@ -231,7 +259,9 @@ private:
     GatedFit fit{scaling.to_network(draw_rows(sampler, n_lines(), random(Use::rows))), communicator};
     poll();
     const GatedNetwork &network = state.learner.network;
-    fit.stiffness = 0.01 * std::min(fit.misfit(network), 1e-4);
+    // A slope of 1 is charged this share of the misfit, but of no larger one than an error of 1% leaves.
+    constexpr double charge = 0.01, largest_misfit = 1e-4;
+    fit.stiffness = charge * std::min(fit.misfit(network), largest_misfit);
 
     fit.before_long_work = [&] { poll(); };
 
@@ -242,6 +272,7 @@ private:
     // A round that overflows is dropped, and the next has other points.
     if (std::isfinite(fit.loss(learner.network)))
       state.learner = std::move(learner);
+    // Proposing and choosing neurons cost about two steps.
     state.work += static_cast<double>(state.learner.steps - steps_before + 2) * work_per_row(network) *
                   communicator.sum(static_cast<double>(fit.rows.size()));
     adapt_partition(fit.rows.tile_sums(fit.residuals(network)), sampler);
@@ -254,15 +285,13 @@ private:
     progress.functional = fit.misfit(network) * scaling.volume * scaling.unit * scaling.unit;
     monitor.report(progress);
     monitor.offer_snapshot(progress.iteration, [&] { return plain({}); });
-    track_progress(*progress.error);
+    track_progress(*progress.error, round_progress, state.milestone, state.idle_rounds);
+    restart_if_stalled();
   }
 
   /** Some starts lead where no single neuron helps. A new start is quicker than the way out. */
-  void track_progress(const double error)
+  void restart_if_stalled()
   {
-    const bool progressed = error < 0.9 * state.milestone;
-    state.milestone = progressed ? error : state.milestone;
-    state.idle_rounds = progressed ? 0 : state.idle_rounds + 1;
     if (state.idle_rounds == rounds_to_restart) {
       ++state.attempt;
       state.idle_rounds = 0;

@@ -1,47 +1,37 @@
 #include "methods/blockwise.h"
 
+#include "base/assertion.h"
 #include "base/limits.h"
 #include "blocks/plain_form.h"
 #include "discretization/partition.h"
+#include "methods/block_solution.h"
 #include "methods/block_sweep.h"
+#include "methods/stopping.h"
+#include "methods/sweep_plan.h"
 
 #include <lsnn/input_error.h>
 
+/*
+ * The adaptive strategy on blocks. The functional is the integral of (v(x) - A v(y) - S)^2, with y the foot
+ * of the streamline through x. Each block has its own network, and is fitted after those that hold its feet.
+ *
+ * 1. Measure the start, which tells the size of the solution, and cut the domain into a few blocks along the
+ * flow.
+ * 2. Sweep all blocks in the flow's order. One that cannot meet the allowed loss is halved.
+ * 3. Measure the error along characteristics. Stop if it meets the tolerance, or if the budget is spent.
+ * 4. Lower the allowed loss by what the error calls for, mark the places where it was large, and go to 2.
+ */
 namespace lsnn
 {
 namespace
 {
-// The budget, before AdaptiveOptions::budget multiplies it. A round is idle unless the error falls by a
-// twentieth.
+/** The budget, before AdaptiveOptions::budget multiplies it. */
 constexpr double most_sweeps = 40, most_idle_sweeps = 4;
+/** A sweep is idle unless it takes the error below this share of the milestone. */
+constexpr double sweep_progress = 0.95;
 
-/** The relative error that the first sweep aims at. An interrupted run then has a solution everywhere. */
-constexpr double first_error = 0.08;
-/** The error that the last sweep aims at, as a share of the tolerance. A miss costs another sweep. */
-constexpr double last_aim = 0.8;
-
-/** A larger overshoot is cut back to half of this. */
-constexpr double tolerated_overshoot = 0.005;
-
-/** A BlockTree as a function of physical coordinates. */
-template <int dim>
-struct BlockFunction {
-  const BlockTree &tree;
-  const Boundary<dim> &boundary;
-  double unit;
-
-  std::vector<double> values(const std::vector<double> &coordinates) const
-  {
-    std::vector<double> result(coordinates.size() / dim);
-    for (std::size_t i = 0; i < result.size(); ++i) {
-      Vertex x{};
-      for (int d = 0; d < dim; ++d)
-        x[d] = (coordinates[i * dim + d] - boundary.center()[d]) / boundary.half_width()[d];
-      result[i] = unit * tree(x);
-    }
-    return result;
-  }
-};
+/** As shares of the solution's range. An overshoot above the first is cut back to half of that. */
+constexpr double tolerated_overshoot = 0.005, converged_overshoot = 0.01;
 
 template <int dim>
 class BlockTrainer
@@ -52,7 +42,7 @@ public:
       : transport(transport), communicator(transport.communicator), boundary(transport.domain.boundary()),
         options(options), verifier(verifier), monitor(monitor),
         most_blocks(options.adaptive.maximum_blocks > 0 ? options.adaptive.maximum_blocks : limits::blocks),
-        partition(transport, dim == 2 ? 12 : 6, Sharing::round_robin),
+        partition(transport, tiles_across, Sharing::round_robin),
         volume(communicator.sum(volume_of(partition.tiles())) / boundary.frame_unit()),
         rows(transport, options.adaptive.step, monitor.deadline())
   {
@@ -78,36 +68,15 @@ public:
 
 private:
   enum class Use { fitting, measuring, reporting, measuring_again };
-  /** Halving a jump's error takes twice the blocks in 2D, and four times in 3D. */
-  static constexpr double blocks_per_error = dim - 1;
-  /** The error goes with this power of the allowed loss, for a curved jump and for a smooth solution alike.
-   */
-  static constexpr double error_per_loss = dim == 2 ? 0.34 : 0.27;
-  /** A sweep lowers the error by at most this factor, since those powers hold only roughly. */
-  static constexpr double longest_leap = dim == 2 ? 8 : 3;
+  /** The partition starts with about 200 tiles, and is refined so many times at most. */
+  static constexpr unsigned int tiles_across = dim == 2 ? 12 : 6, deepest_tile = dim == 2 ? 6 : 4;
 
   Random random(const Use use) const
   {
     return Random(options.seed).stream(state.sweep).stream(static_cast<std::uint64_t>(use));
   }
-  TiledFunction<dim> tiled() const
-  {
-    TiledFunction<dim> function = on_tiles(partition.tiles(), BlockFunction<dim>{tree, boundary, unit});
-    const std::vector<Block> &blocks = tree.blocks();
-    const auto add_peaks = [&](const Block &block, const double value) {
-      for (const Vertex &landmark : block.landmarks)
-        function.peaks.emplace_back(boundary.to_physical(landmark), unit * value);
-    };
-    const Block &lowest = *std::min_element(blocks.begin(), blocks.end(), [](const Block &a, const Block &b) {
-      return a.range.lower < b.range.lower;
-    });
-    const Block &highest =
-        *std::max_element(blocks.begin(), blocks.end(),
-                          [](const Block &a, const Block &b) { return a.range.upper < b.range.upper; });
-    add_peaks(lowest, lowest.range.lower);
-    add_peaks(highest, highest.range.upper);
-    return function;
-  }
+  TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, boundary, unit); }
+  SweepPlan plan() const { return {dim, options.tolerance}; }
   Network plain() const { return to_network(tree, transport.domain.frame(), unit); }
 
   TrainingState whole_state(std::vector<std::uint64_t> refined_cells) const
@@ -139,9 +108,11 @@ private:
 
   Verdict judge(const TiledFunction<dim> &function, const Use use = Use::measuring)
   {
+    // The first batch gives each tile a line, and is enough for a rough figure.
+    constexpr double least_lines = 400;
     return monitor.measuring([&] {
-      return verifier.judge(function, random(use), monitor.deadline(Overtime::grid_errors),
-                            std::max(400., static_cast<double>(partition.n_global_tiles())));
+      return verifier.judge(function, random(use), monitor.deadline(Overtime::finishing),
+                            std::max(least_lines, static_cast<double>(partition.n_global_tiles())));
     });
   }
 
@@ -175,25 +146,23 @@ private:
       tree[i].range = {tree[i].range.lower / unit, tree[i].range.upper / unit};
     const bool has_blocks = tree.size() > 1;
     split_along_flow();
-    // An offset makes the relative error that is needed smaller than the tolerance.
-    const double relief = error.over_variation > 0
-                              ? std::min(1., variation_allowance * error.relative_l2 / error.over_variation)
-                              : 1;
-    const double aim = relief * (has_blocks ? std::max(options.tolerance, 1e-5)
-                                            : std::max(last_aim * options.tolerance, first_error));
-    state.allowed_loss = (has_blocks ? 3 : 1) * aim * aim * volume / static_cast<double>(tree.size());
+    state.allowed_loss = plan().first_loss(error, volume, tree.size(), has_blocks);
     state.trains_all = options.adaptive.least_rounds > 0;
   }
 
   /** Rows that stay within their block would have to be followed on, mostly to the inflow boundary. */
   void split_along_flow()
   {
-    const std::size_t limit = std::min<std::size_t>(most_blocks, dim == 2 ? 256 : 512);
+    // Where streamlines are very short, as near a corner that the flow only cuts, splitting must still end.
+    constexpr std::size_t most_first_blocks = dim == 2 ? 256 : 512;
+    constexpr double shortest_side = 1e-3;
+    const std::size_t limit = std::min(most_blocks, most_first_blocks);
     communicator.together([&] {
       for (std::size_t before = 0; tree.size() > before;) {
         before = tree.size();
         for (std::size_t i = 0; i < before && tree.size() < limit; ++i)
-          if (const auto axis = rows.too_long_axis(tree[i].box); axis && tree[i].box.sides()[*axis] > 1e-3)
+          if (const auto axis = rows.too_long_axis(tree[i].box);
+              axis && tree[i].box.sides()[*axis] > shortest_side)
             tree.split(i, *axis);
       }
     });
@@ -206,8 +175,12 @@ private:
     for (const Block &block : tree.blocks())
       middles.push_back({block.box.center(), block.box.center()});
     const BoxTree index(middles);
-    const double target = static_cast<double>(tree.size()) / 2;
-    for (int pass = 0; pass < 2 && static_cast<double>(partition.n_global_tiles()) < target; ++pass) {
+    // Changing the mesh is costly, and a loose match to the blocks is enough.
+    constexpr double blocks_per_tile = 2, slack = 0.3;
+    constexpr int most_passes = 2;
+    const double target = static_cast<double>(tree.size()) / blocks_per_tile;
+    for (int pass = 0; pass < most_passes && static_cast<double>(partition.n_global_tiles()) < target;
+         ++pass) {
       std::vector<double> counts;
       for (const Tile<dim> &tile : partition.tiles()) {
         const Box bounds = tile.bounds_in_frame(boundary);
@@ -215,7 +188,7 @@ private:
         index.for_each([&](const Box &box) { return box.meets(bounds); },
                        [&](std::size_t) { return ++count > 0; });
       }
-      partition.adapt(counts, target, dim == 2 ? 6 : 4, 0.3);
+      partition.adapt(counts, target, deepest_tile, slack);
     }
   }
 
@@ -229,6 +202,9 @@ private:
       state.awaits_verdict = true;
     }
     sweep().run([&] { poll(); });
+    LSNN_ASSERT(std::all_of(tree.blocks().begin(), tree.blocks().end(),
+                            [&](const Block &block) { return block.sweep == state.sweep; }),
+                "a sweep finishes every block");
     poll();
     const Verdict verdict = judge_sweep();
     state.awaits_verdict = false;
@@ -236,7 +212,7 @@ private:
     report();
 
     state.trains_all = state.sweep < options.adaptive.least_rounds;
-    has_converged = verdict.meets_tolerance && verdict.error.overshoot <= 0.01;
+    has_converged = verdict.meets_tolerance && verdict.error.overshoot <= converged_overshoot;
     is_done = (has_converged || !plan_next_round(verdict)) && state.sweep >= options.adaptive.least_rounds;
   }
 
@@ -246,10 +222,13 @@ private:
    */
   Verdict judge_sweep()
   {
-    const TrainingState before = whole_state(partition.refined_cells());
+    // A hurried verdict must leave no trace in the checkpoint.
+    const std::vector<std::uint64_t> cells_before = partition.refined_cells();
+    std::optional<TrainingState> unclamped;
     adapt_partition();
     Verdict verdict = judge(tiled());
     if (verdict.meets_tolerance && verdict.error.overshoot > tolerated_overshoot && !was_hurried()) {
+      unclamped = whole_state(cells_before);
       const Range &range = verdict.error.range;
       const double room = tolerated_overshoot / 2 * range.width();
       for (std::size_t i = 0; i < tree.size(); ++i)
@@ -257,7 +236,7 @@ private:
       verdict = judge(tiled(), Use::measuring_again);
     }
     if (was_hurried())
-      monitor.poll([&] { return TrainingState(before); });
+      monitor.poll([&] { return unclamped ? *unclamped : whole_state(cells_before); });
     return verdict;
   }
 
@@ -266,22 +245,13 @@ private:
   /** Lowers the allowed loss. Returns false if the budget is spent. */
   bool plan_next_round(const Verdict &verdict)
   {
-    const double error = verdict.error.relative_l2;
-    state.idle_sweeps = error < 0.95 * state.milestone ? 0 : state.idle_sweeps + 1;
-    state.milestone = state.idle_sweeps == 0 ? error : state.milestone;
-
-    const double wanted = options.tolerance > 0 ? std::max(verdict.excess / last_aim, 1.1) : longest_leap;
-    // The last leap is a long one, so that the sweep before it costs little.
-    const double leap =
-        wanted <= longest_leap ? wanted : std::min(longest_leap, wanted / std::sqrt(longest_leap));
-    const double affordable =
-        std::pow(static_cast<double>(most_blocks) / static_cast<double>(tree.size()), 1 / blocks_per_error);
+    track_progress(verdict.error.relative_l2, sweep_progress, state.milestone, state.idle_sweeps);
     double largest = 0;
     for (const Block &block : tree.blocks())
       largest = std::max(largest, block.loss * block.importance);
-    state.allowed_loss = std::clamp(largest, 1e-4 * state.allowed_loss, state.allowed_loss) *
-                         std::pow(std::min(leap, affordable), -1 / error_per_loss);
-    state.allowed_loss = std::max(state.allowed_loss, 1e-30);
+    state.allowed_loss =
+        plan().next_loss(state.allowed_loss, largest, verdict.excess,
+                         static_cast<double>(most_blocks) / static_cast<double>(tree.size()));
     for (const Vertex &suspect : find_suspects())
       tree[tree.find(suspect)].add_landmark(suspect);
 
@@ -329,40 +299,6 @@ private:
     monitor.offer_snapshot(progress.iteration, [&] { return plain(); });
   }
 
-  /** Evaluates the functional on the partition, at fresh points. */
-  void add_functional(MethodResult<dim> &result)
-  {
-    const Samples<dim> samples =
-        LineSampler<dim>(result.solution, transport, options.tolerance).draw(500, random(Use::reporting));
-    std::vector<Vertex> points;
-    std::vector<unsigned int> waves;
-    for (const Point<dim> &point : samples.points) {
-      points.push_back(boundary.to_frame(point));
-      waves.push_back(tree[tree.find(points.back())].wave);
-    }
-    result.indicator.resize(partition.tiles().size());
-    std::vector<double> volumes(2); // of all rows, and of those that hold the solution
-    rows.set_deadline(result.summary.status == Status::interrupted ? Deadline(0.05)
-                                                                   : monitor.deadline(Overtime::grid_errors));
-    communicator.together([&] {
-      try {
-        std::size_t i = 0;
-        for (const BlockRow &row : rows.rows(tree, unit, points, waves)) {
-          if (const double residual = unit * (tree(points[i]) - row.right_hand_side); std::isfinite(residual))
-            result.indicator[samples.places[i].tile] += samples.weights[i] * residual * residual;
-          volumes[0] += samples.weights[i];
-          volumes[1] += row.holds_solution ? samples.weights[i] : 0;
-          ++i;
-        }
-      } catch (const OutOfTime &) {
-        volumes[0] = NAN;
-      }
-    });
-    communicator.sum(volumes);
-    if (volumes[0] > 0)
-      result.summary.rows_at_inflow = volumes[1] / volumes[0];
-  }
-
   void conclude(MethodResult<dim> &result)
   {
     Summary &summary = result.summary;
@@ -382,7 +318,10 @@ private:
     result.solution = tiled();
     if (state.sweep == 0 && summary.status == Status::converged)
       sweep().prepare();
-    add_functional(result);
+    constexpr double seconds_when_interrupted = 0.05;
+    rows.set_deadline(summary.status == Status::interrupted ? Deadline(seconds_when_interrupted)
+                                                            : monitor.deadline(Overtime::finishing));
+    add_block_functional(transport, rows, tree, unit, options.tolerance, random(Use::reporting), result);
   }
 
   const Transport<dim> &transport;

@@ -8,12 +8,15 @@ namespace lsnn
 {
 Deadline survey_deadline(const double time_limit)
 {
-  return Deadline(time_limit > 0 ? 0.5 + 0.25 * time_limit : HUGE_VAL);
+  // Most of the time is left for solving. Even the shortest limit allows a first look.
+  constexpr double least_seconds = 0.5, share = 0.25;
+  return Deadline(time_limit > 0 ? least_seconds + share * time_limit : HUGE_VAL);
 }
 
-Monitor::Monitor(const Communicator &communicator, const double time_limit, Hooks hooks_)
-    : communicator(communicator), time_limit(time_limit), hooks(std::move(hooks_)),
-      record(hooks.resume_from ? hooks.resume_from->record : Summary())
+Monitor::Monitor(const Communicator &communicator, const double time_limit, Hooks hooks_,
+                 const double seconds_used)
+    : communicator(communicator), time_limit(time_limit), seconds_used(seconds_used),
+      hooks(std::move(hooks_)), record(hooks.resume_from ? hooks.resume_from->record : Summary())
 {
 }
 
@@ -44,9 +47,10 @@ void Monitor::poll(const std::function<TrainingState()> &state)
 Deadline Monitor::deadline(const Overtime until) const
 {
   // The manual promises 10% and 5 s. The rest is for the work that cannot be cut short.
+  constexpr double share = 0.06, seconds = 3;
   const double overtime =
-      (0.06 * time_limit + 3) * static_cast<int>(until) / static_cast<int>(Overtime::writing);
-  return Deadline(time_limit > 0 ? time_limit + overtime - hooks.seconds_used - clock.seconds() : HUGE_VAL);
+      (share * time_limit + seconds) * static_cast<int>(until) / static_cast<int>(Overtime::writing);
+  return Deadline(time_limit > 0 ? time_limit + overtime - seconds_used - clock.seconds() : HUGE_VAL);
 }
 
 void Monitor::report(Progress progress, const bool recorded)

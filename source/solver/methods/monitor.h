@@ -21,8 +21,6 @@ struct Hooks {
 
   /** A state from `checkpoint` to go on from. */
   std::optional<TrainingState> resume_from;
-  /** Of the time limit, before the method starts. */
-  double seconds_used = 0;
 };
 
 /** Thrown on all ranks by Monitor::poll(). The method catches it, and returns its best result. */
@@ -30,8 +28,12 @@ struct EarlyStop {
   Status status;
 };
 
-/** The work that follows the end of the time limit, in order. The numbers are fifths of the overtime. */
-enum class Overtime { none, grid_errors, measuring, reporting, writing = 5 };
+/**
+ * The work that follows the end of the time limit, in order: the method finishes a measurement and its own
+ * figures, then the driver measures and reports the error, and the pictures are written. The numbers are
+ * fifths of the overtime.
+ */
+enum class Overtime { none, finishing, measuring, reporting, writing = 5 };
 
 /** For looking at the data before a method with this time limit starts. */
 Deadline survey_deadline(double time_limit);
@@ -40,7 +42,8 @@ Deadline survey_deadline(double time_limit);
 class Monitor
 {
 public:
-  Monitor(const Communicator &communicator, double time_limit, Hooks hooks);
+  /** `seconds_used` of the time limit are gone before the method starts. */
+  Monitor(const Communicator &communicator, double time_limit, Hooks hooks, double seconds_used = 0);
 
   const std::optional<TrainingState> &resumed_state() const { return hooks.resume_from; }
 
@@ -75,7 +78,7 @@ private:
   double seconds_solving() const { return record.seconds + clock.seconds() - uncounted; }
 
   Communicator communicator;
-  double time_limit;
+  double time_limit, seconds_used;
   Hooks hooks;
   Stopwatch clock;
   /** The part of the clock's time that went into measuring and into writing files. */

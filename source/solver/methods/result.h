@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/deadline.h"
+#include "base/team.h"
 #include "discretization/tiled_function.h"
 
 #include <lsnn/network.h>
@@ -8,6 +9,27 @@
 
 namespace lsnn
 {
+/** Sums the volume of all rows, and of those that hold the solution itself, for Summary::rows_at_inflow. */
+class InflowShare
+{
+public:
+  void add(const double volume, const bool holds_solution)
+  {
+    volumes[0] += volume;
+    volumes[1] += holds_solution ? volume : 0;
+  }
+  /** None without rows, or after a volume of NaN. */
+  std::optional<double> over(const Team &team) const
+  {
+    std::vector<double> sums = volumes;
+    team.sum(sums);
+    return sums[0] > 0 ? std::optional(sums[1] / sums[0]) : std::nullopt;
+  }
+
+private:
+  std::vector<double> volumes{0, 0};
+};
+
 /** What every method returns. */
 template <int dim>
 struct MethodResult {

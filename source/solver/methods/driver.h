@@ -1,0 +1,51 @@
+#pragma once
+
+#include "methods/classic.h"
+#include "verification/inspection.h"
+#include "verification/verifier.h"
+
+namespace lsnn
+{
+/** A method. It sees the problem and a verifier that follows characteristics, but never the exact solution.
+ */
+template <int dim>
+using Solver = std::function<MethodResult<dim>(const Transport<dim> &, Verifier<dim> &, Monitor &)>;
+
+/**
+ * The one way from a problem to a result, for the program and the library alike.
+ *
+ * 1. Construction surveys the data, and inspects the problem for mistakes and for causes to warn.
+ * 2. run() lets a method solve. Progress, snapshots and checkpoints go to the caller's Hooks.
+ * 3. It measures the result against the reference, and withdraws a claim to have converged that is in doubt.
+ * 4. It puts all warnings into the summary: those about the input first, and then the method's own.
+ *
+ * Several methods can run on one driver. All of it is collective.
+ */
+template <int dim>
+class Driver
+{
+  /** These come first, since the members below are made within their time. */
+  Stopwatch clock;
+  Deadline surveying;
+
+public:
+  /** `options` must outlive this. `hints` are places in the frame at which the survey should look. */
+  Driver(Domain<dim> domain, const Problem<dim> &problem, const Communicator &communicator,
+         const Options &options, std::vector<Vertex> hints = {});
+
+  MethodResult<dim> run(const Solver<dim> &solver, Hooks hooks) const;
+  /** Runs LSNN, by the strategy that the options name. */
+  MethodResult<dim> train(const Hooks &hooks, const GivenTiles<dim> &tiles = {}) const;
+
+  const Transport<dim> transport;
+  const Reference<dim> reference;
+  const Inspection inspection;
+  /** About the input, and so in every method's summary. The caller adds its own. */
+  std::vector<std::string> warnings;
+
+private:
+  const Options &options;
+  /** Each method would have needed this set-up, so each has it taken from its time limit. */
+  double set_up_seconds;
+};
+} // namespace lsnn

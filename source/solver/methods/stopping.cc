@@ -1,0 +1,80 @@
+#include "methods/stopping.h"
+
+#include "base/format.h"
+
+namespace lsnn
+{
+namespace
+{
+/** Why a method's claim to have converged cannot be passed on, or nothing. */
+std::string doubt_about(const TrueError &error, const Coverage &coverage, const double tolerance)
+{
+  if (std::max(error.relative_l2, error.over_variation / variation_allowance) > tolerance)
+    return format("the result is within the tolerance of %g of the solution along characteristics, but %.2g "
+                  "off the Exact solution. %s",
+                  tolerance, error.relative_l2,
+                  coverage.has_only_formulas && error.unknown_share == 0
+                      ? "Check that against the other data."
+                      : "Either that is wrong, or the data have features too fine to be found.");
+  // If this share of the domain were wholly wrong, it alone would use up the tolerance.
+  if (error.unknown_share > tolerance * tolerance)
+    return format("streamlines could not be followed to their start in %.2g%% of the domain, so the error is "
+                  "known only in the rest",
+                  100 * error.unknown_share);
+  if (!coverage.is_complete && !coverage.has_only_formulas)
+    return "the time limit left too little time to search the data for thin features, so the error may miss "
+           "some";
+  return "";
+}
+
+void add_warnings(const TrueError &error, const Coverage &coverage, const double tolerance, Summary &summary)
+{
+  // Two and a half such standard deviations are the 15% within which an error should be known.
+  constexpr double largest_relative_deviation = 0.06;
+  // An error of rounding has no pattern that more points would pin down.
+  constexpr double rounding_error = 1e-9;
+  // A false minimum of the classic functional shows as a large error beside a far smaller residual.
+  constexpr double large_error = 0.1, error_per_residual = 30;
+
+  if (summary.status == Status::time_limit || summary.status == Status::unconfirmed ||
+      (summary.status == Status::budget_exhausted && tolerance > 0))
+    summary.warnings.push_back(summary.reason);
+  if (!coverage.is_complete && coverage.has_only_formulas)
+    summary.warnings.emplace_back(
+        "the formulas are too intricate to be searched for thin features everywhere, "
+        "so the error may miss some");
+  if (error.uncertainty > largest_relative_deviation * error.relative_l2 &&
+      error.uncertainty > rounding_error && summary.status != Status::interrupted)
+    summary.warnings.push_back(format("the error of %.2g is unsure: its standard deviation is %.2g",
+                                      error.relative_l2, error.uncertainty));
+  if (summary.grid_errors &&
+      error.relative_l2 > std::max(large_error, error_per_residual * summary.grid_errors->functional_ratio))
+    summary.warnings.push_back(
+        format("the functional is small, but the error is %.2g. The network may hide a "
+               "layer between the grid's points. Try another Seed, or Strategy = adaptive",
+               error.relative_l2));
+}
+} // namespace
+
+void track_progress(const double error, const double factor, double &milestone, unsigned int &idle_rounds)
+{
+  const bool has_progressed = error < factor * milestone;
+  milestone = has_progressed ? error : milestone;
+  idle_rounds = has_progressed ? 0 : idle_rounds + 1;
+}
+
+void review(const TrueError &error, const Coverage &coverage, const double tolerance, Summary &summary)
+{
+  if (const std::string doubt = doubt_about(error, coverage, tolerance);
+      summary.status == Status::converged && !doubt.empty()) {
+    summary.status = Status::unconfirmed;
+    summary.reason = doubt;
+  }
+  if (summary.status == Status::budget_exhausted && error.relative_l2 <= tolerance &&
+      error.over_variation > variation_allowance * tolerance)
+    summary.reason +=
+        format(" The solution has an offset: the error is %.2g of its variation, and at most %g may be.",
+               error.over_variation, variation_allowance * tolerance);
+  add_warnings(error, coverage, tolerance, summary);
+}
+} // namespace lsnn

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "verification/true_error.h"
+
+namespace lsnn
+{
+/**
+ * Chooses the loss that each block may have in a sweep.
+ *
+ * If n blocks each have a loss L, the squared error is about n L. The first sweep takes its L from that.
+ * Later ones go by what was measured: the error follows a power of L, since a lower L also makes more blocks.
+ * All losses are in the frame and in the unit of the solution's size.
+ */
+struct SweepPlan {
+  unsigned int dimension;
+  /** 0 asks for as small an error as the budget allows. */
+  double tolerance;
+
+  /** `error` is that of the start, which is a warm one if it came with blocks. */
+  double first_loss(const TrueError &error, double volume, std::size_t n_blocks, bool is_warm) const;
+
+  /**
+   * After a sweep that allowed `allowed`, in which no block used more than `largest`, and whose error is
+   * `excess` times its bound. The number of blocks may still grow by the factor `room`.
+   */
+  double next_loss(double allowed, double largest, double excess, double room) const;
+};
+} // namespace lsnn
