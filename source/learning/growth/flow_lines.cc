@@ -1,5 +1,7 @@
 #include "growth/flow_lines.h"
 
+#include "base/assertion.h"
+
 #include <algorithm>
 #include <numeric>
 #include <tuple>
@@ -8,12 +10,19 @@ namespace lsnn
 {
 namespace
 {
-constexpr double step_length = 0.04;
-constexpr unsigned int most_steps = 70;
-/** A line that turns further is no graph with a usable slope. */
+/**
+ * In the frame, whose side is 2. A line may be rough, since training moves the gate that is made from it.
+ */
+constexpr double sketch_step = 0.04;
+/** Each way. That is about the diagonal of a square frame, and it ends closed streamlines. */
+constexpr unsigned int most_sketch_steps = 70;
+/** In radians. A line that turns further is no graph with a usable slope. */
 constexpr double most_turning = 2.3;
 
-/** The points, of a graph given as (abscissa, height), at which a polygon must break to stay near it. */
+/**
+ * Appends the corners of a polygon that stays within `tolerance` of a graph of (abscissa, height). As in the
+ * Douglas-Peucker algorithm, a chord is split at the point that is farthest from it.
+ */
 void simplify(const std::vector<std::pair<double, double>> &graph, const std::size_t first,
               const std::size_t last, const double tolerance, std::vector<std::size_t> &corners)
 {
@@ -39,10 +48,10 @@ std::vector<FlowLine> sketch_flow_lines(const Flow &flow, const std::vector<Vert
   for (const Vertex &seed : seeds)
     lines.push_back({{seed}, 0});
 
-  for (const double step : {-step_length, step_length}) {
+  for (const double step : {-sketch_step, sketch_step}) {
     std::vector<std::size_t> moving(seeds.size());
     std::iota(moving.begin(), moving.end(), 0);
-    for (unsigned int n = 0; n < most_steps && !moving.empty(); ++n) {
+    for (unsigned int n = 0; n < most_sketch_steps && !moving.empty(); ++n) {
       // The midpoint rule. Where the flow stops, the direction is NaN and the line ends.
       std::vector<Vertex> points;
       points.reserve(moving.size());
@@ -56,7 +65,7 @@ std::vector<FlowLine> sketch_flow_lines(const Flow &flow, const std::vector<Vert
       std::vector<std::size_t> still_moving;
       for (std::size_t k = 0; k < moving.size(); ++k)
         if (std::all_of(points[k].begin(), points[k].end(),
-                        [](const double x) { return std::abs(x) < 1 + step_length; })) {
+                        [](const double x) { return std::abs(x) < 1 + sketch_step; })) {
           lines[moving[k]].points.push_back(points[k]);
           still_moving.push_back(moving[k]);
         }
@@ -73,6 +82,7 @@ std::vector<FlowLine> sketch_flow_lines(const Flow &flow, const std::vector<Vert
 Head distance_from(const FlowLine &line, const Vertex &across, const double tolerance)
 {
   const std::vector<Vertex> &points = line.points;
+  LSNN_ASSERT(line.seed < points.size(), "a flow line holds its seed");
   if (points.size() < 2)
     return {{across, -dot(across, points[0])}, {}};
   const auto segment = [&](const std::size_t i) { return along(points[i + 1], -1, points[i]); };
@@ -95,6 +105,7 @@ Head distance_from(const FlowLine &line, const Vertex &across, const double tole
     last += last + 1 < points.size() && fits(last) ? 1 : 0;
   }
 
+  // Over the middle direction of the fan, the piece is a graph with the least slopes.
   const double middle = (least + greatest) / 2;
   const Vertex forward = along(along({}, std::cos(middle), u), std::sin(middle), v);
   const Vertex up = along(along({}, -std::sin(middle), u), std::cos(middle), v);
@@ -104,6 +115,7 @@ Head distance_from(const FlowLine &line, const Vertex &across, const double tole
   std::vector<std::size_t> corners{0};
   simplify(graph, 0, graph.size() - 1, tolerance, corners);
 
+  // The head is the height above the polygon, and has a kink for each change of slope.
   Head head;
   double slope_before = 0;
   for (std::size_t k = 0; k + 1 < corners.size(); ++k) {

@@ -1,5 +1,7 @@
 #include "growth/gated_fit.h"
 
+#include "base/assertion.h"
+
 #include <numeric>
 
 namespace lsnn
@@ -33,10 +35,12 @@ double GatedFit::loss(const GatedNetwork &network) const
 
 QuadraticModel GatedFit::linearize(const GatedNetwork &network, const Columns &columns) const
 {
+  LSNN_ASSERT(rows.dimension == network.dimension, "rows and network have one dimension");
   before_long_work();
   std::vector<double> products = gauss_newton_products(network, columns, rows);
   team.sum(products);
 
+  // The stiffness charges each column of a value head, except those that add a constant or shift a kink.
   QuadraticModel model(columns.size(), std::move(products));
   for (std::size_t i = 0; i < columns.changes.size(); ++i)
     if (const Column &column = columns.changes[i];

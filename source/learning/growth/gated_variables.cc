@@ -1,11 +1,28 @@
 #include "growth/gated_variables.h"
 
+#include "base/assertion.h"
+
 #include <algorithm>
 
 namespace lsnn
 {
 namespace
 {
+/** A large change of a selector is this share of its mean slope, plus a floor that lets a flat one move. */
+constexpr double selector_scale_share = 0.3, least_selector_scale = 1e-3;
+/**
+ * A large shift of a kink in the frame, or a large tilt in radians. The model holds only for small ones.
+ */
+constexpr double kink_motion_scale = 0.1;
+/** The damping divides by the scales, which would be 0 for a kink without weight. */
+constexpr double least_variable_scale = 1e-12;
+/**
+ * A plane moves by the step over the new weight. So it stays put unless the weight keeps this share of
+ * itself.
+ */
+constexpr double least_weight_share_to_move = 0.25;
+
+/** The mean length of the gradient at the middles of the frame's quadrants or octants. */
 double mean_slope(const Head &head, const unsigned int dimension)
 {
   double sum = 0;
@@ -31,12 +48,15 @@ GatedVariables::GatedVariables(const GatedNetwork &network, const bool moving_ki
 {
   const auto add = [&](const Column &column, const double scale) {
     columns.changes.push_back(column);
-    scales.push_back(std::max(scale, 1e-12));
+    scales.push_back(std::max(scale, least_variable_scale));
   };
   for (std::size_t h = 0; h < network.heads.size(); ++h) {
     const Head &head = network.heads[h];
     // Values are of order 1, but a selector grows as its ramp gets thinner.
-    const double scale = GatedNetwork::is_selector(h) ? 0.3 * mean_slope(head, network.dimension) + 1e-3 : 1;
+    const double scale =
+        GatedNetwork::is_selector(h)
+            ? selector_scale_share * mean_slope(head, network.dimension) + least_selector_scale
+            : 1;
     slope_scales.push_back(scale);
 
     add({Column::Kind::affine, h, {}, {{}, 1}, head.affine.offset}, scale);
@@ -49,13 +69,14 @@ GatedVariables::GatedVariables(const GatedNetwork &network, const bool moving_ki
       add({Column::Kind::relu, h, kink.plane, {}, kink.weight}, std::max(scale, std::abs(kink.weight)));
       const std::array<AffineFunction, 3> ways = motions(kink.plane.slope);
       for (std::size_t k = 0; k + 1 < per_kink; ++k)
-        add({Column::Kind::one_side, h, kink.plane, ways[k]}, 0.1 * std::abs(kink.weight));
+        add({Column::Kind::one_side, h, kink.plane, ways[k]}, kink_motion_scale * std::abs(kink.weight));
     }
   }
 }
 
 GatedNetwork GatedVariables::moved(const std::vector<double> &step) const
 {
+  LSNN_ASSERT(step.size() >= scales.size(), "the step has an entry for each variable");
   GatedNetwork result = network;
   std::size_t i = 0;
   for (Head &head : result.heads) {
@@ -69,7 +90,7 @@ GatedNetwork GatedVariables::moved(const std::vector<double> &step) const
       for (std::size_t k = 1; k < per_kink; ++k, ++i)
         neuron.add(step[i], columns.changes[i].function);
 
-      if (per_kink > 1 && weight * kink.weight > 0.25 * kink.weight * kink.weight) {
+      if (per_kink > 1 && weight * kink.weight > least_weight_share_to_move * kink.weight * kink.weight) {
         kink = {{}, std::copysign(norm(neuron.slope), weight)};
         kink.plane.add(1 / kink.weight, neuron);
       } else

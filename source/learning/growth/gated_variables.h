@@ -4,7 +4,12 @@
 
 namespace lsnn
 {
-/** The variables by which a GatedNetwork is optimised, as columns of the Jacobian. */
+/**
+ * The variables by which a GatedNetwork is optimised, as columns of the Jacobian. Head after head, they are
+ * the offset, the d slopes, and for each kink w relu(p) its weight w. A moving kink has d more, the
+ * coefficients of an affine function q whose slope lies in the plane: the kink becomes sign(w) relu(sign(w)
+ * (w p + q)). So q shifts and tilts the break.
+ */
 class GatedVariables
 {
 public:

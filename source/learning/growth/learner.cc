@@ -8,6 +8,30 @@
 
 namespace lsnn
 {
+namespace
+{
+/** More steps on the same rows would fit their noise, and thin the ramps until no row is left in them. */
+constexpr unsigned int most_steps_on_rows = 8;
+/** The first steps may gain little only because the damping has yet to adjust. */
+constexpr unsigned int least_steps_on_rows = 3;
+/** After those, a step that leaves more than this share of the loss is the last. */
+constexpr double stagnant_loss_ratio = 0.99;
+/** The inherited damping suited other rows and neurons, so it is brought back into this range. */
+constexpr double least_first_damping = 0.01, most_first_damping = 10;
+/** If the loss grows by this factor without a gate, training is not expected to make up for it. */
+constexpr double hopeless_loss_ratio = 5;
+/**
+ * Training without a gate, to see if it is needed, triples a round's cost. This share of rounds tries it.
+ */
+constexpr double retraining_chance = 0.5;
+/**
+ * The work outside the Gauss-Newton matrix, in multiply-adds for each row and kink, and its fixed part in
+ * kinks.
+ */
+constexpr double work_per_kink = 100;
+constexpr std::size_t overhead_in_kinks = 20;
+} // namespace
+
 void Learner::train(const GatedFit &fit, const Flow &flow, const Capacity &capacity, const bool stalled,
                     const Random &random)
 {
@@ -20,11 +44,9 @@ void Learner::train(const GatedFit &fit, const Flow &flow, const Capacity &capac
 
 double Learner::optimize(GatedNetwork &candidate, const GatedFit &fit)
 {
-  // More steps on the same rows would fit their noise, and thin the ramps until no row is left in them.
-  constexpr unsigned int most_steps = 8;
   double loss = fit.loss(candidate);
-  damping = std::clamp(damping, 0.01, 10.);
-  for (unsigned int i = 0; i < most_steps; ++i) {
+  damping = std::clamp(damping, least_first_damping, most_first_damping);
+  for (unsigned int i = 0; i < most_steps_on_rows; ++i) {
     ++steps;
     const GatedVariables variables(candidate, true);
     const auto step = levenberg_marquardt_step(
@@ -34,7 +56,7 @@ double Learner::optimize(GatedNetwork &candidate, const GatedFit &fit)
       break;
     candidate = variables.moved(*step);
     const double before = std::exchange(loss, fit.loss(candidate));
-    if (i > 1 && loss > 0.99 * before)
+    if (i + 1 >= least_steps_on_rows && loss > stagnant_loss_ratio * before)
       break;
   }
   return loss;
@@ -45,9 +67,9 @@ void Learner::prune_gate(const GatedFit &fit, const Flow &flow, const Capacity &
   GatedNetwork smaller = without_weakest_gate(network, fit);
   const double allowance = 1 + refund(network, smaller), ratio = fit.loss(smaller) / fit.loss(network);
   bool remove = ratio < allowance;
-  // Of two gates that share a jump, neither is dispensable at once, but one is after some training. Finding
-  // out triples a round's cost, so it is tried in every other round.
-  if (!remove && ratio < 5 && network.n_gates() > 1 && random.uniform() < 0.5) {
+  // Of two gates that share a jump, neither is dispensable at once, but one is after some training.
+  if (!remove && ratio < hopeless_loss_ratio && network.n_gates() > 1 &&
+      random.uniform() < retraining_chance) {
     optimize(smaller, fit);
     grow(smaller, fit, flow, {capacity.kinks, smaller.n_gates()}, false, random);
     const double smaller_loss = optimize(smaller, fit);
@@ -68,6 +90,7 @@ double work_per_row(const GatedNetwork &network)
     else
       values += size;
   }
-  return std::pow(values + selector / 2, 2) / 2 + 100 * static_cast<double>(network.n_kinks() + 20);
+  return std::pow(values + selector / 2, 2) / 2 +
+         work_per_kink * static_cast<double>(network.n_kinks() + overhead_in_kinks);
 }
 } // namespace lsnn

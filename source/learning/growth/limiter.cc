@@ -22,12 +22,16 @@ Bounds fit_bounds(const GatedNetwork &network, const GatedFit &fit)
   range.include(at_x);
   range = range.over(fit.team);
   Bounds bounds{range.least, range.greatest};
-  // Each bound moves in by shrinking steps, for as long as the misfit stays near the least seen.
+  /** The factor by which the misfit may rise. Without it, noise in the rows would stop a bound early. */
   constexpr double slack = 1.003;
+  /** Steps go from 1/8 to 1/2048 of the range, which is well below the overshoot that is tolerated. */
+  constexpr int first_halving = 3, last_halving = 11;
+  /** Each move costs up to two passes over the rows, so a bound makes at most this many of each length. */
+  constexpr int moves_per_halving = 4;
   double best = misfit(bounds);
-  for (int halvings = 3; halvings < 12; ++halvings)
+  for (int halvings = first_halving; halvings <= last_halving; ++halvings)
     for (const bool upper : {false, true})
-      for (int move = 0; move < 4; ++move) {
+      for (int move = 0; move < moves_per_halving; ++move) {
         Bounds tighter = bounds;
         (upper ? tighter.upper : tighter.lower) +=
             std::ldexp(upper ? bounds.lower - bounds.upper : bounds.upper - bounds.lower, -halvings);

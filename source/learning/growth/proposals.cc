@@ -6,6 +6,55 @@ namespace lsnn
 {
 namespace
 {
+/** For each dimension of a jump's surface. A hotspot adds up to four columns to the regression. */
+constexpr std::size_t hotspots_per_dimension = 80;
+/**
+ * The error behind a residual may lie at either end of the row, so this share of kinks goes through the
+ * foot.
+ */
+constexpr double foot_chance = 0.4;
+/** In the frame. A ramp that is farther from a hotspot is not taken for its cause. */
+constexpr double bend_reach = 0.2;
+/** In the frame. This much noise on the distances gives overlapping ramps equal chances. */
+constexpr double bend_jitter = 0.01;
+/** Random tilts of a unit normal. The first keeps a plane near its direction, and the second forgets it. */
+constexpr double slight_tilt = 0.3, free_tilt = 10;
+/** The share of folds that go to one side of a gate, since a kink of the solution may end at a jump. */
+constexpr double one_sided_fold_chance = 0.6;
+/**
+ * The share of folds along the flow, which carries kinks of the inflow data. Sources make kinks any way.
+ */
+constexpr double aligned_fold_chance = 0.5;
+/**
+ * A jump's distance is unknown, so widths are log-uniform, from the widest (in the frame) down to this share
+ * of it.
+ */
+constexpr double widest_new_ramp = 0.5, thinnest_ramp_share = 0.02;
+/** How far a gate lies from its hotspot, in widths of its ramp. A pair can thus enclose a beam. */
+constexpr double least_gate_offset = 0.2, most_gate_offset = 1.2;
+/**
+ * How far a gate may stray from its streamline, in widths of its ramp. Following closer takes more kinks.
+ */
+constexpr double gate_shape_tolerance = 0.15;
+/**
+ * The chances that a gate is a plane, and that it copies a head. A streamline fixes a jump in 2D, but only
+ * one line of it in 3D, where other shapes are therefore tried more often.
+ */
+constexpr double flat_gate_chance_2d = 0.1, flat_gate_chance_3d = 0.6, copied_gate_chance_2d = 0.1,
+                 copied_gate_chance_3d = 0.4;
+/**
+ * A point is beside a ramp within this many widths of its middle, unless the ramp is too wide (in the frame)
+ * to stand for a jump.
+ */
+constexpr double ramp_neighbourhood = 1.5, widest_jump_ramp = 0.3;
+/** A level that is flatter at its seed has no direction. An empty head then keeps its place in the pair. */
+constexpr double least_level_slope = 1e-9;
+/** These only prevent divisions by zero. */
+constexpr double tiny_squared_residual = 1e-300, tiny_slope = 1e-100, tiny_squared_length = 1e-200;
+
+/**
+ * A row that was drawn. Its `rank` is -log(uniform) / residual^2, and the rows of least rank are the sample.
+ */
 struct Hotspot {
   double rank;
   Vertex point, foot;
@@ -26,7 +75,10 @@ std::vector<Hotspot> draw_hotspots(const GatedNetwork &network, const GatedFit &
   const std::vector<double> residuals = fit.residuals(network);
   std::vector<Hotspot> spots(rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    spots[i] = {-std::log(random.uniform()) / (residuals[i] * residuals[i] + 1e-300), {}, {}, rows.b[i] != 0};
+    spots[i] = {-std::log(random.uniform()) / (residuals[i] * residuals[i] + tiny_squared_residual),
+                {},
+                {},
+                rows.b[i] != 0};
     std::copy_n(&rows.x[i * rows.dimension], rows.dimension, spots[i].point.begin());
     std::copy_n(&rows.y[i * rows.dimension], rows.dimension, spots[i].foot.begin());
   }
@@ -46,15 +98,15 @@ public:
   {
     const Vertex x = either_end(spot);
     std::size_t nearest = 0;
-    double least = 0.2;
+    double least = bend_reach;
     for (std::size_t gate = 0; gate < network.n_gates(); ++gate) {
       const auto [distance, width] = locate(gate, x);
-      if (const double outside = std::max(distance - width / 2, 0.) + 0.01 * random.uniform();
+      if (const double outside = std::max(distance - width / 2, 0.) + bend_jitter * random.uniform();
           outside < least)
         std::tie(nearest, least) = std::pair(GatedNetwork::index(gate, GatedNetwork::selector), outside);
     }
     if (nearest > 0)
-      add_kink(nearest, plane_through(x, network.heads[nearest].gradient(x), 0.3));
+      add_kink(nearest, plane_through(x, network.heads[nearest].gradient(x), slight_tilt));
   }
 
   /** A kink in the values: everywhere, or on the side of one gate that holds the point. */
@@ -62,12 +114,13 @@ public:
   {
     const Vertex x = either_end(spot);
     std::size_t head = 0;
-    if (network.n_gates() > 0 && random.uniform() < 0.6) {
+    if (network.n_gates() > 0 && random.uniform() < one_sided_fold_chance) {
       const std::size_t gate = random.below(network.n_gates());
       const bool above = network.heads[GatedNetwork::index(gate, GatedNetwork::selector)](x) > 0;
       head = GatedNetwork::index(gate, above ? GatedNetwork::upper : GatedNetwork::lower);
     }
-    add_kink(head, plane_through(x, flow(spot), random.uniform() < 0.5 ? 0.3 : 10));
+    add_kink(head,
+             plane_through(x, flow(spot), random.uniform() < aligned_fold_chance ? slight_tilt : free_tilt));
   }
 
   /** A jump can only lie along the flow, so that is how gates start. */
@@ -75,7 +128,8 @@ public:
   {
     const auto is_beside_ramp = [&](const Hotspot &spot) {
       for (std::size_t gate = 0; gate < network.n_gates(); ++gate)
-        if (const auto [distance, width] = locate(gate, spot.point); distance < 1.5 * width && width < 0.3)
+        if (const auto [distance, width] = locate(gate, spot.point);
+            distance < ramp_neighbourhood * width && width < widest_jump_ramp)
           return true;
       return false;
     };
@@ -86,9 +140,10 @@ public:
     std::vector<double> widths;
     for (const Hotspot &spot : spots) {
       const Vertex normal = plane_through(spot.point, velocity({spot.point})[0], 0).slope;
-      const double width = 0.5 * std::pow(0.02, random.uniform());
+      const double width = widest_new_ramp * std::pow(thinnest_ramp_share, random.uniform());
       for (const double side : {-1, 1}) {
-        seeds.push_back(along(spot.point, side * width * random.uniform(0.2, 1.2), normal));
+        seeds.push_back(
+            along(spot.point, side * width * random.uniform(least_gate_offset, most_gate_offset), normal));
         normals.push_back(normal);
         widths.push_back(width);
       }
@@ -96,15 +151,17 @@ public:
     const std::vector<FlowLine> lines = sketch_flow_lines(velocity, seeds);
     for (std::size_t first = 0; first < lines.size(); first += 2) {
       const Head *const model = choose_model();
-      const bool flat = random.uniform() < (network.dimension == 3 ? 0.6 : 0.1);
+      const bool flat =
+          random.uniform() < (network.dimension == 3 ? flat_gate_chance_3d : flat_gate_chance_2d);
       for (const std::size_t i : {first, first + 1}) {
         Head level = model != nullptr ? *model
                      : flat           ? Head{{normals[i], 0}, {}}
-                                      : distance_from(lines[i], normals[i], 0.15 * widths[i]);
+                                      : distance_from(lines[i], normals[i], gate_shape_tolerance * widths[i]);
         level.affine.offset -= level(seeds[i]);
         const double steepness = norm(level.gradient(seeds[i]));
         level.scale(1 / (widths[i] * steepness));
-        columns.new_gates.push_back(steepness > 1e-9 && std::isfinite(level(seeds[i])) ? level : Head());
+        columns.new_gates.push_back(steepness > least_level_slope && std::isfinite(level(seeds[i])) ? level
+                                                                                                    : Head());
       }
     }
   }
@@ -119,25 +176,31 @@ private:
       return network.heads[GatedNetwork::index(gate, role)];
     };
     const Vertex slope = head(GatedNetwork::selector).gradient(x);
-    const double steepness = norm(slope) + 1e-100;
+    const double steepness = norm(slope) + tiny_slope;
     return {std::abs(head(GatedNetwork::selector)(x)) / steepness,
             std::abs(head(GatedNetwork::upper)(x) - head(GatedNetwork::lower)(x)) / steepness};
   }
 
-  /** Sometimes the base or a selector, whose level sets may have learnt a shape that no streamline gives. */
+  /**
+   * A head for a new gate to copy, or mostly null. The level sets of the base or of a selector may have
+   * learnt a shape that no streamline gives.
+   */
   const Head *choose_model()
   {
     const std::size_t gate = random.below(network.n_gates() + 1);
     const Head &head =
         network.heads[gate < network.n_gates() ? GatedNetwork::index(gate, GatedNetwork::selector) : 0];
-    return !head.kinks.empty() && random.uniform() < (network.dimension == 3 ? 0.4 : 0.1) ? &head : nullptr;
+    return !head.kinks.empty() &&
+                   random.uniform() < (network.dimension == 3 ? copied_gate_chance_3d : copied_gate_chance_2d)
+               ? &head
+               : nullptr;
   }
 
   static Vertex flow(const Hotspot &spot) { return along(spot.point, -1, spot.foot); }
 
   Vertex either_end(const Hotspot &spot)
   {
-    return spot.has_foot && random.uniform() < 0.4 ? spot.foot : spot.point;
+    return spot.has_foot && random.uniform() < foot_chance ? spot.foot : spot.point;
   }
 
   /** A random plane that holds the direction, up to a random tilt of about this size. */
@@ -147,7 +210,7 @@ private:
       return Vertex{random.normal(), random.normal(), network.dimension == 3 ? random.normal() : 0};
     };
     Vertex normal = gaussian();
-    if (dot(direction, direction) > 1e-200)
+    if (dot(direction, direction) > tiny_squared_length)
       normal = along(normal, -dot(normal, direction) / dot(direction, direction), direction);
     normal = unit(along(unit(normal), tilt, gaussian()));
     return {normal, -dot(normal, x)};
@@ -169,7 +232,7 @@ private:
 Columns propose(const GatedNetwork &network, const GatedFit &fit, const Flow &flow, const bool stalled,
                 Random random)
 {
-  const std::size_t count = 80 * (network.dimension - 1);
+  const std::size_t count = hotspots_per_dimension * (network.dimension - 1);
   const std::vector<Hotspot> spots = draw_hotspots(network, fit, count, random.stream(fit.team.rank()));
   Proposer proposer(network, random);
   for (const Hotspot &spot : spots) {

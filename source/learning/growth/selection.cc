@@ -1,5 +1,6 @@
 #include "growth/selection.h"
 
+#include "base/assertion.h"
 #include "growth/gated_variables.h"
 #include "growth/proposals.h"
 #include "optimize/levenberg_marquardt.h"
@@ -10,25 +11,49 @@ namespace lsnn
 {
 namespace
 {
+/**
+ * With n kinks, one more costs price_of_all_kinks / (kink_count_offset + n) of the loss. The price falls,
+ * since each kink of a large network can gain only little, and the offset keeps the first ones affordable.
+ */
+constexpr double price_of_all_kinks = 0.25, kink_count_offset = 20;
+/** A gate brings three heads. The kinks of its level are nearly free, so that curved gates can compete. */
+constexpr double gate_price_in_kinks = 8, level_kink_price_in_kinks = 0.05;
+/** A kink in the values meets more rows than one in a selector, and so makes each step dearer. */
+constexpr double value_kink_price_in_kinks = 2;
+/** Once training has stalled, prices fall to this share, so that something new is tried. */
+constexpr double stalled_price_share = 0.3;
+/** The share of its price that a neuron must be worth to stay. At 1, each round would undo the last. */
+constexpr double kink_refund = 0.3, gate_refund = 0.6;
+/** The linear model is inexact, so the true loss may rise by this many refunds when a kink goes. */
+constexpr double removal_margin = 2;
+/** As in levenberg_marquardt_step(). It keeps nearly dependent columns from gaining by huge weights. */
+constexpr double regression_damping = 0.003;
+/**
+ * A round stops adding once it has this many proposals, plus `growth_share` of the kinks that it began with.
+ */
+constexpr std::size_t least_growth_limit = 3;
+/** Growth is geometric, but slow enough that training places the new neurons before more are chosen. */
+constexpr double growth_share = 0.25;
+/** If no step lowers the loss, new gates enter with this share of their height, for training to adjust. */
+constexpr double fallback_gate_share = 0.1;
+
 /** The share of the loss that a kink must be worth to be added. */
 double kink_price(const GatedNetwork &network)
 {
-  return 0.25 / (20 + static_cast<double>(network.n_kinks()));
+  return price_of_all_kinks / (kink_count_offset + static_cast<double>(network.n_kinks()));
 }
 
 double gate_price(const GatedNetwork &network, const Head &level)
 {
-  return kink_price(network) * (8 + 0.05 * static_cast<double>(level.kinks.size()));
+  return kink_price(network) *
+         (gate_price_in_kinks + level_kink_price_in_kinks * static_cast<double>(level.kinks.size()));
 }
 
-/** What a kink must still be worth to stay. Less than its price, or each round would undo the last. */
-constexpr double kink_refund = 0.3;
-
-/** With the first `n_free` variables free. */
+/** A lightly damped regression, in which the first `n_free` variables are free. */
 StepwiseRegression regress(const QuadraticModel &model, const std::vector<double> &scales,
                            const std::size_t n_free)
 {
-  return {model, damping_terms(scales, 0.003 * model.loss()), n_free};
+  return {model, damping_terms(scales, regression_damping * model.loss()), n_free};
 }
 
 void drop_weightless_kinks(GatedNetwork &network)
@@ -55,6 +80,9 @@ void absorb_straight_kinks(GatedNetwork &network)
   drop_weightless_kinks(network);
 }
 
+/**
+ * Backward elimination: the kink that is missed least goes, for as long as that costs less than its refund.
+ */
 void remove_cheap_kinks(GatedNetwork &network, const GatedFit &fit)
 {
   const GatedVariables variables(network, false);
@@ -81,7 +109,7 @@ void remove_cheap_kinks(GatedNetwork &network, const GatedFit &fit)
     StepwiseRegression without = regression;
     without.hold(variable, value);
     const GatedNetwork smaller = variables.moved(without.step());
-    if (const double new_loss = fit.loss(smaller); new_loss < loss + 2 * price) {
+    if (const double new_loss = fit.loss(smaller); new_loss < loss + removal_margin * price) {
       regression = std::move(without);
       network = smaller;
       loss = new_loss;
@@ -104,6 +132,7 @@ GatedNetwork without_weakest_gate(const GatedNetwork &network, const GatedFit &f
   const QuadraticModel model = fit.linearize(network, variables.columns);
   const StepwiseRegression full = regress(model, variables.scales, model.size());
 
+  LSNN_ASSERT(network.n_gates() > 0, "there is a gate to remove");
   GatedNetwork best = network;
   double least = std::numeric_limits<double>::max();
   for (std::size_t gate = 0; gate < network.n_gates(); ++gate) {
@@ -126,8 +155,9 @@ GatedNetwork without_weakest_gate(const GatedNetwork &network, const GatedFit &f
 
 double refund(const GatedNetwork &larger, const GatedNetwork &smaller)
 {
-  return 0.6 * (gate_price(larger, {}) + kink_price(larger) * (static_cast<double>(larger.n_kinks()) -
-                                                               static_cast<double>(smaller.n_kinks())));
+  return gate_refund *
+         (gate_price(larger, {}) + kink_price(larger) * (static_cast<double>(larger.n_kinks()) -
+                                                         static_cast<double>(smaller.n_kinks())));
 }
 
 void grow(GatedNetwork &network, const GatedFit &fit, const Flow &flow, const Capacity &capacity,
@@ -135,6 +165,7 @@ void grow(GatedNetwork &network, const GatedFit &fit, const Flow &flow, const Ca
 {
   const GatedVariables variables(network, false);
   const Columns proposed = propose(network, fit, flow, stalled, random);
+  LSNN_ASSERT(proposed.new_gates.size() % 2 == 0, "gates are proposed in pairs");
   const std::size_t first_kink = variables.scales.size(), first_gate = first_kink + proposed.changes.size();
 
   Columns columns = variables.columns;
@@ -143,7 +174,8 @@ void grow(GatedNetwork &network, const GatedFit &fit, const Flow &flow, const Ca
   std::vector<double> scales = variables.scales, prices(first_kink);
   for (const Column &kink : proposed.changes) {
     scales.push_back(variables.slope_scale(kink.head));
-    prices.push_back(kink_price(network) * (GatedNetwork::is_selector(kink.head) ? 1 : 2));
+    prices.push_back(kink_price(network) *
+                     (GatedNetwork::is_selector(kink.head) ? 1 : value_kink_price_in_kinks));
   }
   for (const Head &level : proposed.new_gates) {
     scales.push_back(1);
@@ -169,13 +201,14 @@ void grow(GatedNetwork &network, const GatedFit &fit, const Flow &flow, const Ca
     return total;
   };
   std::vector<std::size_t> chosen;
-  while (chosen.size() < 3 + network.n_kinks() * 0.25) {
+  while (chosen.size() < least_growth_limit + network.n_kinks() * growth_share) {
     const std::vector<std::size_t> *best = nullptr;
-    double best_value = model.loss() * (stalled ? 0.3 : 1);
+    double best_value = model.loss() * (stalled ? stalled_price_share : 1);
     for (const std::vector<std::size_t> &choice : choices) {
       const double gain =
           choice.size() == 1 ? regression.gain(choice[0]) : regression.gain(choice[0], choice[1]);
       const double value = gain / (prices[choice[0]] * (choice.size() == 1 ? 1 : 2));
+      // A round adds gates only once: a single one, or a pair.
       if (value > best_value && after(choice).kinks <= capacity.kinks &&
           after(choice).gates <= (used.gates > network.n_gates() ? used.gates : capacity.gates)) {
         best = &choice;
@@ -210,7 +243,7 @@ void grow(GatedNetwork &network, const GatedFit &fit, const Flow &flow, const Ca
     std::tie(result, loss) = std::pair(grown(step), careful);
   if (!(loss < model.loss())) {
     for (std::size_t i = 0; i < step.size(); ++i)
-      step[i] *= i < first_gate ? 0 : 0.1;
+      step[i] *= i < first_gate ? 0 : fallback_gate_share;
     result = grown(step);
   }
   network = std::move(result);

@@ -4,10 +4,25 @@
 #include "growth/flow_lines.h"
 #include "growth/gated_fit.h"
 
-/** Which neurons a network should have. Each has a price, as a share of the loss, that it must be worth. */
+/**
+ * Which neurons a network should have. Each has a price, as a share of the loss L, that it must be worth.
+ * With the planes of the kinks fixed, the residual r is modelled as linear in the weights. A candidate with
+ * the column j then lowers the loss by
+ *
+ *   gain = (j' . r)^2 / |j'|^2,
+ *
+ * up to damping, where j' is the part of j that the present columns do not span. It is added if gain > price
+ * * L. Likewise a neuron is removed if the loss rises by less than a part of its price, its refund.
+ */
 namespace lsnn
 {
-/** Adds the proposals that lower the loss most for their price, once all linear variables have adjusted. */
+/**
+ * Adds the proposals that lower the loss most for their price, within the capacity.
+ *
+ * 1. Propose kinks and gates, and linearise the loss in their weights and the network's own.
+ * 2. Free the proposal with the best ratio of gain to price, and repeat while one is worth its price.
+ * 3. Take the regression's step, or a more careful one if the true loss is then lower.
+ */
 void grow(GatedNetwork &network, const GatedFit &fit, const Flow &flow, const Capacity &capacity,
           bool stalled, Random random);
 

@@ -74,7 +74,11 @@ private:
   static std::size_t vectors_per_block(const std::vector<unsigned int> &hidden_layers)
   {
     const unsigned int neurons = std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U);
-    return neurons > 600 ? 4 : neurons > 150 ? 16 : 32;
+    constexpr unsigned int most_neurons_for_long = 150, most_neurons_for_medium = 600;
+    constexpr std::size_t long_block = 32, medium_block = 16, short_block = 4;
+    return neurons > most_neurons_for_medium ? short_block
+           : neurons > most_neurons_for_long ? medium_block
+                                             : long_block;
   }
 
   static std::vector<std::size_t> all_indices(const Rows &rows)

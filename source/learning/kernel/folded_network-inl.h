@@ -68,6 +68,13 @@ public:
     std::iota(sources.begin(), sources.end(), 0);
   }
 
+  /**
+   * Makes this network equal to the parent within the box. For each layer in turn:
+   *
+   * 1. find_forms() writes the arguments of the parent's neurons in the new basis.
+   * 2. classify() bounds each argument over the box, and finds it on, off or undecided.
+   * 3. keep_undecided() adds the undecided neurons to the basis, and folds those that are on into the output.
+   */
   void fold(const FoldedNetwork &parent, const RowTree::Node &box)
   {
     for (std::size_t d = 0; d <= one; ++d) {
@@ -88,7 +95,7 @@ public:
     }
   }
 
-  /** Must come before children unfold into it. */
+  /** Clears the gradient and transposes the weights. This must come before children unfold into it. */
   void become_parent()
   {
     std::fill_n(output_gradient.begin(), size, T(0));
@@ -189,8 +196,10 @@ private:
     const Panel<T> in = forms(parent, l);
     const std::size_t first = size, n_neurons = parent.layers[l].width;
 
-    // The bounds are widened by the rounding of the sums that they stand for.
-    const auto zero = hn::Zero(tag), rounding = hn::Set(tag, 32 * std::numeric_limits<T>::epsilon());
+    // The bounds are widened by the rounding of the sums that they stand for, in units of epsilon.
+    constexpr int rounding_margin = 32;
+    const auto zero = hn::Zero(tag),
+               rounding = hn::Set(tag, rounding_margin * std::numeric_limits<T>::epsilon());
     std::size_t n_on = 0, n_undecided = 0;
     for (std::size_t j = 0; j < n_neurons; j += lanes<T>) {
       auto middle = zero, radius = zero;

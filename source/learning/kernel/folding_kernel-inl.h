@@ -114,7 +114,8 @@ private:
   {
     double loss = 0;
     for (std::size_t block = node.first_block; block < node.end_block; ++block) {
-      // No derivative by a coordinate is needed, so the first two rows hold the output and that by it.
+      // No derivative by a coordinate is needed, so those two rows of `derivatives` are reused. Row 1 holds
+      // the output, and row 0 the loss's derivative by the output.
       forward(network, blocks.points(block).data);
       loss += blocks.loss(block, &derivatives[columns], &derivatives[0]);
       if (block == node.first_block)

@@ -44,22 +44,29 @@ std::unique_ptr<Kernel> make_kernel(const KernelKind kind, const Rows &rows,
 
 KernelKind faster_kernel(const Rows &rows, const std::vector<unsigned int> &hidden_layers)
 {
-  // In multiply-adds for a block of rows. The constants are fitted to benchmarks/kernels.cc.
+  // Costs are in multiply-adds for a block of rows. The constants are fitted to benchmarks/kernels.cc.
+  // A neuron costs its inputs and an overhead, and each multiply-add is dearer in the folding kernel.
+  constexpr double dense_overhead = 10, folding_overhead = 4, folding_penalty = 2.2;
+  // A break meets about (rows_per_leaf / rows)^(1/d) of the tree's leaves. Each layer loosens the interval
+  // bounds, and so raises that share by a factor.
+  constexpr double rows_per_leaf = 64, loosening_per_layer = 1.8;
+  // A layer's weights are padded to whole vectors, by up to this many numbers.
+  constexpr double table_padding = 16;
+
   double dense = 0, folding = 0, table = 0;
-  // A break meets a leaf of the tree about this often, and each layer loosens the bounds.
-  double share = std::pow(64 / (static_cast<double>(rows.size()) + 1), 1. / rows.dimension);
+  double share = std::pow(rows_per_leaf / (static_cast<double>(rows.size()) + 1), 1. / rows.dimension);
   double n_inputs = rows.dimension, n_basis = rows.dimension + 1, n_earlier = n_basis;
   for (const double width : hidden_layers) {
     const double undecided = std::min(share, 1.) * width;
-    dense += width * (n_inputs + 10);
-    folding += 2.2 * undecided * (n_basis + 4);
-    table += (width + 16) * n_earlier;
+    dense += width * (n_inputs + dense_overhead);
+    folding += folding_penalty * undecided * (n_basis + folding_overhead);
+    table += (width + table_padding) * n_earlier;
     n_inputs = width;
     n_basis += undecided;
     n_earlier += width;
-    share *= 1.8;
+    share *= loosening_per_layer;
   }
-  // Each level of the tree has room for weights between any two layers.
+  // Each level of the tree has room for weights between any two layers, which limits their number.
   constexpr double largest_table = 2e6;
   return folding < dense && table < largest_table ? KernelKind::folding : KernelKind::dense;
 }

@@ -8,7 +8,14 @@
 
 namespace lsnn
 {
-/** The sum of squared residuals of fixed rows, and its gradient, for networks of one shape. */
+/**
+ * The loss of fixed rows, and its gradient by the weights and biases p of a network v of one shape:
+ *
+ *   L = sum of r^2,   r = a v(x) - b v(y) - c,   dL/dp = sum of 2 r (a dv(x)/dp - b dv(y)/dp).
+ *
+ * For each block of rows, a kernel evaluates v at both ends, forms r, and propagates 2 r a and -2 r b back
+ * through the layers.
+ */
 class Kernel
 {
 public:

@@ -1,5 +1,7 @@
 #include "kernel/row_tree.h"
 
+#include "base/assertion.h"
+
 #include <cmath>
 #include <numeric>
 
@@ -8,6 +10,7 @@ namespace lsnn
 RowTree::RowTree(const Rows &rows, const std::size_t block_size)
     : order(rows.size()), dimension(rows.dimension), block_size(block_size)
 {
+  LSNN_ASSERT(block_size > 0 && dimension <= 3, "blocks hold rows of at most three dimensions");
   std::iota(order.begin(), order.end(), 0);
   nodes.push_back({0, (rows.size() + block_size - 1) / block_size});
   if (!order.empty())
@@ -84,10 +87,11 @@ void RowTree::split(const Rows &rows, const std::size_t first_block, const std::
     }
   }
   // The slight tilt keeps each side's share of a grid plane together.
+  constexpr double second_tilt = 1e-5, third_tilt = 1e-10;
   const std::size_t second = (axis + 1) % dimension, third = (axis + 2) % dimension;
   const auto height = [&](const std::size_t i) {
     const double *const x = &rows.x[i * dimension];
-    return x[axis] + 1e-5 * x[second] + 1e-10 * x[third];
+    return x[axis] + second_tilt * x[second] + third_tilt * x[third];
   };
   std::nth_element(start_of(first_block), start_of(middle), start_of(end_block),
                    [&](const std::size_t i, const std::size_t j) { return height(i) < height(j); });
@@ -95,13 +99,15 @@ void RowTree::split(const Rows &rows, const std::size_t first_block, const std::
   split(rows, middle, end_block, blocks_per_child);
 }
 
-/** By Givens rotations. Unlike a Gram matrix, they keep the digits of a tiny loss. */
+/** Updates R by Givens rotations. Unlike a Gram matrix, they keep the digits of a tiny loss. */
 void RowTree::include_row(Node &node, std::array<double, 5> row) const
 {
+  // The squares of shorter lengths come close to underflow, which would spoil the rotation.
+  constexpr double least_length = 1e-150;
   for (std::size_t k = 0; k < dimension + 2; ++k) {
     std::array<double, 5> &pivot = node.factor[k];
     const double length = std::sqrt(pivot[k] * pivot[k] + row[k] * row[k]);
-    if (length < 1e-150)
+    if (length < least_length)
       continue;
     const double cosine = pivot[k] / length, sine = row[k] / length;
     for (std::size_t j = k; j < dimension + 2; ++j) {

@@ -4,7 +4,13 @@
 
 namespace lsnn
 {
-/** Rows sorted into nested boxes. Every leaf but the last has one full block of them. */
+/**
+ * Rows sorted into nested boxes. Every leaf but the last has one full block of them.
+ *
+ * For an affine function with the coefficients w, a node's rows have the residuals M (w, -1), where M has
+ * the row (a x - b y, a - b, c) for each. With M = Q R, their loss is |R (w, -1)|^2. So the small triangle R
+ * stands for all of them in a box where no neuron breaks.
+ */
 class RowTree
 {
 public:

@@ -130,7 +130,10 @@ Layer BlockLayers::first_layer() const
   return first.layer;
 }
 
-/** Reads the third layer of the block before this one. */
+/**
+ * The neuron that gives by how much the block before this one exceeds the maximum so far. It reads that
+ * block's third layer, and serves max(m, v) = m + relu(v - m).
+ */
 std::vector<double> BlockLayers::gain_row(const std::size_t piece) const
 {
   std::vector<double> row(dimension);
@@ -255,7 +258,9 @@ std::optional<BlockLayers> BlockLayers::recognise(const std::vector<Layer> &laye
   if (!are_equal({blocks.first_layer()}, layers.data()) || !are_equal(blocks.last_layers(), &last) ||
       blocks.steepness < 0)
     return std::nullopt;
-  blocks.reach = top > 0 ? 1.01 * top / blocks.steepness : 0;
+  // A block has fallen to the least value at the distance top / steepness. The factor allows for rounding.
+  constexpr double reach_margin = 1.01;
+  blocks.reach = top > 0 ? reach_margin * top / blocks.steepness : 0;
   blocks.tree = BoxTree(boxes);
   return blocks;
 }

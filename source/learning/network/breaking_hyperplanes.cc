@@ -46,8 +46,13 @@ public:
 private:
   bool gives_up()
   {
-    result.complete = result.complete && result.pieces.size() < most_pieces && ++regions < 20 * most_pieces &&
-                      (regions % 256 > 0 || !deadline.has_passed());
+    // Many regions yield no piece, so they need a limit of their own.
+    constexpr std::size_t regions_per_piece = 20;
+    // Reading the clock in every region would slow the search.
+    constexpr std::size_t regions_per_clock_reading = 256;
+    result.complete = result.complete && result.pieces.size() < most_pieces &&
+                      ++regions < regions_per_piece * most_pieces &&
+                      (regions % regions_per_clock_reading > 0 || !deadline.has_passed());
     return !result.complete;
   }
 

@@ -20,7 +20,14 @@ struct BreakingHyperplanes {
   bool complete = true;
 };
 
-/** The exact breaking hyperplanes of every hidden layer within convex cells. */
+/**
+ * The exact breaking hyperplanes of every hidden layer within convex cells. A neuron's argument is affine
+ * wherever no earlier neuron breaks, so its zero set there is the section of a polytope by a plane.
+ *
+ * 1. split_by_layer() cuts a cell along the breaks of all earlier layers but the last.
+ * 2. follow_neuron() cuts on along the breaks of one neuron's inputs, where bounds allow it a zero.
+ * 3. emit() records the section of each region that is left.
+ */
 BreakingHyperplanes find_breaking_hyperplanes(const Network &network, const std::vector<Polytope> &cells,
                                               std::size_t most_pieces, const Deadline &deadline = Deadline());
 } // namespace lsnn

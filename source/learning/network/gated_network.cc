@@ -1,5 +1,7 @@
 #include "network/gated_network.h"
 
+#include "base/assertion.h"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -10,12 +12,15 @@ namespace
 {
 /** relu(x + shift) passes a coordinate on, and breaks outside the domain. */
 constexpr double coordinate_shift = 2;
+/** Bounds hold on a box of this half width, so that they also cover points a little outside the frame. */
+constexpr double bounded_half_width = 1.5;
 
-/** An upper bound of |function| on a box somewhat larger than [-1,1]^d. */
+/** An upper bound of |function| on that box. */
 double bound(const AffineFunction &function)
 {
   return std::abs(function.offset) +
-         1.5 * (std::abs(function.slope[0]) + std::abs(function.slope[1]) + std::abs(function.slope[2]));
+         bounded_half_width *
+             (std::abs(function.slope[0]) + std::abs(function.slope[1]) + std::abs(function.slope[2]));
 }
 
 /** A second-layer neuron's argument: weights for all first-layer neurons, then the bias. */
@@ -23,6 +28,7 @@ using Row = std::vector<double>;
 
 Row combine(const Row &a, const double factor, const Row &b)
 {
+  LSNN_ASSERT(a.size() == b.size(), "both rows read the same layer");
   Row sum = a;
   for (std::size_t k = 0; k < sum.size(); ++k)
     sum[k] += factor * b[k];
@@ -162,12 +168,14 @@ void GatedNetwork::add_gate(Head level, const double height)
 
 void GatedNetwork::remove_gate(const std::size_t gate)
 {
+  LSNN_ASSERT(gate < n_gates(), "the gate exists");
   heads.erase(heads.begin() + index(gate, selector), heads.begin() + index(gate + 1, selector));
 }
 
 Network GatedNetwork::to_plain(const std::vector<unsigned int> &widths,
                                const std::optional<Bounds> &bounds) const
 {
+  LSNN_ASSERT(heads.size() % 3 == 1, "a network has a base, and three heads for each gate");
   const auto width = [&](const std::size_t layer) { return layer < widths.size() ? widths[layer] : 0; };
   std::vector<Row> first(dimension, Row(dimension + 1));
   for (unsigned int d = 0; d < dimension; ++d) {

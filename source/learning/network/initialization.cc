@@ -11,9 +11,11 @@ namespace
 std::vector<double> random_activations(const unsigned int dimension, const std::vector<Layer> &layers,
                                        Random &random)
 {
+  // The point keeps clear of the frame's faces, so that a break through it cuts off more than a sliver.
+  constexpr double reach = 0.8;
   std::vector<double> values(dimension);
   for (double &value : values)
-    value = random.uniform(-0.8, 0.8);
+    value = random.uniform(-reach, reach);
   for (const Layer &layer : layers) {
     std::vector<double> next(layer.n_outputs());
     for (std::size_t j = 0; j < next.size(); ++j)

@@ -24,7 +24,7 @@ constexpr std::size_t batch = 16;
 using Lanes = std::array<double, batch>;
 using Activations = std::vector<std::vector<Lanes>>;
 
-/** The weights' strides tell them from their transpose. */
+/** Multiplies the inputs by a matrix of weights. With its strides swapped, that is the transpose. */
 LSNN_VECTORISED void multiply(const double *const weights, const std::size_t row_stride,
                               const std::size_t column_stride, const std::vector<Lanes> &inputs,
                               std::vector<Lanes> &outputs)

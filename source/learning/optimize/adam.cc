@@ -1,5 +1,7 @@
 #include "optimize/adam.h"
 
+#include "base/assertion.h"
+
 #include <cmath>
 
 namespace lsnn
@@ -11,6 +13,7 @@ void Adam::step(std::vector<double> &parameters, const std::vector<double> &grad
   // The moments of a dead neuron would decay into subnormal numbers, which are a hundred times slower.
   constexpr double negligible = 1e-200;
 
+  LSNN_ASSERT(gradient.size() == parameters.size(), "the gradient has an entry for each parameter");
   ++steps;
   const double root = std::sqrt(1 - std::pow(beta2, steps));
   const double rate = learning_rate * root / (1 - std::pow(beta1, steps));

@@ -1,5 +1,6 @@
 #include "optimize/quadratic_model.h"
 
+#include "base/assertion.h"
 #include "kernel/lapack.h"
 
 #include <algorithm>
@@ -11,15 +12,18 @@ namespace
 {
 /** Keeps columns that depend on each other above the rounding of their products. */
 constexpr double relative_ridge = 1e-11;
+/** Gives a column of zeros a positive pivot even without damping, so that its step is 0. */
+constexpr double absolute_ridge = 1e-200;
 
 double damped(const double diagonal, const double damping)
 {
-  return diagonal * (1 + relative_ridge) + damping + 1e-200;
+  return diagonal * (1 + relative_ridge) + damping + absolute_ridge;
 }
 } // namespace
 
 std::optional<std::vector<double>> QuadraticModel::minimizer(const std::vector<double> &damping) const
 {
+  LSNN_ASSERT(damping.size() == n, "each variable has a damping term");
   std::vector<double> matrix(n * n), step(n);
   for (std::size_t i = 0; i < n; ++i) {
     std::copy_n(&products[i * (i + 1) / 2], i, &matrix[i * n]);
@@ -38,6 +42,7 @@ StepwiseRegression::StepwiseRegression(const QuadraticModel &model, const std::v
                                        const std::size_t n_free)
     : n(model.size()), matrix((n + 1) * (n + 1)), held(n, 0.)
 {
+  LSNN_ASSERT(damping.size() == n && n_free <= n, "the damping and the free variables are the model's");
   const auto load = [&] {
     for (std::size_t i = 0; i <= n; ++i)
       for (std::size_t j = 0; j <= n; ++j)
@@ -73,7 +78,6 @@ bool StepwiseRegression::try_block_sweep(const std::size_t count)
   return true;
 }
 
-// For the free set F, the matrix holds -inverse(H_FF), and the last column holds minus the optimal values.
 void StepwiseRegression::sweep(const std::size_t k)
 {
   const std::vector<double> pivot_row(&matrix[k * (n + 1)], &matrix[k * (n + 1)] + n + 1);

@@ -31,7 +31,15 @@ private:
 
 /**
  * Stepwise regression on a damped QuadraticModel, by the sweep operator. Each variable is either free, and
- * then optimal, or held; every question costs O(1), and every change O(n^2).
+ * then optimal, or held at a value. Let M be [J r]^T [J r] with the damping on its diagonal, F the free
+ * variables, and H the held ones and the residual. The class stores
+ *
+ *   [ -inverse(M_FF)        inverse(M_FF) M_FH             ]
+ *   [ M_HF inverse(M_FF)    M_HH - M_HF inverse(M_FF) M_FH ].
+ *
+ * Its last entry is the least loss, and its last column holds minus the free variables' optimal values. A
+ * sweep is one Gauss-Jordan step, which moves a variable between F and H. So every question costs O(1), and
+ * every change O(n^2).
  */
 class StepwiseRegression
 {
@@ -41,7 +49,9 @@ public:
 
   /** By how much freeing a held variable would lower the loss. */
   double gain(std::size_t i) const;
+  /** The same for freeing both. */
   double gain(std::size_t i, std::size_t j) const;
+  /** Frees a held variable, unless rounding has left it no positive pivot. */
   void release(std::size_t i);
 
   /** By how much holding a free variable at this value would raise the loss. */
