@@ -1,5 +1,7 @@
 #include "blocks/block.h"
 
+#include "base/assertion.h"
+
 #include <iterator>
 
 namespace lsnn
@@ -13,6 +15,7 @@ void restrict_to_half(AffineFunction &function, const unsigned int axis, const b
   function.offset += upper ? function.slope[axis] : -function.slope[axis];
 }
 
+/** The most that the function differs from its offset on $[-1,1]^d$. */
 double reach_of(const AffineFunction &function)
 {
   return std::abs(function.slope[0]) + std::abs(function.slope[1]) + std::abs(function.slope[2]);
@@ -75,8 +78,10 @@ void Block::add_landmark(const Vertex &x)
 
 Random Block::stream_of(Random random) const
 {
+  // So many binary places tell apart the centres of even the smallest blocks.
+  constexpr int key_bits = 40;
   for (const double coordinate : box.center())
-    random = random.stream(static_cast<std::uint64_t>(std::ldexp(coordinate + 1, 40)));
+    random = random.stream(static_cast<std::uint64_t>(std::ldexp(coordinate + 1, key_bits)));
   return random;
 }
 
@@ -110,6 +115,7 @@ void Block::clamp_to(const Bounds &bounds)
 
 Block Block::half(const unsigned int axis, const bool upper) const
 {
+  LSNN_ASSERT(axis < network.dimension, "a block is halved along one of its own axes");
   Block result = *this;
   result.box = upper ? box.halves(axis).second : box.halves(axis).first;
   for (Head &head : result.network.heads)

@@ -9,10 +9,12 @@ namespace lsnn
 /** A box of the frame with a small network of its own. */
 struct Block {
   Box box;
-  /** Of local coordinates, in which the box is $[-1,1]^d$. Its values 0 and 1 stand for the ends of `range`.
+  /**
+   * The network reads local coordinates, in which the box is $[-1,1]^d$. The block's value is `range.lower +
+   * (range.upper - range.lower) * clamp(network, 0, 1)`.
    */
   GatedNetwork network;
-  /** Of the right-hand sides that it was fitted to. No value of the block lies outside. */
+  /** The range of the right-hand sides that the block was fitted to. None of its values lies outside. */
   Bounds range{0, 0};
 
   /** The integral of the squared residual over the box, as its last sample showed it. */
@@ -30,7 +32,7 @@ struct Block {
    */
   std::vector<Vertex> landmarks;
 
-  /** The oldest make room. */
+  /** Adds a landmark, and drops the oldest if the list is full. */
   void add_landmark(const Vertex &x);
   /** Random numbers that depend on the box, and not on the block's place in a list or on the rank that has
    * it. */

@@ -1,18 +1,33 @@
 #include "blocks/block_fit.h"
 
+#include "base/assertion.h"
 #include "blocks/block_loss.h"
 #include "blocks/block_tree.h"
 #include "blocks/kink_fit.h"
 #include "blocks/sheets.h"
 
+// The fit of one block minimises the mean over its box of (v(x) - r(x))^2, where v is the block's network and
+// r = A v(y) + S is the right-hand side of the row at x. The foot y lies in a finished block, so r is known
+// and this is a regression. The "goal" is the mean square that is good enough.
+//
+// 1. keep_shape() tries the former network, first as it is and then with new linear variables.
+// 2. attempt() fits a sheet to each jump, makes a gate of it, and fits the values on either side.
+// 3. While the goal is missed, the sample is extended and attempt() runs again with more kinks. Once it is
+//    met, corners_hold() checks the fit on new lines.
+// 4. If the layers are smooth, an attempt without gates competes.
+// 5. finish() chooses an axis for halving a block that still misses the goal.
+
 namespace lsnn
 {
 namespace
 {
-/** For the values and for each selector: on the first lines, and on all. A fit costs the cube of these. */
+/**
+ * The most kinks of the values and of each selector, on the first lines and on the extended sample. The cost
+ * of a fit grows with the cube of their number.
+ */
 constexpr std::size_t few_kinks = 2, many_kinks = 12;
 
-/** Of the corners of a fit that seems good. */
+/** A fit that meets the goal but fails at its corners is checked at most this often. */
 constexpr int most_corner_checks = 4;
 
 struct Attempt {
@@ -23,7 +38,7 @@ struct Attempt {
   bool is_hopeless = false;
 };
 
-/** With the sheet's typical height, so that find_gaps() knows its direction. */
+/** Adds a sheet's gate. It starts with the sheet's typical height, which tells find_gaps() its direction. */
 void add_gate(const Sheet &sheet, const unsigned int axis, Block &block)
 {
   Head level = sheet.graph;
@@ -61,7 +76,9 @@ GatedNetwork kinks_along(const std::vector<Sheet> &sheets, const unsigned int ax
   for (const Sheet &sheet : sheets) {
     Vertex normal = along({}, -1, sheet.graph.gradient(sheet.middle)), point = sheet.middle;
     normal[axis] = 1;
-    for (const double offset : {-1.1, -0.6, -0.35, 0.35, 0.6, 1.1}) {
+    // In widths of the layer, from its middle. The kinks lie around the two bends of its profile.
+    constexpr std::array<double, 6> kink_offsets{-1.1, -0.6, -0.35, 0.35, 0.6, 1.1};
+    for (const double offset : kink_offsets) {
       point[axis] = sheet.graph(sheet.middle) + offset * sheet.width;
       network.heads[0].kinks.push_back({{unit(normal), -dot(unit(normal), point)}, 0});
     }
@@ -84,22 +101,26 @@ public:
       return finish({former, {}, {}});
     const auto [value_kinks, selector_kinks] = count_kinks(former.network);
     // Few lines give a rough loss, so they decide only with a margin.
-    if (const auto kept = keep_shape(0.8 * sample.goal()))
+    // The margin is a share of the goal.
+    constexpr double first_lines_margin = 0.8;
+    if (const auto kept = keep_shape(first_lines_margin * sample.goal()))
       return finish(*kept);
     if (sample.extend(value_kinks > few_kinks, selector_kinks > few_kinks))
       if (const auto kept = keep_shape(sample.goal()))
         return finish(*kept);
 
+    // The values, or the jumps, get more lines if their loss alone exceeds the goal over this divisor.
+    constexpr int values_divisor = 4, jumps_divisor = 2;
     Attempt best = attempt(former.network, true);
     for (int checks = 0; checks < most_corner_checks;) {
       if (best.loss.total() <= sample.goal()) {
         if (corners_hold(best))
           break;
         ++checks;
-      } else if (const bool values_fail = best.loss.values > sample.goal() / 4;
+      } else if (const bool values_fail = best.loss.values > sample.goal() / values_divisor;
                  is_out_of_reach(best) ||
                  !sample.extend(values_fail && !best.is_hopeless,
-                                values_fail || best.loss.misplaced > sample.goal() / 2))
+                                values_fail || best.loss.misplaced > sample.goal() / jumps_divisor))
         break;
       if (checks < most_corner_checks)
         best = attempt(best.block.network, true);
@@ -142,7 +163,9 @@ private:
     KinkProblem problem = value_problem(kept.block);
     problem.changes_kinks = false;
     problem.most_kinks = 2 * many_kinks;
-    problem.goal = goal / 4 / std::pow(range.width(), 2);
+    // The solve aims below the goal, which also has to cover the loss of the ramps.
+    constexpr int goal_divisor = 4;
+    problem.goal = goal / goal_divisor / std::pow(range.width(), 2);
     fit_values(problem, former.network, kept);
     return kept.loss.total() <= goal ? std::optional(kept) : std::nullopt;
   }
@@ -150,8 +173,10 @@ private:
   /** Measures again, with lines through the corners of the jumps. */
   bool corners_hold(Attempt &fitted)
   {
+    // These random streams lie beyond those of the fits, which are numbered by `steps`.
+    constexpr int first_corner_stream = 1000;
     const std::vector<Vertex> corners =
-        corners_of(fitted.sheets, sample.around_jumps(), random.stream(1000 + steps));
+        corners_of(fitted.sheets, sample.around_jumps(), random.stream(first_corner_stream + steps));
     if (corners.empty())
       return true;
     sample.probe_through(corners);
@@ -164,7 +189,9 @@ private:
   bool keeps_range() const
   {
     const Range range = sample.range();
-    const double room = 0.002 * task.spread;
+    // A sample seldom hits the extremes, so the range may be wider by this share of the solution's spread.
+    constexpr double range_slack = 0.002;
+    const double room = range_slack * task.spread;
     return former.range.lower >= std::max(range.least - room, std::min(range.least, 0.)) &&
            former.range.upper <= range.greatest + room;
   }
@@ -172,8 +199,10 @@ private:
   /** Whether too many jumps, or a jump that is no graph, make more lines a waste. */
   bool is_out_of_reach(const Attempt &first) const
   {
+    // More kinks are not expected to remove a loss of so many times the goal.
+    constexpr int unreachable_goals = 100;
     return task.may_split && first.is_hopeless &&
-           (first.sheets.empty() || first.loss.misplaced > 100 * sample.goal());
+           (first.sheets.empty() || first.loss.misplaced > unreachable_goals * sample.goal());
   }
 
   bool has_smooth_layers() const
@@ -182,7 +211,9 @@ private:
     for (const ProbeLine &line : sample.lines())
       for (const Crossing &crossing : line.crossings)
         misfit += line.weight / 2 * crossing.misfit;
-    return misfit > sample.goal() / 8;
+    // Layers count as smooth if straight ramps would use up the goal over this divisor.
+    constexpr int misfit_divisor = 8;
+    return misfit > sample.goal() / misfit_divisor;
   }
 
   Attempt attempt(const GatedNetwork &start, const bool with_gates)
@@ -205,10 +236,15 @@ private:
       add_gate(sheet, sample.jump_axis(), result.block);
       misplaced += sheet.loss;
     }
-    result.is_hopeless = result.is_hopeless || misplaced > 1.5 * sample.goal();
+    // The loss of the sheets is an estimate, so it rules the attempt out only at this multiple of the goal.
+    constexpr double hopeless_goals = 1.5;
+    result.is_hopeless = result.is_hopeless || misplaced > hopeless_goals * sample.goal();
 
     KinkProblem problem = value_problem(result.block);
-    problem.goal = std::max(sample.goal() - misplaced, sample.goal() / 4) / std::pow(range.width(), 2);
+    // The values get what the jumps leave of the goal, but at least the goal over this divisor.
+    constexpr int least_goal_divisor = 4;
+    problem.goal =
+        std::max(sample.goal() - misplaced, sample.goal() / least_goal_divisor) / std::pow(range.width(), 2);
     problem.most_kinks = result.is_hopeless && task.may_split ? 0
                          : sample.has_many_values()           ? many_kinks
                                                               : few_kinks;
@@ -239,8 +275,11 @@ private:
       for (const Probe &probe : line.probes) {
         const Vertex x = line.at(probe.t);
         const double weight = line.weight / 2 * probe.length;
+        // Bisection leaves many probes of tiny weight. Those that cannot add this share of the goal are
+        // skipped.
+        constexpr double negligible_share = 1e-4;
         if (is_in_gap(gaps, probe.t) ||
-            (weight * width * width < 1e-4 * sample.goal() && !line.crossings.empty()))
+            (weight * width * width < negligible_share * sample.goal() && !line.crossings.empty()))
           continue;
         for (std::size_t g = 0; g < n_gates; ++g)
           above[g] = head(g, GatedNetwork::selector)(x) > 0 ? 1 : 0;
@@ -261,7 +300,7 @@ private:
     return problem;
   }
 
-  /** Otherwise the sheets' order says nothing. */
+  /** Whether some line crosses both sheets. If none does, their order says nothing. */
   bool has_both_sheets() const
   {
     return std::any_of(sample.lines().begin(), sample.lines().end(), [&](const ProbeLine &line) {
@@ -276,12 +315,15 @@ private:
     std::vector<Vertex> normals{{1, 0, 0}, {0, 1, 0}};
     if (dimension == 3)
       normals.push_back({0, 0, 1});
-    for (int k = 0; k < 4 && norm(flow) > 0; ++k) {
+    // Proposals draw evenly from the list, so these counts set how often each kind of normal is tried.
+    constexpr int n_flow_normals = 4, n_feature_normals = 8;
+    for (int k = 0; k < n_flow_normals && norm(flow) > 0; ++k) {
       const auto [u, v] = perpendiculars(unit(flow));
-      normals.push_back(
-          dimension == 2 ? u : along(along({}, std::cos(k * M_PI / 4), u), std::sin(k * M_PI / 4), v));
+      normals.push_back(dimension == 2 ? u
+                                       : along(along({}, std::cos(k * M_PI / n_flow_normals), u),
+                                               std::sin(k * M_PI / n_flow_normals), v));
     }
-    for (std::size_t k = 0; k < 8 && !sample.feature_normals().empty(); ++k)
+    for (std::size_t k = 0; k < n_feature_normals && !sample.feature_normals().empty(); ++k)
       normals.push_back(sample.feature_normals()[k % sample.feature_normals().size()]);
     return normals;
   }
@@ -295,6 +337,8 @@ private:
       return;
     }
     const std::size_t n_gates = network.n_gates();
+    LSNN_ASSERT(problem.masks.size() == 1 + 2 * n_gates,
+                "there is a mask for the base and for each side of each gate");
     const auto head_of = [n_gates](const std::size_t h) {
       return h == 0 ? 0
                     : GatedNetwork::index((h - 1) % n_gates,
@@ -311,10 +355,12 @@ private:
       network.heads[head_of(h)] = fit.heads[h];
     gated.loss = measure_loss(gated.block, sample.lines());
     const double expected = fit.loss * std::pow(gated.block.range.upper - gated.block.range.lower, 2);
-    gated.loss.values = std::clamp(expected, gated.loss.values, 2 * gated.loss.values);
+    // The prediction is rough on few points, so it may raise the measured loss by this factor at most.
+    constexpr int largest_inflation = 2;
+    gated.loss.values = std::clamp(expected, gated.loss.values, largest_inflation * gated.loss.values);
   }
 
-  /** Along which a misplaced jump bends most, or else the roughest. */
+  /** The axis along which a misplaced jump bends most, or else that along which the values are roughest. */
   std::optional<unsigned int> split_axis(const Attempt &best) const
   {
     Vertex scores{};
@@ -327,9 +373,12 @@ private:
       scores = roughness_of(sample.lines());
     // A side that is very long for no clear reason is halved too.
     const Vertex side = former.box.sides();
-    const double floor = 1e-300 + 0.05 * norm(scores);
+    // Each axis scores at least this share of the scores' norm, and is weighted by this power of its side.
+    constexpr double floor_share = 0.05, side_exponent = 0.2;
+    const double floor = 1e-300 + floor_share * norm(scores);
     for (unsigned int d = 0; d < dimension; ++d)
-      scores[d] = side[d] < 2 * BlockTree::shortest_side ? 0 : (scores[d] + floor) * std::pow(side[d], 0.2);
+      scores[d] =
+          side[d] < 2 * BlockTree::shortest_side ? 0 : (scores[d] + floor) * std::pow(side[d], side_exponent);
     if (*std::max_element(scores.begin(), scores.end()) == 0)
       return std::nullopt;
     return std::max_element(scores.begin(), scores.end()) - scores.begin();
@@ -347,23 +396,29 @@ private:
     return fit;
   }
 
-  /** In each half, and in the middle of a stretch of such values if there is one. */
+  /** Leaves landmarks at the least and the greatest value in each half of the box, for later samples. */
   void mark_extremes(Block &block, const unsigned int axis) const
   {
     const Range range = sample.range();
-    if (range.width() * range.width() <= 16 * sample.goal())
+    // A range whose square is below so many goals is too narrow to hold a jump that matters.
+    constexpr int jump_square_in_goals = 16;
+    if (range.width() * range.width() <= jump_square_in_goals * sample.goal())
       return;
+    // A probe scores 1 at the extreme and 0 at the other end of the range. Its length, in local coordinates,
+    // only breaks ties.
+    constexpr int tie_break_length = 1000;
+    constexpr double least_score = 0.5;
     for (const double half : {-1, 1})
       for (const double extreme : {range.least, range.greatest}) {
         double best = 0;
         Vertex place{};
         for (const ProbeLine &line : sample.lines())
           for (const Probe &probe : line.probes)
-            if (const double score =
-                    (1 - std::abs(probe.value - extreme) / range.width()) * (1 + probe.length / 1000);
+            if (const double score = (1 - std::abs(probe.value - extreme) / range.width()) *
+                                     (1 + probe.length / tie_break_length);
                 score > best && line.at(probe.t)[axis] * half > 0)
               std::tie(best, place) = std::pair(score, line.at(probe.t));
-        if (best > 0.5)
+        if (best > least_score)
           block.add_landmark(block.to_frame(place));
       }
   }

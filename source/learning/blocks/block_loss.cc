@@ -1,10 +1,18 @@
 #include "blocks/block_loss.h"
 
+// A block's loss is the mean of (v - r)^2 over its box, for its network v and the right-hand sides r. It is
+// estimated as a weighted sum of integrals along lines, each of which has the length 2 in local coordinates.
+//
+// 1. find_gaps() pairs each jump on a line with the nearest ramp of the same direction, and integrates their
+//    difference in closed form.
+// 2. spikes_on() adds the network's own thin spikes.
+// 3. The probes outside the gaps integrate the rest.
+
 namespace lsnn
 {
 namespace
 {
-/** A ramp that is further from a crossing stands for something else. */
+/** In local coordinates. A ramp that is further than this from a crossing belongs to another jump. */
 constexpr double widest_gap = 0.15;
 
 /** The integral of the squared difference of two ramps of height 1, within about a tenth. */
@@ -29,7 +37,9 @@ std::vector<double> breaks_on(const GatedNetwork &network, const ProbeLine &line
       continue;
     }
     double t = (line.span.first + line.span.last) / 2;
-    for (int step = 0; step < (head.kinks.empty() ? 1 : 4) && std::isfinite(t); ++step)
+    // Newton's method finds the selector's zero. It is exact once it has reached the right linear piece.
+    constexpr int newton_steps = 4;
+    for (int step = 0; step < (head.kinks.empty() ? 1 : newton_steps) && std::isfinite(t); ++step)
       t -= head(line.at(t)) / head.gradient(line.at(t))[line.axis];
     breaks.push_back(t);
   }
@@ -49,17 +59,20 @@ double spikes_on(const Block &block, const ProbeLine &line, const std::vector<Ga
 {
   const std::vector<double> breaks = breaks_on(block.network, line);
   double sum = 0;
+  // A spike is narrower than the probes' distance over the first divisor, so that they may miss it, and
+  // higher than the block's range over the second, so that it is more than curvature.
+  constexpr int spike_divisor = 4, height_divisor = 8;
   auto next = line.probes.begin();
   for (std::size_t k = 0; k + 1 < breaks.size(); ++k) {
     const double width = breaks[k + 1] - breaks[k], t = breaks[k] + width / 2;
     next = std::find_if(next, line.probes.end(), [t](const Probe &probe) { return probe.t >= t; });
     const Probe &left = *(next - 1), &right = *next;
-    if (width > (right.t - left.t) / 4 || is_in_gap(gaps, t))
+    if (width > (right.t - left.t) / spike_divisor || is_in_gap(gaps, t))
       continue;
     const double value = block.at_local(line.at(t));
     const double beyond =
         std::max(value - std::max(left.value, right.value), std::min(left.value, right.value) - value);
-    sum += beyond > (block.range.upper - block.range.lower) / 8 ? width * beyond * beyond : 0;
+    sum += beyond > (block.range.upper - block.range.lower) / height_divisor ? width * beyond * beyond : 0;
   }
   return sum;
 }
@@ -68,6 +81,8 @@ double spikes_on(const Block &block, const ProbeLine &line, const std::vector<Ga
 std::vector<Gap> find_gaps(const Block &block, const ProbeLine &line)
 {
   const GatedNetwork &network = block.network;
+  // A ramp reaches half a width from its middle. The gap reaches further, to take in rounded flanks.
+  constexpr double margin_in_widths = 0.75;
   std::vector<Gap> gaps;
   for (const Crossing &crossing : line.crossings) {
     const Vertex x = line.at(crossing.t);
@@ -82,7 +97,7 @@ std::vector<Gap> find_gaps(const Block &block, const ProbeLine &line)
       if (std::abs(step) < std::abs(offset) && height * rate * crossing.height > 0)
         std::tie(offset, width) = std::pair(step, std::abs(height / rate));
     }
-    if (const double margin = 0.75 * std::max(width, crossing.width);
+    if (const double margin = margin_in_widths * std::max(width, crossing.width);
         std::abs(offset) < widest_gap && margin < widest_gap)
       gaps.push_back(
           {{crossing.t + std::min(offset, 0.) - margin, crossing.t + std::max(offset, 0.) + margin},

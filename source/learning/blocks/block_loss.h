@@ -23,7 +23,7 @@ struct Gap {
   double misplaced, misshapen;
 };
 
-/** For the crossings that are near a ramp of the block. */
+/** Returns a gap for each crossing that is near a ramp of the block. */
 std::vector<Gap> find_gaps(const Block &block, const ProbeLine &line);
 
 inline bool is_in_gap(const std::vector<Gap> &gaps, const double t)

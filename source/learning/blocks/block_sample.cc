@@ -1,5 +1,14 @@
 #include "blocks/block_sample.h"
 
+#include "base/assertion.h"
+
+// A block's sample is a quadrature rule for means over its box, made of lines along the axes.
+//
+// 1. Lines are laid on the edges, at random and through thin features, and are probed.
+// 2. add_landmark_lines() adds lines where a landmark shows something that those have missed.
+// 3. find_jumps() bounds the crossings and picks the axis that crosses them best. More lines go there.
+// 4. weigh_lines() weights each line by the inverse of the density with which it was drawn.
+
 namespace lsnn
 {
 namespace
@@ -10,7 +19,10 @@ struct LineCounts {
 /** For 2D and 3D: a line's first intervals, the random lines along each axis, and those through jumps. */
 constexpr std::array<LineCounts, 2> line_counts{{{6, 3, 7, 7, 36}, {4, 4, 14, 14, 56}}};
 
-/** A feature fills at least a tenth of its box. */
+/**
+ * A feature fills at least a tenth of its box, so this many probes across the box meet it. The other two
+ * counts bound the work in a block that holds many features.
+ */
 constexpr unsigned int probes_in_feature = 12, most_probes_on_line = 120, most_feature_lines = 24;
 } // namespace
 
@@ -19,7 +31,11 @@ BlockSample::BlockSample(const Block &block, const BlockTask &task, const Random
       mean_goal(task.allowed_loss / block.box.volume(dimension)), inner(Box::whole_frame(dimension))
 {
   // The rim keeps lines off walls, and off a jump that lies on a face of the box.
-  const double rim = std::clamp(0.05 * mean_goal / (task.spread * task.spread), 1e-9, 0.004);
+  // An error as large as the spread within the rim costs of the order of `rim_share` of the goal. The bounds
+  // are in local coordinates.
+  constexpr double rim_share = 0.05, thinnest_rim = 1e-9, widest_rim = 0.004;
+  const double rim =
+      std::clamp(rim_share * mean_goal / (task.spread * task.spread), thinnest_rim, widest_rim);
   inner = {along({}, 1 - rim, inner.lower), along({}, 1 - rim, inner.upper)};
   task.features.for_each_near(block.box, [&](const std::size_t i, const TurnedBox &part) {
     features.push_back(part);
@@ -28,14 +44,17 @@ BlockSample::BlockSample(const Block &block, const BlockTask &task, const Random
     normals.push_back({normal[0] * side[0], normal[1] * side[1], normal[2] * side[2]});
   });
 
+  LSNN_ASSERT(dimension == 2 || dimension == 3, "a block has two or three dimensions");
   const LineCounts &counts = line_counts[dimension - 2];
   for (unsigned int axis = 0; axis < dimension; ++axis)
     for (unsigned int corner = 0; corner < 1U << dimension; ++corner)
       if ((corner >> axis & 1U) == 0)
         add_line(Kind::edge, axis, inner.corner(corner));
   // Where the boundary cuts the box, many lines miss the domain.
-  for (int attempt = 0;
-       attempt < 4 && std::count(kinds.begin(), kinds.end(), Kind::random) < counts.random * dimension;
+  // The random lines are then drawn again, up to so many times in all.
+  constexpr int most_draws = 4;
+  for (int attempt = 0; attempt < most_draws &&
+                        std::count(kinds.begin(), kinds.end(), Kind::random) < counts.random * dimension;
        ++attempt) {
     for (unsigned int axis = 0; axis < dimension; ++axis)
       add_random_lines(Kind::random, axis, inner, counts.random);
@@ -85,26 +104,33 @@ void BlockSample::add_line(const Kind kind, const unsigned int axis, const Verte
                                       : task.surface.parts_inside(block.to_frame(line.at(reach.first)),
                                                                   block.to_frame(line.at(reach.last)));
   for (const Span &part : parts) {
-    const double margin = task.surface.is_box() ? 0 : std::max(1e-6, 1 - inner.upper[axis]) * part.length();
+    // A line stops short of a wall by at least this share of its length, so that its ends are inside.
+    constexpr double least_wall_margin = 1e-6;
+    const double margin =
+        task.surface.is_box() ? 0 : std::max(least_wall_margin, 1 - inner.upper[axis]) * part.length();
     line.span = {reach.first + (part.first + margin) * reach.length(),
                  reach.first + (part.last - margin) * reach.length()};
     if (!(line.span.length() > 0))
       continue;
+    // With fewer intervals, a jump cannot be told from the slope around it.
+    constexpr unsigned int least_intervals = 3;
     const unsigned int most = line_counts[dimension - 2].intervals;
     add_probes(all_lines.emplace_back(line),
                kind == Kind::through_jump
-                   ? 3
-                   : std::max(3U, static_cast<unsigned int>(std::ceil(most * part.length()))));
+                   ? least_intervals
+                   : std::max(least_intervals, static_cast<unsigned int>(std::ceil(most * part.length()))));
     kinds.push_back(kind);
   }
 }
 
 void BlockSample::add_probes(ProbeLine &line, const unsigned int n_intervals)
 {
+  // Inner probes move by up to this share of an interval, so that lines do not share their blind spots.
+  constexpr double jitter = 0.4;
   const auto add_within = [&](const Span &span, const unsigned int n) {
     for (unsigned int k = 0; k <= n; ++k)
       line.probes.push_back(
-          {span.first + span.length() * (k + (k % n == 0 ? 0 : random.uniform(-0.4, 0.4))) / n});
+          {span.first + span.length() * (k + (k % n == 0 ? 0 : random.uniform(-jitter, jitter))) / n});
   };
   add_within(line.span, n_intervals);
   const Vertex origin = block.to_frame(line.at(0)), change = difference(block.to_frame(line.at(1)), origin);
@@ -138,10 +164,13 @@ void BlockSample::add_random_lines(const Kind kind, const unsigned int axis, con
   }
 }
 
-/** For the features that other lines are likely to miss. */
+/** Adds short lines through the features that other lines are likely to miss. */
 void BlockSample::add_feature_lines()
 {
+  // Each feature gets so many lines along each axis, thinned at random to `most_feature_lines` in all.
   constexpr unsigned int per_feature = 4;
+  // Random lines are likely to meet a feature that shades more than this share of the cross-section.
+  constexpr double largest_shade = 0.3;
   const double chance = std::min(
       1., most_feature_lines / (per_feature * dimension * (static_cast<double>(features.size()) + 1e-9)));
   for (const TurnedBox &feature : features)
@@ -155,15 +184,16 @@ void BlockSample::add_feature_lines()
       // The feature's volume is its shade times its chord.
       const double shade =
           feature.extent.volume(dimension) / block.box.volume(dimension) / (chord.length() / 2);
-      if (shade < 0.3 && inner.contains(start) && random.uniform() < chance)
+      if (shade < largest_shade && inner.contains(start) && random.uniform() < chance)
         add_line(Kind::single, axis, start, shade / (2 * per_feature * dimension * chance),
                  {start[axis] + chord.first - chord.length(), start[axis] + chord.last + chord.length()});
     }
 }
 
-/** Only where a landmark shows what the other lines and the network do not. */
+/** Adds lines through the landmarks that show what the other lines and the network do not. */
 void BlockSample::add_landmark_lines()
 {
+  // These lines are not drawn at random, so each stands for only this small share of the cross-section.
   constexpr double weight = 0.003;
   constexpr unsigned int most_used = 4;
   if (block.landmarks.empty())
@@ -173,7 +203,10 @@ void BlockSample::add_landmark_lines()
   for (std::size_t i = values.size(), used = 0; i-- > 0 && used < most_used;) {
     const double beyond =
         seen.empty() ? HUGE_VAL : std::max({0., values[i] - seen.greatest, seen.least - values[i]});
-    if (!(std::pow(std::max(beyond, std::abs(values[i] - block(block.landmarks[i]))), 2) > 16 * mean_goal))
+    // A difference matters if its square exceeds so many goals, as for a jump in probe_lines().
+    constexpr int jump_square_in_goals = 16;
+    if (!(std::pow(std::max(beyond, std::abs(values[i] - block(block.landmarks[i]))), 2) >
+          jump_square_in_goals * mean_goal))
       continue;
     ++used;
     const Vertex start = block.to_local(block.landmarks[i]);
@@ -199,10 +232,12 @@ Range BlockSample::range() const
 
 void BlockSample::find_jumps()
 {
+  // A random factor between this and 1 decides between axes that cross the jumps equally well.
+  constexpr double tie_break = 0.99;
   Vertex crossed{};
   for (const ProbeLine &line : all_lines)
     for (const Crossing &crossing : line.crossings) {
-      crossed[line.axis] += std::abs(crossing.height) * random.uniform(0.99, 1);
+      crossed[line.axis] += std::abs(crossing.height) * random.uniform(tie_break, 1);
       jumps.include(line.at(crossing.t));
     }
   if (jumps.empty())
@@ -211,7 +246,11 @@ void BlockSample::find_jumps()
   // A jump may bulge beyond the points at which it was seen.
   const Vertex side = jumps.sides();
   for (unsigned int d = 0; d < dimension; ++d) {
-    const double margin = side[d] > 0 ? side[d] / 8 : std::max(1e-6, jumps.longest_side() / 2);
+    // The region grows by its side over this divisor. A flat one grows by at least the local length given.
+    constexpr int bulge_divisor = 8;
+    constexpr double least_bulge = 1e-6;
+    const double margin =
+        side[d] > 0 ? side[d] / bulge_divisor : std::max(least_bulge, jumps.longest_side() / 2);
     jumps.lower[d] = std::max(jumps.lower[d] - margin, inner.lower[d]);
     jumps.upper[d] = std::min(jumps.upper[d] + margin, inner.upper[d]);
   }
@@ -243,7 +282,9 @@ double BlockSample::shade_of(const Box &region, const unsigned int axis) const
 /** The lines along each axis give an estimate of a mean. Each axis has a say by the number of its lines. */
 void BlockSample::weigh_lines()
 {
+  // Edges are not typical of the box, so a line on one has only this share of a random line's weight.
   constexpr double edge_share = 0.2;
+  LSNN_ASSERT(kinds.size() == all_lines.size(), "every line has a kind");
   const double n_lines = dimension * n_random + n_through_jump;
   for (std::size_t l = 0; l < all_lines.size(); ++l) {
     ProbeLine &line = all_lines[l];

@@ -35,7 +35,7 @@ class BlockSample
 public:
   /** Probes a first few lines, which do for a simple block. */
   BlockSample(const Block &block, const BlockTask &task, const Random &random);
-  /** Probes as many more as a full network needs, unless that is done. Returns whether it was not. */
+  /** Probes the further lines that a full network needs, once only. Returns whether it added any. */
   bool extend(bool for_values, bool for_jumps);
   /** Probes one more line through the jumps at each of these points. */
   void probe_through(const std::vector<Vertex> &points);
@@ -45,7 +45,7 @@ public:
   bool has_many_values() const { return many_values; }
   bool has_many_jumps() const { return many_jumps; }
   const std::vector<ProbeLine> &lines() const { return all_lines; }
-  /** Of the right-hand sides. */
+  /** The range of the right-hand sides at all probes. */
   Range range() const;
   /** The axis that crosses the jumps best. */
   unsigned int jump_axis() const { return across; }

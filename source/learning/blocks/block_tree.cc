@@ -1,5 +1,7 @@
 #include "blocks/block_tree.h"
 
+#include "base/assertion.h"
+
 #include <numeric>
 
 namespace lsnn
@@ -79,6 +81,8 @@ std::vector<std::size_t> BlockTree::touching(const Box &box) const
 
 void BlockTree::split(const std::size_t index, const unsigned int axis)
 {
+  LSNN_ASSERT(index < leaves.size() && find(leaves[index].box.center()) == index,
+              "the tree finds a block at its own centre");
   const Block whole = leaves[index];
   nodes[node_at(whole.box.center())] = {whole.box.center()[axis], axis, nodes.size()};
   nodes.push_back({0, leaf, index});

@@ -13,16 +13,16 @@ public:
 
   /** One block, of value 0. */
   explicit BlockTree(unsigned int dimension);
-  /** None unless the boxes come from halving the frame, again and again. */
+  /** Returns nothing unless the boxes come from repeated halving of the frame. */
   static std::optional<BlockTree> from_blocks(std::vector<Block> blocks);
 
   const std::vector<Block> &blocks() const { return leaves; }
   std::size_t size() const { return leaves.size(); }
-  /** The box must stay as it is. */
+  /** The caller may change all of a block but its box. */
   Block &operator[](const std::size_t index) { return leaves[index]; }
   const Block &operator[](const std::size_t index) const { return leaves[index]; }
 
-  /** Outside the frame, this is the nearest. */
+  /** The index of the block that holds a point, or of the nearest if the point is outside the frame. */
   std::size_t find(const Vertex &x) const;
   double operator()(const Vertex &x) const { return leaves[find(x)](x); }
 
@@ -35,7 +35,7 @@ public:
 private:
   struct Node {
     double cut = 0;
-    /** Or `leaf`. */
+    /** The axis of the cut, or `leaf`. */
     unsigned int axis = leaf;
     /** The lower child, which the upper one follows. For a leaf, its block. */
     std::size_t next = 0;

@@ -1,11 +1,23 @@
 #include "blocks/kink_fit.h"
 
+#include "base/assertion.h"
 #include "base/vectorised.h"
 #include "kernel/lapack.h"
 #include "optimize/quadratic_model.h"
 
 #include <algorithm>
 #include <numeric>
+
+// A head is an affine function plus kinks c_k relu(n_k.x + b_k), with |n_k| = 1. The problem of kink_fit.h is
+// linear in the affine parts and the weights c_k, and nonlinear in the planes (n_k, b_k). Each round has
+// three steps.
+//
+// 1. propose() draws planes through points, each with a chance in proportion to its squared residual.
+// 2. select() solves for the linear variables by stepwise regression, which drops kinks and takes proposals.
+// 3. move_kinks() moves all planes by Levenberg-Marquardt steps.
+//
+// Rounds end when expected_loss(), the loss that is predicted at new points, meets the goal, or when they
+// stall.
 
 namespace lsnn
 {
@@ -47,6 +59,9 @@ public:
       : problem(problem), n(problem.points.size()), heads(std::move(start)), random(random),
         scales(problem.masks)
   {
+    LSNN_ASSERT(problem.weights.size() == n && problem.targets.size() == n,
+                "every point has a weight and a target");
+    LSNN_ASSERT(problem.n_affine <= problem.masks.size(), "every head with an affine part has a mask");
     const double total = std::accumulate(problem.weights.begin(), problem.weights.end(), 0.);
     for (Column &column : x)
       column.resize(n);
@@ -72,9 +87,12 @@ public:
       for (Kink &kink : head.kinks)
         kink.weight = 0;
     }
+    // Kinks are limited by the number of points, so that the fit does not merely interpolate.
+    constexpr int points_per_variable = 2, points_per_fixed_kink = 4;
     most_kinks =
-        std::min(problem.most_kinks, std::max(n / (2 * per_function()), problem.n_affine) - problem.n_affine);
-    most_kinks = problem.changes_kinks ? most_kinks : std::min(problem.most_kinks, n / 4);
+        std::min(problem.most_kinks,
+                 std::max(n / (points_per_variable * per_function()), problem.n_affine) - problem.n_affine);
+    most_kinks = problem.changes_kinks ? most_kinks : std::min(problem.most_kinks, n / points_per_fixed_kink);
     update_residuals();
   }
 
@@ -93,7 +111,12 @@ public:
       // At best, the loss falls with the fourth power of the number of pieces, unless the data have kinks
       // too.
       const double hope = std::pow((n_kinks() + 1.) / (static_cast<double>(most_kinks) + 1), 4);
-      if (loss > 0.8 * before || (problem.gives_up && hope * loss > problem.goal && loss > before / 300))
+      // A round that leaves more than the first share of the loss has stalled. One that lowers it by the
+      // second factor suggests kinks in the data.
+      constexpr int breakthrough = 300;
+      constexpr double stalled_round = 0.8;
+      if (loss > stalled_round * before ||
+          (problem.gives_up && hope * loss > problem.goal && loss > before / breakthrough))
         break;
     }
     return {heads, expected_loss()};
@@ -119,7 +142,9 @@ private:
     const double share = static_cast<double>(per_function() * problem.n_affine +
                                              (problem.changes_kinks ? per_function() : 1) * n_kinks()) /
                          static_cast<double>(n);
-    return loss * (1 + share) / std::max(1 - share, 0.4);
+    // The formula has a pole where there are as many variables as points. This floor keeps it finite.
+    constexpr double least_free_share = 0.4;
+    return loss * (1 + share) / std::max(1 - share, least_free_share);
   }
 
   bool has_points_on_both_sides(const AffineFunction &plane, const std::size_t head) const
@@ -202,7 +227,9 @@ private:
   /** Keeps slopes that no point decides, such as that across a thin beam, from running wild. */
   std::vector<double> slight_damping(const std::size_t size) const
   {
-    std::vector<double> damping(size, 1e-7 * std::min(loss, problem.goal));
+    // A step of 1 is charged this share of the loss, which is too little to bias what the points decide.
+    constexpr double damping_share = 1e-7;
+    std::vector<double> damping(size, damping_share * std::min(loss, problem.goal));
     return damping;
   }
 
@@ -216,13 +243,18 @@ private:
     const QuadraticModel model = finish_jacobian();
     StepwiseRegression regression(model, slight_damping(model.size()), n_linear);
 
+    // No kink is added once the loss is below the goal over this divisor.
+    constexpr int enough_divisor = 2;
     std::size_t count = drop_cheap_kinks(regression);
-    for (const std::size_t limit = std::min(most_kinks, count + 2 + count / 2); count < limit; ++count) {
+    // A round adds only a few kinks and a share of those present, so that they move before more are chosen.
+    constexpr int least_new_kinks = 2, growth_divisor = 2;
+    for (const std::size_t limit = std::min(most_kinks, count + least_new_kinks + count / growth_divisor);
+         count < limit; ++count) {
       std::size_t best = n_linear;
       for (std::size_t i = n_linear; i < model.size(); ++i)
         best = regression.gain(i) > regression.gain(best) ? i : best;
       if (best == model.size() || !(regression.gain(best) > worth_adding * regression.loss()) ||
-          regression.loss() < problem.goal / 2)
+          regression.loss() < problem.goal / enough_divisor)
         break;
       regression.release(best);
     }
@@ -262,11 +294,14 @@ private:
   {
     Vertex normal{random.normal(), random.normal(), random.normal()};
     const std::vector<Kink> &kinks = heads[head].kinks;
-    if (const double choice = random.uniform(); choice < 0.3 && !problem.directions.empty())
+    // These cumulative chances choose a likely direction, the head's gradient or an existing kink's normal.
+    // The rest stay random. The perturbation gives a direction where the gradient is 0.
+    constexpr double likely_until = 0.3, gradient_until = 0.5, perturbation = 1e-9, parallel_until = 0.7;
+    if (const double choice = random.uniform(); choice < likely_until && !problem.directions.empty())
       normal = problem.directions[random.below(problem.directions.size())];
-    else if (choice < 0.5)
-      normal = along(heads[head].gradient(where), 1e-9, normal);
-    else if (choice < 0.7 && !kinks.empty())
+    else if (choice < gradient_until)
+      normal = along(heads[head].gradient(where), perturbation, normal);
+    else if (choice < parallel_until && !kinks.empty())
       normal = kinks[random.below(kinks.size())].plane.slope;
     Vertex result{};
     for (const unsigned int d : problem.axes)
@@ -280,7 +315,9 @@ private:
     for (std::size_t i = 0; i < n; ++i)
       sums[i] = (i > 0 ? sums[i - 1] : 0) + residuals[i] * residuals[i];
     std::vector<Candidate> candidates;
-    const std::size_t count = 8 * problem.axes.size();
+    // Each candidate costs a column of the normal equations, and more axes need more of them.
+    constexpr int candidates_per_axis = 8;
+    const std::size_t count = candidates_per_axis * problem.axes.size();
     for (std::size_t k = 0; k < count; ++k) {
       const double level =
           (static_cast<double>(k) + random.uniform()) / static_cast<double>(count) * sums.back();
@@ -289,7 +326,10 @@ private:
       std::size_t head = random.below(heads.size());
       head = scales[head][i] > 0 ? head : 0;
       // Residuals are largest at the rim too, where a kink does nothing.
-      const Vertex through = between(point(i), random.uniform() < 0.4 ? random.uniform(0, 0.6) : 0, middle);
+      // So with this chance a point is pulled towards the middle, by up to this share of the way.
+      constexpr double pull_chance = 0.4, longest_pull = 0.6;
+      const Vertex through =
+          between(point(i), random.uniform() < pull_chance ? random.uniform(0, longest_pull) : 0, middle);
       Vertex normal = propose_normal(head, through);
       normal = along({}, dot(normal, difference(through, middle)) < 0 ? -1 : 1, normal);
       if (const AffineFunction plane{normal, -dot(normal, through)}; has_points_on_both_sides(plane, head))
@@ -346,7 +386,10 @@ private:
 
       const double before = loss;
       double length = 1;
-      for (int attempt = 0; step && attempt < 4 && loss == before; ++attempt, length /= 3) {
+      // The line search tries so many steps, each shorter than the last by this factor.
+      constexpr int most_trials = 4, shortening = 3;
+      for (int attempt = 0; step && attempt < most_trials && loss == before;
+           ++attempt, length /= shortening) {
         std::vector<Head> trial = moved_by(*step, length);
         if (const double trial_loss = residuals_of(trial, trial_residuals); trial_loss < loss) {
           heads = std::move(trial);
@@ -354,8 +397,14 @@ private:
           loss = trial_loss;
         }
       }
-      charge *= length > 0.3 && loss < before ? 0.5 : 8;
-      if ((loss > 0.93 * before && move > 0) || expected_loss() < problem.goal / 4)
+      // The charge falls if the full step was taken, which leaves `length` at 1/3, and otherwise rises.
+      constexpr int penalty = 8;
+      constexpr double after_full_step = 0.3, relief = 0.5;
+      charge *= length > after_full_step && loss < before ? relief : penalty;
+      // Moves end when one leaves this share of the loss, or the loss is below the goal over this divisor.
+      constexpr int ample_divisor = 4;
+      constexpr double stalled_move = 0.93;
+      if ((loss > stalled_move * before && move > 0) || expected_loss() < problem.goal / ample_divisor)
         break;
     }
   }

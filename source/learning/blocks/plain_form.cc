@@ -39,7 +39,9 @@ std::optional<Block> block_of(const Box &box, std::vector<Layer> layers, const d
   layers.back().weights.resize(layers.back().n_inputs());
   layers.back().biases.pop_back();
   const auto gated = GatedNetwork::from_plain(Network(std::move(layers)));
-  if (!gated || std::abs(width - 1) > 1e-6)
+  // A block's clamp has the width 1, up to the rounding of its biases.
+  constexpr double width_tolerance = 1e-6;
+  if (!gated || std::abs(width - 1) > width_tolerance)
     return std::nullopt;
   block.network = *gated;
   return block;
@@ -53,9 +55,11 @@ std::optional<BlockTree> as_one_block(const Network &in_frame, const double unit
     return std::nullopt;
   BlockTree tree(in_frame.dimension());
   Range range;
-  for (int i = 0; i < 16 * 16 * 16; ++i) {
-    const std::array<int, 3> place{i % 16, i / 16 % 16, i / 256};
-    range.include((*gated)(tree[0].box.at({place[0] / 15., place[1] / 15., place[2] / 15.})));
+  // The lattice has so many points along each side.
+  constexpr int n = 16;
+  for (int i = 0; i < n * n * n; ++i) {
+    const std::array<int, 3> place{i % n, i / n % n, i / (n * n)};
+    range.include((*gated)(tree[0].box.at({place[0] / (n - 1.), place[1] / (n - 1.), place[2] / (n - 1.)})));
   }
   tree[0].network = *gated;
   tree[0].network.heads[0].affine.offset -= range.least;
@@ -95,6 +99,8 @@ std::optional<BlockTree> to_blocks(const Network &network, const Frame &frame, c
     return as_one_block(frame.from_physical(network), unit);
 
   const unsigned int dimension = network.dimension();
+  // Boxes that agree to this distance in the frame come from the same bounding box.
+  constexpr double frame_tolerance = 1e-6;
   std::vector<Block> blocks;
   for (const BlockPiece &piece : layout->pieces()) {
     Box box = piece.box;
@@ -104,7 +110,7 @@ std::optional<BlockTree> to_blocks(const Network &network, const Frame &frame, c
       box.upper[d] = std::min(box.upper[d], 1.);
       for (const auto &[own, theirs] :
            {std::pair(box.lower[d], physical.lower[d]), {box.upper[d], physical.upper[d]}})
-        if (!(std::abs((theirs - frame.center[d]) / frame.half_width[d] - own) < 1e-6) ||
+        if (!(std::abs((theirs - frame.center[d]) / frame.half_width[d] - own) < frame_tolerance) ||
             !(box.sides()[d] >= BlockTree::shortest_side))
           return std::nullopt;
     }

@@ -1,5 +1,18 @@
 #include "blocks/probe_lines.h"
 
+#include "base/assertion.h"
+
+// Jumps are found by bisection. When an interval is halved, a smooth function shares its change between the
+// halves, but a jump keeps nearly all of it in one.
+//
+// 1. open_brackets() takes the surrounding slope out of each interval between probes, and keeps those whose
+//    remaining change matters.
+// 2. advance() halves each bracket while one half, or else the middle half, holds most of the change.
+// 3. When none does, the bracket has the ramp's width, and add_crossing() fits a straight ramp to its flanks.
+//    A sharp jump ends earlier, once the error of its place costs less than the goal.
+//
+// All brackets advance together, so that their right-hand sides are evaluated in batches.
+
 namespace lsnn
 {
 namespace
@@ -8,6 +21,7 @@ namespace
 constexpr double concentrated = 0.7;
 /** In local coordinates, in which a side has the length 2. A wider ramp is left to kinks. */
 constexpr double widest_ramp = 0.08;
+/** In local coordinates. Bisection stops here, before rounding decides on which side a point lies. */
 constexpr double finest_bracket = 1e-11;
 
 /** An interval that may hold a jump. Its values have the surrounding slope taken out. */
@@ -103,7 +117,10 @@ public:
       Bracket bracket{l, expected_slope(probes, k), probes[k], probes[k + 1]};
       bracket.left.value -= bracket.trend * bracket.left.t;
       bracket.right.value -= bracket.trend * bracket.right.t;
-      if (matters(bracket.change()) && std::pow(bracket.change(), 2) * bracket.length() > 0.1 * goal)
+      // A bracket is left alone if a jump anywhere in it would cost less than this share of the goal.
+      constexpr double least_goal_share = 0.1;
+      if (matters(bracket.change()) &&
+          std::pow(bracket.change(), 2) * bracket.length() > least_goal_share * goal)
         brackets.push_back(bracket);
     }
   }
@@ -173,10 +190,17 @@ private:
 
   bool narrow(Bracket &b, const Probe left, const Probe right)
   {
-    const bool holds_all = (right.value - left.value) / b.change() > 0.99;
+    // A part with this share of the change holds the whole jump, so its flanks need no probes.
+    constexpr double nearly_all = 0.99;
+    const bool holds_all = (right.value - left.value) / b.change() > nearly_all;
     b.from = b.left = left;
     b.to = b.right = right;
-    const bool is_located = ++b.depth >= 3 && std::pow(b.change(), 2) * b.length() < 0.5 * goal;
+    // A jump is located once it has survived so many halvings, which a smooth slope does not, and its
+    // uncertain place costs less than this share of the goal.
+    constexpr int least_depth = 3;
+    constexpr double located_share = 0.5;
+    const bool is_located =
+        ++b.depth >= least_depth && std::pow(b.change(), 2) * b.length() < located_share * goal;
     b.stage = is_located || b.length() < finest_bracket ? Bracket::Stage::flanking : Bracket::Stage::halving;
     if (b.stage == Bracket::Stage::flanking && holds_all) {
       add_crossing(b, left, right);
@@ -220,6 +244,7 @@ void probe_lines(const RightHandSides &right_hand_sides, const double goal, std:
       points.push_back(lines[l].at(probe.t));
   const std::vector<double> values = right_hand_sides(points);
 
+  LSNN_ASSERT(values.size() == points.size(), "every probe gets a right-hand side");
   Bisection bisection(right_hand_sides, goal, lines);
   auto value = values.begin();
   for (std::size_t l = first; l < lines.size(); ++l) {

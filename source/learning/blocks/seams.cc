@@ -1,9 +1,15 @@
 #include "blocks/seams.h"
 
+// A block's misses are found in three steps.
+// 1. add_doubts() compares the block with each trained neighbour, at points of their common face.
+// 2. keep_worst() keeps the differences that would cost most if they went on into the block.
+// 3. Rows are evaluated there, a little inside the block. Points that they confirm are the misses.
+
 namespace lsnn
 {
 namespace
 {
+/** For each block: the doubts whose rows are evaluated, and the misses that become landmarks. */
 constexpr std::size_t most_checks = 8, most_misses = 3;
 
 /** A point a little inside a block, the volume that it stands for, and a squared difference of values. */
@@ -16,7 +22,10 @@ struct Doubt {
 
 void add_doubts(const Block &block, const Block &neighbour, Random &random, std::vector<Doubt> &doubts)
 {
-  const unsigned int dimension = block.network.dimension, n_points = dimension == 2 ? 4 : 9;
+  // The points on a face are stratified, in 3D on a grid of three by three.
+  constexpr unsigned int points_on_edge = 4, points_on_face = 9;
+  const unsigned int dimension = block.network.dimension,
+                     n_points = dimension == 2 ? points_on_edge : points_on_face;
   Box face;
   for (unsigned int d = 0; d < 3; ++d) {
     face.lower[d] = std::max(block.box.lower[d], neighbour.box.lower[d]);
@@ -29,14 +38,16 @@ void add_doubts(const Block &block, const Block &neighbour, Random &random, std:
   if (share == 0)
     return;
   // At this depth, a jump that is only a little misplaced on the face is most likely right.
-  const double depth = 0.3 * std::pow(share, 1. / (dimension - 1));
+  // It is measured in spacings of the points, and each point goes a random share of it.
+  constexpr double depth_in_spacings = 0.3, least_depth_share = 0.2;
+  const double depth = depth_in_spacings * std::pow(share, 1. / (dimension - 1));
   for (unsigned int k = 0; k < n_points; ++k) {
     Vertex shares{};
     shares[(axis + 1) % dimension] = (k + random.uniform()) / n_points;
     shares[(axis + 2) % dimension] = dimension == 3 ? (k % 3 + random.uniform()) / 3 : 0;
     Vertex x = face.at(shares);
     const double difference = block(x) - neighbour(x);
-    x[axis] += 2 * depth * random.uniform(0.2, 1) * (block.box.center()[axis] - x[axis]);
+    x[axis] += 2 * depth * random.uniform(least_depth_share, 1) * (block.box.center()[axis] - x[axis]);
     doubts.push_back({x, share * depth * block.box.volume(dimension), difference * difference});
   }
 }
@@ -63,12 +74,16 @@ std::vector<Vertex> find_misses(const BlockTree &tree, const std::size_t index, 
     if (Random own = tree[other].stream_of(random); other != index && tree[other].sweep > 0)
       add_doubts(block, tree[other], own, doubts);
   // Only a difference of the size of a jump tells of a miss.
-  const double least_square = 16 * allowed_loss / block.box.volume(block.network.dimension);
+  // Its square is so many times the allowed mean square, as in probe_lines().
+  constexpr int jump_square_in_goals = 16;
+  const double least_square = jump_square_in_goals * allowed_loss / block.box.volume(block.network.dimension);
   const auto is_void = [&](const Doubt &doubt) {
     return doubt.square < least_square || !surface.holds(doubt.point);
   };
   doubts.erase(std::remove_if(doubts.begin(), doubts.end(), is_void), doubts.end());
-  keep_worst(doubts, most_checks, allowed_loss / 50);
+  // A doubt is worth a row, and all misses together are worth a new fit, above the allowed loss over these.
+  constexpr int doubt_divisor = 50, miss_divisor = 2;
+  keep_worst(doubts, most_checks, allowed_loss / doubt_divisor);
   if (doubts.empty())
     return {};
 
@@ -83,7 +98,7 @@ std::vector<Vertex> find_misses(const BlockTree &tree, const std::size_t index, 
     doubts[i].square = square > least_square ? square : 0;
     total += doubts[i].loss();
   }
-  keep_worst(doubts, total > allowed_loss / 2 ? most_misses : 0, 0);
+  keep_worst(doubts, total > allowed_loss / miss_divisor ? most_misses : 0, 0);
   points.clear();
   for (const Doubt &doubt : doubts)
     points.push_back(doubt.point);

@@ -1,11 +1,20 @@
 #include "blocks/sheets.h"
 
+#include "base/assertion.h"
 #include "blocks/kink_fit.h"
+
+// A sheet is a jump written as a graph x_a = h(other coordinates), where a is the sample's jump axis and h is
+// an affine function plus kinks. The selector of its gate is (x_a - h) / width.
+//
+// 1. group_crossings() assigns the crossings on the lines along a to sheets.
+// 2. fit_kinks() fits h to each group by least squares, as closely as the block's goal demands.
+// 3. The ramp is made as wide as the measured layer, or as the misfit of h if that is larger.
 
 namespace lsnn
 {
 namespace
 {
+/** Each sheet takes a gate. A block with more jumps is halved instead. */
 constexpr std::size_t most_sheets = 4;
 
 struct SheetPoint {
@@ -37,7 +46,9 @@ KinkProblem graph_problem(const Group &group, const unsigned int axis, const uns
     problem.targets.push_back(member.crossing.t);
   }
   problem.masks = {std::vector<double>(group.size(), 1)};
-  problem.goal = 1e-12;
+  // This squared local distance stands for an exact fit, until the caller sets a goal.
+  constexpr double exact_fit = 1e-12;
+  problem.goal = exact_fit;
   return problem;
 }
 
@@ -85,10 +96,16 @@ std::vector<Group> group_crossings(const BlockSample &sample, const unsigned int
 Head former_graph(const GatedNetwork &former, const Vertex &point, const unsigned int axis)
 {
   Head graph;
-  double least = 0.2;
+  // In local coordinates. A selector that is further away belonged to another jump.
+  constexpr double farthest_selector = 0.2;
+  double least = farthest_selector;
   for (std::size_t gate = 0; gate < former.n_gates(); ++gate) {
     const Head &selector = former.heads[GatedNetwork::index(gate, GatedNetwork::selector)];
-    const auto is_across = [&](const Kink &kink) { return std::abs(kink.plane.slope[axis]) < 1e-9; };
+    // A kink whose unit normal has less than this along the axis does not depend on it.
+    constexpr double parallel_slope = 1e-9;
+    const auto is_across = [&](const Kink &kink) {
+      return std::abs(kink.plane.slope[axis]) < parallel_slope;
+    };
     if (const double distance = std::abs(selector(point) / selector.affine.slope[axis]);
         distance < least && std::all_of(selector.kinks.begin(), selector.kinks.end(), is_across))
       std::tie(graph, least) = std::pair(selector, distance);
@@ -112,6 +129,7 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
 
   std::vector<Sheet> sheets;
   for (const Group &group : groups) {
+    LSNN_ASSERT(!group.empty(), "every sheet has a crossing");
     double weight = 0, square = 0, width = 0;
     Vertex middle{};
     for (const auto &[point, line_weight, crossing] : group) {
@@ -122,7 +140,10 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
     }
     // With the best ramp, a misplacement of root mean square d adds about d/2 along a line of length 2.
     const double loss_per_distance = square * all_lines / across / 4;
-    const double allowed = 0.7 * sample.goal() / static_cast<double>(groups.size()) / loss_per_distance;
+    // The sheets divide this share of the goal among them, and leave the rest to the values.
+    constexpr double sheets_share = 0.7;
+    const double allowed =
+        sheets_share * sample.goal() / static_cast<double>(groups.size()) / loss_per_distance;
     KinkProblem problem = graph_problem(group, sample.jump_axis(), former.dimension);
     problem.goal = weight * allowed * allowed;
     problem.most_kinks = most_kinks;
@@ -132,10 +153,13 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
                   random.stream(sheets.size()));
 
     const double distance = std::sqrt(fit.loss / weight);
-    sheets.push_back(
-        {fit.heads[0], std::copysign(std::sqrt(square / weight), group[0].crossing.height),
-         std::max({width / weight, 1.5 * std::min(distance, allowed), std::min(0.3 * allowed, 1e-3)}),
-         loss_per_distance * distance, middle});
+    // A ramp that is about as wide as its misplacement costs less than a sharp one. Even an exact fit keeps a
+    // share of the allowed distance as its width, up to the cap in local coordinates.
+    constexpr double width_per_misfit = 1.5, least_width_share = 0.3, least_width_cap = 1e-3;
+    sheets.push_back({fit.heads[0], std::copysign(std::sqrt(square / weight), group[0].crossing.height),
+                      std::max({width / weight, width_per_misfit * std::min(distance, allowed),
+                                std::min(least_width_share * allowed, least_width_cap)}),
+                      loss_per_distance * distance, middle});
   }
   return sheets;
 }
@@ -158,8 +182,12 @@ std::vector<Vertex> corners_of(const std::vector<Sheet> &sheets, const Box &regi
         if (&other != &kink &&
             (nearest == &kink || std::abs(other.plane(on_kink)) < std::abs(nearest->plane(on_kink))))
           nearest = &other;
-      for (const Vertex &x : {on_kink, between(on_kink, random.uniform(0.3, 0.7), onto(*nearest, on_kink))})
-        if (region.contains(x) && (points.empty() || norm(difference(x, points.back())) > 1e-12))
+      // The second point lies between these shares of the way to the nearest kink. Points within
+      // `same_point`, in local coordinates, count as one.
+      constexpr double first_share = 0.3, last_share = 0.7, same_point = 1e-12;
+      for (const Vertex &x :
+           {on_kink, between(on_kink, random.uniform(first_share, last_share), onto(*nearest, on_kink))})
+        if (region.contains(x) && (points.empty() || norm(difference(x, points.back())) > same_point))
           points.push_back(x);
     }
   return points;

@@ -1,6 +1,11 @@
 #include "geometry/box_tree.h"
 
+#include "base/assertion.h"
+
 #include <numeric>
+
+// The tree is a bounding volume hierarchy. Each node holds the box around its items, and divides them at the
+// median of their centres, along the axis on which those are spread most.
 
 namespace lsnn
 {
@@ -14,6 +19,7 @@ BoxTree::BoxTree(const std::vector<Box> &boxes)
 
 void BoxTree::add(const std::vector<Box> &boxes, const Items first, const Items last)
 {
+  LSNN_ASSERT(first < last, "every node has an item");
   Box all, centers;
   for (Items item = first; item != last; ++item) {
     all.include(boxes[*item]);

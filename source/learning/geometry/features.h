@@ -37,7 +37,7 @@ struct Features {
     const Vertex side = boxes[i].extent.sides();
     return 1 / (side[0] * side[1] * (side[2] > 0 ? side[2] : 1));
   }
-  /** The sum over the boxes that hold a point. */
+  /** The sum of fineness() over the boxes that hold a point. */
   double fineness_at(const Vertex &point) const
   {
     double sum = 0;
@@ -53,7 +53,7 @@ struct Features {
   BoxTree tree;
 };
 
-/** Of a spot's box, leaving out the side in which a box on the boundary is flat. */
+/** The shortest side of a spot's box, leaving out the one in which a box on the boundary is flat. */
 inline double thinnest_side(const Box &extent)
 {
   double result = 2;

@@ -1,9 +1,13 @@
 #include "geometry/graded_intervals.h"
 
+// Near a thin layer, an integrand varies on the scale of its distance from the layer. Intervals that grow
+// geometrically resolve that with a number that is only logarithmic in the layer's width.
+
 namespace lsnn
 {
 namespace
 {
+/** The longest interval, as a share of the line, and the ratio of the lengths of two neighbours. */
 constexpr double longest_interval = 1. / 3, interval_growth = 2.5;
 
 /** Fills a gap with intervals that grow from the sizes found beyond its two ends. */
@@ -13,7 +17,9 @@ void fill_gap(Span gap, double left_size, double right_size, std::vector<Span> &
     const bool from_left = left_size <= right_size;
     double &size = from_left ? left_size : right_size;
     size = std::min(interval_growth * size, longest_interval);
-    if (gap.length() < 1.4 * size) {
+    // The last interval may be longer by this factor, so that no sliver is left over.
+    constexpr double last_stretch = 1.4;
+    if (gap.length() < last_stretch * size) {
       intervals.push_back(gap);
       return;
     }

@@ -1,6 +1,15 @@
 #include "geometry/outline.h"
 
+#include "base/assertion.h"
 #include "geometry/features.h"
+
+// A point lies in a thin spot if, along some axis, the function falls away from it within a short distance on
+// both sides, and then levels off.
+//
+// 1. flank() halves the distance along a ray for as long as most of the drop remains, which gives its reach.
+// 2. profile() joins the two flanks of an axis. The thinnest profile runs across the spot.
+// 3. An oblique film looks thin along several axes, so turn_along_film() turns the axes into it.
+// 4. The box spans the reaches along all axes.
 
 namespace lsnn
 {
@@ -46,9 +55,11 @@ public:
   /** The middle of the chord along `axis`, at half of the spot's height. */
   Vertex middle(const Vertex &point, const Vertex &axis, const Profile &profile, const double level) const
   {
+    // So many halvings place an edge to about 1e-9 of the spot's width.
+    constexpr int n_bisections = 30;
     const auto edge = [&](double outside) {
       double inside = 0;
-      for (int i = 0; i < 30; ++i) {
+      for (int i = 0; i < n_bisections; ++i) {
         const double t = (inside + outside) / 2;
         ((function(along(point, t, axis)) - level) * profile.drop() > 0 ? inside : outside) = t;
       }
@@ -78,9 +89,12 @@ private:
     }
     // Halving leaves the reach up to twice too long, and a tight box spares points.
     double inside = result.reach / 2;
-    for (int i = 0; i < 3 && result.is_steep; ++i) {
+    // A few bisections look for the least distance that still has this share of the drop.
+    constexpr int n_tightenings = 3;
+    constexpr double whole_drop = 0.97;
+    for (int i = 0; i < n_tightenings && result.is_steep; ++i) {
       const double middle = (inside + result.reach) / 2;
-      (drop_at(middle) / result.drop > 0.97 ? result.reach : inside) = middle;
+      (drop_at(middle) / result.drop > whole_drop ? result.reach : inside) = middle;
     }
     return result;
   }
@@ -106,8 +120,10 @@ void turn_along_film(const Outliner &outliner, const std::array<Profile, 3> &pro
       const Profile lengthwise = outliner.profile(point, axes[k]);
       const double shift =
           lengthwise.front.reach > lengthwise.back.reach ? lengthwise.front.reach : -lengthwise.back.reach;
-      const Vertex next =
-          outliner.middle(along(point, shift / 4, axes[k]), axes[across], profiles[across], level);
+      // The second point is the reach over this divisor away, so that it is still in the film.
+      constexpr int shift_divisor = 4;
+      const Vertex next = outliner.middle(along(point, shift / shift_divisor, axes[k]), axes[across],
+                                          profiles[across], level);
       if (norm(difference(next, point)) > 0)
         axes[k] = unit(difference(next, point));
     }
@@ -119,6 +135,7 @@ void turn_along_film(const Outliner &outliner, const std::array<Profile, 3> &pro
 std::optional<ThinSpot> outline(const FrameFunction &function, const Vertex &start, const Patch &patch,
                                 const double least_height, const bool may_turn)
 {
+  LSNN_ASSERT(patch.n_axes <= 3, "a patch has at most three axes");
   const Outliner outliner(function, least_height);
   std::array<Profile, 3> profiles;
   unsigned int n_thin = 0, across = 0;
@@ -141,7 +158,9 @@ std::optional<ThinSpot> outline(const FrameFunction &function, const Vertex &sta
   const Vertex center = spot.box.turned(point);
   for (unsigned int k = 0; k < patch.n_axes; ++k) {
     // The margin takes in the tails of a smooth bump.
-    const double margin = profiles[k].is_thin() ? profiles[k].width() / 4 : 0;
+    // It is the width over this divisor.
+    constexpr int margin_divisor = 4;
+    const double margin = profiles[k].is_thin() ? profiles[k].width() / margin_divisor : 0;
     spot.box.extent.lower[k] = center[k] - profiles[k].back.reach - margin;
     spot.box.extent.upper[k] = center[k] + profiles[k].front.reach + margin;
   }

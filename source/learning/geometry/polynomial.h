@@ -6,6 +6,7 @@
 
 namespace lsnn
 {
+/** The highest order of a streamline's Taylor series. It is fixed, so that polynomials need no heap. */
 constexpr unsigned int highest_degree = 12;
 
 /** $\sum_k c_k t^k$ */
@@ -23,6 +24,9 @@ struct Polynomial {
     double curvature = 0;
     for (unsigned int k = degree; k >= 2; --k)
       curvature = curvature * to + k * (k - 1) * std::abs(c[k]);
+    // This is a few units in the last place of a double.
+    constexpr double rounding = 1e-15;
+    // Only a polynomial that creeps along the level needs so many moves.
     constexpr int most_moves = 200;
     for (int move = 0; move < most_moves; ++move) {
       double value = 0, slope = 0;
@@ -39,7 +43,7 @@ struct Polynomial {
         return HUGE_VAL;
       from += safe;
       // What is left after this move is below rounding.
-      if (curvature * safe * safe <= 1e-15 * slope * from)
+      if (curvature * safe * safe <= rounding * slope * from)
         break;
     }
     return from;

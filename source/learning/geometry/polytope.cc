@@ -1,8 +1,14 @@
 #include "geometry/polytope.h"
 
+#include "base/assertion.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
+
+// A convex polytope is cut by a plane face by face, after Sutherland and Hodgman: a face keeps its corners on
+// the positive side, and gains one where an edge changes its sign. The new corners, ordered by their angle,
+// are the section, which closes a polyhedron as its new face.
 
 namespace lsnn
 {
@@ -36,6 +42,8 @@ void order_around(Ring &ring, const Vertex &normal)
 
 Polytope Polytope::from_corners(const unsigned int dimension, const std::vector<Vertex> &corners)
 {
+  LSNN_ASSERT(corners.size() == 4 || (dimension == 3 && corners.size() == 8),
+              "a cell is a quadrilateral, a tetrahedron or a hexahedron");
   using Faces = std::vector<std::vector<int>>;
   const Faces quadrilateral{{0, 1, 3, 2}}, tetrahedron{{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}},
       hexahedron{{0, 1, 3, 2}, {4, 5, 7, 6}, {0, 1, 5, 4}, {2, 3, 7, 6}, {0, 2, 6, 4}, {1, 3, 7, 5}};

@@ -1,6 +1,16 @@
 #include "geometry/surface.h"
 
+#include "base/assertion.h"
 #include "base/random.h"
+
+// A path x(t) is a polynomial, and so is its height n.(x(t) - p) over the plane of a face with the corner p
+// and the outward normal n. Its first exit from the domain is found in three steps.
+//
+// 1. first_exit() collects the faces near the path's chord, and halves a bent path that is near many.
+// 2. exit_through() finds where the height over each first passes the tolerance.
+// 3. That is an exit if the face holds the point. The earliest exit is the result.
+//
+// parts_inside() sorts a straight line's crossings with the faces, and counts entries against exits.
 
 namespace lsnn
 {
@@ -20,6 +30,7 @@ double onto_plane(const Polynomial &height, const double from, const double late
 Surface::Surface(const unsigned int dimension, std::vector<Face> faces_, const double tolerance)
     : dimension(dimension), faces(std::move(faces_)), margin(tolerance)
 {
+  LSNN_ASSERT(dimension == 2 || dimension == 3, "a domain has two or three dimensions");
   std::vector<Box> boxes(faces.size());
   for (std::size_t f = 0; f < faces.size(); ++f)
     for (unsigned int i = 0; i < dimension; ++i)
@@ -27,7 +38,7 @@ Surface::Surface(const unsigned int dimension, std::vector<Face> faces_, const d
   tree = BoxTree(boxes);
 }
 
-/** For a point in the face's plane. */
+/** Whether the face, widened by a seam, holds a point of its plane. */
 bool Surface::holds(const Face &face, const Vertex &point) const
 {
   for (unsigned int i = 0; i < dimension; ++i) {
@@ -65,6 +76,8 @@ double Surface::first_exit(const Path &path, const double from, const double to)
 {
   // With more faces than this near a bent path, halving it is cheaper than trying them all.
   constexpr std::size_t few = 6;
+  // A path whose sag is below this share of its chord is straight, and halving would not narrow the search.
+  constexpr double straight_sag = 1e-3;
   const Vertex start = path(from), change = difference(path(to), start);
   const double sag = path.sag(from, to);
   const auto is_near = [&](const Box &box) {
@@ -74,7 +87,7 @@ double Surface::first_exit(const Path &path, const double from, const double to)
   double first = HUGE_VAL;
   const bool is_complete = tree.for_each(is_near, [&](const std::size_t f) {
     first = std::min(first, exit_through(faces[f], path, from, std::min(to, first)));
-    return ++n_near <= few || !(sag > 1e-3 * norm(change));
+    return ++n_near <= few || !(sag > straight_sag * norm(change));
   });
   if (is_complete)
     return first;
@@ -134,8 +147,11 @@ std::vector<Span> Surface::parts_inside(const Vertex &from, const Vertex &to) co
   // The two sides of a slit are crossed at once, in either order, so entries and exits are counted.
   int depth = 0;
   for (std::size_t i = 0; i + 1 < crossings.size(); ++i) {
-    const bool repeats = i > 0 && crossings[i].second == crossings[i - 1].second &&
-                         (crossings[i].first - crossings[i - 1].first) * norm(change) < 1e3 * margin;
+    // Crossings of one direction within so many tolerances are one, through an edge that two faces share.
+    constexpr double same_crossing = 1e3;
+    const bool repeats =
+        i > 0 && crossings[i].second == crossings[i - 1].second &&
+        (crossings[i].first - crossings[i - 1].first) * norm(change) < same_crossing * margin;
     depth += repeats ? 0 : crossings[i].second ? -1 : 1;
     if (depth > 0)
       add(crossings[i].first, crossings[i + 1].first);
@@ -148,20 +164,24 @@ bool Surface::holds(const Vertex &point) const
   if (is_box())
     return Box::whole_frame(dimension).contains(point);
   // Slanted, so that the ray runs within no axis-parallel face.
+  constexpr double slant_y = 0.4871, slant_z = 0.2713;
   const std::vector<Span> parts =
-      parts_inside(point, along(point, 1, {1, 0.4871, dimension == 3 ? 0.2713 : 0}));
+      parts_inside(point, along(point, 1, {1, slant_y, dimension == 3 ? slant_z : 0}));
   return !parts.empty() && parts[0].first == 0;
 }
 
 std::vector<Vertex> Surface::scattered_points(const unsigned int n_lines) const
 {
+  // A point lies between these shares of its chord, which keeps it off the boundary.
+  constexpr double first_share = 0.01, last_share = 0.99;
   Random random(0);
   std::vector<Vertex> points;
   for (unsigned int i = 0; i < n_lines; ++i) {
     Vertex from = Box::whole_frame(dimension).at({0, random.uniform(), random.uniform()}), to = from;
     from[0] = -(to[0] = 2);
     for (const Span &span : parts_inside(from, to))
-      points.push_back(between(from, span.first + random.uniform(0.01, 0.99) * span.length(), to));
+      points.push_back(
+          between(from, span.first + random.uniform(first_share, last_share) * span.length(), to));
   }
   return points;
 }

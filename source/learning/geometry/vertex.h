@@ -46,7 +46,9 @@ inline Vertex cross(const Vertex &a, const Vertex &b)
 /** Two unit vectors at right angles to a unit vector and to each other. In 2D the second is the z axis. */
 inline std::array<Vertex, 2> perpendiculars(const Vertex &n)
 {
-  const Vertex u = unit(std::abs(n[2]) < 0.7 ? Vertex{-n[1], n[0], 0} : Vertex{0, -n[2], n[1]});
+  // This is about 1/sqrt(2), so the vector that is normalised is never short.
+  constexpr double steep = 0.7;
+  const Vertex u = unit(std::abs(n[2]) < steep ? Vertex{-n[1], n[0], 0} : Vertex{0, -n[2], n[1]});
   return {u, cross(n, u)};
 }
 
