@@ -1,16 +1,34 @@
 #include "methods/block_rows.h"
 
+#include "base/assertion.h"
 #include "base/random.h"
 
 #include <numeric>
+
+// Along the streamline from a foot y to a point x, the equation integrates to
+//
+// u(x) = A u(y) + S, with A = exp(-int gamma dt) and S = int A(t) f dt.
+//
+// rows() follows the streamline upstream in pieces. Each piece multiplies A by its own attenuation, and adds
+// its own S times the A so far. The row ends in one of three ways.
+// 1. At the inflow boundary, g stands for u(y).
+// 2. In a block of an earlier wave, that block's value stands for u(y).
+// 3. Once A is negligible, u(x) itself stands for u(y), which gives S / (1 - A).
+//
+// located_in_flow() gives a block its age, which orders the sweep, and its importance, which is 1 plus the
+// sum of A^2 over the steps downstream.
 
 namespace lsnn
 {
 namespace
 {
-/** In sides of the bounding box. A streamline that is longer, and not from the inflow, is taken to be closed.
+/**
+ * In sides of the bounding box. A streamline that is longer than the first, and does not come from the inflow
+ * boundary, is taken to be closed. None is followed beyond the second to find an age.
  */
 constexpr double longest_open = 2.5, longest_followed = 20;
+/** As shares of a box's sides: near its middle, but off the lines of symmetry. */
+constexpr Vertex off_centre_shares{0.4871, 0.5093, 0.4957};
 } // namespace
 
 template <int dim>
@@ -19,9 +37,12 @@ BlockRows<dim>::BlockRows(const Transport<dim> &transport, const double share, c
       longest_side(share > 0 ? boundary.longest_side() : 2)
 {
   step.metric = share > 0 ? Course::Metric::physical : Course::Metric::frame;
-  const Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(256));
-  const std::vector<Trace<dim>> traces =
-      transport.streamlines.trace(points, {longest_open * longest_side, step.metric}, deadline.share(0.2));
+  // The mean age only sets a scale, so a few lines and a share of the time left are enough.
+  constexpr int n_age_lines = 256;
+  constexpr double time_share = 0.2;
+  const Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(n_age_lines));
+  const std::vector<Trace<dim>> traces = transport.streamlines.trace(
+      points, {longest_open * longest_side, step.metric}, deadline.share(time_share));
   for (const Trace<dim> &trace : traces)
     mean_age += trace.length / static_cast<double>(traces.size());
   mean_age = mean_age > 0 ? mean_age : longest_side;
@@ -32,7 +53,9 @@ BlockRows<dim>::BlockRows(const Transport<dim> &transport, const double share, c
 template <int dim>
 std::vector<Trace<dim>> BlockRows<dim>::trace(const Points<dim> &points, const Course &course) const
 {
-  if (points.size() < 64 && !deadline.has_passed() && transport.has_only_formulas())
+  // Formulas trace fewer points than this so quickly that the deadline need not be watched meanwhile.
+  constexpr int small_batch = 64;
+  if (points.size() < small_batch && !deadline.has_passed() && transport.has_only_formulas())
     return transport.streamlines.trace(points, course);
   std::vector<Trace<dim>> traces = transport.streamlines.trace(points, course, deadline);
   if (traces.size() < points.size())
@@ -45,6 +68,7 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
                                            const std::vector<Vertex> &points,
                                            const std::vector<unsigned int> &waves) const
 {
+  LSNN_ASSERT(waves.size() == points.size(), "every point has a wave");
   std::vector<BlockRow> rows(points.size(), {0, true});
   std::vector<double> attenuations(points.size(), 1);
   std::vector<std::size_t> open(points.size());
@@ -57,10 +81,12 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
   for (int piece = 0; !open.empty(); ++piece) {
     // Pieces start short, so that rows hardly pass the first finished block, and grow for those that meet
     // none.
+    // Each piece is longer than the last by this factor, and the one after `most_pieces` has no end.
+    constexpr double piece_growth = 1.2;
     constexpr int most_pieces = 32;
     course.length = piece == most_pieces || !has_finished_blocks ? HUGE_VAL
                     : piece == 0                                 ? step.length
-                                                                 : step.length / 2 * std::pow(1.2, piece - 1);
+                                 : step.length / 2 * std::pow(piece_growth, piece - 1);
     const std::vector<Trace<dim>> traces = trace(std::exchange(feet, {}), course);
     std::size_t kept = 0;
     for (std::size_t k = 0; k < traces.size(); ++k) {
@@ -91,9 +117,11 @@ template <int dim>
 std::optional<Vertex> BlockRows<dim>::point_within(const Box &box) const
 {
   Random random(0);
-  for (int attempt = 0; attempt < (boundary.surface().may_cut(box) ? 32 : 1); ++attempt) {
+  // A box in which so many points all miss the domain is taken to lie outside.
+  constexpr int most_tries = 32;
+  for (int attempt = 0; attempt < (boundary.surface().may_cut(box) ? most_tries : 1); ++attempt) {
     // Off the middle, where streamlines tend to be special.
-    const Vertex x = box.at(attempt == 0 ? Vertex{0.4871, 0.5093, 0.4957}
+    const Vertex x = box.at(attempt == 0 ? off_centre_shares
                                          : Vertex{random.uniform(), random.uniform(), random.uniform()});
     if (boundary.surface().holds(x))
       return x;
@@ -128,6 +156,8 @@ std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
 
   // An error is handed on from step to step, times the attenuation.
   constexpr int most_steps = 12;
+  // A negative reaction makes the importance grow exponentially. The cap keeps it finite.
+  constexpr double largest_importance = 1e200;
   std::vector<double> factors(open.size(), 1);
   const double length = std::max(step.length, mean_age / 2);
   for (int k = 0; k < most_steps && !open.empty(); ++k) {
@@ -135,7 +165,8 @@ std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
     std::size_t kept = 0;
     for (std::size_t i = 0; i < onward.size(); ++i) {
       const double factor = factors[i] * onward[i].attenuation * onward[i].attenuation;
-      open[i]->importance = std::min(open[i]->importance + factor * onward[i].length / step.length, 1e200);
+      open[i]->importance =
+          std::min(open[i]->importance + factor * onward[i].length / step.length, largest_importance);
       if (onward[i].end == TraceEnd::length_reached) {
         factors[kept] = factor;
         open[kept++] = open[i];
@@ -168,7 +199,7 @@ std::optional<unsigned int> BlockRows<dim>::too_long_axis(const Box &box) const
   Vertex extents{};
   double count = 0;
   for (unsigned int corner = 0; corner < 1U << dim; ++corner)
-    if (const Vertex x = between(box.at({0.4871, 0.5093, 0.4957}), 0.5, box.corner(corner));
+    if (const Vertex x = between(box.at(off_centre_shares), 0.5, box.corner(corner));
         boundary.surface().holds(x)) {
       Vertex flow = direction_at(x), side = box.sides();
       for (int d = 0; d < dim && step.metric == Course::Metric::physical; ++d) {
@@ -180,11 +211,18 @@ std::optional<unsigned int> BlockRows<dim>::too_long_axis(const Box &box) const
       ++count;
     }
   // Where the domain is too thin for these points, any long side will do.
+  // In the frame, this is a quarter of the bounding box's side.
+  constexpr double long_side = 0.5;
   if (count == 0)
-    return boundary.surface().may_cut(box) && box.longest_side() > 0.5 ? std::optional(box.longest_axis())
-                                                                       : std::nullopt;
+    return boundary.surface().may_cut(box) && box.longest_side() > long_side
+               ? std::optional(box.longest_axis())
+               : std::nullopt;
+  // A box may be so many steps long along the flow. For this, a step is at most the longest side over the
+  // second number, so that a long Step does not leave the domain in one block.
+  constexpr int least_steps_per_side = 3;
+  constexpr double most_steps_in_box = 1.7;
   if (extents[0] + extents[1] + extents[2] <=
-      count * 1.7 * std::min({step.length, mean_age / 2, longest_side / 3}))
+      count * most_steps_in_box * std::min({step.length, mean_age / 2, longest_side / least_steps_per_side}))
     return std::nullopt;
   return std::max_element(extents.begin(), extents.end()) - extents.begin();
 }
@@ -193,7 +231,9 @@ template <int dim>
 std::vector<Vertex> BlockRows<dim>::with_feet(std::vector<Vertex> points) const
 {
   Points<dim> open = boundary.to_physical(points);
-  for (int k = 0; k < 8; ++k)
+  // So many automatic steps span twice the mean streamline.
+  constexpr int n_generations = 8;
+  for (int k = 0; k < n_generations; ++k)
     for (const Trace<dim> &trace : transport.streamlines.trace(std::exchange(open, {}), step))
       if (trace.end == TraceEnd::length_reached) {
         open.push_back(trace.foot);

@@ -39,7 +39,7 @@ public:
 
   /** The axis to halve a box along, if most of its rows would end within it. */
   std::optional<unsigned int> too_long_axis(const Box &box) const;
-  /** Of length 1, or 0. */
+  /** The flow's unit direction at a point of the box, or 0 if there is none. */
   Vertex flow_at(const Box &box) const;
   /** The points, their feet, the feet of those, and so on. */
   std::vector<Vertex> with_feet(std::vector<Vertex> points) const;
@@ -55,7 +55,9 @@ private:
   const Boundary<dim> &boundary;
   Deadline deadline;
   Course step;
-  /** Of the bounding box, and the streamlines' mean length up to a point, both in the step's metric. */
+  /**
+   * The bounding box's longest side and the mean length of streamline up to a point, in the step's metric.
+   */
   double longest_side, mean_age = 0;
 };
 } // namespace lsnn

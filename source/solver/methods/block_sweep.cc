@@ -1,5 +1,6 @@
 #include "methods/block_sweep.h"
 
+#include "base/assertion.h"
 #include "blocks/block_fit.h"
 #include "blocks/seams.h"
 
@@ -9,10 +10,15 @@ namespace
 {
 /** More waves would leave too few blocks in each for the ranks to share. */
 constexpr double most_waves = 48;
-/** For each rank. It is done in a fraction of a second, so that signals are answered soon. */
+/**
+ * The blocks that a rank fits between polls. They take a fraction of a second, so signals are answered soon.
+ */
 constexpr std::size_t batch_size = 96;
-/** Of a wave's seams. What one finds may show the next where to look. */
+/**
+ * A wave's seams are inspected at most so often. What one inspection finds may show the next where to look.
+ */
 constexpr unsigned int most_inspections = 3;
+/** Stands for the split axis, in the numbers that ranks exchange, of a block that is not to be halved. */
 constexpr double no_axis = -1;
 } // namespace
 
@@ -42,6 +48,7 @@ bool BlockSweep<dim>::share(const std::vector<std::size_t> &indices, const Work 
   for (const std::vector<std::size_t> &hand : hands)
     for (const std::size_t i : hand)
       use(i, next);
+  LSNN_ASSERT(next == results.data() + results.size(), "the ranks read exactly the numbers that they wrote");
   return true;
 }
 

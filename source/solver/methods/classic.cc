@@ -1,5 +1,6 @@
 #include "methods/classic.h"
 
+#include "base/assertion.h"
 #include "base/limits.h"
 #include "discretization/classic_rows.h"
 #include "discretization/distributed_functional.h"
@@ -10,21 +11,41 @@
 
 #include <lsnn/input_error.h>
 
+// The scheme of Cai, Choi and Liu for beta.grad u + gamma u = f, with u = g on the inflow boundary. Among the
+// ReLU networks v of one shape, it seeks the minimum of
+//
+// L(v) = sum over cells Q((D v + gamma v - f)^2) + sum over inflow faces Q(|beta.n| (v - g)^2),
+// D v(x) = |beta| (v(x) - v(x - rho beta/|beta|)) / rho.
+//
+// Q is a quadrature rule, n the outward normal and rho a short length. Jumps of u lie along streamlines, so
+// both points of the difference D stay on one side of them. The grid serves only to integrate: the network's
+// breaks are free to move onto the jumps. L is not convex in the weights, hence the restarts.
+//
+// 1. build_functional() turns each quadrature point into a row, so that L is a sum of squares.
+// 2. Each restart trains a new network briefly, by adam_steps().
+// 3. The main run goes on from the best network so far, by adam_steps() or lbfgs_steps(). If asked to,
+//    refine() splits the tiles that hold much of L.
+// 4. The result is the iterate with the least L.
+
 namespace lsnn
 {
 namespace
 {
+/** The number of iterations between entries of the history. */
 constexpr unsigned int history_interval = 500;
-/** L-BFGS forgets its curvature this often, which makes these moments complete states. */
+/** L-BFGS restarts after so many iterations. A checkpoint taken then needs no curvature history. */
 constexpr unsigned int lbfgs_cycle = 500;
+/** A tile is split at most so many times. */
 constexpr unsigned int deepest_refinement = 4;
 /** A spike of Adam can kill a neuron for good. After this long, the main run returns to its best network. */
 constexpr unsigned int patience = 3000;
 
 bool is_finite(const std::vector<double> &values)
 {
+  // A weight of this size counts as an overflow, since a product of a few such would be one.
+  constexpr double largest_weight = 1e100;
   return std::all_of(values.begin(), values.end(),
-                     [](const double value) { return std::abs(value) < 1e100; });
+                     [](const double value) { return std::abs(value) < largest_weight; });
 }
 
 bool is_trainable(const Network &network)
@@ -42,7 +63,7 @@ public:
         frame(transport.domain.frame()),
         has_start(options.initial_network && is_trainable(*options.initial_network)),
         widths(has_start                       ? options.initial_network->hidden_layers()
-               : options.hidden_layers.empty() ? std::vector<unsigned int>{32, 32}
+               : options.hidden_layers.empty() ? std::vector<unsigned int>{default_width, default_width}
                                                : options.hidden_layers),
         restarts(classic.iterations > 0 && classic.restart_iterations > 0 ? classic.restarts : 0),
         given_tiles(given_tiles), partition(given_tiles ? nullptr : make_grid_partition(transport, classic)),
@@ -86,6 +107,9 @@ public:
   }
 
 private:
+  /** The neurons in each of the two hidden layers of `Hidden layers = auto`. */
+  static constexpr unsigned int default_width = 32;
+
   const std::vector<Tile<dim>> &tiles() const { return given_tiles ? *given_tiles : partition->tiles(); }
 
   Network starting_network(const unsigned int run) const
@@ -127,7 +151,9 @@ private:
     frame.map(rows.y);
     functional.emplace(rows, widths, classic.precision, transport.communicator);
     const double work = transport.communicator.max(static_cast<double>(rows.size() * state.best.size()));
-    burst = static_cast<unsigned int>(std::clamp(5e8 / work, 1., 1. * history_interval));
+    // In rows times parameters. It takes a fraction of a second, so that signals are answered soon.
+    constexpr double work_per_burst = 5e8;
+    burst = static_cast<unsigned int>(std::clamp(work_per_burst / work, 1., 1. * history_interval));
   }
 
   std::vector<double> tile_losses(const Network &network) const
@@ -153,6 +179,7 @@ private:
       state.parameters = in_main_run() ? state.best : starting_network(state.run).parameters();
       state.adam = Adam(state.parameters.size());
     }
+    LSNN_ASSERT(functional.has_value(), "the functional is built before training");
     const bool refines = in_main_run() && classic.refinement == Refinement::adaptive;
     const bool uses_lbfgs = in_main_run() && classic.optimizer == Optimizer::lbfgs;
     const auto until_multiple = [&](const unsigned int n) { return n - state.iteration % n; };
@@ -179,14 +206,19 @@ private:
   void adam_steps(const unsigned int count)
   {
     for (unsigned int i = 0; i < count; ++i, ++state.iteration) {
-      const int halvings =
-          classic.halving_interval > 0 ? std::min(state.iteration / classic.halving_interval, 999U) : 0;
+      // The cap keeps the count within the exponents of a double.
+      constexpr unsigned int most_halvings = 999U;
+      const int halvings = classic.halving_interval > 0
+                               ? std::min(state.iteration / classic.halving_interval, most_halvings)
+                               : 0;
       if (std::isfinite(evaluate(state.parameters, gradient)))
         state.adam.step(state.parameters, gradient,
                         state.caution * std::ldexp(classic.learning_rate, -halvings));
       else
         recover_from_overflow();
-      state.astray = in_main_run() && loss > 3 * state.best_loss ? state.astray + 1 : 0;
+      // An iterate is astray if its loss is so many times the best.
+      constexpr int astray_factor = 3;
+      state.astray = in_main_run() && loss > astray_factor * state.best_loss ? state.astray + 1 : 0;
       if (state.astray == patience)
         return_to_best();
     }

@@ -1,5 +1,10 @@
 #include "symbolic/enclosure.h"
 
+// For each operation f, the rules here give an interval that holds f(a, b) for all a and b in two intervals.
+// A monotone function takes its bounds at the ends. A periodic one also takes those of the crests that the
+// interval holds. A condition gives [0, 0], [1, 1], or [0, 1] if it is undecided. One pass over the graph,
+// operands first, bounds every node.
+
 namespace lsnn
 {
 namespace

@@ -1,5 +1,7 @@
 #include "symbolic/expression_graph.h"
 
+#include "base/assertion.h"
+
 #include <cstring>
 
 namespace lsnn
@@ -11,6 +13,7 @@ ExpressionGraph::Index ExpressionGraph::constant(const double value)
 
 ExpressionGraph::Index ExpressionGraph::coordinate(const unsigned int axis)
 {
+  LSNN_ASSERT(axis < 3, "there are three coordinates");
   return insert({Operation::coordinate, {axis, 0, 0}, 0});
 }
 
@@ -43,6 +46,7 @@ ExpressionGraph::Index ExpressionGraph::apply(const Operation operation, const I
 
 ExpressionGraph::Index ExpressionGraph::import(const ExpressionGraph &other, const Index root)
 {
+  LSNN_ASSERT(root < other.size(), "the root is a node of its graph");
   std::vector<bool> is_used(root + 1);
   is_used[root] = true;
   for (Index i = root + 1; i-- > 0;)
@@ -62,6 +66,7 @@ ExpressionGraph::Index ExpressionGraph::import(const ExpressionGraph &other, con
 
 ExpressionGraph::Index ExpressionGraph::integer_power(const Index base, const unsigned int exponent)
 {
+  LSNN_ASSERT(exponent > 0, "a power of 0 has been folded to a constant");
   if (exponent == 1)
     return base;
   const Index half = integer_power(base, exponent / 2);

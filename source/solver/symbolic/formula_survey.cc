@@ -5,6 +5,16 @@
 #include "geometry/features.h"
 #include "symbolic/enclosure.h"
 
+// The survey is a branch-and-bound search. The "excess" of a cell is how far the interval bounds of a node
+// reach beyond the values that samples have shown. A thin spot keeps its excess as the cell shrinks, whereas
+// the overestimate of interval arithmetic fades.
+//
+// 1. nodes_to_watch() picks the parts of the formula that may be confined to a small place.
+// 2. divide() cuts a patch into cells too small to hide a wide feature, and drops those where nothing varies.
+// 3. examine() samples the corners and the middle of each cell.
+// 4. descend() halves the cell, larger excess first, until a point attains the excess or the excess fades.
+// 5. add_spot_at() outlines the spot around such a point. Spots that change the whole formula are reported.
+
 namespace lsnn
 {
 namespace
@@ -13,10 +23,17 @@ namespace
 constexpr double uneven_half = 0.4871;
 /** A lower spot, as a share of a node's range, is left to random sampling. */
 constexpr double least_share_of_range = 2e-3;
-/** Enclosures for one search in one cell, and for the whole survey. The first reach any depth a few times. */
+/**
+ * The most enclosures for one search in one cell, which lets it reach full depth a few times, and for the
+ * whole survey.
+ */
 constexpr int search_budget = 300, survey_budget = 1'500'000;
 /** So many spots are seen by random points as well. */
 constexpr std::size_t most_spots = 4000;
+/** A spot covers the cells that it meets if it is at least so many times as long as they are. */
+constexpr int spot_length_ratio = 4;
+/** A difference below this share of the values, or this distance in the frame, is put down to rounding. */
+constexpr double survey_rounding = 1e-12;
 
 bool takes_steps(const Operation operation)
 {
@@ -67,7 +84,9 @@ public:
   Findings run(const std::vector<Patch> &patches)
   {
     Random random(0);
-    for (int i = 0; i < 128; ++i)
+    // These points give a first range of each node, by which heights are judged.
+    constexpr int n_range_points = 128;
+    for (int i = 0; i < n_range_points; ++i)
       evaluate(patches[random.below(patches.size())].box.at(
           {random.uniform(), random.uniform(), random.uniform()}));
     for (const Patch &whole : patches) {
@@ -144,10 +163,10 @@ private:
 
   double least_height(const Index node) const
   {
-    return std::max(least_share_of_range * ranges[node].width(), 1e-12 * ranges[node].size());
+    return std::max(least_share_of_range * ranges[node].width(), survey_rounding * ranges[node].size());
   }
 
-  /** Down to cells in which a wide feature cannot hide. */
+  /** Halves a cell until no wide feature can hide in it, and examines the parts in which a node varies. */
   void divide(const Box &cell)
   {
     const std::vector<Enclosure> &bounds = enclose_cell(cell);
@@ -187,7 +206,9 @@ private:
       if (seen.empty())
         continue;
       // A sample may have hit a spot by luck. Then the middle is off the corners' mean by an eighth or more.
-      if (std::abs(bend) > 0.1 * seen.width() && seen.width() > least_height(node))
+      // The threshold, as a share of the samples' range, is a little below that.
+      constexpr double suspect_bend = 0.1;
+      if (std::abs(bend) > suspect_bend * seen.width() && seen.width() > least_height(node))
         for (const double extreme : {seen.least, seen.greatest})
           add_spot_at(node,
                       points[std::find(samples[k].begin(), samples[k].end(), extreme) - samples[k].begin()],
@@ -209,7 +230,9 @@ private:
       const std::size_t n_before = n_spots;
       if (!add_spot_at(search.node, middle, attained))
         return search.seen.include(value);
-      search.floor = std::max(search.floor, attained / 10);
+      // The search goes on only for spots that are higher than this one over the divisor.
+      constexpr int lesser_divisor = 10;
+      search.floor = std::max(search.floor, attained / lesser_divisor);
       search.budget = n_spots > n_before ? search_budget : search.budget;
     }
     auto [first, second] = cell.halves(cell.longest_axis(patch.n_axes), uneven_half);
@@ -224,7 +247,12 @@ private:
   }
 
   /** The box of a bump's far tail may hold the whole bump, but it does not outline it. */
-  static bool explains(const ThinSpot &spot, const double height) { return spot.height >= height / 5; }
+  static bool explains(const ThinSpot &spot, const double height)
+  {
+    // A spot explains an excess of up to so many times its own height.
+    constexpr int height_ratio = 5;
+    return spot.height >= height / height_ratio;
+  }
 
   /** A cell that meets a spot much longer than itself is taken to hold no more than that spot. */
   bool is_covered(const Index node, const Box &cell, const double height) const
@@ -232,7 +260,8 @@ private:
     const Box bounds = TurnedBox{patch.box.axes, cell}.bounds();
     return std::any_of(spots[node].rbegin(), spots[node].rend(), [&](const ThinSpot &spot) {
       return explains(spot, height) &&
-             4 * cell.longest_side(patch.n_axes) <= spot.box.extent.longest_side(patch.n_axes) &&
+             spot_length_ratio * cell.longest_side(patch.n_axes) <=
+                 spot.box.extent.longest_side(patch.n_axes) &&
              !widened(spot.box).near(bounds).extent.empty();
     });
   }
@@ -254,38 +283,44 @@ private:
     return spot.has_value();
   }
 
-  /** By what is_covered() may have passed over at the ends of a film. */
+  /** Lengthens the box of a film by what is_covered() may have passed over at its ends. */
   static TurnedBox lengthened(TurnedBox box)
   {
     const Vertex side = box.extent.sides();
+    // A side runs along a film if it is so many times the thinnest. Sides longer than an outline makes them,
+    // in units of Features::wide, are the patch's own and stay.
+    constexpr int film_aspect = 4, longest_in_wides = 3;
     for (unsigned int k = 0; k < 3; ++k)
-      if (side[k] > 4 * thinnest_side(box.extent) && side[k] <= 3 * Features::wide) {
-        box.extent.lower[k] -= side[k] / 4;
-        box.extent.upper[k] += side[k] / 4;
+      if (side[k] > film_aspect * thinnest_side(box.extent) && side[k] <= longest_in_wides * Features::wide) {
+        box.extent.lower[k] -= side[k] / spot_length_ratio;
+        box.extent.upper[k] += side[k] / spot_length_ratio;
       }
     return box;
   }
 
-  /** By rounding, since a box on a facet is flat. */
+  /** Widens a box by the rounding error, since one on a facet is flat and would hold no point. */
   static TurnedBox widened(TurnedBox box)
   {
-    box.extent = {along(box.extent.lower, -1e-12, {1, 1, 1}), along(box.extent.upper, 1e-12, {1, 1, 1})};
+    box.extent = {along(box.extent.lower, -survey_rounding, {1, 1, 1}),
+                  along(box.extent.upper, survey_rounding, {1, 1, 1})};
     return box;
   }
 
-  /** A condition may switch where another makes it void. */
+  /** Whether the whole formula varies in the box. A condition may switch where another makes it void. */
   bool changes_formula(const TurnedBox &box)
   {
     Range range;
     Random random(0);
-    for (int i = 0; i < 128; ++i)
+    // A spot fills a tenth of its box or more, so this many points hardly miss it.
+    constexpr int n_box_points = 128;
+    for (int i = 0; i < n_box_points; ++i)
       if (const Vertex x = box.at({random.uniform(), random.uniform(), random.uniform()});
-          Box::whole_frame(3).clip(x, {}, {}, 1e-12).length() > 0)
+          Box::whole_frame(3).clip(x, {}, {}, survey_rounding).length() > 0)
         range.include(evaluate(x)[root]);
-    return range.width() > 1e-12 * range.size();
+    return range.width() > survey_rounding * range.size();
   }
 
-  /** Several nodes often show the same spot. */
+  /** Whether a box of about this size already holds this one. Several nodes often show the same spot. */
   static bool is_among(const std::vector<TurnedBox> &boxes, const TurnedBox &box)
   {
     return std::any_of(boxes.begin(), boxes.end(), [&](const TurnedBox &other) {
@@ -294,7 +329,9 @@ private:
         if (other_side[k] > 2 * side[k])
           return false;
       const TurnedBox wider = widened(other);
-      return wider.contains(box.at({0.2, 0.2, 0.2})) && wider.contains(box.at({0.8, 0.8, 0.8}));
+      // As shares of the sides. Only the box's core has to be held, since its rim is a margin.
+      constexpr Vertex core_lower{0.2, 0.2, 0.2}, core_upper{0.8, 0.8, 0.8};
+      return wider.contains(box.at(core_lower)) && wider.contains(box.at(core_upper));
     });
   }
 

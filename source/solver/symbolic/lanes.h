@@ -9,7 +9,10 @@
 
 namespace lsnn
 {
+/** The number of streamlines that are traced together. They fill four vectors of four doubles. */
 constexpr std::size_t n_lanes = 16;
+/** log2 of a step that nothing limits. It is finite, and within the range of rough_exp2(). */
+constexpr double log_unlimited_step = 1e3;
 
 /** One number for each of several streamlines. Loops over them become vector instructions. */
 struct alignas(64) Lanes {
@@ -128,7 +131,7 @@ LSNN_INLINED Lanes log_step_of_series(const Lanes *const c, const unsigned int o
       const double size = rough_log2(last) - log_accuracy;
       const double step = std::max(std::max((a - size) * inverse[shift], (b - size) * inverse[shift + 1]),
                                    (d - size) * inverse[shift + 2]);
-      return std::abs(last) > 0 ? step : 1e3;
+      return std::abs(last) > 0 ? step : log_unlimited_step;
     };
     return std::min(allowed(c[order][l], 0), allowed(c[order - 1][l], 1));
   });

@@ -3,6 +3,18 @@
 #include "base/vectorised.h"
 #include "geometry/polynomial.h"
 
+// This is Taylor's method by automatic differentiation. If a_k is the coefficient of s^k in the term a, then
+//
+// for c = a b: c_k = sum_{j=0..k} a_j b_{k-j},
+// for c = a / b: c_k = (a_k - sum_{j=1..k} b_j c_{k-j}) / b_0,
+// for c = f(a), with g = f'(a): c_k = sum_{j=1..k} j a_j g_{k-j} / k,
+// for a coordinate: x_k = rate beta_{k-1} / k.
+//
+// 1. start() evaluates the coefficients 0, which fixes all branches, and finds the terms that matter.
+// 2. expand() applies the recurrences, order by order.
+// 3. log_accurate_step() finds the step over which the last coefficients are negligible.
+// 4. first_switch() ends the step where a branch would change.
+
 namespace lsnn
 {
 namespace
@@ -54,6 +66,8 @@ LSNN_INLINED void Series::evaluate(const std::size_t i, const std::size_t n)
   const SeriesProgram::Term &term = program.terms[i];
   const Lanes &a = *of(term.operands[0]), &b = *of(term.operands[1]);
   Lanes &result = *of(i);
+  // Below this, exp is taken as 0, which spares the library's slow report of an underflow.
+  constexpr int least_exponent = -700;
   if (term.rule == Rule::linear)
     result = linear_part(term, a, b, term.value);
   else if (term.rule == Rule::product)
@@ -68,7 +82,7 @@ LSNN_INLINED void Series::evaluate(const std::size_t i, const std::size_t n)
     result = compute_all<Operation::less_equal>(a, b);
   else if (term.operation == Operation::exp)
     for (std::size_t l = 0; l < n; ++l)
-      result[l] = a[l] < -700 ? 0 : std::exp(a[l]); // which spares the library's slow report of an underflow
+      result[l] = a[l] < least_exponent ? 0 : std::exp(a[l]);
   else if (term.operation == Operation::sqrt)
     result = compute_all<Operation::sqrt>(a, b);
   else if (term.rule != Rule::constant) {
@@ -209,7 +223,7 @@ LSNN_VECTORISED void Series::expand(const Lanes &rate)
 
 LSNN_VECTORISED Lanes Series::log_accurate_step(const double log_accuracy, const double log_fine) const
 {
-  const Lanes unlimited = Lanes::all(1e3);
+  const Lanes unlimited = Lanes::all(log_unlimited_step);
   Lanes least = unlimited;
   const auto limit = [&](const std::size_t term, const Lanes &where, const double accuracy)
       __attribute__((always_inline))
@@ -252,9 +266,11 @@ LSNN_INLINED std::array<Lanes, 2> Series::bounds(const SeriesProgram::Guard &gua
 
   const SeriesProgram::Term &term = program.terms[guard.term];
   const Lanes *const a = of(term.rule == Rule::linear ? term.operands[0] : guard.term);
-  const double factor = 1e-15 * (term.rule == Rule::linear ? std::abs(term.factors[0]) : 1);
+  // The slack is a few units in the last place, and is never 0, so that a step can leave a switch.
+  constexpr double relative_slack = 1e-15, absolute_slack = 1e-300;
+  const double factor = relative_slack * (term.rule == Rule::linear ? std::abs(term.factors[0]) : 1);
   const Lanes slack = Lanes::of(
-      [&](const std::size_t l) { return factor * (std::abs(a[0][l]) + std::abs(a[1][l])) + 1e-300; });
+      [&](const std::size_t l) { return factor * (std::abs(a[0][l]) + std::abs(a[1][l])) + absolute_slack; });
   if (guard.kind == Kind::floor)
     return {Lanes::of([&](const std::size_t l) { return std::floor(value[l]) - slack[l]; }),
             Lanes::of([&](const std::size_t l) { return std::ceil(value[l]) + slack[l]; })};

@@ -1,6 +1,15 @@
 #include "symbolic/series_program.h"
 
+#include "base/assertion.h"
+
 #include <optional>
+
+// A program is built from formulas in four steps.
+// 1. Lowering rewrites each node as sums, products, quotients and chains, whose series have recurrences. Each
+//    branch, and each function with a flat tail, gets a guard.
+// 2. find_degrees() finds the terms that are polynomials of low degree along a streamline.
+// 3. Guards that cannot switch, and terms that no result needs, are dropped.
+// 4. The terms from which a switch is computed are marked, since they need the accuracy of positions.
 
 namespace lsnn
 {
@@ -12,6 +21,7 @@ constexpr double negligible_exponent = 26;
 /** Upper bounds of all nodes, from parts of the domain, since one box overestimates too much. */
 std::vector<double> upper_bounds(const ExpressionGraph &graph, const Box &domain)
 {
+  // The domain is cut into so many parts along each axis.
   constexpr unsigned int parts = 5;
   std::vector<double> bounds(graph.size(), -HUGE_VAL);
   std::vector<Enclosure> nodes;
@@ -195,7 +205,9 @@ private:
     const auto &[operation, operands, value] = graph[node];
     if (operation == Operation::cosh)
       return sech(term_of[operands[0]]);
-    if (operation == Operation::multiply && depth < 4) {
+    // Factors are shared in the graph, so a search of all nested products could take exponential time.
+    constexpr int deepest_product = 4;
+    if (operation == Operation::multiply && depth < deepest_product) {
       const auto a = safe_reciprocal(operands[0], depth + 1), b = safe_reciprocal(operands[1], depth + 1);
       if (a || b) {
         const Index first = a ? *a : over(1, term_of[operands[0]]);
@@ -366,6 +378,7 @@ SeriesProgram::SeriesProgram(const std::vector<const Formula *> &formulas, const
                              const Box &domain, const unsigned int order)
     : order(order), terms(dimension, {Rule::coordinate})
 {
+  LSNN_ASSERT(formulas.size() >= dimension, "the first formulas are the velocity's components");
   ExpressionGraph graph;
   for (const Formula *formula : formulas)
     results.push_back(graph.import(formula->graph, formula->root));
