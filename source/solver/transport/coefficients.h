@@ -9,7 +9,7 @@
 
 namespace lsnn
 {
-/** What a dealii::Function also derives from if it can show its formulas. Then no feature of it is missed. */
+/** A second base class for a dealii::Function that has formulas, which are analysed and not sampled. */
 class HasFormulas
 {
 public:
@@ -42,12 +42,14 @@ private:
   std::shared_ptr<const Formula> operations;
 };
 
-/** Flow along a wall is not inflow, whichever way it is rounded. */
+/** Whether beta.n < 0 by more than rounding, so that flow along a wall never counts as inflow. */
 template <int dim>
 bool flows_in(const Tensor<1, dim> &velocity, const Tensor<1, dim> &outward_normal)
 {
+  constexpr double least_squared_angle = 1e-24; // The angle to the wall is then 1e-12 radians.
   const double flux = velocity * outward_normal;
-  return flux < 0 && flux * flux > 1e-24 * velocity.norm_square() * outward_normal.norm_square();
+  return flux < 0 &&
+         flux * flux > least_squared_angle * velocity.norm_square() * outward_normal.norm_square();
 }
 
 /** The equation's data. The exact solution is left out, so that no solver can read it. */

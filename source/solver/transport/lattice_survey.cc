@@ -1,3 +1,10 @@
+// Finds thin spots in a function of which only values are known.
+//
+// 1. Sample it on a lattice.
+// 2. On each lattice line, look for crests and troughs that fall off within half of Features::wide.
+// 3. Look for hints at which the function differs from its value at the nearest lattice point.
+// 4. Outline a box around each such point, unless an earlier box holds it.
+
 #include "transport/lattice_survey.h"
 
 #include "base/range.h"
@@ -7,6 +14,26 @@ namespace lsnn
 {
 namespace
 {
+/**
+ * Sampling takes at most this share of the time, to leave some for outlines, in batches of so many points.
+ */
+constexpr int lattice_batch = 4096;
+constexpr double lattice_time_share = 0.7;
+
+/** A spot must stand out by this share of the values' range, and by this share of their size. */
+constexpr double least_spot_height = 2e-3, lattice_rounding = 1e-12;
+
+/** In spacings. It is not quite a half, to avoid the round coordinates at which data tend to jump. */
+constexpr double lattice_offset = 0.4871;
+
+/**
+ * A crest is thin if this share of its drop over a distance is in the first half. A straight slope has 0.5.
+ */
+constexpr double thin_drop_share = 0.7;
+
+/** In least heights. A hint is off the lattice, so a smooth function also differs a little there. */
+constexpr int hint_contrast = 20;
+
 class LatticeSurvey
 {
 public:
@@ -22,16 +49,17 @@ public:
   Findings run(const std::vector<Vertex> &hints)
   {
     const std::size_t done =
-        deadline.share(0.7).pace(values.size(), 4096, [&](const std::size_t first, const std::size_t count) {
-          std::vector<Vertex> points;
-          for (std::size_t i = first; i < first + count; ++i)
-            points.push_back(point(i));
-          std::copy_n(sample(points).begin(), count, &values[first]);
-        });
+        deadline.share(lattice_time_share)
+            .pace(values.size(), lattice_batch, [&](const std::size_t first, const std::size_t count) {
+              std::vector<Vertex> points;
+              for (std::size_t i = first; i < first + count; ++i)
+                points.push_back(point(i));
+              std::copy_n(sample(points).begin(), count, &values[first]);
+            });
     findings.complete = done == values.size();
     Range range;
     range.include(values);
-    least_height = std::max(2e-3 * range.width(), 1e-12 * range.size());
+    least_height = std::max(least_spot_height * range.width(), lattice_rounding * range.size());
 
     for (unsigned int k = 0; k < patch.n_axes && range.width() > 0; ++k)
       for (std::size_t i = 0; i < values.size(); ++i)
@@ -46,7 +74,8 @@ private:
   {
     Vertex shares{};
     for (unsigned int k = 0; k < patch.n_axes; ++k)
-      shares[k] = (static_cast<double>(i / strides[k] % counts[k]) + 0.4871) / static_cast<double>(counts[k]);
+      shares[k] =
+          (static_cast<double>(i / strides[k] % counts[k]) + lattice_offset) / static_cast<double>(counts[k]);
     return patch.box.at(shares);
   }
 
@@ -63,21 +92,21 @@ private:
         continue;
       const auto is_steep = [&](const long side) {
         const double drop = value - at(j + side * near);
-        return std::abs(drop) > least_height && drop / (value - at(j + 2 * side * near)) > 0.7;
+        return std::abs(drop) > least_height && drop / (value - at(j + 2 * side * near)) > thin_drop_share;
       };
       if (is_steep(-1) || is_steep(1))
         add_spot_at(point(first + j * strides[axis]));
     }
   }
 
-  /** Tries those whose values are far from the nearest lattice point's. */
+  /** Tries the hints whose values are far from the nearest lattice point's. */
   void try_hints(const std::vector<Vertex> &hints)
   {
     std::vector<Vertex> own;
     for (const Vertex &hint : hints)
       if (!patch.box.extent.clip(patch.box.turned(hint), {}, {}, 1e-9).empty())
         own.push_back(hint);
-    deadline.pace(own.size(), 4096, [&](const std::size_t first, const std::size_t count) {
+    deadline.pace(own.size(), lattice_batch, [&](const std::size_t first, const std::size_t count) {
       const std::vector<double> at_hints = sample({&own[first], &own[first] + count});
       for (std::size_t i = 0; i < count; ++i) {
         const Vertex offset = difference(patch.box.turned(own[first + i]), patch.box.extent.lower);
@@ -86,7 +115,7 @@ private:
           const double share = std::clamp(offset[k] / patch.box.extent.sides()[k], 0., 1 - 1e-9);
           nearest += strides[k] * static_cast<std::size_t>(share * static_cast<double>(counts[k]));
         }
-        if (std::abs(at_hints[i] - values[nearest]) > 20 * least_height)
+        if (std::abs(at_hints[i] - values[nearest]) > hint_contrast * least_height)
           add_spot_at(own[first + i]);
       }
     });
@@ -94,7 +123,7 @@ private:
 
   void add_spot_at(const Vertex &x)
   {
-    // So many spots are seen by random points as well.
+    // If there are more spots than this, random points find them without help.
     constexpr std::size_t most_boxes = 4000;
     if (deadline.has_passed() || findings.boxes.size() >= most_boxes) {
       findings.complete = findings.complete && !deadline.has_passed();

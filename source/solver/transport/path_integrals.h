@@ -20,13 +20,17 @@ struct PathIntegrals {
 
 constexpr std::size_t path_intervals = 8;
 
+/** For a smaller |gamma T|, 1 - exp(-gamma T) loses three digits or more, so expm1 is used. */
+constexpr double least_plain_exponent = 1e-3;
+
+/** The closed form: $A = e^{-\gamma T}$, and $\int A = (1 - A)/\gamma$. */
 inline PathIntegrals integrate_constant_data(const PathSample data, const double duration)
 {
   if (data.reaction == 0)
     return {1, duration, duration * data.source, 0};
   const double exponent = -data.reaction * duration, attenuation = std::exp(exponent);
   const double exposure =
-      (std::abs(exponent) > 1e-3 ? 1 - attenuation : -std::expm1(exponent)) / data.reaction;
+      (std::abs(exponent) > least_plain_exponent ? 1 - attenuation : -std::expm1(exponent)) / data.reaction;
   return {attenuation, exposure, exposure * data.source, 0};
 }
 
@@ -46,6 +50,7 @@ inline PathIntegrals integrate_sampled_data(const PathSample start, const double
   if (constant_reaction && equal_to(sources, start.source))
     return integrate_constant_data(start, duration);
 
+  static_assert(path_intervals == 8, "the rules below are written out for nine nodes");
   using Values = std::array<double, path_intervals + 1>;
   const double h = duration / path_intervals;
   const auto simpson = [h](const Values &v) {
@@ -63,6 +68,7 @@ inline PathIntegrals integrate_sampled_data(const PathSample start, const double
   const double constant_factor = constant_reaction ? std::exp(-h * start.reaction) : 0;
   double largest_source = std::abs(start.source);
   for (std::size_t k = 1; k <= path_intervals; ++k) {
+    // This is 12/h times the integral, over one interval, of the parabola through three nodes.
     const double part = k % 2 == 1 ? 5 * reaction[k - 1] + 8 * reaction[k] - reaction[k + 1]
                                    : 5 * reaction[k] + 8 * reaction[k - 1] - reaction[k - 2];
     attenuation[k] = attenuation[k - 1] * (constant_reaction ? constant_factor : std::exp(-h / 12 * part));

@@ -1,9 +1,17 @@
+// Solves dx/dt = -beta (downstream: +beta) and integrates the data on the way. A step has these parts:
+//
+// 1. plan_step() limits it by the wanted length, the reaction, thin data and the boundary.
+// 2. integrate() evaluates the Runge-Kutta stages, and the data along the step.
+// 3. judge_step() accepts it and chooses the next, or rejects it.
+// 4. aim_at_jumps() and hop_over_jumps() take the trace across jumps of the velocity.
+//
 // Dormand-Prince steps with error control follow the streamline, and Simpson's rule integrates the data on
 // it. A step that holds a jump fails its error test; bisection then finds the jump, and the trace hops over
 // it. Errors and distances are those of the frame, so neither units nor the domain's aspect ratio matter.
 
 #include "transport/sampling_tracer.h"
 
+#include "base/assertion.h"
 #include "transport/velocity_jumps.h"
 
 #include <limits>
@@ -50,6 +58,62 @@ struct Walker {
   double source_time = infinity;
 };
 
+/**
+ * The landing distance exceeds the position error and the surface's tolerance, which blur it, by these
+ * factors.
+ */
+constexpr int landing_in_errors = 10, landing_in_tolerances = 100;
+
+/**
+ * The largest |gamma| dt of a step. Simpson's rule needs a smaller one than the closed form for constant
+ * data.
+ */
+constexpr int most_constant_decay = 3;
+constexpr double most_sampled_decay = 0.7;
+
+/** A time step this long means that there is neither flow nor reaction. */
+constexpr double endless_step = 1e150;
+
+/** A step towards the boundary stops short by at most this share of the gap. */
+constexpr double most_landing_shortfall = 0.1;
+
+/** The path is taken to stay within this share of a step's length from its tangent. */
+constexpr double path_bend = 0.1;
+
+/** A step that left the domain is retried with this share of its part inside, so that it ends inside. */
+constexpr double retry_share = 0.97;
+
+/** Simpson's error estimate may be this many times the wanted accuracy, since it overstates the error. */
+constexpr int simpson_allowance = 10;
+
+/**
+ * A jump of the velocity is suspected if the error estimate is above this share of the velocity's change over
+ * the step, and above this many tolerances.
+ */
+constexpr int jump_position_error = 30;
+constexpr double jump_signature = 3e-4;
+
+/** A jump is located this many times more finely than the landing distance. */
+constexpr int jump_resolution = 20;
+
+/** In the frame. If a step this short still meets undefined data, they are on the path itself. */
+constexpr double shortest_undefined_step = 2e-7;
+
+/**
+ * A jump is still ahead if the rejected step was longer by the first factor, and halving it reduced the error
+ * by the second. For smooth data, halving gains only about 2^5.
+ */
+constexpr double jump_ahead_room = 1.01, jump_ahead_gain = 1e-3;
+
+/** Steps that have shrunk by this factor did so for a jump, beyond which the old step is good again. */
+constexpr int jump_shrinkage = 30;
+
+/**
+ * The next step is safety * error^(-1/4) times the last. The floor on the error, in tolerances, bounds that
+ * by 27.
+ */
+constexpr double step_safety = 0.85, least_step_error = 1e-6;
+
 /** Moves many traces in lockstep, so that each call of a coefficient serves them all. */
 template <int dim>
 class SamplingTracer
@@ -61,7 +125,8 @@ public:
                  const Features &thin_data, const TracingAccuracy &accuracy, const Course &course)
       : coefficients(coefficients), boundary(boundary), thin_data(thin_data), accuracy(accuracy),
         course(course), length(course.length), direction(course.downstream ? 1 : -1),
-        landing_distance(std::max(10 * accuracy.position, 100 * boundary.surface().tolerance())),
+        landing_distance(std::max(landing_in_errors * accuracy.position,
+                                  landing_in_tolerances * boundary.surface().tolerance())),
         data_vary(!coefficients.reaction.constant() || !coefficients.source.constant())
   {
   }
@@ -88,6 +153,7 @@ public:
       aim_at_jumps();
       hop_over_jumps();
     }
+    LSNN_ASSERT(searches.empty() && hopping.empty(), "no jump is pending once all traces have ended");
     return std::move(traces);
   }
 
@@ -148,9 +214,10 @@ private:
       return finish(trace, End::length_reached);
 
     const double left = (1 - Course::slack / 2) * length - trace.length;
-    walker.step = std::min({walker.step, longest_step / speed, left / length_of(walker.slopes[0]),
-                            (data_vary ? 0.7 : 3) / std::abs(walker.here.reaction)});
-    if (!(walker.step < 1e150) || ++walker.attempts > course.most_steps() ||
+    walker.step =
+        std::min({walker.step, longest_step / speed, left / length_of(walker.slopes[0]),
+                  (data_vary ? most_sampled_decay : most_constant_decay) / std::abs(walker.here.reaction)});
+    if (!(walker.step < endless_step) || ++walker.attempts > course.most_steps() ||
         trace.attenuation > Course::largest_growth)
       return finish(trace, End::stuck);
     if (speed == 0)
@@ -164,7 +231,7 @@ private:
     const double gap = *exit * reach;
     if (gap > landing_distance) {
       // Falling short by a term of second order lets the landing converge quadratically from inside.
-      const double shortfall = std::max(landing_distance / 2, std::min(0.1, gap) * gap);
+      const double shortfall = std::max(landing_distance / 2, std::min(most_landing_shortfall, gap) * gap);
       walker.step = std::min(walker.step, (gap - shortfall) / speed);
       return true;
     }
@@ -177,8 +244,7 @@ private:
   {
     const Vertex start = boundary.to_frame(walker.trace.foot),
                  slope = boundary.direction_in_frame(walker.slopes[0]);
-    // The path bends away from its tangent.
-    const double margin = 0.1 * walker.step * norm(slope);
+    const double margin = path_bend * walker.step * norm(slope);
     walker.source_time = infinity;
     thin_data.tree.for_each(
         [&](const Box &box) {
@@ -241,10 +307,13 @@ private:
     const std::array<Point<dim>, 4> p = control_points(i);
     for (int k = 1; k < 3; ++k) // plan_step() has seen the first leg
       if (const auto exit = boundary.first_exit(p[k], p[k + 1]))
-        return 0.97 * (k + *exit) / 3;
+        return retry_share * (k + *exit) / 3;
     return boundary.first_exit(p[0], p[3]) ? std::optional(0.5) : std::nullopt;
   }
 
+  /**
+   * Accepts a step whose error, in tolerances, is at most 1, and that stays within the domain and the length.
+   */
   void judge_step(const std::size_t i)
   {
     Walker<dim> &walker = walkers[i];
@@ -263,20 +332,20 @@ private:
                                         : integrate_constant_data(walker.here, step);
     // Simpson's estimate is that of a rule of lower order, and some 30 times too large for smooth data.
     const double position_error = step * in_frame(difference) / accuracy.position;
-    const double error = position_error + integrals.error / (10 * accuracy.value);
+    const double error = position_error + integrals.error / (simpson_allowance * accuracy.value);
 
     if (!std::isfinite(error))
       return back_off_from_undefined_data(i);
     if (error > 1) {
       // A smooth velocity would have a far smaller estimate.
-      if (in_frame(difference) > 3e-4 * in_frame(walker.slopes.back() - walker.slopes[0]) &&
-          position_error > 30)
+      if (in_frame(difference) > jump_signature * in_frame(walker.slopes.back() - walker.slopes[0]) &&
+          position_error > jump_position_error)
         searches.push_back({i,
                             walker.trace.foot,
                             walker.slopes[0],
                             0,
                             step,
-                            landing_distance / 20 / speed,
+                            landing_distance / jump_resolution / speed,
                             direction * walker.slopes[0],
                             {}});
       return back_off(walker, error);
@@ -325,7 +394,8 @@ private:
     }
   }
 
-  /** No step could do this where the speeds differ greatly: one short enough to cross would not move. */
+  /** Crosses located jumps in a straight line. Where the speeds differ greatly, a Runge-Kutta step that is
+   * short enough to pass its error test would not move the point. */
   void hop_over_jumps()
   {
     for (const std::size_t i : hopping) {
@@ -343,7 +413,7 @@ private:
   void back_off_from_undefined_data(const std::size_t i)
   {
     Walker<dim> &walker = walkers[i];
-    if (walker.step * in_frame(walker.slopes[0]) < 2e-7) {
+    if (walker.step * in_frame(walker.slopes[0]) < shortest_undefined_step) {
       Points<dim> path;
       for (std::size_t k = 1; k <= path_intervals; ++k)
         path.push_back(walker.trace.foot + walker.step * k / path_intervals * walker.slopes[0]);
@@ -358,15 +428,17 @@ private:
   {
     const double taken = walker.step;
     // A step much better than the rejected one that it halved shows a jump ahead, not a smooth difficulty.
-    const bool jump_ahead = walker.jump_within > 1.01 * taken && error < 1e-3 * walker.jump_error;
+    const bool jump_ahead =
+        walker.jump_within > jump_ahead_room * taken && error < jump_ahead_gain * walker.jump_error;
     if (jump_ahead) {
       walker.jump_error *= 1 - taken / walker.jump_within;
       walker.jump_within -= taken;
       walker.step = walker.jump_error > 1 ? walker.jump_within / 2 : walker.jump_within;
       return;
     }
-    const bool jump_crossed = walker.jump_within > 0 && taken < walker.step_before_jump / 30;
-    walker.step = jump_crossed ? walker.step_before_jump : taken * 0.85 / std::sqrt(std::sqrt(error + 1e-6));
+    const bool jump_crossed = walker.jump_within > 0 && taken < walker.step_before_jump / jump_shrinkage;
+    walker.step = jump_crossed ? walker.step_before_jump
+                               : taken * step_safety / std::sqrt(std::sqrt(error + least_step_error));
     walker.jump_within = 0;
   }
 

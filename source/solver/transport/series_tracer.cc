@@ -10,6 +10,7 @@
 
 #include "transport/series_tracer.h"
 
+#include "base/assertion.h"
 #include "base/vectorised.h"
 #include "symbolic/series.h"
 
@@ -26,6 +27,18 @@ constexpr unsigned int most_singular_steps = 100;
 /** No step is longer than the frame's diagonal, or changes the attenuation by more than exp(40). */
 constexpr double longest_distance = 3.5, longest_parameter = 40;
 
+/** Bounds of the step's binary logarithm, which keep its power within the range of doubles. */
+constexpr double least_log_step = -500., largest_log_step = 100.;
+
+/** The arc length is not proportional to the step, so shortening may take this many attempts. */
+constexpr int most_length_attempts = 10;
+
+/** First-order steps double after this many, so that they also get past a wider singular region. */
+constexpr int singular_steps_per_doubling = 8;
+
+/** A unit of time this long means that there is neither flow nor reaction. */
+constexpr double endless_time_unit = 1e150;
+
 template <int dim>
 class SeriesTracer
 {
@@ -39,6 +52,7 @@ public:
         source_degree(program.terms[program.results[dim + 1]].degree), log_value(std::log2(accuracy.value)),
         log_position(std::log2(accuracy.position))
   {
+    LSNN_ASSERT(order <= highest_degree, "the series fit into their arrays");
     for (int d = 0; d < dim; ++d) {
       to_frame[d] = 1 / boundary.half_width()[d];
       to_length[d] = course.metric == Course::Metric::frame ? to_frame[d] : 1;
@@ -114,7 +128,7 @@ private:
     if (!data_vary())
       return;
 
-    // A' = -gamma A
+    // The attenuation's coefficients follow from A' = -gamma A, one degree after the other.
     attenuation[0].fill(1);
     for (unsigned int k = 0; k <= order; ++k) {
       const Lanes loss = convolve(reaction, attenuation.data(), k, 0, std::min(k, reaction_degree));
@@ -124,6 +138,7 @@ private:
     }
   }
 
+  /** Takes the longest step over which the last terms of every series stay below the wanted accuracy. */
   LSNN_INLINED void choose_step()
   {
     Lanes log_step = series.log_accurate_step(log_value, log_position);
@@ -142,7 +157,7 @@ private:
         limit([&](const std::size_t l) { return (log_position - rough_log2(last[l] * to_frame[d])) * root; });
       }
     step = Lanes::of([&](const std::size_t l) {
-      return std::min(rough_exp2(std::min(std::max(log_step[l], -500.), 100.)),
+      return std::min(rough_exp2(std::min(std::max(log_step[l], least_log_step), largest_log_step)),
                       std::min(longest_distance / pace[l], longest_parameter));
     });
   }
@@ -172,7 +187,7 @@ private:
     for (std::size_t l = 0; l < n; ++l)
       left[l] = course.length - walkers[l].trace.length;
     const double margin = Course::slack / 2 * course.length;
-    for (int attempt = 0; attempt < 10 && course.length < HUGE_VAL; ++attempt) {
+    for (int attempt = 0; attempt < most_length_attempts && course.length < HUGE_VAL; ++attempt) {
       const Lanes distance = arc_length();
       bool fits = true;
       for (std::size_t l = 0; l < n; ++l)
@@ -190,7 +205,8 @@ private:
   {
     const bool is_defined = std::isfinite(pace[l] + source[0][l]);
     walkers[l].singular_steps += is_defined ? 1 : most_singular_steps + 1;
-    step[l] = least_series_step * std::ldexp(1., static_cast<int>(walkers[l].singular_steps / 8));
+    step[l] = least_series_step *
+              std::ldexp(1., static_cast<int>(walkers[l].singular_steps / singular_steps_per_doubling));
     for (unsigned int k = 1; k <= order; ++k) {
       for (int d = 0; d < dim; ++d) {
         series.of(d)[k][l] = k > 1 ? 0 : series.of(d)[k][l];
@@ -214,7 +230,7 @@ private:
     }
     for (std::size_t l = 0; l < n; ++l) {
       is_singular[l] = leaves[l] = false;
-      if (time_unit[l] > 1e150)
+      if (time_unit[l] > endless_time_unit)
         walkers[l].finish(TraceEnd::stuck);
       else if (!std::isfinite(total[l] + source[0][l]) || step[l] < least_series_step)
         fall_back_to_first_order(l);
@@ -319,11 +335,16 @@ private:
   Lanes step{};
   Coefficients attenuation{}, attenuated_source{};
 };
+
+/** The best order of a Taylor method grows with the digits that are wanted. It exceeds them by this many. */
+constexpr double order_above_digits = 3.5;
 } // namespace
 
 unsigned int series_order(const TracingAccuracy &accuracy)
 {
-  return std::clamp(static_cast<unsigned int>(3.5 - std::log10(accuracy.position)), 8U, highest_degree);
+  constexpr unsigned int least_order = 8;
+  return std::clamp(static_cast<unsigned int>(order_above_digits - std::log10(accuracy.position)),
+                    least_order, highest_degree);
 }
 
 template <int dim>

@@ -1,5 +1,6 @@
 #include "transport/streamlines.h"
 
+#include "base/assertion.h"
 #include "transport/sampling_tracer.h"
 #include "transport/series_tracer.h"
 
@@ -38,10 +39,14 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
       traces[failed[k]] = sampled[k];
   } else
     traces = by_sampling(points);
+  LSNN_ASSERT(traces.size() == points.size(), "each point has one trace");
   if (!course.downstream)
     complete(traces);
   return traces;
 }
+
+/** The clock is read after at most this many traces. */
+constexpr int trace_batch = 4096;
 
 template <int dim>
 std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course,
@@ -49,14 +54,15 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
 {
   std::vector<Trace<dim>> traces;
   traces.reserve(points.size());
-  deadline.pace(points.size(), 4096, [&](const std::size_t first, const std::size_t count) {
+  deadline.pace(points.size(), trace_batch, [&](const std::size_t first, const std::size_t count) {
     const std::vector<Trace<dim>> more = trace({&points[first], &points[first] + count}, course);
     traces.insert(traces.end(), more.begin(), more.end());
   });
   return traces;
 }
 
-/** Puts in what lies beyond the ends of the traces that need no foot. */
+/** Eliminates u(foot) from u(x) = A u(foot) + S where it is known: it is g on the inflow boundary, and is
+ * taken as u(x) where the trace is damped. */
 template <int dim>
 void Streamlines<dim>::complete(std::vector<Trace<dim>> &traces) const
 {

@@ -9,7 +9,11 @@
 namespace lsnn
 {
 /**
- * Follows streamlines, and integrates the equation along them. Formulas are expanded into series, which step
+ * Follows streamlines, and integrates the equation along them. With t the time upstream from x to a foot y,
+ *
+ *     u(x) = A u(y) + S,   A(t) = exp(-int_0^t gamma),   S = int A(t) f dt.
+ *
+ * Formulas are expanded into series, which step
  * over no feature, however thin. A caller's own functions are sampled, most densely in `thin_data`.
  */
 template <int dim>

@@ -1,5 +1,10 @@
+// The survey searches the inflow values on each flat patch of the boundary, and the velocity, the reaction
+// and the source in the bounding box. A constant is skipped, a formula goes to survey_formula(), and any
+// other function goes to survey_lattice(), which sees it only where the problem uses it.
+
 #include "transport/survey.h"
 
+#include "base/assertion.h"
 #include "transport/lattice_survey.h"
 
 namespace lsnn
@@ -86,7 +91,7 @@ private:
   std::vector<Span> spans;
 };
 
-/** Calls a datum only at the points that are `wanted`, which may drop some of the candidates. */
+/** The datum at the vertices that pass `holds`, one by one, and then `wanted`, together. The rest get NaN. */
 template <int dim, typename Holds, typename Wanted>
 std::vector<double> sample_where(const Coefficient<dim> &datum, const Boundary<dim> &boundary,
                                  const std::vector<Vertex> &vertices, Holds &&holds, const Wanted &wanted)
@@ -99,6 +104,7 @@ std::vector<double> sample_where(const Coefficient<dim> &datum, const Boundary<d
       places.push_back(boundary.snapped(boundary.to_physical(vertices[i])));
     }
   const std::vector<bool> is_wanted = wanted(places);
+  LSNN_ASSERT(is_wanted.size() == places.size(), "each candidate is wanted or not");
   for (std::size_t k = 0; k < places.size(); ++k)
     if (is_wanted[k]) {
       indices.push_back(candidates[k]);

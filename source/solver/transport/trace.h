@@ -62,6 +62,7 @@ struct Course {
   /** Downstream, only the foot, the length and the attenuation mean anything. */
   bool downstream = false;
 
+  /** The share of `length` that a trace may fall short, which spares it an exact last step. */
   static constexpr double slack = 0.02;
   /** A trace that needs more steps is stuck. */
   unsigned int most_steps() const { return length < HUGE_VAL ? 5'000 : 20'000; }
@@ -73,7 +74,8 @@ struct Course {
  */
 inline bool has_escaped(const Vertex &x)
 {
-  return std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) > 1.002;
+  constexpr double frame_with_margin = 1.002; // The frame ends at 1, and rounding must not count as escape.
+  return std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) > frame_with_margin;
 }
 
 /** How well streamlines are followed. */

@@ -1,3 +1,9 @@
+// A Transport is prepared in the order of its members:
+//
+// 1. Survey the data for thin spots.
+// 2. Choose the streamlines' accuracy from the tolerance and the thinnest spot.
+// 3. Follow the spots downstream, which gives the thin features of the solution.
+
 #include "transport/transport.h"
 
 #include "base/range.h"
@@ -7,6 +13,9 @@ namespace lsnn
 {
 namespace
 {
+/** Shares of the time that is left, so that the later steps of the preparation get some too. */
+constexpr double survey_time_share = 0.6, relief_time_share = 0.3;
+
 /** Rank 0's clock may cut a search short, so it alone searches. */
 template <int dim>
 Survey shared_survey(const Transport<dim> &transport, const Demands &demands)
@@ -15,7 +24,7 @@ Survey shared_survey(const Transport<dim> &transport, const Demands &demands)
   Survey survey;
   communicator.on_root([&] {
     survey = survey_data(transport.coefficients, transport.domain.boundary(), demands.hints,
-                         demands.deadline.share(0.6));
+                         demands.deadline.share(survey_time_share));
   });
   return {communicator.all_gather(survey.on_inflow), communicator.all_gather(survey.in_volume),
           communicator.min(survey.complete ? 1 : 0) > 0};
@@ -29,21 +38,43 @@ Features axis_parallel(const std::vector<TurnedBox> &spots)
   return Features(boxes);
 }
 
+/**
+ * A rough range is enough: it comes from so many scattered points, and about so many spots of each kind,
+ * traced over this length in the frame.
+ */
+constexpr int relief_points = 48, relief_spots = 8, relief_length = 4;
+
 /** The solution's range as a share of its size, from some streamlines: an offset makes it small. */
 template <int dim>
 double relief(const Streamlines<dim> &streamlines, const Transport<dim> &transport, const Deadline &deadline)
 {
   const Boundary<dim> &boundary = transport.domain.boundary();
-  Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(48));
+  Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(relief_points));
   for (const auto *spots : {&transport.survey.on_inflow, &transport.survey.in_volume})
-    for (std::size_t i = 0; i < spots->size(); i += 1 + spots->size() / 8)
+    for (std::size_t i = 0; i < spots->size(); i += 1 + spots->size() / relief_spots)
       if (const Vertex x = along({}, 1 - 1e-9, (*spots)[i].at({0.5, 0.5, 0.5})); boundary.surface().holds(x))
         points.push_back(boundary.to_physical(x));
   Range range;
-  for (const Trace<dim> &trace : streamlines.trace(points, {4, Course::Metric::frame}, deadline))
+  for (const Trace<dim> &trace : streamlines.trace(points, {relief_length, Course::Metric::frame}, deadline))
     range.include(trace.solution());
   return range.size() > 0 && std::isfinite(range.width()) ? range.width() / range.size() : 1;
 }
+
+/** Streamlines serve a relative error of at most `loosest_tolerance`, and assume one if no tolerance is
+ * given. */
+constexpr double loosest_tolerance = 0.02, assumed_tolerance = 0.002;
+
+/**
+ * With this factor, a step's misplacement of a jump costs a tenth of the tolerance. The bounds are in the
+ * frame.
+ */
+constexpr double position_share = 0.01, finest_position = 1e-13, coarsest_position = 1e-6;
+
+/**
+ * One step may err by this share of the tolerance, since steps add up. The relative floors stay above
+ * rounding.
+ */
+constexpr double value_share = 1e-3, finest_value = 1e-12, finest_offset_value = 1e-11;
 
 /**
  * A jump that is misplaced by d adds sqrt(d / w) to the relative error of a feature of width w. So positions
@@ -52,10 +83,12 @@ double relief(const Streamlines<dim> &streamlines, const Transport<dim> &transpo
 template <int dim>
 TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &demands)
 {
-  const double tolerance = demands.tolerance > 0 ? std::min(demands.tolerance, 0.02) : 0.002;
-  TracingAccuracy accuracy{
-      std::clamp(0.01 * tolerance * tolerance * transport.survey.thinnest(), 1e-13, 1e-6),
-      std::max(1e-3 * tolerance, 1e-12), std::max(1e-3 * tolerance * tolerance, 1e-12)};
+  const double tolerance =
+      demands.tolerance > 0 ? std::min(demands.tolerance, loosest_tolerance) : assumed_tolerance;
+  TracingAccuracy accuracy{std::clamp(position_share * tolerance * tolerance * transport.survey.thinnest(),
+                                      finest_position, coarsest_position),
+                           std::max(value_share * tolerance, finest_value),
+                           std::max(value_share * tolerance * tolerance, finest_value)};
 
   double share = 1;
   // Only attenuation multiplies an offset, and so errs in proportion to it.
@@ -63,10 +96,10 @@ TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &dem
     transport.communicator.on_root([&] {
       const Streamlines<dim> rough(transport.coefficients, transport.domain.boundary(), accuracy,
                                    axis_parallel(transport.survey.in_volume));
-      share = std::min(1., relief(rough, transport, demands.deadline.share(0.3)));
+      share = std::min(1., relief(rough, transport, demands.deadline.share(relief_time_share)));
     });
   share = transport.communicator.min(share);
-  accuracy.value = std::max(accuracy.value * share, 1e-11);
+  accuracy.value = std::max(accuracy.value * share, finest_offset_value);
   accuracy.attenuation = std::min(accuracy.attenuation, accuracy.value);
   return accuracy;
 }
@@ -80,6 +113,10 @@ Features shared_features(const Transport<dim> &transport, const Deadline &deadli
   });
   return Features(transport.communicator.all_gather(boxes));
 }
+
+/** Without reaction, a constant is carried with only rounding. With it, the errors of many steps add up. */
+constexpr int noise_in_step_errors = 100;
+constexpr double rounding_noise = 1e-13;
 } // namespace
 
 template <int dim>
@@ -104,7 +141,8 @@ bool Transport<dim>::has_only_formulas() const
 template <int dim>
 double Transport<dim>::noise() const
 {
-  return coefficients.reaction.constant() == 0. ? 1e-13 : 100 * streamlines.accuracy().value;
+  return coefficients.reaction.constant() == 0. ? rounding_noise
+                                                : noise_in_step_errors * streamlines.accuracy().value;
 }
 
 template struct Transport<2>;

@@ -17,6 +17,11 @@ struct JumpSearch {
 };
 
 /**
+ * The share of the velocity's change that must survive a bisection: a jump keeps 1, and a smooth change 0.5.
+ */
+constexpr double least_jump_persistence = 0.75;
+
+/**
  * Bisects all searches together, until the time between `before` and `after` is below a search's
  * `resolution`. Returns those that hold a jump. `velocity_after` need not be given.
  */
@@ -51,9 +56,8 @@ std::vector<JumpSearch<dim>> locate_jumps(const Coefficients<dim> &coefficients,
       else
         std::tie(search.before, search.velocity_before) = std::pair(time, velocity);
 
-      // Halving the interval halves a smooth change.
       const double new_height = search.height();
-      if (!std::isfinite(new_height) || new_height <= 0.75 * height)
+      if (!std::isfinite(new_height) || new_height <= least_jump_persistence * height)
         continue;
       if ((first || can_shrink) && search.after - search.before >= search.resolution)
         searches[n_left++] = search;

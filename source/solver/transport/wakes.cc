@@ -1,4 +1,12 @@
+// A wake is what the flow carries downstream from a thin spot of the data.
+//
+// 1. add_stations() cuts each spot into short pieces, and marks the middle and the corners of each.
+// 2. advance_wakes() moves the markers one stride at a time, until they leave, spread out or are damped.
+// 3. cover_wake() puts boxes around the stations, and halves those that are mostly empty.
+
 #include "transport/wakes.h"
+
+#include "base/assertion.h"
 
 #include <numeric>
 
@@ -66,30 +74,37 @@ TurnedBox box_around(const Station *const first, const Station *const last, cons
   return box;
 }
 
-/** Across the path. */
+/** The least side across the path, which is the box's first axis. */
 double thickness(const TurnedBox &box, const unsigned int dimension)
 {
   const Vertex side = box.extent.sides();
   return dimension == 2 ? side[1] : std::min(side[1], side[2]);
 }
 
+/**
+ * A box is halved if it has this many times the volume of the boxes between its neighbouring stations. It is
+ * then widened by this share of its sides, since the path bulges between stations.
+ */
+constexpr double most_wake_waste = 1.5, wake_margin = 0.1;
+
 /** Covers a wake with few boxes, each hardly thicker than the wake within it. */
 void cover_wake(const Station *const first, const Station *const last, const unsigned int dimension,
                 std::vector<TurnedBox> &boxes)
 {
+  LSNN_ASSERT(first < last, "a piece of a wake has at least two stations");
   TurnedBox box = box_around(first, last, dimension);
   double pieces = 0;
   for (const Station *station = first; station < last; ++station)
     pieces += box_around(station, station + 1, dimension).extent.volume(dimension);
   // Three stations show how the path bulges between the outer two.
-  if (last - first > 3 && box.extent.volume(dimension) > 1.5 * pieces) {
+  if (last - first > 3 && box.extent.volume(dimension) > most_wake_waste * pieces) {
     cover_wake(first, first + (last - first) / 2, dimension, boxes);
     return cover_wake(first + (last - first) / 2, last, dimension, boxes);
   }
   if (!(box.extent.volume(dimension) > 0))
     return;
   for (unsigned int k = 1; k < dimension; ++k) {
-    const double margin = std::min(0.1 * box.extent.sides()[k], thickness(box, dimension));
+    const double margin = std::min(wake_margin * box.extent.sides()[k], thickness(box, dimension));
     box.extent.lower[k] -= margin;
     box.extent.upper[k] += margin;
   }
@@ -102,6 +117,9 @@ struct Wake {
   std::vector<std::size_t> moving;
   double attenuation = 1;
 };
+
+/** In units of Features::wide. Random points find a wider wake without help. */
+constexpr double widest_wake = 1.5;
 
 /** Adds a station to each wake that goes on. Returns whether there was one. */
 template <int dim>
@@ -137,12 +155,13 @@ bool advance_wakes(std::vector<Wake> &wakes, const Streamlines<dim> &streamlines
     wake.attenuation *= attenuation;
     wake.stations.push_back(next);
     const bool is_wide = thickness(box_around(&wake.stations.back() - 1, &wake.stations.back(), dim), dim) >
-                         1.5 * Features::wide;
+                         widest_wake * Features::wide;
     if (is_wide)
       wake.stations.pop_back();
     if (is_wide || wake.attenuation < streamlines.accuracy().attenuation)
       wake.moving.clear();
   }
+  LSNN_ASSERT(trace == traces.end(), "each moving marker has used one trace");
   return true;
 }
 } // namespace
