@@ -1,11 +1,16 @@
 #include "discretization/characteristic_rows.h"
 
+#include "base/assertion.h"
+
 namespace lsnn
 {
 template <int dim>
 Rows characteristic_rows(const Transport<dim> &transport, const Samples<dim> &samples,
                          const std::size_t n_tiles, const double length, const Deadline &deadline)
 {
+  LSNN_ASSERT(samples.places.size() == samples.points.size() &&
+                  samples.weights.size() == samples.points.size(),
+              "each sample has a place and a weight");
   Rows rows(dim);
   transport.communicator.together([&] {
     const std::vector<Trace<dim>> traces = transport.streamlines.trace(samples.points, {length}, deadline);

@@ -1,16 +1,29 @@
+// The functional of Cai, Choi and Liu, with a quadrature rule Q and the difference step rho:
+//
+//     L(v) = Q((D v + gamma v - f)^2) + Q_inflow(|beta.n| (v - g)^2),
+//     D v(x) = |beta| (v(x) - v(y)) / rho,   y = x - rho beta / |beta|.
+//
+// Each term is the square of a row a v(x) - b v(y) - c, which includes the root of its quadrature weight. The
+// characteristic operator has (v(x) - A v(y) - S) / int A dt instead, with the same limit as rho tends to 0.
+// With inflow through the operator there is no penalty: a step that meets the boundary ends there, and g
+// stands for v(y).
+
 #include "discretization/classic_rows.h"
 
 namespace lsnn
 {
 namespace
 {
+/** The longest stretched step, in mesh sizes. A longer difference would be a poor derivative. */
+constexpr int inflow_reach_in_cells = 8;
+
 /**
  * Inflow through the operator stretches the step of a point beside the boundary until it ends there. Where
  * the flow is so oblique that this takes more than a few cells, the ordinary step stays.
  */
 double inflow_reach(const ClassicOptions &options)
 {
-  return std::max(options.difference_step, 8 * options.mesh_size);
+  return std::max(options.difference_step, inflow_reach_in_cells * options.mesh_size);
 }
 
 template <int dim>
@@ -22,10 +35,13 @@ std::vector<bool> beside_inflow(const GridPoints<dim> &grid, const std::vector<T
   return flags;
 }
 
+/** In difference steps. Dividing by a shorter step would give one row nearly all the weight. */
+constexpr double least_step_share = 1e-6;
+
 /** A point on the inflow boundary has no step. It gets v - g, weighted as if it had the ordinary one. */
 bool is_no_step(const double length, const ClassicOptions &options)
 {
-  return length < 1e-6 * options.difference_step;
+  return length < least_step_share * options.difference_step;
 }
 
 template <int dim>

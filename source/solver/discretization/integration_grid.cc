@@ -25,10 +25,13 @@ Quadrature<1> base_rule(const ClassicOptions &options)
   }
 }
 
+/** Counts of cells that differ by less than this share are equal but for rounding. */
+constexpr double cell_rounding = 1e-9;
+
 /** A length that is a multiple of the size up to rounding gets exactly that many cells. */
 double count_cells(const double length, const double size)
 {
-  return std::max(1., std::ceil(length / size * (1 - 1e-9)));
+  return std::max(1., std::ceil(length / size * (1 - cell_rounding)));
 }
 
 template <int dim>
@@ -50,6 +53,13 @@ Quadrature<1> factor_of(const Quadrature<dim> &rule, const int d)
 }
 
 /**
+ * A short decimal has so many digits, and doubles hold powers of ten exactly up to 1e22. The mapping's
+ * relative error is taken as some twenty roundings.
+ */
+constexpr int short_decimal_digits = 8;
+constexpr double largest_exact_power = 22., mapping_rounding = 4e-15;
+
+/**
  * Data often jump exactly on a grid point, such as 0.125. Its side must not depend on the mapping's rounding,
  * so a coordinate that is within rounding of a short decimal becomes that decimal.
  */
@@ -57,10 +67,11 @@ template <int dim>
 Point<dim> tidy(Point<dim> point)
 {
   const double size = point.norm(),
-               scale = std::pow(10, std::clamp(8 - std::ceil(std::log10(size)), 0., 22.));
+               scale = std::pow(10, std::clamp(short_decimal_digits - std::ceil(std::log10(size)), 0.,
+                                               largest_exact_power));
   for (int d = 0; d < dim; ++d)
     if (const double decimal = std::round(point[d] * scale) / scale;
-        std::abs(decimal - point[d]) < 4e-15 * size)
+        std::abs(decimal - point[d]) < mapping_rounding * size)
       point[d] = decimal;
   return point;
 }
@@ -77,6 +88,9 @@ void add_face_points(const Tile<dim> &tile, std::array<Quadrature<1>, dim> rules
     grid.weighted_normals.push_back(rule.weight(q) * tile.face_normal(face, rule.point(q)));
   }
 }
+
+/** Along one side. A tile holds many grid cells, so that the deal.II mesh stays small. */
+constexpr int grid_cells_per_tile = 10;
 } // namespace
 
 template <int dim>
@@ -106,7 +120,7 @@ std::unique_ptr<Partition<dim>> make_grid_partition(const Transport<dim> &transp
   for (int d = 0; d < dim; ++d)
     n_cells[d] =
         static_cast<unsigned int>(count_cells(boundary.upper()[d] - boundary.lower()[d], options.mesh_size));
-  return std::make_unique<Partition<dim>>(transport, n_cells, 10);
+  return std::make_unique<Partition<dim>>(transport, n_cells, grid_cells_per_tile);
 }
 
 template <int dim>
@@ -132,7 +146,8 @@ GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options
     grid.points.push_back(tidy(tile.map(unit)));
     grid.weights.push_back(rule.weight(q) * std::abs(dealii::determinant(tile.tangents(unit))));
     for (unsigned int face = 0; face < 2 * dim; ++face)
-      if (tile.has_boundary_face(face) && std::abs(unit[face / 2] - face % 2) * n_cells[face / 2] < 1 - 1e-9)
+      if (tile.has_boundary_face(face) &&
+          std::abs(unit[face / 2] - face % 2) * n_cells[face / 2] < 1 - cell_rounding)
         grid.beside_boundary.emplace_back(q, tile.face_normal(face, unit));
   }
   for (unsigned int face = 0; face < 2 * dim; ++face)

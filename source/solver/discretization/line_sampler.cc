@@ -1,5 +1,16 @@
+// A stratified random rule: the integral of F is estimated by the sum over lines and their intervals of
+//
+//     (stratum's volume / its number of lines) * (interval's share of the line) * F(random point in it).
+//
+// 1. add_strata() makes a stratum of each tile, and of each feature's box within it.
+// 2. survey() evaluates the function on a small lattice in each, for the lines' axis and the layers' size.
+// 3. share_lines() gives each stratum its share of the lines.
+// 4. draw() places the lines, has find_layers() bisect them, and puts a point in each graded interval.
+// 5. learn() moves the shares towards those of least variance, for the next draw.
+
 #include "discretization/line_sampler.h"
 
+#include "base/assertion.h"
 #include "base/range.h"
 #include "geometry/graded_intervals.h"
 
@@ -9,6 +20,7 @@ namespace lsnn
 {
 namespace
 {
+/** Each line is first cut into this many equal parts, and the steep ones are bisected. */
 constexpr unsigned int scan_intervals = 8;
 
 template <int dim>
@@ -43,22 +55,37 @@ TilePoint<dim> clamped(TilePoint<dim> place)
   return place;
 }
 
+/** In sides of the tile. It is meant to reach across a seam, and no further than needed. */
+constexpr double probe_overhang = 1e-7;
+
 /** A network may jump exactly on a tile's face, at a seam. So its probes look a little beyond. */
 template <int dim>
 TilePoint<dim> probe_at(const TiledFunction<dim> &function, TilePoint<dim> place)
 {
   place = clamped(place);
   for (int d = 0; d < dim && !function.degree; ++d)
-    place.unit[d] += place.unit[d] == 0 ? -1e-7 : place.unit[d] == 1 ? 1e-7 : 0;
+    place.unit[d] += place.unit[d] == 0 ? -probe_overhang : place.unit[d] == 1 ? probe_overhang : 0;
   return place;
 }
+
+/**
+ * The share of a line at which bisection stops: near rounding if a tolerance can stop it sooner, else
+ * earlier.
+ */
+constexpr double finest_bracket = 1e-12, default_bracket = 1e-7;
+
+/**
+ * An interval is steep if it holds more than one in so many parts of the line's range: twice a straight
+ * slope's.
+ */
+constexpr int steep_parts = 4;
 
 /** Bisects all lines together, and records the smallest intervals that are still steep. */
 template <int dim, typename Place>
 void find_layers(const TiledFunction<dim> &function, const Place &place, const double noise,
                  const double negligible, std::vector<Line<dim>> &lines)
 {
-  const double shortest_interval = negligible > 0 ? 1e-12 : 1e-7;
+  const double shortest_interval = negligible > 0 ? finest_bracket : default_bracket;
   TilePoints<dim> probes;
   for (const Line<dim> &line : lines)
     for (unsigned int k = 0; k <= scan_intervals; ++k)
@@ -77,7 +104,7 @@ void find_layers(const TiledFunction<dim> &function, const Place &place, const d
   for (std::size_t l = 0; l < lines.size(); ++l) {
     const double *v = &values[l * (scan_intervals + 1)];
     const auto [least, greatest] = std::minmax_element(v, v + scan_intervals + 1);
-    lines[l].steep = std::max(noise, (*greatest - *least) / 4);
+    lines[l].steep = std::max(noise, (*greatest - *least) / steep_parts);
     for (unsigned int k = 0; k < scan_intervals; ++k)
       keep_if_steep({l, static_cast<double>(k) / scan_intervals, (k + 1.) / scan_intervals, v[k], v[k + 1]});
   }
@@ -99,6 +126,12 @@ void find_layers(const TiledFunction<dim> &function, const Place &place, const d
   }
 }
 
+/**
+ * Axes with this share of the largest variation count as equal, so that rounding does not choose between
+ * them.
+ */
+constexpr double nearly_most_variation = 0.9;
+
 /** The axis along which values on a lattice of (n+1)^dim points vary most. The key breaks ties. */
 template <int dim>
 unsigned int most_varying_axis(const std::vector<double> &values, const std::size_t n,
@@ -109,13 +142,24 @@ unsigned int most_varying_axis(const std::vector<double> &values, const std::siz
     for (std::size_t i = 0; i < values.size(); ++i)
       if (i / stride % (n + 1) > 0)
         variation[d] += std::abs(values[i] - values[i - stride]);
-  // Equal variations must not be told apart by rounding.
   const double most = *std::max_element(variation.begin(), variation.end());
   unsigned int axis = key % dim;
-  while (variation[axis] < 0.9 * most)
+  while (variation[axis] < nearly_most_variation * most)
     axis = (axis + 1) % dim;
   return axis;
 }
+
+/** A change is no layer below this share of the function's range, or below this share of its size. */
+constexpr double least_layer_height = 0.004, value_rounding = 1e-12;
+
+/**
+ * An unresolved layer may hold this share of the allowed squared error. The variance that this refers to is
+ * at least the given share of the squared range, since the lattice may miss a thin feature.
+ */
+constexpr double unresolved_share = 0.1, least_variance = 1e-6;
+
+/** Shares of all lines, which sum to 1. Those by volume leave no part of the domain without lines. */
+constexpr double lines_by_count = 0.5, lines_by_layer = 0.25, lines_by_volume = 0.25;
 } // namespace
 
 template <int dim>
@@ -174,14 +218,16 @@ void LineSampler<dim>::survey(const double tolerance)
   range = range.over(transport.communicator);
   // A constant still has rounding.
   noise =
-      std::max((tolerance > 0 ? std::min(0.004, tolerance) : 0.004) * range.width(), 1e-12 * range.size());
+      std::max((tolerance > 0 ? std::min(least_layer_height, tolerance) : least_layer_height) * range.width(),
+               value_rounding * range.size());
   std::vector<double> moments(3);
   for (const auto &[volume, value] : weighted_values)
     for (int power = 0; power < 3; ++power)
       moments[power] += volume * std::pow(value - range.least, power);
   transport.communicator.sum(moments);
   const double variance = moments[2] / moments[0] - std::pow(moments[1] / moments[0], 2);
-  negligible = 0.1 * tolerance * tolerance * std::max(variance, 1e-6 * range.width() * range.width());
+  negligible = unresolved_share * tolerance * tolerance *
+               std::max(variance, least_variance * range.width() * range.width());
 }
 
 template <int dim>
@@ -196,13 +242,13 @@ void LineSampler<dim>::share_lines()
   }
   transport.communicator.sum(totals);
   // An equal share for each tile passes on what the mesh's adaptation has learnt.
-  const double by_count = 0.5 / (totals[n_boxes] > 0 ? 2 : 1);
+  const double by_count = lines_by_count / (totals[n_boxes] > 0 ? 2 : 1);
   for (Stratum &stratum : strata) {
     const double by_volume = stratum.volume / totals[volume];
     const double by_layer = totals[layer] > 0 ? stratum.layer / totals[layer] : 0;
     layers[stratum.tile] += by_layer;
-    stratum.share = stratum.first_share = 0.25 * (totals[layer] > 0 ? by_layer : by_volume) +
-                                          0.25 * by_volume +
+    stratum.share = stratum.first_share = lines_by_layer * (totals[layer] > 0 ? by_layer : by_volume) +
+                                          lines_by_volume * by_volume +
                                           by_count / totals[stratum.box ? n_boxes : n_tiles];
   }
 }
@@ -210,8 +256,10 @@ void LineSampler<dim>::share_lines()
 template <int dim>
 void LineSampler<dim>::learn(const Samples<dim> &samples, const std::vector<double> &sums)
 {
+  LSNN_ASSERT(sums.size() <= samples.strata.size(), "each sum belongs to a line of the samples");
   for (std::size_t l = 0; l < sums.size(); ++l)
     strata[samples.strata[l]].second_moment += strata[samples.strata[l]].share * sums[l] * sums[l];
+  // The variance is least if each stratum's share is proportional to the root of its second moment.
   double total = 0;
   for (const Stratum &stratum : strata)
     total += std::sqrt(stratum.second_moment);
@@ -258,6 +306,7 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
     const unsigned int axis = strata[s].axis;
     Random own = random.stream(strata[s].key);
     const double expected = n_lines * strata[s].share;
+    // Rounding at random keeps the expected number of lines, also where that is below one.
     const auto count = static_cast<unsigned int>(expected + own.uniform());
     const double shift = own.uniform();
     for (unsigned int k = 0; k < count; ++k) {

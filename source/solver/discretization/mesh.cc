@@ -22,6 +22,7 @@ Mesh<dim>::Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim
     : triangulation(transport.communicator.get()), mapping(mapping_of(transport.domain))
 {
   triangulation.copy_triangulation(coarse);
+  // This finds the level whose number of cells is nearest to n_cells on a logarithmic scale.
   for (double n = coarse.n_active_cells(); n * std::pow(2, dim / 2.) < n_cells; n *= 1U << dim)
     ++first_level;
   triangulation.refine_global(first_level);

@@ -8,10 +8,11 @@
 
 namespace lsnn
 {
-/** p4est allows no more. */
+/** The deepest level of refinement, which p4est limits. */
 template <int dim>
 constexpr int deepest_level = dim == 2 ? 28 : 17;
 
+/** A hash of the cell's place in the hierarchy, which is the same for any number of ranks. */
 std::uint64_t key_of(const dealii::CellId &id);
 
 template <int dim>
@@ -20,7 +21,7 @@ dealii::MappingQ<dim> mapping_of(const Domain<dim> &domain)
   return dealii::MappingQ<dim>(domain.is_curved() ? 2 : 1);
 }
 
-/** Their depth counts from `first_level`. */
+/** The tiles of these cells. Their depth counts from `first_level`. */
 template <int dim>
 std::vector<Tile<dim>>
 make_tiles(const std::vector<typename dealii::Triangulation<dim>::active_cell_iterator> &cells,

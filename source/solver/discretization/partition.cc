@@ -1,5 +1,6 @@
 #include "discretization/partition.h"
 
+#include "base/assertion.h"
 #include "discretization/mesh.h"
 #include "parallel/round_robin.h"
 
@@ -59,6 +60,7 @@ struct PackedTile {
       : n_nodes(tile.nodes.size()), key(tile.key), depth(tile.depth), boundary_faces(tile.boundary_faces),
         volume(tile.volume)
   {
+    LSNN_ASSERT(n_nodes * dim <= coordinates.size(), "a tile's map is at most quadratic");
     for (std::size_t i = 0; i < n_nodes * dim; ++i)
       coordinates[i] = tile.nodes[i / dim][i % dim];
   }
@@ -77,6 +79,12 @@ struct PackedTile {
   unsigned int depth, boundary_faces;
   double volume;
 };
+
+/**
+ * Tiles are handed out in runs of this many. With a power of two, a rank would get the same children of all
+ * cells.
+ */
+constexpr int tiles_per_run = 3;
 } // namespace
 
 template <int dim>
@@ -88,7 +96,7 @@ struct Partition<dim>::Implementation {
   std::optional<RoundRobin> round_robin;
   std::vector<Tile<dim>> tiles;
 
-  /** Carries out the flags. */
+  /** Refines and coarsens the flagged cells, and rebuilds this rank's tiles. */
   void update()
   {
     mesh->triangulation.execute_coarsening_and_refinement();
@@ -97,8 +105,7 @@ struct Partition<dim>::Implementation {
     if (!shares_tiles)
       return;
 
-    // A run that is no power of two does not give each rank the same children of all cells.
-    round_robin.emplace(communicator, cells.size(), 3);
+    round_robin.emplace(communicator, cells.size(), tiles_per_run);
     const std::vector<PackedTile<dim>> own(tiles.begin(), tiles.end());
     tiles.clear();
     for (const PackedTile<dim> &tile : round_robin->hand_out(own))
@@ -147,6 +154,7 @@ void Partition<dim>::adapt(std::vector<double> indicator, const double target, c
   const Communicator &communicator = implementation->communicator;
   if (implementation->round_robin)
     indicator = implementation->round_robin->hand_back(indicator);
+  LSNN_ASSERT(indicator.size() == implementation->cells.size(), "each owned cell has one indicator");
   const double total = communicator.sum(std::accumulate(indicator.begin(), indicator.end(), 0.));
   // Tiles settle between this bound and a 2^dim-th of it.
   const double too_large = dim * total / target;

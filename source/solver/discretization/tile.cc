@@ -1,9 +1,12 @@
 #include "discretization/tile.h"
 
+#include "base/assertion.h"
+
 namespace lsnn
 {
 namespace
 {
+/** The Lagrange polynomials of n equally spaced nodes in [0, 1], or their derivatives. */
 template <int n>
 std::array<double, n> basis(const double t, const bool derivative)
 {
@@ -38,6 +41,22 @@ Tensor<1, dim> interpolate(const Points<dim> &nodes, const Point<dim> &unit, con
   return nodes.size() == (1U << dim) ? interpolate<2, dim>(nodes, unit, derivative)
                                      : interpolate<3, dim>(nodes, unit, derivative);
 }
+
+/**
+ * Newton's method inverts the map. It ends at a step of 1e-9 of the unit cell, or after so many steps. A
+ * point that is still clamped after the first few lies outside.
+ */
+constexpr int most_newton_steps = 20, steps_before_outside = 3;
+constexpr double converged_squared_step = 1e-18;
+
+/** A parabola leaves the range of its three nodes by at most an eighth of it. This share adds some room. */
+constexpr double quadratic_bulge = 0.15;
+
+/**
+ * Points move by a small share of the way to a target near the unit cell's middle, but on none of its
+ * symmetries.
+ */
+constexpr double inner_target = 0.4871, inner_target_skew = 0.0137, inward_share = 1e-5;
 } // namespace
 
 template <int dim>
@@ -61,16 +80,16 @@ Point<dim> Tile<dim>::unit_coordinates(const Point<dim> &point) const
   Point<dim> unit;
   for (int d = 0; d < dim; ++d)
     unit[d] = 0.5;
-  for (int iteration = 0; iteration < 20; ++iteration) {
+  for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
     const Tensor<1, dim> residual = point - nodes[0] - interpolate(nodes, unit, -1);
     const Tensor<1, dim> step = residual * dealii::invert(tangents(unit));
     unit += step;
-    if (step.norm_square() < 1e-18)
+    if (step.norm_square() < converged_squared_step)
       return unit;
     // Far from the unit cell, the map may fold back onto the tile.
     for (int d = 0; d < dim; ++d)
       unit[d] = unit[d] > -0.5 ? std::min(unit[d], 1.5) : -0.5;
-    for (int d = 0; d < dim && iteration >= 3; ++d)
+    for (int d = 0; d < dim && iteration >= steps_before_outside; ++d)
       if (std::abs(unit[d] - 0.5) == 1)
         return unit;
   }
@@ -83,8 +102,7 @@ Box Tile<dim>::bounds_in_frame(const Boundary<dim> &boundary) const
   Box bounds;
   for (const Point<dim> &node : nodes)
     bounds.include(boundary.to_frame(node));
-  // A parabola leaves the range of its three nodes by at most an eighth of it.
-  const double bulge = nodes.size() > (1U << dim) ? 0.15 : 0;
+  const double bulge = nodes.size() > (1U << dim) ? quadratic_bulge : 0;
   return {along(bounds.lower, -bulge, bounds.sides()), along(bounds.upper, bulge, bounds.sides())};
 }
 
@@ -116,13 +134,14 @@ Points<dim> points_inside(const std::vector<Tile<dim>> &tiles, TilePoints<dim> p
   // Unequal margins also keep the points off diagonals, such as a separatrix through a corner.
   for (TilePoint<dim> &place : places)
     for (int d = 0; d < dim; ++d)
-      place.unit[d] += (0.4871 + 0.0137 * d - place.unit[d]) * (1 + d) * 1e-5;
+      place.unit[d] += (inner_target + inner_target_skew * d - place.unit[d]) * (1 + d) * inward_share;
   return map_points(tiles, places);
 }
 
 template <int dim>
 Points<dim> unit_lattice(const unsigned int n)
 {
+  LSNN_ASSERT(n > 0, "a lattice has at least one cell");
   Points<dim> lattice(dim == 2 ? (n + 1) * (n + 1) : (n + 1) * (n + 1) * (n + 1));
   for (std::size_t i = 0; i < lattice.size(); ++i)
     for (std::size_t d = 0, rest = i; d < dim; ++d, rest /= n + 1)
