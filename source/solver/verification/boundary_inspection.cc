@@ -14,6 +14,7 @@ double measure_of(const Facet<dim> &facet)
   return dim == 2 ? norm(u) : norm(cross(u, v)) / 2;
 }
 
+/** Stratified random points, uniform on a segment or a triangle. */
 template <int dim>
 Points<dim> spread_on(const Facet<dim> &facet, const std::size_t n, const Boundary<dim> &boundary,
                       Random &random)
@@ -28,7 +29,7 @@ Points<dim> spread_on(const Facet<dim> &facet, const std::size_t n, const Bounda
   return points;
 }
 
-/** Of a box, in deal.II's numbering of faces. */
+/** The side of a box in which the facet lies, in deal.II's numbering of faces. */
 template <int dim>
 int side_of(const Facet<dim> &facet)
 {
@@ -44,17 +45,37 @@ std::string side_name(const Boundary<dim> &boundary, const int side)
   return format("%c = %g", "xyz"[side / 2], (side % 2 == 0 ? boundary.lower() : boundary.upper())[side / 2]);
 }
 
+/**
+ * The data are probed at steps of this length in the frame. They jump at the boundary if the first step
+ * changes them by this share of their value, and by this many times more than the second.
+ */
+constexpr double inward_probe = 1e-5, least_inward_step = 1e-6, inward_contrast = 1e3;
+
 /** Whether the inflow values are other than zero at a point, and quite different a little inside of it. */
 template <int dim>
 bool singles_out(const Transport<dim> &transport, const Point<dim> &point, const Tensor<1, dim> &normal)
 {
-  const double depth = 1e-5 * std::abs(normal * transport.domain.boundary().half_width());
+  const double depth = inward_probe * std::abs(normal * transport.domain.boundary().half_width());
   std::vector<double> values;
   transport.coefficients.inflow_values.unchecked({point, point - depth * normal, point - 2 * depth * normal},
                                                  values);
   const double step = std::abs(values[0] - values[1]);
-  return step > 1e-6 * std::abs(values[0]) && step > 1e3 * std::abs(values[1] - values[2]);
+  return step > least_inward_step * std::abs(values[0]) &&
+         step > inward_contrast * std::abs(values[1] - values[2]);
 }
+
+/** In radians. Flow along a curved wall meets its flat facets at a small angle, which is not inflow. */
+constexpr double facet_angle_2d = 0.003, facet_angle_3d = 0.03;
+
+/** A side with this share of inflow is named without a percentage. */
+constexpr double whole_side = 0.999;
+
+/**
+ * Unused data matter above this share of the solution's size. They are sought at about so many boundary
+ * points.
+ */
+constexpr int unused_data_points = 2'000;
+constexpr double least_unused_value = 1e-6;
 } // namespace
 
 template <int dim>
@@ -64,8 +85,7 @@ void inspect_boundary(const Transport<dim> &transport, const double n_points, In
   const std::size_t per_facet = 1 + static_cast<std::size_t>(n_points) / boundary.facets().size();
   std::vector<double> side_measures(2 * dim);
   result.inflow_on_sides.resize(2 * dim);
-  // The flow along a curved wall meets its flat facets at a small angle.
-  const double least_angle = !transport.domain.is_curved() ? 0 : dim == 2 ? 0.003 : 0.03;
+  const double least_angle = !transport.domain.is_curved() ? 0 : dim == 2 ? facet_angle_2d : facet_angle_3d;
   Random random(0);
   for (const Facet<dim> &facet : boundary.facets()) {
     const Points<dim> points = spread_on(facet, per_facet, boundary, random);
@@ -96,7 +116,7 @@ std::string describe_inflow(const Boundary<dim> &boundary, const Inspection &ins
   const char *separator = ": ";
   for (int side = 0; side < 2 * dim; ++side)
     if (const double share = inspection.inflow_on_sides[side]; share > 0)
-      text += std::exchange(separator, ", ") + (share < 0.999 ? format("%.0f%% of ", 100 * share) : "") +
+      text += std::exchange(separator, ", ") + (share < whole_side ? format("%.0f%% of ", 100 * share) : "") +
               side_name(boundary, side);
   return text;
 }
@@ -111,13 +131,14 @@ std::string unused_data_warning(const Transport<dim> &transport, const Inspectio
   const Range &used = inspection.inflow_values;
   const bool leave_no_trace =
       used.width() == 0 && transport.features.boxes.empty() && inspection.source.size() == 0;
-  const double least_size = 1e-6 * inspection.solution.size();
+  const double least_size = least_unused_value * inspection.solution.size();
   Random random(0);
   std::array<std::string, 2> places; // one that is singled out, and one with other values
   for (const Facet<dim> &facet : boundary.facets()) {
     if (boundary.is_box() && inspection.inflow_on_sides[side_of(facet)] > 0)
       continue;
-    const Points<dim> points = spread_on(facet, 1 + 2'000 / boundary.facets().size(), boundary, random);
+    const Points<dim> points =
+        spread_on(facet, 1 + unused_data_points / boundary.facets().size(), boundary, random);
     std::vector<double> values;
     data.unchecked(points, values);
     for (std::size_t k = 0; k < points.size(); ++k) {

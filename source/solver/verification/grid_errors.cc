@@ -1,5 +1,10 @@
+// With e = v - u, the difference quotient D, and the classic functional L(v; f, g), the three figures are
+//
+//     |e| / |u|,   sqrt((|e|^2 + |D e|^2) / (|u|^2 + |D u|^2)),   sqrt(L(v; f, g) / L(v; 0, 0)).
+
 #include "verification/grid_errors.h"
 
+#include "base/assertion.h"
 #include "discretization/classic_rows.h"
 
 namespace lsnn
@@ -23,6 +28,7 @@ std::optional<GridErrors> measure_on_grid(const Transport<dim> &transport, const
       const GridPoints<dim> grid = grid_points(tile, published);
       Rows rows(dim);
       add_classic_rows(transport, grid, published, rows);
+      LSNN_ASSERT(rows.size() >= grid.points.size(), "the grid's points have the first rows");
       const std::vector<double> residuals = rows.residuals(network);
       for (std::size_t i = 0; i < rows.size(); ++i) {
         sums[functional] += std::pow(residuals[i], 2);

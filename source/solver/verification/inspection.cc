@@ -1,3 +1,10 @@
+// Samples a problem before it is solved, to reject what has no solution and to warn of likely mistakes.
+//
+// 1. Find the ranges of the data at many random points, and where the flow enters.
+// 2. Trace fewer points to the inflow boundary, for the solution's range and for stuck streamlines.
+// 3. Warn if coercivity fails, if inflow values go unused, or if the exact solution disagrees with the
+//    traces.
+
 #include "verification/inspection.h"
 
 #include "base/errors.h"
@@ -26,11 +33,18 @@ Points<dim> uniform_points(const std::vector<Tile<dim>> &tiles, const double vol
   return map_points(tiles, places);
 }
 
+/**
+ * The step of the central differences for div(beta), in the frame, and how many points must fail for a
+ * warning.
+ */
+constexpr int least_coercivity_failures = 5;
+constexpr double divergence_step = 2e-6;
+
 /** The paper's theory needs gamma = 0, or gamma - div(beta)/2 above a positive bound. */
 template <int dim>
 std::string coercivity_warning(const Transport<dim> &transport, const Points<dim> &points)
 {
-  const Tensor<1, dim> steps = 2e-6 * transport.domain.boundary().half_width();
+  const Tensor<1, dim> steps = divergence_step * transport.domain.boundary().half_width();
   const std::vector<double> reaction = transport.coefficients.reaction.at(points);
   std::vector<double> margin = reaction, values;
   for (int d = 0; d < dim; ++d)
@@ -47,7 +61,7 @@ std::string coercivity_warning(const Transport<dim> &transport, const Points<dim
     margin[i] = reaction[i] == 0 ? 1 : margin[i];
   // A rare point lies on a jump of the velocity, and proves nothing.
   const auto fails = [](const double value) { return value <= 0; };
-  if (std::count_if(margin.begin(), margin.end(), fails) < 5)
+  if (std::count_if(margin.begin(), margin.end(), fails) < least_coercivity_failures)
     return "";
   const std::size_t i = std::find_if(margin.begin(), margin.end(), fails) - margin.begin();
   return format(
@@ -64,7 +78,7 @@ void check_trace(const Trace<dim> &trace, const Point<dim> &start, unsigned int 
     throw entry_error("Problem/Reaction", "it is so far below zero that the solution grows by more than "
                                           "1e100 on the way to " +
                                               to_string(start) + ". Check its sign and its units.");
-  // One may have hit a stagnation point.
+  // A single stuck streamline may have hit a stagnation point by chance, so it takes two.
   if (std::isnan(trace.solution()) && ++n_stuck == 2)
     throw entry_error(
         "Problem/Velocity",
@@ -75,14 +89,17 @@ void check_trace(const Trace<dim> &trace, const Point<dim> &start, unsigned int 
             ", so no inflow value reaches it, and no reaction damps it. Give a positive Reaction there.");
 }
 
-/** In short runs, since a stuck streamline takes the longest. Returns how many come from the inflow. */
+/** The clock is read after at most this many traces. They are few, since a stuck streamline takes long. */
+constexpr int inspection_trace_batch = 32;
+
+/** Appends the solution at as many points as there is time for. Returns how many come from the inflow. */
 template <int dim>
 double trace_solution(const Transport<dim> &transport, const Points<dim> &points, const Deadline &deadline,
                       std::vector<double> &solution)
 {
   double n_from_inflow = 0;
   unsigned int n_stuck = 0;
-  deadline.pace(points.size(), 32, [&](const std::size_t first, const std::size_t count) {
+  deadline.pace(points.size(), inspection_trace_batch, [&](const std::size_t first, const std::size_t count) {
     const std::vector<Trace<dim>> traces =
         transport.streamlines.trace({&points[first], &points[first] + count});
     for (std::size_t i = 0; i < count; ++i) {
@@ -104,6 +121,12 @@ void check_size(const std::string &entry, const std::string &what, const double 
                              what.c_str(), size));
 }
 
+/**
+ * About so many boxes are traced, from this share of their sides: data may be singular in the very middle.
+ */
+constexpr int inspected_features = 100;
+constexpr double near_middle = 0.4871;
+
 /** Rank 0 takes the middles of the features' boxes that lie in the domain. */
 template <int dim>
 Points<dim> in_features(const Transport<dim> &transport)
@@ -111,11 +134,20 @@ Points<dim> in_features(const Transport<dim> &transport)
   const Boundary<dim> &boundary = transport.domain.boundary();
   const std::vector<TurnedBox> &boxes = transport.features.boxes;
   Points<dim> points;
-  for (std::size_t i = 0; i < boxes.size() && transport.communicator.is_root(); i += 1 + boxes.size() / 100)
-    if (const Vertex middle = boxes[i].at({0.4871, 0.4871, 0.4871}); boundary.surface().holds(middle))
+  for (std::size_t i = 0; i < boxes.size() && transport.communicator.is_root();
+       i += 1 + boxes.size() / inspected_features)
+    if (const Vertex middle = boxes[i].at({near_middle, near_middle, near_middle});
+        boundary.surface().holds(middle))
       points.push_back(boundary.to_physical(middle));
   return points;
 }
+
+/**
+ * A disagreement must exceed these shares of the solution's range and size, and this multiple of the traces'
+ * noise.
+ */
+constexpr int disagreement_in_noise = 10;
+constexpr double disagreement_of_range = 2e-3, disagreement_of_size = 1e-9;
 
 template <int dim>
 std::string disagreement_warning(const Transport<dim> &transport, const Reference<dim> &reference,
@@ -126,7 +158,8 @@ std::string disagreement_warning(const Transport<dim> &transport, const Referenc
   std::vector<double> exact;
   communicator.together([&] { exact = reference.at(points); });
   const double room =
-      std::max(2e-3 * solution.width(), std::max(1e-9, 10 * transport.noise()) * solution.size());
+      std::max(disagreement_of_range * solution.width(),
+               std::max(disagreement_of_size, disagreement_in_noise * transport.noise()) * solution.size());
   std::string example;
   std::vector<double> counts{0, static_cast<double>(points.size())};
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -144,6 +177,13 @@ std::string disagreement_warning(const Transport<dim> &transport, const Referenc
           ? ""
           : "Either may be wrong, since a feature of a function that is too fine is stepped over. ");
 }
+
+/** Tiles along each axis, and points over all ranks. A trace costs far more than a value of the data. */
+constexpr int inspection_tiles = 8, data_points = 20'000, traced_points = 1'500;
+
+/** Shares of the time that is left, and the most points of data between two readings of the clock. */
+constexpr int data_batch = 4096;
+constexpr double data_time_share = 0.1, tracing_time_share = 0.5;
 } // namespace
 
 template <int dim>
@@ -151,12 +191,12 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
 {
   const Communicator &communicator = transport.communicator;
   const Coefficients<dim> &coefficients = transport.coefficients;
-  const std::vector<Tile<dim>> tiles = Partition<dim>(transport, 8).tiles();
+  const std::vector<Tile<dim>> tiles = Partition<dim>(transport, inspection_tiles).tiles();
   Inspection result;
   result.volume = communicator.sum(volume_of(tiles));
 
-  Points<dim> many = uniform_points(tiles, result.volume, 20'000),
-              few = uniform_points(tiles, result.volume, 1'500);
+  Points<dim> many = uniform_points(tiles, result.volume, data_points),
+              few = uniform_points(tiles, result.volume, traced_points);
   const auto sample_data = [&](const std::size_t first, const std::size_t count) {
     const Points<dim> some(&many[first], &many[first] + count);
     for (const Tensor<1, dim> &velocity : coefficients.velocity_at(some))
@@ -164,18 +204,19 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
     result.reaction.include(coefficients.reaction.at(some));
     result.source.include(coefficients.source.at(some));
   };
-  communicator.together([&] { many.resize(deadline.share(0.1).pace(many.size(), 4096, sample_data)); });
+  communicator.together(
+      [&] { many.resize(deadline.share(data_time_share).pace(many.size(), data_batch, sample_data)); });
   result.speed = result.speed.over(communicator);
   check_size("Velocity", "the speed", result.speed.size());
 
   std::vector<double> solution;
   communicator.together([&] {
     inspect_boundary(transport, static_cast<double>(many.size()) * communicator.size(), result);
-    result.share_from_inflow = trace_solution(transport, few, deadline.share(0.5), solution);
+    result.share_from_inflow = trace_solution(transport, few, deadline.share(tracing_time_share), solution);
     few.resize(solution.size());
     result.solution.include(solution);
     for (const Trace<dim> &trace :
-         transport.streamlines.trace(in_features(transport), {}, deadline.share(0.5)))
+         transport.streamlines.trace(in_features(transport), {}, deadline.share(tracing_time_share)))
       result.solution.include(trace.solution());
   });
   for (Range *range : {&result.reaction, &result.source, &result.solution, &result.inflow_values})

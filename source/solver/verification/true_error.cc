@@ -1,9 +1,23 @@
+// With the reference u, the error e = v - u and the weights w, the squared error is E = sum w e^2, and
+//
+//     relative_l2 = sqrt(E / sum w u^2),   over_variation = sqrt(E / sum w (u - mean u)^2).
+//
+// If line l adds E_l to E, the variance of E is estimated by sum E_l^2. The root halves a relative deviation,
+// so
+//
+//     uncertainty = relative_l2 * sqrt(sum E_l^2) / (2 E).
+
 #include "verification/true_error.h"
+
+#include "base/assertion.h"
 
 namespace lsnn
 {
 namespace
 {
+/**
+ * How far the approximation leaves the reference's range, as a share of that range or of a constant's size.
+ */
 double overshoot(const Range &solution, const Range &reference, const bool is_constant)
 {
   const double excess =
@@ -18,6 +32,8 @@ double overshoot(const Range &solution, const Range &reference, const bool is_co
 template <int dim>
 TrueError Comparison<dim>::error(const double noise, const Communicator &communicator) const
 {
+  LSNN_ASSERT(weights.size() == values.size() && reference.size() == values.size(),
+              "each value has a weight and a reference");
   Range value_range, reference_range;
   for (std::size_t i = 0; i < values.size(); ++i)
     if (!std::isnan(reference[i])) {
@@ -81,7 +97,7 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
   result.unknown_share = sums[unknown] / (sums[unknown] + sums[volume]);
   if (sums[error_2] > 0)
     result.uncertainty = result.relative_l2 * std::sqrt(sums[spread]) / sums[error_2] / 2;
-  // A patch that is wholly wrong, and that so few points may well miss.
+  // N points may well miss a wholly wrong patch of 1/N of the domain, whose error is 1/sqrt(N).
   if (communicator.max(is_hurried ? 1 : 0) > 0)
     result.uncertainty = std::max(result.uncertainty, 1 / std::sqrt(sums[n_points]));
   return result;

@@ -1,4 +1,14 @@
+// Measures an approximation against the reference by sequential sampling.
+//
+// 1. Draw a batch of random lines, and evaluate both at their points.
+// 2. Estimate the error and its standard deviation from all batches so far.
+// 3. Stop if that settles the question. Otherwise, direct more lines to where the error was, and repeat.
+//
+// The tolerance is met if the estimate lies below it by `confidence_deviations` standard deviations.
+
 #include "verification/verifier.h"
+
+#include "base/assertion.h"
 
 #include <numeric>
 
@@ -6,20 +16,28 @@ namespace lsnn
 {
 namespace
 {
+/** In lines over all ranks. They bound the cost of a measurement, and of one batch. */
 constexpr double most_lines = 48'000, largest_batch = 8'000;
 /** The relative standard deviation of a figure that is reported. */
 constexpr double wanted_precision = 0.025;
 
+/** A relative error below this is taken for rounding. */
+constexpr double rounding_error_level = 1e-9;
+
 /** Rounding leaves an error without a pattern, which more points do not pin down. */
 bool is_precise(const TrueError &error)
 {
-  return error.uncertainty <= wanted_precision * error.relative_l2 || error.relative_l2 < 1e-9;
+  return error.uncertainty <= wanted_precision * error.relative_l2 ||
+         error.relative_l2 < rounding_error_level;
 }
+
+/** As a share of n. Multiples of the golden ratio spread evenly around a circle. */
+constexpr double golden_stride = 0.618;
 
 /** The numbers below n, in an order of which every first part is spread evenly over them. */
 std::vector<std::size_t> scattered(const std::size_t n)
 {
-  auto stride = static_cast<std::size_t>(0.618 * static_cast<double>(n)) + 1;
+  auto stride = static_cast<std::size_t>(golden_stride * static_cast<double>(n)) + 1;
   while (std::gcd(stride, n) > 1 && n > 0)
     ++stride;
   std::vector<std::size_t> order(n);
@@ -28,22 +46,27 @@ std::vector<std::size_t> scattered(const std::size_t n)
   return order;
 }
 
+/** The clock is read after at most this many points. */
+constexpr int verifier_batch = 4096;
+
 /** Fills in the reference from point `first` on. If time runs out, the points that have one stand for all. */
 template <int dim>
 void add_reference(const Reference<dim> &reference, const std::size_t first, const Deadline &deadline,
                    Comparison<dim> &comparison)
 {
+  LSNN_ASSERT(first <= comparison.points.size(), "only points that exist have a reference");
   const std::size_t n = comparison.points.size() - first;
   const std::vector<std::size_t> order = scattered(n);
   comparison.reference.resize(first + n);
-  const std::size_t done = deadline.pace(n, 4096, [&](const std::size_t start, const std::size_t count) {
-    Points<dim> points(count);
-    for (std::size_t k = 0; k < count; ++k)
-      points[k] = comparison.points[first + order[start + k]];
-    const std::vector<double> values = reference.at(points);
-    for (std::size_t k = 0; k < count; ++k)
-      comparison.reference[first + order[start + k]] = values[k];
-  });
+  const std::size_t done =
+      deadline.pace(n, verifier_batch, [&](const std::size_t start, const std::size_t count) {
+        Points<dim> points(count);
+        for (std::size_t k = 0; k < count; ++k)
+          points[k] = comparison.points[first + order[start + k]];
+        const std::vector<double> values = reference.at(points);
+        for (std::size_t k = 0; k < count; ++k)
+          comparison.reference[first + order[start + k]] = values[k];
+      });
   comparison.is_hurried = comparison.is_hurried || done < n;
   // Ranks own different parts of the domain, so each keeps its total weight. A later batch is given up.
   for (std::size_t k = 0; k < n && done < n; ++k) {
@@ -122,13 +145,43 @@ double graph_norm_error(const Transport<dim> &transport, const TiledFunction<dim
       sums[volume] += weight;
     }
   };
-  transport.communicator.together([&] { deadline.pace(order.size(), 4096, add); });
+  transport.communicator.together([&] { deadline.pace(order.size(), verifier_batch, add); });
   transport.communicator.sum(sums);
   return sums[volume] > 0 ? std::sqrt(sums[error] / (sums[norm] > 0 ? sums[norm] : sums[volume])) : 1;
 }
+
+/** Without a tolerance, layers are resolved as for this relative error. */
+constexpr double default_resolution = 1e-3;
+
+/**
+ * Acceptance needs enough lines for so many to meet a patch that is one tolerance wide, within these bounds.
+ */
+constexpr int least_lines_2d = 1'000, least_lines_3d = 1'500, lines_per_wrong_patch = 8;
+constexpr double most_lines_to_accept = 16'000.;
+
+/** In standard deviations. A normal estimate is too low by more in 0.6% of all cases. */
+constexpr double confidence_deviations = 2.5;
+
+/**
+ * A miss is measured to this relative deviation, or with this many lines, since it only steers the training.
+ */
+constexpr int rough_lines = 1'500;
+constexpr double rough_precision = 0.1;
+
+/**
+ * Up to so many lines are spent on an error below this share of its bound. Above it, even the wanted
+ * precision would hardly confirm the tolerance.
+ */
+constexpr double undecided_lines = 8'000., hopeful_excess = 0.93;
+
+/**
+ * A measurement without a verdict trusts its deviation only after so many lines, and draws so many at first.
+ */
+constexpr int least_measured_lines = 4'000, first_measured_lines = 1'000;
 } // namespace
 
-/** Doubles the number of lines until `is_enough(error, n_lines)`, or until the time is up. */
+/** Adds batches, each of about half the lines so far, until `is_enough(error, n_lines)`, or until the time is
+ * up. */
 template <int dim>
 template <typename Test>
 TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Reference<dim> &reference,
@@ -136,7 +189,7 @@ TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Refere
                                 const Deadline &deadline)
 {
   const Communicator &communicator = transport.communicator;
-  LineSampler<dim> sampler(solution, transport, tolerance > 0 ? tolerance : 1e-3);
+  LineSampler<dim> sampler(solution, transport, tolerance > 0 ? tolerance : default_resolution);
   const double volume = communicator.sum(volume_of(solution.tiles));
   last = {};
   last_kind = reference.kind();
@@ -150,6 +203,7 @@ TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Refere
   last.weights.resize(last.points.size());
   last.line_ends.push_back(last.points.size());
 
+  LSNN_ASSERT(last.values.size() == last.points.size(), "each extreme has one value");
   TrueError error;
   double n_lines = 0, unit = 1;
   for (std::uint64_t batch = 0; n_lines < most_lines; ++batch) {
@@ -185,21 +239,24 @@ template <int dim>
 Verdict Verifier<dim>::judge(const TiledFunction<dim> &solution, const Random &random,
                              const Deadline &deadline, const double first_lines)
 {
-  const double least_lines = (dim == 2 ? 1'000 : 1'500) * (transport.features.boxes.empty() ? 1 : dim);
+  const double least_lines =
+      (dim == 2 ? least_lines_2d : least_lines_3d) * (transport.features.boxes.empty() ? 1 : dim);
   // A wrong patch beside a jump holds the whole error if it is about one tolerance wide. Several lines must
   // meet it.
-  const double lines_to_accept = std::clamp(8 / tolerance, least_lines, 16'000.);
+  const double lines_to_accept =
+      std::clamp(lines_per_wrong_patch / tolerance, least_lines, most_lines_to_accept);
   const auto is_below = [&](const TrueError &error) {
     const double margin = error.relative_l2 > 0 ? excess(error) * error.uncertainty / error.relative_l2
                                                 : error.uncertainty / tolerance;
-    return tolerance > 0 && excess(error) + 2.5 * margin <= 1;
+    return tolerance > 0 && excess(error) + confidence_deviations * margin <= 1;
   };
   const auto is_decided = [&](const TrueError &error, const double n_lines) {
     if (is_below(error))
       return n_lines >= lines_to_accept && is_precise(error);
     // Near the tolerance, more training is cheaper than certainty.
-    const bool is_rough = n_lines < 1'500 && error.uncertainty > 0.1 * error.relative_l2;
-    return n_lines >= std::max(8'000., lines_to_accept) || !(excess(error) <= 0.93 || is_rough);
+    const bool is_rough = n_lines < rough_lines && error.uncertainty > rough_precision * error.relative_l2;
+    return n_lines >= std::max(undecided_lines, lines_to_accept) ||
+           !(excess(error) <= hopeful_excess || is_rough);
   };
   const TrueError error =
       sample(solution, Reference<dim>(transport), first_lines, is_decided, random, deadline);
@@ -211,9 +268,9 @@ void Verifier<dim>::measure(const TiledFunction<dim> &solution, const Reference<
                             const Random &random, const Deadline &deadline)
 {
   const auto is_enough = [](const TrueError &error, const double n_lines) {
-    return n_lines >= 4'000 && is_precise(error);
+    return n_lines >= least_measured_lines && is_precise(error);
   };
-  sample(solution, reference, 1'000, is_enough, random, deadline);
+  sample(solution, reference, first_measured_lines, is_enough, random, deadline);
 }
 
 template <int dim>
