@@ -1,3 +1,6 @@
+// Conjugate gradients, preconditioned by a MUMPS factorisation if the system is of a size that suits it, and
+// otherwise by ML's smoothed aggregation with a large coarsest level.
+
 #include "baselines/definite_system.h"
 
 #include "baselines/solver_failure.h"
@@ -19,6 +22,9 @@ bool has_mumps()
   return Amesos().Query("Mumps");
 }
 
+/** The most unknowns that are factorised. Fill-in grows much faster in 3D, and KLU works on one rank. */
+constexpr int most_mumps_2d = 2'500'000, most_mumps_3d = 10'000, most_klu_2d = 300'000, most_klu_3d = 2'000;
+
 /**
  * The operator is a diffusion along the flow only, for which aggregation needs hundreds of iterations, and
  * more on finer meshes. So ML's coarsest level, which is solved directly, is as large as a factorisation can
@@ -27,17 +33,24 @@ bool has_mumps()
 int largest_direct(const int dim)
 {
   if (has_mumps())
-    return dim == 2 ? 2'500'000 : 10'000;
-  return dim == 2 ? 300'000 : 2'000;
+    return dim == 2 ? most_mumps_2d : most_mumps_3d;
+  return dim == 2 ? most_klu_2d : most_klu_3d;
 }
+
+/**
+ * Couplings below this share of the diagonal do not join aggregates. The smoother is a polynomial of this
+ * degree.
+ */
+constexpr int smoother_degree = 2;
+constexpr double aggregation_threshold = 0.02;
 
 Teuchos::ParameterList multigrid_settings(const int dim, const bool use_mumps)
 {
   Teuchos::ParameterList list;
   ML_Epetra::SetDefaults("SA", list);
   list.set("ML output", 0).set("initialize random seed", true);
-  list.set("aggregation: type", "Uncoupled").set("aggregation: threshold", 0.02);
-  list.set("smoother: type", "Chebyshev").set("smoother: sweeps", 2);
+  list.set("aggregation: type", "Uncoupled").set("aggregation: threshold", aggregation_threshold);
+  list.set("smoother: type", "Chebyshev").set("smoother: sweeps", smoother_degree);
   list.set("coarse: max size", largest_direct(dim));
   list.set("coarse: type", use_mumps ? "Amesos-MUMPS" : "Amesos-KLU");
   return list;
@@ -73,6 +86,12 @@ private:
   mutable Epetra_LinearProblem problem;
   std::unique_ptr<Amesos_BaseSolver> solver;
 };
+
+/** The residual relative to the right side, far below any error of the discretisation. */
+constexpr double cg_tolerance = 1e-10;
+
+/** MUMPS is slow to start, so KLU takes systems of up to this many unknowns. */
+constexpr std::size_t least_mumps_2d = 5'000, least_mumps_3d = 2'000;
 } // namespace
 
 void solve_definite_system(const int dim, const trilinos::SparseMatrix &matrix,
@@ -81,7 +100,7 @@ void solve_definite_system(const int dim, const trilinos::SparseMatrix &matrix,
 {
   const std::size_t n = matrix.m();
   const auto iterate = [&](const auto &preconditioner) {
-    dealii::SolverControl control(most_iterations, 1e-10 * right_side.l2_norm(), false, false);
+    dealii::SolverControl control(most_iterations, cg_tolerance * right_side.l2_norm(), false, false);
     try {
       dealii::SolverCG<trilinos::MPI::Vector>(control).solve(matrix, solution, right_side, preconditioner);
     } catch (const dealii::ExceptionBase &) {
@@ -89,8 +108,7 @@ void solve_definite_system(const int dim, const trilinos::SparseMatrix &matrix,
     }
   };
 
-  // MUMPS is slow to start.
-  const bool use_mumps = n > (dim == 2 ? 5'000 : 2'000) && has_mumps();
+  const bool use_mumps = n > (dim == 2 ? least_mumps_2d : least_mumps_3d) && has_mumps();
   if (use_mumps && n <= static_cast<std::size_t>(largest_direct(dim)))
     if (const Factorization factorization(matrix); factorization.exists)
       return iterate(factorization);

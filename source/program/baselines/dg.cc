@@ -1,3 +1,4 @@
+#include "base/assertion.h"
 #include "baselines/cell_operator.h"
 #include "baselines/face_terms.h"
 #include "baselines/scheme.h"
@@ -10,7 +11,8 @@ namespace lsnn
 namespace
 {
 /**
- * On each cell, $(\beta\cdot\nabla u + \gamma u - f, v) + \langle |\beta\cdot n| (u - u_{upwind}), v\rangle =
+ * The upwind discontinuous Galerkin method. On each cell and for each polynomial v,
+ * $(\beta\cdot\nabla u + \gamma u - f, v) + \langle |\beta\cdot n| (u - u_{upwind}), v\rangle =
  * 0$ with the second term on its inflow faces. This form needs no divergence of the velocity.
  */
 template <int dim>
@@ -29,6 +31,7 @@ public:
 
   ElementSolution solve(const Cells &cells, const std::vector<Tile<dim>> &tiles) override
   {
+    LSNN_ASSERT(cells.size() == tiles.size(), "each cell has its tile");
     UpwindSystem system;
     transport.communicator.together([&] { system = assemble(cells, tiles); });
 

@@ -31,7 +31,7 @@ public:
     return tables[point_set].data();
   }
 
-  /** Returns whether anything flows in. */
+  /** Computes `influx` and `inflow_values` on this piece. Returns whether anything flows in. */
   bool reinit(const Tile<dim> &tile, const FacePiece<dim> &piece)
   {
     const Points<dim> &unit = this->unit_points()[piece.own_points];
@@ -74,7 +74,7 @@ public:
         right_side[i] += influx[q] * inflow_values[q] * tests[q * n + i];
   }
 
-  /** At point q of a point set, for a cell's coefficients. */
+  /** The value at point q of a point set, of the polynomial with these coefficients. */
   double value(const unsigned int point_set, const std::size_t q, const double *const cell_values)
   {
     const std::size_t n = element.n_dofs_per_cell();

@@ -1,3 +1,14 @@
+// The least-squares finite element method minimises, over continuous Q_k elements,
+//
+//     L(v) = int (B v - f)^2 + int_inflow |beta.n| (v - g)^2,   B v = beta.grad v + gamma v.
+//
+// So it solves the symmetric positive definite system
+//
+//     (B v, B w) + <|beta.n| v, w> = (f, B w) + <|beta.n| g, w>   for all w.
+//
+// Each cell's part of L(v) is its error indicator.
+
+#include "base/assertion.h"
 #include "baselines/cell_operator.h"
 #include "baselines/definite_system.h"
 #include "baselines/face_terms.h"
@@ -37,6 +48,7 @@ public:
 
   ElementSolution solve(const Cells &cells, const std::vector<Tile<dim>> &tiles) override
   {
+    LSNN_ASSERT(cells.size() == tiles.size(), "each cell has its tile");
     const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dofs);
     deal_ii_versions::reinit(constraints, dofs.locally_owned_dofs(), relevant);
     dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/assertion.h"
 #include "discretization/tiled_function.h"
 
 #include <memory>
@@ -13,6 +14,7 @@ TiledFunction<dim> piecewise_polynomial(std::vector<Tile<dim>> tiles, const unsi
 {
   const auto all = std::make_shared<const std::vector<double>>(std::move(nodal_values));
   const unsigned int n = degree + 1;
+  LSNN_ASSERT(all->size() == tiles.size() * n * n * (dim == 3 ? n : 1), "each tile has a value at each node");
   const auto value_at = [all, degree, n](const TilePoint<dim> &point) {
     std::array<std::array<double, 4>, 3> lagrange{{{}, {}, {1}}};
     for (int d = 0; d < dim; ++d)

@@ -1,4 +1,10 @@
+// 1. scale_rows() divides each cell's rows by the largest entry of its diagonal block.
+// 2. downstream_order() sorts this rank's cells so that the matrix is block triangular, but for closed loops.
+// 3. OrderedSystem copies it to Epetra in that order, and runs GMRES with ILU(0) on each rank.
+
 #include "baselines/upwind_system.h"
+
+#include "base/assertion.h"
 
 #include <AztecOO.h>
 #include <Epetra_CrsMatrix.h>
@@ -62,7 +68,7 @@ std::vector<std::size_t> downstream_order(const UpwindSystem &system, const OwnC
   return order;
 }
 
-/** So that the residual weighs a tiny cell's values like a large one's. */
+/** Scales each cell's rows, so that the residual weighs a tiny cell's values like a large one's. */
 void scale_rows(UpwindSystem &system)
 {
   const std::size_t n = system.block_size;
@@ -85,6 +91,15 @@ Epetra_Map map_of(const std::vector<std::int64_t> &cells, const std::size_t n,
       unknowns.push_back(static_cast<int>(cell * n + i));
   return {-1, static_cast<int>(unknowns.size()), unknowns.data(), 0, communicator};
 }
+
+/** GMRES restarts after this many iterations, which bounds its memory. */
+constexpr int krylov_vectors = 40;
+
+/**
+ * Aztec may stop early, so it is started up to so many times, until the true residual is within so many
+ * tolerances.
+ */
+constexpr int most_gmres_starts = 5, residual_allowance = 100;
 
 /** The system in Epetra's terms. Local indices follow the downstream order, with the ghost cells last. */
 class OrderedSystem
@@ -130,6 +145,7 @@ public:
 
   UpwindSolution solve(const unsigned int most_iterations)
   {
+    // The residual relative to the right side, far below any error of the discretisation.
     constexpr double tolerance = 1e-10;
     // On one rank, the wrapper that cuts out a rank's own columns would only cost time.
     std::unique_ptr<Ifpack_Preconditioner> ilu;
@@ -148,7 +164,7 @@ public:
     AztecOO gmres(matrix.get(), &solution, &right_side);
     gmres.SetPrecOperator(ilu.get());
     for (const auto &[option, value] : {std::pair(AZ_solver, AZ_gmres),
-                                        {AZ_kspace, 40},
+                                        {AZ_kspace, krylov_vectors},
                                         {AZ_conv, AZ_rhs},
                                         {AZ_output, AZ_none},
                                         {AZ_diagnostics, AZ_none}})
@@ -156,7 +172,9 @@ public:
     // Aztec takes a nearly exact preconditioner for a breakdown, so the residual decides when to stop.
     unsigned int iterations = 0;
     rest = size;
-    for (int start = 0; start < 5 && rest > 100 * tolerance * size && iterations < most_iterations; ++start) {
+    for (int start = 0; start < most_gmres_starts && rest > residual_allowance * tolerance * size &&
+                        iterations < most_iterations;
+         ++start) {
       gmres.Iterate(most_iterations - iterations, tolerance);
       iterations += gmres.NumIters();
       matrix->Apply(solution, residual);
@@ -166,7 +184,7 @@ public:
 
     Epetra_Vector ghosted(columns);
     ghosted.Import(solution, Epetra_Import(columns, rows), Insert);
-    UpwindSolution result{rest <= 100 * tolerance * size,
+    UpwindSolution result{rest <= residual_allowance * tolerance * size,
                           iterations,
                           {ghosted.Values(), ghosted.Values() + ghosted.MyLength()}};
     for (std::size_t k = 0; k < places.size(); ++k)
@@ -197,6 +215,9 @@ private:
 UpwindSolution solve_upwind_system(UpwindSystem system, const std::vector<std::int64_t> &ghost_cells,
                                    const unsigned int most_iterations, const Communicator &communicator)
 {
+  LSNN_ASSERT(system.starts.size() == system.cells.size() + 1 &&
+                  system.starts.back() == system.columns.size(),
+              "each block belongs to one cell");
   scale_rows(system);
   OrderedSystem ordered(system, ghost_cells, Epetra_MpiComm(communicator.get()));
   system = {};
