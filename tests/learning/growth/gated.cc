@@ -2,6 +2,7 @@
 #include "growth/gated_variables.h"
 #include "kernel/targets.h"
 #include "network/initialization.h"
+#include "parallel/communicator.h"
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>

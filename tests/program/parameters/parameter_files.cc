@@ -54,7 +54,7 @@ TEST_F(ParameterFile, ContinuesLines)
 {
   const ParameterValues continued = read("\nset Seed = 1\\\n   2\\ \n 3\n");
   EXPECT_EQ(continued.values.at("Seed"), "123");
-  EXPECT_EQ(continued.where("Seed"), "a.prm:2: Seed: ");
+  EXPECT_EQ(continued.origin_of("Seed"), "a.prm:2");
   const ParameterValues commented = read("# set Seed = 1\\\n 2\nset Tolerance = 1\n");
   EXPECT_EQ(commented.values.at("Tolerance"), "1");
   EXPECT_EQ(commented.warnings.size(), 1U);
