@@ -16,9 +16,11 @@ constexpr std::size_t checkpoint_bytes = std::size_t{512} << 20U;
 constexpr std::size_t json_values = 40'000'000;
 constexpr std::size_t json_nesting = 32;
 constexpr double integration_points = 2e8;
-constexpr std::size_t mesh_file_bytes = std::size_t{256} << 20U;
+constexpr std::size_t mesh_file_bytes = std::size_t{1024} << 20U;
 constexpr std::size_t mesh_nodes = 10'000'000;
-/** Counted after simplices are split. */
+constexpr std::size_t file_cells = 5'000'000;
+/** Of the quadrilaterals or hexahedra that a generator makes, or that the classic strategy and the baselines
+ * need. */
 constexpr std::size_t mesh_cells = 1'000'000;
 constexpr double mesh_coordinate = 1e30;
 } // namespace lsnn::limits

@@ -13,6 +13,7 @@ template <int dim>
 struct Facet {
   std::array<Point<dim>, dim> corners;
   Tensor<1, dim> normal; ///< outward, of length 1
+  int id = 0;
 };
 
 /** The whole boundary, known to every rank, so that streamlines can be traced without communication. */

@@ -39,7 +39,7 @@ void check_kinds(const CellList &list)
         std::any_of(cell.vertices.begin(), cell.vertices.begin() + shape.n_vertices, is_missing))
       throw error_at(list.source, name_of(cell) + " has the wrong dimension or an unknown vertex");
     const std::string advice = ". Mesh the domain with tetrahedra only, or with hexahedra only";
-    if (shape.faces.empty())
+    if (cell.kind > CellKind::hexahedron)
       refuse(list, cell, "cannot be used: prisms and pyramids are not supported" + advice);
     if (list.dimension == 3 && cell.kind != list.cells[0].kind)
       refuse(list, cell, "cannot be in one mesh with " + name_of(list.cells[0]) + advice);

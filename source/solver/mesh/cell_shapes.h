@@ -4,14 +4,14 @@
 
 namespace lsnn
 {
-/** How a right-handed cell's vertices are connected. Prisms and pyramids are only recognised, not used. */
+/** How a right-handed cell's vertices are connected. */
 struct CellShape {
   using Lists = std::vector<std::vector<unsigned int>>;
 
   const char *name;
   unsigned int dimension;
   unsigned int n_vertices;
-  /** For each vertex, its neighbours in right-handed order. */
+  /** For each vertex, its neighbours in right-handed order. A pyramid's tip lists three of its four. */
   Lists neighbors;
   /** Anticlockwise, in 3D as seen from outside. */
   Lists faces;
@@ -41,8 +41,18 @@ inline const CellShape &shape_of(const CellKind kind)
         {{1, 3, 4}, {2, 0, 5}, {3, 1, 6}, {0, 2, 7}, {7, 5, 0}, {4, 6, 1}, {5, 7, 2}, {6, 4, 3}},
         {{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}},
         {0, 3, 2, 1, 4, 7, 6, 5}},
-       {"prism", 3, 6, {}, {}, {}},
-       {"pyramid", 3, 5, {}, {}, {}}}};
+       {"prism",
+        3,
+        6,
+        {{1, 2, 3}, {2, 0, 4}, {0, 1, 5}, {5, 4, 0}, {3, 5, 1}, {4, 3, 2}},
+        {{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}},
+        {0, 2, 1, 3, 5, 4}},
+       {"pyramid",
+        3,
+        5,
+        {{1, 3, 4}, {2, 0, 4}, {3, 1, 4}, {0, 2, 4}, {2, 1, 0}},
+        {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}},
+        {0, 3, 2, 1, 4}}}};
   return shapes.at(static_cast<std::size_t>(kind));
 }
 
