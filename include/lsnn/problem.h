@@ -1,8 +1,12 @@
 #pragma once
 
 #include <deal.II/base/function.h>
+#include <deal.II/base/types.h>
 
+#include <array>
+#include <map>
 #include <memory>
+#include <set>
 
 namespace lsnn
 {
@@ -20,5 +24,20 @@ struct Problem {
   std::shared_ptr<const dealii::Function<dim>> source;   ///< \f$f\f$
   std::shared_ptr<const dealii::Function<dim>> inflow_values;  ///< \f$g\f$
   std::shared_ptr<const dealii::Function<dim>> exact_solution; ///< Optional, and used for reporting only.
+
+  /** \f$g\f$ on the faces with a boundary id. It wins over `inflow_values` there. */
+  std::map<dealii::types::boundary_id, std::shared_ptr<const dealii::Function<dim>>>
+      inflow_values_by_boundary{};
+  /** The ids of boundaries that nothing crosses. A streamline that is pushed at one slides along it. */
+  std::set<dealii::types::boundary_id> walls{};
+  /** Whether every face that the flow only grazes is a wall too. */
+  bool automatic_walls = false;
+  /** For each axis, whether the two opposite sides of the domain are joined. */
+  std::array<bool, dim> periodic{};
+  /**
+   * Points that the flow needs longer to reach are left out of training and of the errors. With 0, that is 20
+   * times the volume over the inflow rate if the velocity is a field(), and there is no limit if not.
+   */
+  double longest_travel_time = 0;
 };
 } // namespace lsnn

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -47,6 +48,19 @@ struct GridErrors {
   double functional_ratio = 0; ///< \f$\sqrt{L(v;f) / L(v;0)}\f$
 };
 
+/** What passes through one boundary, with \f$n\f$ outward. Both are 0 for a wall. */
+struct BoundaryFlow {
+  double flow = 0; ///< \f$\int\beta\cdot n\f$
+  double flux = 0; ///< \f$\int u\,\beta\cdot n\f$, with the inflow values for \f$u\f$ where the flow enters.
+};
+
+/** The budget of \f$u\f$. If the flow is free of divergence, outflow equals inflow plus production. */
+struct Balance {
+  double inflow = 0;     ///< \f$\int g\,|\beta\cdot n|\f$ where the flow enters.
+  double outflow = 0;    ///< \f$\int u\,\beta\cdot n\f$ where it leaves.
+  double production = 0; ///< \f$\int f - \gamma u\f$ over the part of the domain that is reached.
+};
+
 /** What a solve achieved. */
 struct Summary {
   Status status = Status::converged; ///< Why it ended.
@@ -78,5 +92,11 @@ struct Summary {
   std::optional<std::size_t> trained_weights; ///< Those of the unknowns that training sets.
   /** The share of the functional's rows that end on the inflow boundary or are damped away. */
   std::optional<double> rows_at_inflow;
+
+  std::optional<double> integral;  ///< Of the result, over the part of the domain that is reached.
+  std::optional<double> unreached; ///< The share of the domain beyond Problem::longest_travel_time.
+  /** For each boundary, by its name, or else by its id in digits. */
+  std::map<std::string, BoundaryFlow> boundaries;
+  std::optional<Balance> balance; ///< The sums over all boundaries but periodic ones.
 };
 } // namespace lsnn

@@ -79,7 +79,7 @@ def test_dg_solves_through_strong_damping_and_growth(lsnn):
     file = lsnn.write("growth.prm", "subsection Problem\n set Velocity = 1; 0\n set Inflow values = 1\n"
                       " set Reaction = if(x < 0.5, 24, -24)\nend")
     result = summary(solve(lsnn, file, "dg", 20000, degree=3), "dg")
-    assert result["relative_l2_error"] < 1e-3 and not result["warnings"]
+    assert result["relative_l2_error"] < 1e-3 and all("coercivity" in text for text in result["warnings"])
 
 
 def test_all_methods_in_one_table(lsnn):

@@ -3,6 +3,7 @@
 #include "base/json.h"
 
 #include <limits>
+#include <map>
 #include <optional>
 
 /**
@@ -37,7 +38,10 @@ Json write(const T &value)
     for (const auto &item : value)
       list.push_back(write(item));
     return list;
-  } else {
+  } else if constexpr (is_a<T, std::map>)
+    return write(
+        std::vector<std::pair<typename T::key_type, typename T::mapped_type>>(value.begin(), value.end()));
+  else {
     Json object = Json::object();
     Fields<T>::list(value, [&](const char *name, const auto &field) { object[name] = write(field); });
     return object;
@@ -68,6 +72,10 @@ void read(const Json &json, const std::string &name, T &value)
     value.clear();
     for (const Json &item : json)
       read(item, name, value.emplace_back());
+  } else if constexpr (is_a<T, std::map>) {
+    std::vector<std::pair<typename T::key_type, typename T::mapped_type>> items;
+    read(json, name, items);
+    value = T(items.begin(), items.end());
   } else if constexpr (is_array<T>) {
     require(json.is_array() && json.size() == value.size());
     for (std::size_t i = 0; i < value.size(); ++i)

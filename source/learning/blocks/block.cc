@@ -52,6 +52,7 @@ void visit_numbers(Self &block, const Visit &visit, const Resize &resize)
     visit(*number);
   for (auto *count : {&block.wave, &block.sweep, &block.network.dimension})
     visit(*count);
+  visit(block.has_gaps);
   resize(block.landmarks);
   for (auto &landmark : block.landmarks)
     for (auto &coordinate : landmark)

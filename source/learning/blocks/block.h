@@ -25,6 +25,8 @@ struct Block {
   double importance = 1;
   /** The block's place in the order of a sweep, and the number of the last sweep that finished it. */
   unsigned int wave = 0, sweep = 0;
+  /** Whether some of its rows had no right-hand side. No row may end in such a block. */
+  bool has_gaps = false;
 
   /**
    * Points of the frame at which something was seen that few lines may miss: the block's extremes, or an

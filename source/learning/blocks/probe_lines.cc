@@ -66,13 +66,44 @@ double expected_slope(const std::vector<Probe> &probes, const std::size_t k)
 
 void sort_probes(std::vector<Probe> &probes)
 {
-  probes.erase(
-      std::remove_if(probes.begin(), probes.end(), [](const Probe &p) { return !std::isfinite(p.value); }),
-      probes.end());
   std::sort(probes.begin(), probes.end(), [](const Probe &a, const Probe &b) { return a.t < b.t; });
   probes.erase(
       std::unique(probes.begin(), probes.end(), [](const Probe &a, const Probe &b) { return a.t == b.t; }),
       probes.end());
+}
+
+bool lacks_value(const Probe &probe)
+{
+  return !std::isfinite(probe.value);
+}
+
+/**
+ * Bisects between the probes with and without a value. The solution may rise steeply towards such an edge, as
+ * the age of a fluid does towards a wall, and bisection leaves probes at all scales there.
+ */
+void find_edges(const RightHandSides &right_hand_sides, std::vector<ProbeLine> &lines,
+                const std::size_t first)
+{
+  constexpr int halvings = 5;
+  for (int halving = 0; halving < halvings; ++halving) {
+    std::vector<std::size_t> owners;
+    std::vector<Vertex> points;
+    for (std::size_t l = first; l < lines.size(); ++l)
+      for (std::size_t k = 1; k < lines[l].probes.size(); ++k)
+        if (const Probe &a = lines[l].probes[k - 1], &b = lines[l].probes[k];
+            lacks_value(a) != lacks_value(b)) {
+          owners.push_back(l);
+          points.push_back(lines[l].at((a.t + b.t) / 2));
+        }
+    if (points.empty())
+      return;
+    const std::vector<double> values = right_hand_sides(points);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      ProbeLine &line = lines[owners[i]];
+      line.probes.push_back({points[i][line.axis], values[i]});
+      sort_probes(line.probes);
+    }
+  }
 }
 
 /** Gives each probe the part of the line that is nearest to it and on its side of the crossings. */
@@ -112,7 +143,16 @@ public:
 
   void open_brackets(const std::size_t l)
   {
-    const std::vector<Probe> &probes = lines[l].probes;
+    const std::vector<Probe> &all = lines[l].probes;
+    for (auto first = all.begin(); (first = std::find_if_not(first, all.end(), lacks_value)) != all.end();) {
+      const auto last = std::find_if(first, all.end(), lacks_value);
+      open_brackets(l, {std::exchange(first, last), last});
+    }
+  }
+
+  /** For a run of probes that all have values. */
+  void open_brackets(const std::size_t l, const std::vector<Probe> &probes)
+  {
     for (std::size_t k = 0; k + 1 < probes.size(); ++k) {
       Bracket bracket{l, expected_slope(probes, k), probes[k], probes[k + 1]};
       bracket.left.value -= bracket.trend * bracket.left.t;
@@ -251,13 +291,17 @@ void probe_lines(const RightHandSides &right_hand_sides, const double goal, std:
     for (Probe &probe : lines[l].probes)
       probe.value = *value++;
     sort_probes(lines[l].probes);
-    bisection.open_brackets(l);
   }
+  find_edges(right_hand_sides, lines, first);
+  for (std::size_t l = first; l < lines.size(); ++l)
+    bisection.open_brackets(l);
   bisection.run();
   for (std::size_t l = first; l < lines.size(); ++l) {
     sort_probes(lines[l].probes);
     merge_crossings(lines[l].crossings);
     share_length(lines[l]);
+    std::vector<Probe> &probes = lines[l].probes;
+    probes.erase(std::remove_if(probes.begin(), probes.end(), lacks_value), probes.end());
   }
 }
 } // namespace lsnn

@@ -118,6 +118,14 @@ void Console::show_table(const Summaries &summaries)
   for (const auto &[name, summary] : summaries) {
     if (summary.blocks > 1U)
       say(name + format(": %zu blocks; the unknowns are their trained weights", *summary.blocks));
+    if (summary.unreached > 0.)
+      say(name + format(": %.3g%% of the domain is unreached within the Longest travel time; errors are "
+                        "those of the rest",
+                        100 * *summary.unreached));
+    if (const auto &balance = summary.balance)
+      say(name + format(": integral %.5g; inflow %.5g, production %.5g, outflow %.5g",
+                        summary.integral.value_or(0), balance->inflow, balance->production,
+                        balance->outflow));
     if (summary.relative_graph_error)
       say(name + format(": graph-norm error %.4g", *summary.relative_graph_error));
     if (const auto &grid = summary.grid_errors)

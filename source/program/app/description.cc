@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "discretization/integration_grid.h"
+#include "transport/sides.h"
 #include "verification/boundary_inspection.h"
 
 #include <sys/resource.h>
@@ -35,6 +36,19 @@ std::string describe(const Range &range)
          : range.least == range.greatest ? format("%.6g", range.least)
                                          : format("%.4g to %.4g", range.least, range.greatest);
 }
+
+template <int dim>
+std::string describe_sides(const Boundary<dim> &boundary)
+{
+  std::map<Side, double> measures;
+  double total = 0;
+  for (const Facet<dim> &facet : boundary.facets()) {
+    measures[facet.side] += facet.measure();
+    total += facet.measure();
+  }
+  return format("%.3g%% of the boundary is wall, and %.3g%% periodic", 100 * measures[Side::wall] / total,
+                100 * measures[Side::periodic] / total);
+}
 } // namespace
 
 template <int dim>
@@ -50,6 +64,11 @@ std::string describe(const Settings &settings, const Transport<dim> &transport, 
                      to_string(boundary.lower()) + " to " + to_string(boundary.upper()));
   line("Cells", format("%u in the coarse mesh%s", transport.domain.n_cells(),
                        transport.domain.is_curved() ? ", with a curved boundary" : ""));
+  line("Boundaries", list_boundaries(transport.domain));
+  if (!settings.symbols.contents.empty())
+    line("Files", settings.symbols.contents);
+  if (!boundary.is_all_open())
+    line("Sides", describe_sides(boundary));
   line("Inflow boundary", describe_inflow(boundary, inspection));
   for (const NamedFormula &constant : settings.constants)
     line("Constant", constant.name + format(" = %.10g", constant.value.constant().value_or(0)));
@@ -58,9 +77,14 @@ std::string describe(const Settings &settings, const Transport<dim> &transport, 
   line("Source", describe(inspection.source));
   line("Inflow values", describe(inspection.inflow_values));
   line("Solution", describe(inspection.solution));
-  line("Well-posed", format("yes: streamlines from the inflow boundary decide %.0f%% of the domain%s",
-                            100 * inspection.share_from_inflow,
-                            inspection.share_from_inflow < 1 ? ", and reaction the rest" : ""));
+  line("Well-posed",
+       format("yes: streamlines from the inflow boundary decide %.0f%% of the domain%s",
+              100 * inspection.share_from_inflow,
+              inspection.share_from_inflow + inspection.share_unreached < 1 - 1e-9 ? ", and reaction the rest"
+                                                                                   : ""));
+  if (transport.longest_time < HUGE_VAL)
+    line("Travel time", format("at most %.4g, which leaves about %.2g%% of the domain unreached",
+                               transport.longest_time, 100 * inspection.share_unreached));
   for (const Method method : settings.methods)
     line("Memory, " + to_string(method),
          format("up to about %.0f MB a rank", estimated_bytes(settings, method, transport) / 1e6));

@@ -1,6 +1,11 @@
 #include "app/formulas.h"
 
+#include "app/symbol_table.h"
+#include "base/errors.h"
+#include "parameters/kinds.h"
+#include "text/spelling.h"
 #include "transport/coefficients.h"
+#include "transport/sides.h"
 
 namespace lsnn
 {
@@ -61,6 +66,35 @@ Problem<dim> make_problem(const Settings &settings)
           settings.exact_solution ? make_function<dim>({*settings.exact_solution}) : nullptr};
 }
 
+template <int dim>
+Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain)
+{
+  Problem<dim> problem = make_problem<dim>(settings);
+  std::copy_n(settings.periodic.begin(), dim, problem.periodic.begin());
+  problem.longest_travel_time = settings.longest_travel_time;
+  const auto &names = domain.boundary_names();
+  for (const std::string &wall : settings.walls) {
+    const auto named = std::find_if(names.begin(), names.end(), [&](const auto &name) {
+      return wall == name.first || wall == '"' + name.first + '"' || wall == name_in_formulas(name.first);
+    });
+    if (named != names.end())
+      problem.walls.insert(named->second);
+    else if (name_key(wall) == "auto")
+      problem.automatic_walls = true;
+    else
+      for (const std::string &number : kinds::list_items(wall))
+        if (number.size() < 10 && std::all_of(number.begin(), number.end(), is_digit))
+          problem.walls.insert(std::stoi(number));
+        else
+          throw entry_error("Domain/Walls", "there is no boundary " + quote(wall) + ". The mesh has " +
+                                                list_boundaries(domain) +
+                                                ". Name some of those, or write auto");
+  }
+  return problem;
+}
+
+template Problem<2> make_problem(const Settings &, const Domain<2> &);
+template Problem<3> make_problem(const Settings &, const Domain<3> &);
 template Problem<2> make_problem<2>(const Settings &);
 template Problem<3> make_problem<3>(const Settings &);
 } // namespace lsnn

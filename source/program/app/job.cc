@@ -1,10 +1,13 @@
 #include "app/job.h"
 
+#include "app/symbol_table.h"
 #include "base/errors.h"
 #include "base/files.h"
 #include "base/json.h"
 #include "base/limits.h"
 #include "network/network_file.h"
+#include "output/checkpoint_file.h"
+#include "readers/cell_list_bytes.h"
 #include "readers/mesh_file.h"
 
 namespace lsnn
@@ -23,39 +26,107 @@ ParameterValues broadcast(const ParameterValues &parameters, const Communicator 
   json[2].get_to(result.warnings);
   return result;
 }
+
+std::string first_use_of_time(const Settings &settings)
+{
+  std::vector<std::pair<const char *, const Expression *>> formulas;
+  for (const NamedFormula &definition : settings.definitions)
+    formulas.emplace_back("Definitions", &definition.value);
+  for (const Expression &component : settings.velocity)
+    formulas.emplace_back("Velocity", &component);
+  formulas.insert(formulas.end(), {{"Reaction", &settings.reaction},
+                                   {"Source", &settings.source},
+                                   {"Inflow values", &settings.inflow_values}});
+  if (settings.exact_solution)
+    formulas.emplace_back("Exact solution", &*settings.exact_solution);
+  for (const auto &[entry, formula] : formulas)
+    if (formula->uses_time())
+      return std::string("Problem/") + entry;
+  return "";
+}
 } // namespace
 
 Job::Job(const CommandLine &command, const Communicator &communicator)
 {
-  communicator.on_root([&] { parameters = read_parameters(command.parameter_file, command.overrides); });
+  communicator.on_root([&] { parameters = read_unchecked(command.parameter_file, command.overrides); });
   parameters = broadcast(parameters, communicator);
-  settings = make_settings(parameters);
+  try {
+    settings = convert(parameters, [&](const Settings &so_far) {
+      return so_far.dimension == 2 ? open_files<2>(so_far, communicator)
+                                   : open_files<3>(so_far, communicator);
+    });
+  } catch (const InputError &error) {
+    throw located(error);
+  }
+  if (entry_with_time.empty())
+    entry_with_time = first_use_of_time(settings);
 
+  if (settings.initial_network_file.empty())
+    return;
   std::string network;
   communicator.on_root([&] {
-    if (!settings.initial_network_file.empty())
-      network = blaming(parameters.origin_of("LSNN/Initial network"), "LSNN/Initial network",
-                        [&] { return network_to_json(read_network(settings.initial_network_file)); });
-    if (!settings.mesh_file.empty())
-      mesh = blaming(parameters.origin_of("Domain/Mesh file"), "Domain/Mesh file",
-                     [&] { return read_file(settings.mesh_file, limits::mesh_file_bytes); });
+    network = blaming(parameters.origin_of("LSNN/Initial network"), "LSNN/Initial network",
+                      [&] { return network_to_json(read_network(settings.initial_network_file)); });
   });
-  mesh = communicator.broadcast(mesh);
-  if (!settings.initial_network_file.empty())
-    settings.options.initial_network = network_from_json(communicator.broadcast(network));
+  settings.options.initial_network = network_from_json(communicator.broadcast(network));
+}
+
+std::shared_ptr<const CellList> Job::share_mesh(const std::string &entry,
+                                                const std::function<CellList()> &read,
+                                                const Communicator &communicator)
+{
+  const auto list = std::make_shared<CellList>();
+  communicator.on_root([&] { *list = blaming(parameters.origin_of(entry), entry, read); });
+  if (communicator.size() > 1) {
+    const std::string bytes = communicator.broadcast(communicator.is_root() ? to_bytes(*list) : "");
+    if (!communicator.is_root())
+      *list = cell_list_from_bytes(bytes);
+  }
+  content_checksums.push_back(content_checksum(*list));
+  parameters.warnings.insert(parameters.warnings.end(), list->warnings.begin(), list->warnings.end());
+  return list;
 }
 
 template <int dim>
-CoarseMesh<dim> Job::coarse_mesh() const
+Symbols Job::open_files(const Settings &so_far, const Communicator &communicator)
 {
-  if (settings.mesh_file.empty())
-    return generate_mesh<dim>(settings.generator, settings.generator_arguments);
-  return blaming(parameters.origin_of("Domain/Mesh file"), "Domain/Mesh file",
-                 [&] { return make_coarse_mesh<dim>(parse_mesh(mesh, settings.mesh_file, dim)); });
-}
+  std::shared_ptr<const CellList> mesh;
+  if (so_far.mesh_file.empty())
+    any_domain = Domain<dim>(generate_mesh<dim>(so_far.generator, so_far.generator_arguments));
+  else {
+    const std::string entry = "Domain/Mesh file";
+    const auto read = [&] {
+      CellList list = read_mesh(so_far.mesh_file, dim);
+      mesh_checksum = checksum(read_file(so_far.mesh_file, limits::mesh_file_bytes));
+      return list;
+    };
+    mesh = share_mesh(entry, read, communicator);
+    mesh_checksum = communicator.broadcast(mesh_checksum);
+    communicator.together(
+        [&] { any_domain = blaming(parameters.origin_of(entry), entry, [&] { return Domain<dim>(mesh); }); });
+  }
 
-template CoarseMesh<2> Job::coarse_mesh<2>() const;
-template CoarseMesh<3> Job::coarse_mesh<3>() const;
+  SymbolTable table(domain<dim>(), mesh);
+  const std::string entry = "Problem/Data files", origin = parameters.origin_of(entry);
+  for (const std::filesystem::path &file : so_far.data_files) {
+    std::optional<std::string> text;
+    communicator.on_root([&] {
+      blaming(origin, entry, [&] {
+        text = is_table(file) ? std::optional(read_file(file, limits::mesh_file_bytes)) : std::nullopt;
+      });
+    });
+    if (communicator.max(text ? 1 : 0) > 0) {
+      text = communicator.broadcast(text.value_or(""));
+      const Table columns = blaming(origin, entry, [&] { return parse_table(*text, file.string(), dim); });
+      entry_with_time = columns.is_time ? entry : entry_with_time;
+      content_checksums.push_back(checksum(*text));
+      table.add(columns);
+    } else if (file != so_far.mesh_file)
+      table.add(share_mesh(
+          entry, [&] { return read_data_mesh(file, dim); }, communicator));
+  }
+  return table.symbols;
+}
 
 InputError Job::located(const InputError &error) const
 {

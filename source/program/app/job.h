@@ -1,11 +1,13 @@
 #pragma once
 
 #include "app/command_line.h"
-#include "mesh/coarse_mesh.h"
+#include "mesh/domain.h"
 #include "parallel/communicator.h"
 #include "parameters/settings.h"
 
 #include <lsnn/input_error.h>
+
+#include <variant>
 
 namespace lsnn
 {
@@ -17,11 +19,25 @@ struct Job {
   InputError located(const InputError &error) const;
 
   template <int dim>
-  CoarseMesh<dim> coarse_mesh() const;
+  const Domain<dim> &domain() const
+  {
+    return std::get<Domain<dim>>(any_domain);
+  }
 
   ParameterValues parameters;
   Settings settings;
-  /** The bytes of the mesh file, if there is one. */
-  std::string mesh;
+  /** Of the mesh file's bytes, and of all that was read from it and from each data file. */
+  std::string mesh_checksum;
+  std::vector<std::string> content_checksums;
+  /** The entry that first treats the last coordinate as time, if one does. */
+  std::string entry_with_time;
+
+private:
+  template <int dim>
+  Symbols open_files(const Settings &so_far, const Communicator &communicator);
+  std::shared_ptr<const CellList> share_mesh(const std::string &entry, const std::function<CellList()> &read,
+                                             const Communicator &communicator);
+
+  std::variant<std::monostate, Domain<2>, Domain<3>> any_domain;
 };
 } // namespace lsnn

@@ -4,6 +4,7 @@
 #include "base/files.h"
 #include "base/format.h"
 #include "base/limits.h"
+#include "text/text.h"
 
 #include <algorithm>
 
@@ -23,7 +24,13 @@ std::map<std::string, std::string> deciding_parameters(const Job &job)
     values.erase(free_to_change);
   // Files may move. The initial network may even have been replaced, by this run's own result.
   if (!job.settings.mesh_file.empty())
-    values["Domain/Mesh file"] = "a file with the checksum " + checksum(job.mesh);
+    values["Domain/Mesh file"] = "a file with the checksum " + job.mesh_checksum;
+  if (!job.settings.data_files.empty())
+    values["Problem/Data files"] = "files";
+  // This also covers the pieces that a file only names.
+  if (!job.content_checksums.empty())
+    values["The content of the Mesh file and the Data files"] =
+        "checksums " + join(job.content_checksums, ", ");
   if (job.settings.options.initial_network)
     values["LSNN/Initial network"] = "a file";
   return values;

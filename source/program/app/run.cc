@@ -4,6 +4,7 @@
 #include "app/formulas.h"
 #include "app/resumption.h"
 #include "app/signals.h"
+#include "base/errors.h"
 #include "base/files.h"
 #include "baselines/finite_elements.h"
 #include "baselines/solver_failure.h"
@@ -116,7 +117,8 @@ private:
       publish();
     }
 
-    write_vtu(solution_patches(result.solution, &driver.reference, communicator, result.writing.share(0.5)),
+    write_vtu(solution_patches(transport, result.solution, result.network ? &*result.network : nullptr,
+                               &driver.reference, result.writing.share(0.5)),
               directory.staged(name + ".vtu"), communicator);
     if (result.network) {
       write_vtu(partition_patches(result.solution.tiles, result.indicator, communicator.rank()),
@@ -187,10 +189,15 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   const bool trains = std::count(settings.methods.begin(), settings.methods.end(), Method::lsnn) > 0;
   if (trains)
     check_options(settings.options, dim);
-  Driver<dim> driver(Domain<dim>(job.coarse_mesh<dim>()), make_problem<dim>(settings), communicator,
+  Driver<dim> driver(job.domain<dim>(), make_problem(settings, job.domain<dim>()), communicator,
                      settings.options);
   const Transport<dim> &transport = driver.transport;
   const Inspection &inspection = driver.inspection;
+  if (!job.entry_with_time.empty() && !(inspection.last_component.least > 0))
+    throw entry_error(job.entry_with_time,
+                      format("t is the last coordinate, %c, taken as time, so the velocity's last component "
+                             "must be positive. It is as low as %.3g. For a problem in time, make it 1.",
+                             "xyz"[dim - 1], inspection.last_component.least));
   for (const Method method : settings.methods)
     if (method == Method::lsnn)
       check_memory(settings, transport);

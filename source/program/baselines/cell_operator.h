@@ -31,7 +31,7 @@ public:
     weights.resize(rule.size());
   }
 
-  void reinit(const Tile<dim> &tile)
+  void reinit(const Tile<dim> &tile, const double further_reaction)
   {
     for (unsigned int q = 0; q < rule.size(); ++q)
       points[q] = tile.map(rule.point(q));
@@ -43,7 +43,7 @@ public:
       const Tensor<1, dim> unit_velocity = velocity[q] * dealii::invert(tangents);
       weights[q] = rule.weight(q) * std::abs(dealii::determinant(tangents));
       for (std::size_t k = q * n_shapes; k < (q + 1) * n_shapes; ++k)
-        applied[k] = unit_velocity * unit_gradients[k] + reaction[q] * shapes[k];
+        applied[k] = unit_velocity * unit_gradients[k] + (reaction[q] + further_reaction) * shapes[k];
     }
   }
 

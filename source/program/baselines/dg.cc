@@ -1,5 +1,6 @@
 #include "base/assertion.h"
 #include "baselines/cell_operator.h"
+#include "baselines/dead_zones.h"
 #include "baselines/face_terms.h"
 #include "baselines/scheme.h"
 #include "baselines/upwind_system.h"
@@ -23,7 +24,7 @@ public:
 
   Dg(const Transport<dim> &transport, const Mesh<dim> &mesh, const ElementOptions &options)
       : transport(transport), mesh(mesh), options(options), element(options.degree),
-        n(element.n_dofs_per_cell()), faces(element, transport.coefficients)
+        n(element.n_dofs_per_cell()), faces(element, transport)
   {
   }
 
@@ -32,8 +33,9 @@ public:
   ElementSolution solve(const Cells &cells, const std::vector<Tile<dim>> &tiles) override
   {
     LSNN_ASSERT(cells.size() == tiles.size(), "each cell has its tile");
+    const DeadZones<dim> zones(transport, tiles);
     UpwindSystem system;
-    transport.communicator.together([&] { system = assemble(cells, tiles); });
+    transport.communicator.together([&] { system = assemble(cells, tiles, zones); });
 
     places.resize(mesh.triangulation.n_active_cells());
     for (std::size_t k = 0; k < cells.size(); ++k)
@@ -58,13 +60,13 @@ public:
     const NodalValues<dim> nodal(element);
     for (std::size_t k = 0; k < cells.size(); ++k) {
       nodal.append(&solution.values[k * n], result.nodal_values);
-      result.indicator.push_back(squared_jumps(cells[k], tiles[k], solution.values));
+      result.indicator.push_back(zones.is_dead(k) ? 0 : squared_jumps(cells[k], tiles[k], solution.values));
     }
     return result;
   }
 
 private:
-  UpwindSystem assemble(const Cells &cells, const std::vector<Tile<dim>> &tiles)
+  UpwindSystem assemble(const Cells &cells, const std::vector<Tile<dim>> &tiles, const DeadZones<dim> &zones)
   {
     UpwindSystem system;
     system.block_size = n;
@@ -78,7 +80,7 @@ private:
     CellOperator<dim> interior(element, transport.coefficients);
     for (std::size_t k = 0; k < cells.size(); ++k) {
       double *const right_side = &system.right_side[k * n];
-      interior.reinit(tiles[k]);
+      interior.reinit(tiles[k], zones.reaction(k));
       interior.integrate(interior.shapes, add_block(cells[k]), right_side);
       for (const FacePiece<dim> &piece : faces.of(cells[k])) {
         if (!faces.reinit(tiles[k], piece))

@@ -32,9 +32,13 @@ template <int dim>
 class FacePieces
 {
 public:
-  explicit FacePieces(const unsigned int n_gauss_points) : rule(n_gauss_points) {}
+  FacePieces(const unsigned int n_gauss_points, const Boundary<dim> &boundary)
+      : rule(n_gauss_points), boundary(boundary)
+  {
+  }
 
   const dealii::QGauss<dim - 1> rule;
+  const Boundary<dim> &boundary;
 
   /** Grows as further ways are met. */
   const std::vector<Points<dim>> &unit_points() const { return point_sets; }
@@ -44,7 +48,9 @@ public:
     pieces.clear();
     for (const unsigned int f : cell->face_indices()) {
       const auto face = cell->face(f);
-      if (face->at_boundary())
+      if (face->at_boundary() && cell->has_periodic_neighbor(f))
+        add_periodic_pieces(cell, f);
+      else if (face->at_boundary())
         pieces.push_back({f, {}, placement(cell, f, face, face), 0, 1});
       else if (face->has_children())
         for (unsigned int child = 0; child < face->n_children(); ++child) {
@@ -98,7 +104,60 @@ private:
     return entry->second;
   }
 
-  std::unordered_map<unsigned int, unsigned int> known;
+  /** The two sides share no vertex, so their points are matched by position. */
+  void add_periodic_pieces(const typename Mesh<dim>::Cell &cell, const unsigned int f)
+  {
+    const auto face = cell->face(f);
+    const Tensor<1, dim> shift = boundary.facet_at(face->center(), face->center() - cell->center()).shift;
+    const unsigned int theirs = cell->periodic_neighbor_face_no(f);
+    const bool is_finer = cell->periodic_neighbor(f)->has_children();
+    for (unsigned int child = 0; child < (is_finer ? n_corners : 1); ++child) {
+      const typename Mesh<dim>::Cell neighbor =
+          is_finer ? cell->periodic_neighbor(f)->child(dealii::GeometryInfo<dim>::child_cell_on_face(
+                         dealii::RefinementCase<dim>::isotropic_refinement, theirs, child))
+                   : cell->periodic_neighbor(f);
+      std::array<Point<dim>, n_corners> corners;
+      for (unsigned int c = 0; c < n_corners; ++c)
+        corners[c] = is_finer ? neighbor->face(theirs)->vertex(c) - shift : face->vertex(c);
+      pieces.push_back({f, neighbor, placement_at(cell, f, corners, Tensor<1, dim>()),
+                        placement_at(neighbor, theirs, corners, shift), is_finer ? 1. / n_corners : 1});
+    }
+  }
+
+  /** The point set of the face's part with these corners, each of which is a vertex of the face or of a
+   * child. */
+  unsigned int placement_at(const typename Mesh<dim>::Cell &cell, const unsigned int f,
+                            const std::array<Point<dim>, n_corners> &physical, const Tensor<1, dim> &shift)
+  {
+    using Info = dealii::GeometryInfo<dim>;
+    std::array<Point<dim>, n_corners> corners;
+    unsigned int key = 1;
+    for (unsigned int c = 0; c < n_corners; ++c) {
+      double least = HUGE_VAL;
+      unsigned int best = 0;
+      for (unsigned int k = 0; k < lattice.size(); ++k) {
+        Point<dim> x;
+        for (const unsigned int v : cell->vertex_indices())
+          x += Info::d_linear_shape_function(lattice[k], v) * cell->vertex(v);
+        if (const double distance = x.distance(physical[c] + shift);
+            lattice[k][f / 2] == f % 2 && distance < least)
+          std::tie(least, best) = std::pair(distance, k);
+      }
+      corners[c] = lattice[best];
+      key = key * lattice.size() + best;
+    }
+    const auto [entry, is_new] = known_by_position.try_emplace(key, point_sets.size());
+    if (is_new) {
+      Points<dim> &points = point_sets.emplace_back(rule.size(), corners[0]);
+      for (unsigned int q = 0; q < rule.size(); ++q)
+        for (unsigned int d = 0; d + 1 < dim; ++d)
+          points[q] += rule.point(q)[d] * (corners[1U << d] - corners[0]);
+    }
+    return entry->second;
+  }
+
+  const Points<dim> lattice = unit_lattice<dim>(2);
+  std::unordered_map<unsigned int, unsigned int> known, known_by_position;
   std::vector<Points<dim>> point_sets;
   std::vector<FacePiece<dim>> pieces;
 };

@@ -13,8 +13,9 @@ template <int dim>
 class FaceTerms : public FacePieces<dim>
 {
 public:
-  FaceTerms(const dealii::FiniteElement<dim> &element, const Coefficients<dim> &coefficients)
-      : FacePieces<dim>(element.degree + 2), element(element), coefficients(coefficients)
+  FaceTerms(const dealii::FiniteElement<dim> &element, const Transport<dim> &transport)
+      : FacePieces<dim>(element.degree + 2, transport.domain.boundary()), element(element),
+        coefficients(transport.coefficients)
   {
   }
 
@@ -38,8 +39,16 @@ public:
     points.resize(unit.size());
     influx.resize(unit.size());
     inflow_values.assign(unit.size(), 0);
-    for (std::size_t q = 0; q < unit.size(); ++q)
-      points[q] = tile.map(unit[q]);
+    // A computed velocity may jump on the face. The cell's own side is the one that its equation has.
+    const double depth = coefficients.is_computed_flow ? 1e-6 : 0;
+    for (std::size_t q = 0; q < unit.size(); ++q) {
+      Point<dim> inside = unit[q];
+      inside[piece.face / 2] += piece.face % 2 == 0 ? depth : -depth;
+      points[q] = tile.map(inside);
+    }
+    if (piece.at_boundary() &&
+        this->boundary.side_at(points[0], tile.face_normal(piece.face, unit[0])) != Side::open)
+      return false;
     const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(points);
 
     bool any = false;
@@ -48,7 +57,7 @@ public:
       influx[q] =
           flows_in(velocity[q], normal) ? -piece.share * this->rule.weight(q) * (velocity[q] * normal) : 0;
       if (influx[q] > 0 && piece.at_boundary())
-        inflow_values[q] = coefficients.inflow_values.at({points[q]})[0];
+        inflow_values[q] = coefficients.inflow_values.at({tile.map(unit[q])})[0];
       any = any || influx[q] > 0;
     }
     return any;

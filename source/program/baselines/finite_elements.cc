@@ -1,6 +1,7 @@
 #include "baselines/finite_elements.h"
 
 #include "base/errors.h"
+#include "baselines/periodic_faces.h"
 #include "baselines/piecewise_polynomial.h"
 #include "baselines/scheme.h"
 
@@ -144,7 +145,8 @@ std::optional<Status> early_stop(Monitor &monitor)
 template <int dim>
 void check_baseline(const Transport<dim> &transport, const Method method, const ElementOptions &options)
 {
-  const Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), 0);
+  const Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), 0,
+                       [&](auto &coarse) { join_periodic_faces(transport.domain.boundary(), coarse); });
   if (const std::size_t n = make_scheme(transport, method, mesh, options)->n_unknowns();
       n > options.maximum_unknowns)
     throw entry_error(method == Method::dg ? "DG/Maximum unknowns" : "LSFEM/Maximum unknowns",
@@ -165,7 +167,8 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
   constexpr double cells_per_second = 2e4;
   // Errors of finite elements are spread along a jump, and need a large first sample.
   constexpr double first_lines = 4000;
-  Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), std::min(first_cells, affordable_cells));
+  Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), std::min(first_cells, affordable_cells),
+                 [&](auto &coarse) { join_periodic_faces(transport.domain.boundary(), coarse); });
   if (options.refinement != Refinement::uniform)
     resolve_data(transport,
                  std::min(affordable_cells / 2,

@@ -10,8 +10,10 @@
 
 #include "base/assertion.h"
 #include "baselines/cell_operator.h"
+#include "baselines/dead_zones.h"
 #include "baselines/definite_system.h"
 #include "baselines/face_terms.h"
+#include "baselines/periodic_faces.h"
 #include "baselines/scheme.h"
 #include "mesh/deal_ii_versions.h"
 
@@ -37,9 +39,9 @@ public:
   using Cells = typename Scheme<dim>::Cells;
 
   Lsfem(const Transport<dim> &transport, const Mesh<dim> &mesh, const ElementOptions &options)
-      : communicator(transport.communicator), options(options), element(options.degree),
-        dofs(mesh.triangulation), interior(element, transport.coefficients),
-        faces(element, transport.coefficients), indices(element.n_dofs_per_cell())
+      : transport(transport), communicator(transport.communicator), options(options), element(options.degree),
+        dofs(mesh.triangulation), interior(element, transport.coefficients), faces(element, transport),
+        indices(element.n_dofs_per_cell())
   {
     dofs.distribute_dofs(element);
   }
@@ -52,7 +54,9 @@ public:
     const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dofs);
     deal_ii_versions::reinit(constraints, dofs.locally_owned_dofs(), relevant);
     dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);
+    add_periodic_constraints(transport.domain.boundary(), dofs, constraints);
     constraints.close();
+    zones.emplace(transport, tiles);
 
     trilinos::SparseMatrix matrix;
     allocate(relevant, matrix);
@@ -103,7 +107,7 @@ private:
     for (std::size_t k = 0; k < cells.size(); ++k) {
       cell_matrix = 0;
       cell_side = 0;
-      interior.reinit(tiles[k]);
+      interior.reinit(tiles[k], zones->reaction(k));
       interior.integrate(interior.applied, &cell_matrix(0, 0), cell_side.data());
       for_each_inflow_face(cells[k], tiles[k], [&](const unsigned int point_set) {
         faces.integrate(faces.shapes(point_set), faces.shapes(point_set), 1, &cell_matrix(0, 0));
@@ -128,8 +132,8 @@ private:
       nodal.append(values.data(), result.nodal_values);
 
       double &sum = result.indicator.emplace_back();
-      interior.reinit(tiles[k]);
-      for (std::size_t q = 0; q < interior.weights.size(); ++q)
+      interior.reinit(tiles[k], zones->reaction(k));
+      for (std::size_t q = 0; q < interior.weights.size() && !zones->is_dead(k); ++q)
         sum += interior.weights[q] *
                std::pow(std::inner_product(values.begin(), values.end(), &interior.applied[q * values.size()],
                                            -interior.source[q]),
@@ -145,11 +149,13 @@ private:
     return result;
   }
 
+  const Transport<dim> &transport;
   const Communicator communicator;
   const ElementOptions options;
   const dealii::FE_Q<dim> element;
   dealii::DoFHandler<dim> dofs;
   dealii::AffineConstraints<double> constraints;
+  std::optional<DeadZones<dim>> zones;
   CellOperator<dim> interior;
   FaceTerms<dim> faces;
   std::vector<dealii::types::global_dof_index> indices;

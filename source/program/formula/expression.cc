@@ -9,10 +9,12 @@ namespace lsnn
 Expression::Expression() : Expression("0", 0) {}
 
 Expression::Expression(const std::string &text, const unsigned int dimension, const Constants &constants,
-                       const Definitions &definitions)
+                       const Definitions &definitions, const SymbolUse &use)
     : formula(trim(plain_symbols(text)))
 {
-  const ParsedExpression parsed = parse_expression(formula, dimension, constants, definitions);
+  const ParsedExpression parsed = parse_expression(formula, dimension, constants, definitions, use);
+  has_time = parsed.uses_time;
+  has_vector = parsed.uses_vector;
   doubt = parsed.warning;
   const auto pruned = std::make_shared<Formula>();
   pruned->root = pruned->graph.import(parsed.graph, parsed.root);

@@ -42,9 +42,9 @@ class Parser
 {
 public:
   Parser(const std::string_view formula, const unsigned int dimension, const Constants &constants,
-         const Definitions &definitions)
+         const Definitions &definitions, const SymbolUse &use)
       : formula(formula), tokens(tokenize(formula)), dimension(dimension), constants(constants),
-        definitions(definitions)
+        definitions(definitions), use(use)
   {
   }
 
@@ -53,7 +53,7 @@ public:
     const Index root = conditional();
     if (tokens[next].kind != Token::Kind::end)
       refuse_after_operand();
-    return {std::move(graph), root, warning};
+    return {std::move(graph), root, warning, uses_time, uses_vector};
   }
 
 private:
@@ -182,6 +182,12 @@ private:
       return graph.constant(M_PI);
     if (name == "_e")
       return graph.constant(M_E);
+    if (name == "t" && dimension > 0) {
+      uses_time = true;
+      return graph.coordinate(dimension - 1);
+    }
+    if (const std::optional<Index> found = tokens[at + 1].text == "(" ? std::nullopt : symbol(at))
+      return *found;
 
     if (name == "rand" || name == "rand_seed")
       refuse(at, quote(name) + " would give a point another value at each visit",
@@ -203,9 +209,40 @@ private:
       names.push_back(definition.first);
     for (const auto &constant : constants)
       names.push_back(constant.first);
+    std::string contents;
+    if (use.symbols != nullptr && !use.symbols->contents.empty()) {
+      contents = " " + use.symbols->contents;
+      for (const auto &value : use.symbols->values)
+        names.push_back(value.first);
+    }
     refuse(at, "unknown name " + quote(name),
            name == "e" ? "Write exp(x) for e^x, and _e for Euler's number"
-                       : did_you_mean(name, names, known));
+                       : did_you_mean(name, names, known + (contents.empty() ? "" : ".")) + contents);
+  }
+
+  std::optional<Index> symbol(const std::size_t at)
+  {
+    if (use.symbols == nullptr)
+      return std::nullopt;
+    const Symbols &symbols = *use.symbols;
+    std::string name(tokens[at].text);
+    if (const auto doubt = symbols.doubts.find(name); doubt != symbols.doubts.end())
+      warning = doubt->second;
+    if (const auto vector = symbols.vectors.find(name); vector != symbols.vectors.end()) {
+      const std::string fix = "Write one of " + join(vector->second, ", ") + ". " + symbols.contents;
+      if (!use.component)
+        refuse(at, quote(name) + " is a vector, where a scalar belongs,", fix);
+      if (const auto refusal = symbols.refusals.find(name); refusal != symbols.refusals.end())
+        refuse(at, refusal->second + ",", "Give the components, separated by ';'. " + fix);
+      name = vector->second[*use.component];
+      uses_vector = true;
+    }
+    const auto value = symbols.values.find(name);
+    if (value == symbols.values.end())
+      return std::nullopt;
+    if (name == "boundary" && !use.is_on_boundary)
+      refuse(at, "'boundary' has a value only on the boundary,", "Use it in the Inflow values");
+    return graph.import(value->second->graph, value->second->root);
   }
 
   /** Every cycle of the grammar passes through here, which bounds the stack. */
@@ -290,6 +327,8 @@ private:
   unsigned int dimension;
   const Constants &constants;
   const Definitions &definitions;
+  const SymbolUse &use;
+  bool uses_time = false, uses_vector = false;
   std::size_t next = 0;
   std::size_t depth = 0;
   ExpressionGraph graph;
@@ -298,13 +337,14 @@ private:
 } // namespace
 
 ParsedExpression parse_expression(const std::string_view formula, const unsigned int dimension,
-                                  const Constants &constants, const Definitions &definitions)
+                                  const Constants &constants, const Definitions &definitions,
+                                  const SymbolUse &use)
 {
   if (formula.empty())
     throw InputError("the value is missing. Give a number or a formula");
   if (formula.size() > limits::expression_length)
     throw InputError("the formula is longer than the limit of " + std::to_string(limits::expression_length) +
                      " characters. Shorten it");
-  return Parser(formula, dimension, constants, definitions).parse();
+  return Parser(formula, dimension, constants, definitions, use).parse();
 }
 } // namespace lsnn

@@ -87,9 +87,12 @@ Program::Program(const ExpressionGraph &graph, const ExpressionGraph::Index root
   std::vector<std::size_t> register_of(root + 1, 0);
   std::size_t n_registers = 0;
   for (std::size_t i = 0; i <= root; ++i)
-    if (last_use[i] != unused && graph[i].operation == Operation::coordinate) {
+    if (last_use[i] != unused &&
+        (graph[i].operation == Operation::coordinate || graph[i].operation == Operation::array)) {
       register_of[i] = n_registers++;
-      loads.push_back({graph[i].operands[0], register_of[i]});
+      const std::size_t number = graph[i].operands[0];
+      loads.push_back({number, register_of[i],
+                       graph[i].operation == Operation::array ? graph.arrays()[number] : nullptr});
     }
 
   std::vector<std::size_t> free_registers;
@@ -147,8 +150,15 @@ void Program::run(const double *coordinates, const std::size_t n_points, double 
     // The last step writes straight to the caller's array.
     for (const Load &load : loads) {
       double *const result = instructions.empty() ? values + first : registers + load.result;
-      for (std::size_t i = 0; i < n; ++i)
-        result[i] = coordinates[(first + i) * dimension + load.axis];
+      if (load.array)
+        for (std::size_t i = 0; i < n; ++i) {
+          Vertex x{};
+          std::copy_n(&coordinates[(first + i) * dimension], dimension, x.begin());
+          result[i] = load.array->value(x);
+        }
+      else
+        for (std::size_t i = 0; i < n; ++i)
+          result[i] = coordinates[(first + i) * dimension + load.axis];
     }
     for (const Instruction &instruction : instructions) {
       const bool is_last = &instruction == &instructions.back();

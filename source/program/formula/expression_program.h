@@ -27,6 +27,8 @@ private:
   struct Load {
     std::size_t axis;
     std::size_t result;
+    /** If there is one, it is loaded instead of the coordinate. */
+    std::shared_ptr<const Array> array;
   };
 
   std::size_t dimension;

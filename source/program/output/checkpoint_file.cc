@@ -27,17 +27,20 @@ LSNN_FIELDS(BestNetwork, { F(layers) F(error) F(overshoot) F(converged) });
 LSNN_FIELDS(AdaptiveState, { F(round) F(work) F(attempt) F(idle_rounds) F(milestone) F(learner) F(best) });
 LSNN_FIELDS(Box, { F(lower) F(upper) });
 LSNN_FIELDS(Bounds, { F(lower) F(upper) });
-LSNN_FIELDS(Block, { F(box) F(network) F(range) F(loss) F(age) F(importance) F(wave) F(sweep) F(landmarks) });
+LSNN_FIELDS(Block, { F(box) F(network) F(range) F(loss) F(age) F(importance) F(wave) F(sweep) F(has_gaps) F(landmarks) });
 LSNN_FIELDS(BlockState, { F(blocks) F(sweep) F(awaits_verdict) F(wave) F(inspections) F(allowed_loss) F(trains_all) F(spread)
                           F(steps) F(error) F(idle_sweeps) F(milestone) });
 LSNN_FIELDS(Adam, { F(mean) F(mean_square) F(steps) });
 LSNN_FIELDS(ClassicState, { F(run) F(iteration) F(parameters) F(adam) F(astray) F(caution) F(best) F(best_loss) });
 LSNN_FIELDS(Progress, { F(phase) F(iteration) F(unknowns) F(seconds) F(functional) F(error) });
 LSNN_FIELDS(GridErrors, { F(l2) F(graph_norm) F(functional_ratio) });
+LSNN_FIELDS(BoundaryFlow, { F(flow) F(flux) });
+LSNN_FIELDS(Balance, { F(inflow) F(outflow) F(production) });
 LSNN_FIELDS(Summary, { F(status) F(reason) F(unknowns) F(iterations) F(seconds) F(seconds_measuring)
                        F(relative_l2_error) F(error_uncertainty) F(error_reference) F(overshoot)
                        F(relative_graph_error) F(functional) F(grid_errors) F(warnings) F(history)
-                       F(relative_l1_error) F(error_over_variation) F(blocks) F(trained_weights) F(rows_at_inflow) });
+                       F(relative_l1_error) F(error_over_variation) F(blocks) F(trained_weights) F(rows_at_inflow)
+                       F(integral) F(unreached) F(boundaries) F(balance) });
 LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) F(blockwise) });
 LSNN_FIELDS(Checkpoint, { F(parameters) F(finished) F(training) F(complete) });
 
@@ -100,7 +103,10 @@ Json migrate(Json content)
   };
   const auto extend_summary = [&](Json &parent, const char *name) {
     extend(parent, name,
-           {"relative_l1_error", "error_over_variation", "blocks", "trained_weights", "rows_at_inflow"});
+           {"relative_l1_error", "error_over_variation", "blocks", "trained_weights", "rows_at_inflow",
+            "integral", "unreached", "balance"});
+    if (parent.is_object() && parent.contains(name) && parent[name].is_object())
+      parent[name]["boundaries"] = Json::array();
   };
   if (content.is_object()) {
     for (Json &method : content["finished"])

@@ -131,6 +131,7 @@ Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Ti
                most_pieces));
 
   Patches patches{dim - 1, dim, 1, {"layer", "neuron"}, {}};
+  patches.anchor = to_vertex(transport.domain.boundary().lower());
   for (const BreakingPiece &piece : found.pieces) {
     const auto add = [&](const std::initializer_list<std::size_t> corners) {
       for (const std::size_t corner : corners)

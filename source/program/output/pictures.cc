@@ -1,6 +1,7 @@
 #include "output/pictures.h"
 
 #include "base/range.h"
+#include "output/mesh_picture.h"
 
 namespace lsnn
 {
@@ -70,44 +71,68 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
   }
 }
 
+/** `inside` gives some of the points, moved off the cells' faces. */
+template <int dim, typename Inside>
+void add_fields(const Points<dim> &points, const std::vector<double> &values, const Inside &inside,
+                const Reference<dim> *const reference, const Communicator &communicator,
+                const Deadline &deadline, Patches &patches)
+{
+  constexpr std::size_t batch = 4096;
+  std::vector<double> exact;
+  communicator.together([&] {
+    deadline.pace(reference != nullptr ? points.size() : 0, batch,
+                  [&](const std::size_t first, const std::size_t count) {
+                    const std::vector<double> more = reference->at(inside(first, count));
+                    exact.insert(exact.end(), more.begin(), more.end());
+                  });
+  });
+  patches.field_names = {"solution", "reference", "error", "unreached"};
+  if (communicator.max(reference == nullptr || exact.size() < points.size() ? 1 : 0) > 0) {
+    patches.field_names.resize(1);
+    exact = values;
+  } else if (!reference->may_be_unreached())
+    patches.field_names.pop_back();
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    // Viewers cannot scale a field with NaN in it.
+    const double known = std::isnan(exact[i]) ? values[i] : exact[i];
+    patches.append(to_vertex(points[i]),
+                   {values[i], known, values[i] - known, is_unreached(exact[i]) ? 1. : 0.});
+  }
+}
 } // namespace
 
 template <int dim>
-Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> *const reference,
-                         const Communicator &communicator, const Deadline &deadline)
+Patches solution_patches(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+                         const Network *const network, const Reference<dim> *const reference,
+                         const Deadline &deadline)
 {
+  const Communicator &communicator = transport.communicator;
+  if (network != nullptr && transport.domain.is_fine() &&
+      (!transport.domain.boundary().is_box() || transport.coefficients.is_computed_flow)) {
+    const MeshPicture<dim> picture(transport, *network);
+    Patches patches{dim, dim, 0, {}, {}, picture.corners};
+    const auto inside = [&](const std::size_t first, const std::size_t count) {
+      return Points<dim>(&picture.inside[first], &picture.inside[first] + count);
+    };
+    add_fields(picture.points, picture.values, inside, reference, communicator, deadline, patches);
+    return patches;
+  }
+
   std::vector<TilePart<dim>> parts;
   for (unsigned int t = 0; t < solution.tiles.size(); ++t)
     parts.push_back({t, {}, 1});
   if (!solution.degree)
     resolve_layers(solution, communicator, parts);
-
-  Patches patches{
-      dim, dim, std::max(1U, solution.degree.value_or(2)), {"solution", "reference", "error"}, {}};
+  Patches patches{dim, dim, std::max(1U, solution.degree.value_or(2)), {}, {}};
   const Points<dim> lattice = unit_lattice<dim>(patches.subdivisions);
   TilePoints<dim> places;
   for (const TilePart<dim> &part : parts)
     part.append_points(lattice, places);
-  std::vector<double> values, exact;
-  communicator.together([&] {
-    values = solution.values(places);
-    deadline.pace(reference != nullptr ? places.size() : 0, 4096,
-                  [&](const std::size_t first, const std::size_t count) {
-                    const std::vector<double> more = reference->at(points_inside(
-                        solution.tiles, TilePoints<dim>(&places[first], &places[first] + count)));
-                    exact.insert(exact.end(), more.begin(), more.end());
-                  });
-  });
-  if (communicator.max(reference == nullptr || exact.size() < places.size() ? 1 : 0) > 0) {
-    patches.field_names.resize(1);
-    exact = values;
-  }
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    // Viewers cannot scale a field with NaN in it.
-    const double known = std::isnan(exact[i]) ? values[i] : exact[i];
-    patches.append(to_vertex(solution.tiles[places[i].tile].map(places[i].unit)),
-                   {values[i], known, values[i] - known});
-  }
+  const auto inside = [&](const std::size_t first, const std::size_t count) {
+    return points_inside(solution.tiles, TilePoints<dim>(&places[first], &places[first] + count));
+  };
+  add_fields(map_points(solution.tiles, places), solution.values(places), inside, reference, communicator,
+             deadline, patches);
   return patches;
 }
 
@@ -123,10 +148,10 @@ Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector
   return patches;
 }
 
-template Patches solution_patches(const TiledFunction<2> &, const Reference<2> *, const Communicator &,
-                                  const Deadline &);
-template Patches solution_patches(const TiledFunction<3> &, const Reference<3> *, const Communicator &,
-                                  const Deadline &);
+template Patches solution_patches(const Transport<2> &, const TiledFunction<2> &, const Network *,
+                                  const Reference<2> *, const Deadline &);
+template Patches solution_patches(const Transport<3> &, const TiledFunction<3> &, const Network *,
+                                  const Reference<3> *, const Deadline &);
 template Patches partition_patches(const std::vector<Tile<2>> &, const std::vector<double> &, int);
 template Patches partition_patches(const std::vector<Tile<3>> &, const std::vector<double> &, int);
 } // namespace lsnn

@@ -6,11 +6,15 @@
 
 namespace lsnn
 {
-/** The field `solution`, and with a reference and time for it also `reference` and `error`, on cells that are
- * finest at a network's layers. Collective. */
+/**
+ * The field `solution`, on cells that are finest at a network's layers. With a reference and time for it,
+ * also `reference` and `error`, and under a longest travel time `unreached`. `network` is the solution, if
+ * that is one. Collective.
+ */
 template <int dim>
-Patches solution_patches(const TiledFunction<dim> &solution, const Reference<dim> *reference,
-                         const Communicator &communicator, const Deadline &deadline = Deadline());
+Patches solution_patches(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+                         const Network *network, const Reference<dim> *reference,
+                         const Deadline &deadline = Deadline());
 
 /** The tiles, with `indicator`, `depth` and `rank`. */
 template <int dim>

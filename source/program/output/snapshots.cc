@@ -23,7 +23,8 @@ void Snapshots<dim>::offer(const std::uint64_t steps, const std::function<Networ
   if (last && steps / interval == *last / interval)
     return;
   last = steps;
-  write_vtu(solution_patches<dim>(on_tiles(tiles, network()), nullptr, transport.communicator),
+  const Network now = network();
+  write_vtu(solution_patches<dim>(transport, on_tiles(tiles, now), &now, nullptr),
             directory.staged(format("snapshots/lsnn-%07llu.vtu", static_cast<unsigned long long>(steps))),
             transport.communicator);
   transport.communicator.on_root([&] { write_series(); });

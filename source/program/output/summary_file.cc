@@ -33,6 +33,13 @@ OrderedJson describe(const Summary &summary)
   add("blocks", summary.blocks);
   add("trained_weights", summary.trained_weights);
   add("rows_at_inflow", summary.rows_at_inflow);
+  add("integral", summary.integral);
+  add("unreached", summary.unreached);
+  for (const auto &[name, passing] : summary.boundaries)
+    json["boundaries"][name] = {{"flow", passing.flow}, {"flux", passing.flux}};
+  if (const auto &balance = summary.balance)
+    json["balance"] = {
+        {"inflow", balance->inflow}, {"outflow", balance->outflow}, {"production", balance->production}};
   if (const auto &grid = summary.grid_errors)
     json["grid_errors"] = {
         {"l2", grid->l2}, {"graph_norm", grid->graph_norm}, {"functional_ratio", grid->functional_ratio}};

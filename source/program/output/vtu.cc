@@ -1,55 +1,119 @@
 #include "output/vtu.h"
 
 #include "base/files.h"
-#include "mesh/deal_ii_versions.h"
 
-#include <deal.II/base/data_out_base.h>
 #include <deal.II/base/utilities.h>
+
+#include <zlib.h>
+
+#include <numeric>
 
 namespace lsnn
 {
 namespace
 {
-namespace base = dealii::DataOutBase;
-
-template <int dim, int spacedim>
-void write_patches(const Patches &layout, const std::vector<float> &data, std::ostream &out)
+/** VTK's inline binary form: a header of sizes, and blocks that zlib has compressed, each part in base 64. */
+template <typename T>
+void write_array(const std::string &attributes, const std::vector<T> &values, std::ostream &out)
 {
-  const unsigned int n = layout.subdivisions, n_points = dealii::Utilities::fixed_power<dim>(n + 1);
-  const std::size_t n_fields = layout.field_names.size(), stride = spacedim + n_fields;
-
-  std::vector<base::Patch<dim, spacedim>> patches(data.size() / (stride * n_points));
-  for (std::size_t p = 0; p < patches.size(); ++p) {
-    base::Patch<dim, spacedim> &patch = patches[p];
-    const float *points = &data[p * n_points * stride];
-    patch.patch_index = p;
-    patch.n_subdivisions = n;
-    patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
-    patch.points_are_available = true;
-    patch.data.reinit(stride, n_points);
-    for (unsigned int q = 0; q < n_points; ++q)
-      for (std::size_t k = 0; k < stride; ++k) // deal.II wants the coordinates last
-        patch.data(k, q) = points[q * stride + (k + spacedim) % stride];
-    for (unsigned int v = 0; v < (1U << dim); ++v) {
-      const std::size_t q = n * ((v & 1U) + (n + 1) * ((v >> 1U & 1U) + (n + 1) * (v >> 2U)));
-      for (int d = 0; d < spacedim; ++d)
-        patch.vertices[v][d] = points[q * stride + d];
-    }
+  constexpr std::size_t block_bytes = std::size_t{1} << 22U;
+  const auto *const bytes = reinterpret_cast<const unsigned char *>(values.data());
+  const std::size_t size = values.size() * sizeof(T);
+  std::vector<std::uint64_t> header{(size + block_bytes - 1) / block_bytes, block_bytes, size % block_bytes};
+  std::vector<unsigned char> packed;
+  for (std::size_t first = 0; first < size; first += block_bytes) {
+    const std::size_t count = std::min(block_bytes, size - first), start = packed.size();
+    uLongf length = compressBound(count);
+    packed.resize(start + length);
+    if (compress2(&packed[start], &length, bytes + first, count, Z_BEST_SPEED) != Z_OK)
+      throw std::bad_alloc();
+    packed.resize(start + length);
+    header.push_back(length);
   }
+  const auto *const sizes = reinterpret_cast<const unsigned char *>(header.data());
+  out << "<DataArray " << attributes << " format=\"binary\">\n"
+      << dealii::Utilities::encode_base64({sizes, sizes + header.size() * sizeof(header[0])})
+      << dealii::Utilities::encode_base64(packed) << "\n</DataArray>\n";
+}
 
-  base::VtkFlags flags;
-  flags.print_date_and_time = false;
-  deal_ii_versions::compress_quickly(flags);
-  base::write_vtu(patches, layout.field_names, {}, flags, out);
+/** The corners of all cells of so many points' patches, in VTK's order. */
+std::vector<std::uint32_t> lattice_corners(const Patches &layout, const std::size_t n_points)
+{
+  const std::uint32_t n = layout.subdivisions, row = n + 1, layer = row * row;
+  const std::array<std::uint32_t, 8> offsets{0,     1,         row + 1,         row,
+                                             layer, layer + 1, layer + row + 1, layer + row};
+  const std::uint32_t per_patch = std::array{row, layer, layer * row}[layout.dimension - 1];
+  std::vector<std::uint32_t> corners;
+  for (std::uint32_t point = 0; point < n_points; ++point)
+    if (const std::uint32_t k = point % per_patch; k % row < n && k / row % row < n && k / layer < n)
+      for (unsigned int c = 0; c < 1U << layout.dimension; ++c)
+        corners.push_back(point + offsets[c]);
+  return corners;
+}
+
+void write_grid(const Patches &layout, std::vector<double> data, std::vector<std::uint32_t> corners,
+                std::ostream &out)
+{
+  constexpr std::array<std::uint8_t, 3> simplex_types{3, 5, 10}, cube_types{3, 9, 12};
+  const bool has_simplices = layout.subdivisions == 0;
+  const std::size_t stride = layout.space_dimension + layout.field_names.size();
+  const std::uint8_t type = (has_simplices ? simplex_types : cube_types)[layout.dimension - 1];
+  const std::size_t per_cell = has_simplices ? layout.dimension + 1 : 1U << layout.dimension;
+  if (!has_simplices)
+    corners = lattice_corners(layout, data.size() / stride);
+  // meshio opens no file without cells, so an empty picture gets one that has shrunk to a point.
+  if (corners.empty()) {
+    data.assign(stride, 0);
+    std::copy_n(layout.anchor.begin(), layout.space_dimension, data.begin());
+    corners.assign(per_cell, 0);
+  }
+  const std::size_t n_points = data.size() / stride, n_cells = corners.size() / per_cell;
+
+  const std::uint16_t one = 1;
+  out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\""
+      << (*reinterpret_cast<const char *>(&one) == 1 ? "LittleEndian" : "BigEndian")
+      << "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<UnstructuredGrid>\n<Piece "
+         "NumberOfPoints=\""
+      << n_points << "\" NumberOfCells=\"" << n_cells << "\">\n<Points>\n";
+  std::vector<double> column(3 * n_points);
+  for (std::size_t p = 0; p < n_points; ++p)
+    std::copy_n(&data[p * stride], layout.space_dimension, &column[3 * p]);
+  write_array(R"(type="Float64" NumberOfComponents="3")", column, out);
+
+  out << "</Points>\n<Cells>\n";
+  write_array(R"(type="Int32" Name="connectivity")", corners, out);
+  corners.resize(n_cells);
+  for (std::size_t c = 0; c < n_cells; ++c)
+    corners[c] = (c + 1) * per_cell;
+  write_array(R"(type="Int32" Name="offsets")", corners, out);
+  write_array(R"(type="UInt8" Name="types")", std::vector<std::uint8_t>(n_cells, type), out);
+
+  out << "</Cells>\n<PointData Scalars=\"" << layout.field_names[0] << "\">\n";
+  column.resize(n_points);
+  for (std::size_t field = 0; field < layout.field_names.size(); ++field) {
+    for (std::size_t p = 0; p < n_points; ++p)
+      column[p] = data[p * stride + layout.space_dimension + field];
+    write_array(R"(type="Float64" Name=")" + layout.field_names[field] + '"', column, out);
+  }
+  out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 } // namespace
 
 void write_vtu(const Patches &patches, const std::filesystem::path &path, const Communicator &communicator)
 {
-  const std::vector<float> data = communicator.gather(patches.data);
-  const bool full = patches.dimension == patches.space_dimension;
-  const auto write = patches.space_dimension == 2 ? (full ? write_patches<2, 2> : write_patches<1, 2>)
-                                                  : (full ? write_patches<3, 3> : write_patches<2, 3>);
-  communicator.on_root([&] { replace_file(path, [&](std::ostream &out) { write(patches, data, out); }); });
+  const std::size_t stride = patches.space_dimension + patches.field_names.size();
+  const std::vector<std::size_t> counts =
+      communicator.all_gather<std::size_t>({patches.data.size() / stride});
+  const std::size_t before =
+      std::accumulate(counts.begin(), counts.begin() + communicator.rank(), std::size_t{0});
+  std::vector<std::uint32_t> corners = patches.corners;
+  for (std::uint32_t &corner : corners)
+    corner += before;
+  corners = communicator.gather(corners);
+  std::vector<double> data = communicator.gather(patches.data);
+  communicator.on_root([&] {
+    replace_file(path,
+                 [&](std::ostream &out) { write_grid(patches, std::move(data), std::move(corners), out); });
+  });
 }
 } // namespace lsnn

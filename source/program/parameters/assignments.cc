@@ -26,6 +26,12 @@ std::string resolve_value(const Entry &entry, const std::string &text, const fs:
                           : "Put the path in double quotes, with %7B for '{' and %7D for '}'"));
   if (role == PathRole::none)
     return trim(plain_symbols(text));
+  if (role == PathRole::inputs) {
+    std::vector<fs::path> paths = decode_paths(text);
+    for (fs::path &path : paths)
+      path = absolute_path(directory, path);
+    return encode_paths(paths);
+  }
   const std::string path = decode_path(text);
   return role == PathRole::input && !path.empty() ? absolute_path(directory, path).string() : path;
 }

@@ -36,7 +36,7 @@ std::vector<std::string> generator_names()
       "moebius torus");
 }
 
-/** An entry can use those above it: Dimension, Constants and Definitions precede the formulas. */
+/** An entry can use those above it: Dimension, Constants, the files and Definitions precede the formulas. */
 std::vector<Entry> declare_entries()
 {
   using namespace kinds;
@@ -64,20 +64,29 @@ std::vector<Entry> declare_entries()
             "Its arguments, as GridGenerator::generate_from_name_and_arguments takes them."),
 
       entry("Domain/Mesh file", input_path(), FIELD(mesh_file),
-            "A .msh, .vtk or .inp file, used instead of the generator."),
+            "A mesh to use instead of the generator. Its arrays and names can be used in formulas."),
+      entry("Domain/Walls", boundary_list(), FIELD(walls),
+            "Boundaries that nothing crosses; auto: every face that the flow only grazes."),
+      entry("Domain/Periodic", axes(), FIELD(periodic),
+            "The axes across which the domain's two opposite sides are joined."),
 
       entry("Problem/Constants", constants(), FIELD(constants),
             "Named numbers for the formulas. Each can use those before it."),
+      entry("Problem/Data files", input_paths(), FIELD(data_files),
+            "Meshes, grids or CSV tables, whose arrays can be used in formulas."),
       entry("Problem/Definitions", definitions(), FIELD(definitions),
             "Named formulas for the entries below. Each can use the constants, and those before it."),
       entry("Problem/Velocity", vector_expression(), FIELD(velocity),
             "The field beta in beta.grad(u) + gamma u = f. Required."),
       entry("Problem/Reaction", expression(), FIELD(reaction), "The coefficient gamma."),
       entry("Problem/Source", expression(), FIELD(source), "The right-hand side f."),
-      entry("Problem/Inflow values", expression(), FIELD(inflow_values),
+      entry("Problem/Inflow values", boundary_expression(), FIELD(inflow_values),
             "The solution on the part of the boundary where beta.n < 0."),
       entry("Problem/Exact solution", optional_expression(), FIELD(exact_solution),
             "Used only to report errors."),
+      entry("Problem/Longest travel time", positive_or_auto(), FIELD(longest_travel_time),
+            "Points that the flow needs longer to reach are left out; auto: 20 times the volume over the "
+            "inflow rate if the velocity comes from data, and no limit if not."),
 
       entry("LSNN/Strategy",
             choice<Strategy>({{"adaptive", Strategy::adaptive}, {"classic", Strategy::classic}}),

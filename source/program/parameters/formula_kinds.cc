@@ -11,13 +11,14 @@ namespace lsnn::kinds
 {
 namespace
 {
-constexpr const char *formula_in = "in x, y, z, pi, the constants and the definitions";
+constexpr const char *formula_in = "in the coordinates, the constants, the definitions and the files' arrays";
 
 Expression read_formula(const std::string &text, const unsigned int dimension, const Constants &constants,
-                        const ValueContext &context, const Definitions &definitions = {})
+                        const ValueContext &context, const Definitions &definitions = {},
+                        const SymbolUse &use = {})
 {
-  Expression formula(text, dimension, constants, definitions);
-  if (!formula.warning().empty())
+  Expression formula(text, dimension, constants, definitions, use);
+  if (!formula.warning().empty() && use.component.value_or(0) == 0)
     context.warnings.push_back(formula.warning());
   return formula;
 }
@@ -30,12 +31,30 @@ Constants constants_of(const Settings &settings)
   return constants;
 }
 
-Expression parse_formula(const std::string &text, const ValueContext &context)
+Expression parse_formula(const std::string &text, const ValueContext &context,
+                         const std::optional<unsigned int> component = {}, const bool is_on_boundary = false)
 {
   Definitions definitions;
   for (const auto &[name, value] : context.settings.definitions)
     definitions[name] = value.operations();
-  return read_formula(text, context.settings.dimension, constants_of(context.settings), context, definitions);
+  return read_formula(text, context.settings.dimension, constants_of(context.settings), context, definitions,
+                      {&context.settings.symbols, component, is_on_boundary});
+}
+
+/** A definition may name `boundary`, whatever it is used in later. */
+Expression in_volume(Expression formula, const Settings &settings)
+{
+  if (const auto ids = settings.symbols.values.find("boundary"); ids != settings.symbols.values.end())
+    for (const auto &array : formula.operations()->graph.arrays())
+      if (array == ids->second->graph.arrays()[0])
+        throw InputError(
+            "one of the Definitions in it uses 'boundary', which has a value only in the Inflow values");
+  return formula;
+}
+
+Expression parse_scalar(const std::string &text, const ValueContext &context)
+{
+  return in_volume(parse_formula(text, context), context.settings);
 }
 
 /** Splits at the commas and semicolons that are not inside a function's arguments. */
@@ -117,20 +136,20 @@ std::vector<NamedFormula> parse_definitions(const std::string &text, const Value
 {
   const Constants constants = constants_of(context.settings);
   Definitions definitions;
-  return parse_list(text, "formula", "r=sqrt(x^2+y^2), s=2*r", context,
-                    [&](const std::string &name, const std::string &value) {
-                      if (constants.count(name) > 0)
-                        throw InputError(quote(name) +
-                                         " is one of the Constants. Give the formula another name");
-                      try {
-                        Expression formula =
-                            read_formula(value, context.settings.dimension, constants, context, definitions);
-                        definitions[name] = formula.operations();
-                        return formula;
-                      } catch (const InputError &error) {
-                        throw InputError("definition " + quote(name) + ": " + error.what());
-                      }
-                    });
+  return parse_list(
+      text, "formula", "r=sqrt(x^2+y^2), s=2*r", context,
+      [&](const std::string &name, const std::string &value) {
+        if (constants.count(name) > 0)
+          throw InputError(quote(name) + " is one of the Constants. Give the formula another name");
+        try {
+          Expression formula = read_formula(value, context.settings.dimension, constants, context,
+                                            definitions, {&context.settings.symbols, {}, true});
+          definitions[name] = formula.operations();
+          return formula;
+        } catch (const InputError &error) {
+          throw InputError("definition " + quote(name) + ": " + error.what());
+        }
+      });
 }
 
 std::string print_list(const std::vector<NamedFormula> &definitions)
@@ -151,15 +170,22 @@ std::vector<Expression> parse_components(const std::string &text, const ValueCon
   std::vector<std::string> pieces = split(text, ';');
   if (pieces.back().empty())
     pieces.pop_back();
+  std::vector<Expression> components;
+  // One formula with a vector array in it, such as U or -U/porosity, stands for all components.
+  for (unsigned int d = 0; d < dimension && pieces.size() == 1 && !context.settings.symbols.contents.empty();
+       ++d)
+    components.push_back(in_volume(parse_formula(pieces[0], context, d), context.settings));
+  if (!components.empty() && components[0].uses_vector())
+    return components;
   if (pieces.size() != dimension)
     throw InputError(quote(text) + " has " + std::to_string(pieces.size()) +
                      (pieces.size() == 1 ? " component" : " components") + " but Dimension is " +
-                     std::to_string(dimension) + ". " + fix);
+                     std::to_string(dimension) + ". " + fix +
+                     (components.empty() ? "" : ", or a vector array. " + context.settings.symbols.contents));
 
-  std::vector<Expression> components;
   for (const std::string &piece : pieces)
     try {
-      components.push_back(parse_formula(piece, context));
+      components.push_back(parse_scalar(piece, context));
     } catch (const InputError &error) {
       throw InputError("component " + std::to_string(components.size() + 1) + ": " + error.what());
     }
@@ -168,6 +194,8 @@ std::vector<Expression> parse_components(const std::string &text, const ValueCon
 
 std::string print_components(const std::vector<Expression> &components)
 {
+  if (!components.empty() && components[0].uses_vector())
+    return components[0].text();
   std::string text;
   for (const Expression &component : components)
     text += (text.empty() ? "" : "; ") + component.text();
@@ -187,21 +215,32 @@ Kind<std::vector<NamedFormula>> definitions()
 
 Kind<Expression> expression()
 {
-  return {{std::string("A formula ") + formula_in}, parse_formula, &Expression::text};
+  return {{std::string("A formula ") + formula_in}, parse_scalar, &Expression::text};
+}
+
+Kind<Expression> boundary_expression()
+{
+  return {{std::string("A formula ") + formula_in + ", and in the face's id, boundary"},
+          [](const std::string &text, const ValueContext &context) {
+            return parse_formula(text, context, {}, true);
+          },
+          &Expression::text};
 }
 
 Kind<std::optional<Expression>> optional_expression()
 {
   return {{std::string("Empty, or a formula ") + formula_in},
           [](const std::string &text, const ValueContext &context) {
-            return text.empty() ? std::nullopt : std::optional(parse_formula(text, context));
+            return text.empty() ? std::nullopt : std::optional(parse_scalar(text, context));
           },
           [](const std::optional<Expression> &formula) { return formula ? formula->text() : std::string(); }};
 }
 
 Kind<std::vector<Expression>> vector_expression()
 {
-  return {{std::string("One formula ") + formula_in + " for each dimension, separated by ';'", "; "},
+  return {{std::string("One formula ") + formula_in +
+               " for each dimension, separated by ';'; or one with a vector array",
+           "; "},
           parse_components,
           print_components};
 }

@@ -1,6 +1,7 @@
 #include "parameters/kinds.h"
 
 #include "base/limits.h"
+#include "parameters/paths.h"
 #include "text/spelling.h"
 
 #include <lsnn/input_error.h>
@@ -242,6 +243,48 @@ Kind<std::filesystem::path> input_path()
 Kind<std::filesystem::path> output_path()
 {
   return path("A path, relative to the working directory", PathRole::output);
+}
+
+Kind<std::vector<std::filesystem::path>> input_paths()
+{
+  return {{"Paths, separated by commas, relative to the file that names them", ", ", PathRole::inputs},
+          [](const std::string &text, const ValueContext &) { return decode_paths(text); },
+          encode_paths};
+}
+
+Kind<std::vector<std::string>> boundary_list()
+{
+  return {{"Names or numbers of boundaries, separated by commas; or auto", ", "},
+          [](std::string text, const ValueContext &) {
+            if (text.find_first_of("#\\") != std::string::npos)
+              throw InputError("a name with '#' or '\\' cannot be written here. Give the boundary's number");
+            std::replace(text.begin(), text.end(), ';', ',');
+            std::vector<std::string> names = split(text, ',');
+            names.erase(std::remove(names.begin(), names.end(), ""), names.end());
+            return names;
+          },
+          [](const std::vector<std::string> &names) { return join(names, ", "); }};
+}
+
+Kind<std::array<bool, 3>> axes()
+{
+  return {{"Any of x, y and z, separated by commas", ", "},
+          [](const std::string &text, const ValueContext &context) {
+            std::vector<std::string> names{"x", "y", "z"};
+            names.resize(context.settings.dimension);
+            std::array<bool, 3> chosen{};
+            for (const std::string &item : list_items(text))
+              if (!item.empty())
+                chosen[word(names).parse(item, context)[0] - 'x'] = true;
+            return chosen;
+          },
+          [](const std::array<bool, 3> &chosen) {
+            std::vector<std::string> names;
+            for (int d = 0; d < 3; ++d)
+              if (chosen[d])
+                names.emplace_back(1, 'x' + d);
+            return join(names, ", ");
+          }};
 }
 
 Kind<std::vector<unsigned int>> widths()

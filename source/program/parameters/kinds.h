@@ -4,6 +4,7 @@
 #include "text/text.h"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <limits>
 
@@ -16,7 +17,7 @@ struct ValueContext {
 };
 
 /** Whether a value is a path, and if so, whether it is relative to the file that names it. */
-enum class PathRole { none, input, output };
+enum class PathRole { none, input, inputs, output };
 
 /** How a kind of value is written in a file. */
 struct Syntax {
@@ -45,12 +46,16 @@ Kind<std::uint64_t> count_or_auto(std::uint64_t highest);
 Kind<bool> boolean();
 Kind<std::filesystem::path> input_path();
 Kind<std::filesystem::path> output_path();
+Kind<std::vector<std::filesystem::path>> input_paths();
+Kind<std::vector<std::string>> boundary_list();
+Kind<std::array<bool, 3>> axes();
 Kind<std::vector<unsigned int>> widths();
 Kind<std::string> generator_arguments();
 
 Kind<std::vector<NamedFormula>> constants();
 Kind<std::vector<NamedFormula>> definitions();
 Kind<Expression> expression();
+Kind<Expression> boundary_expression();
 Kind<std::optional<Expression>> optional_expression();
 Kind<std::vector<Expression>> vector_expression();
 

@@ -59,6 +59,34 @@ std::string decode_path(const std::string &text)
   return path;
 }
 
+std::string encode_paths(const std::vector<std::filesystem::path> &paths)
+{
+  std::vector<std::string> items;
+  for (const std::filesystem::path &path : paths) {
+    std::string &item = items.emplace_back(encode_path(path.string()));
+    // A reserved character at the end forces the quoted form, and is then taken off again.
+    if (item.find(',') != std::string::npos && item[0] != '"') {
+      item = encode_path(path.string() + '#');
+      item.erase(item.size() - 4, 3);
+    }
+  }
+  return join(items, ", ");
+}
+
+std::vector<std::filesystem::path> decode_paths(const std::string &text)
+{
+  std::vector<std::filesystem::path> paths;
+  bool is_quoted = false;
+  for (std::size_t first = 0, i = 0; i <= text.size(); ++i)
+    if (i == text.size() || (text[i] == ',' && !is_quoted)) {
+      if (const std::string item = trim(text.substr(first, i - first)); !item.empty())
+        paths.emplace_back(decode_path(item));
+      first = i + 1;
+    } else
+      is_quoted = is_quoted != (text[i] == '"');
+  return paths;
+}
+
 std::filesystem::path absolute_path(const std::filesystem::path &directory, const std::filesystem::path &file)
 {
   std::error_code error;

@@ -26,7 +26,9 @@ std::string print(const std::map<std::string, std::string> &values, const Parame
     handler.declare_entry(name, entry.default_value, dealii::Patterns::Anything(),
                           entry.documentation + " " + entry.syntax.description + ".");
     if (const auto value = values.find(entry.path); value != values.end())
-      handler.set(name, entry.syntax.role == PathRole::none ? value->second : encode_path(value->second));
+      handler.set(name, entry.syntax.role == PathRole::none || entry.syntax.role == PathRole::inputs
+                            ? value->second
+                            : encode_path(value->second));
     for (std::size_t i = 0; i < sections.size(); ++i)
       handler.leave_subsection();
   }

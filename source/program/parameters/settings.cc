@@ -6,10 +6,7 @@
 
 namespace lsnn
 {
-namespace
-{
-/** Converts every entry, and leaves its canonical spelling and its warnings in `parameters`. */
-Settings convert(ParameterValues &parameters)
+Settings convert(ParameterValues &parameters, const SymbolSource &source)
 {
   Settings settings;
   for (const Entry &entry : entries()) {
@@ -19,10 +16,11 @@ Settings convert(ParameterValues &parameters)
     text = blaming(origin, entry.path, [&] { return entry.store(text, settings, warnings); });
     for (const std::string &warning : warnings)
       parameters.warnings.emplace_back(InputError(origin, entry.path, warning).what());
+    if (entry.path == "Problem/Data files" && source)
+      settings.symbols = source(settings);
   }
   return settings;
 }
-} // namespace
 
 std::string ParameterValues::origin_of(const std::string &entry) const
 {
@@ -30,13 +28,19 @@ std::string ParameterValues::origin_of(const std::string &entry) const
   return origin == origins.end() ? "" : origin->second;
 }
 
-ParameterValues read_parameters(const std::filesystem::path &file, const std::vector<std::string> &overrides)
+ParameterValues read_unchecked(const std::filesystem::path &file, const std::vector<std::string> &overrides)
 {
   ParameterValues parameters = read_assignments(file, overrides);
   for (const Entry &entry : entries())
     parameters.origins.try_emplace(entry.path, file.string());
   if (std::string &directory = parameters.values["Output directory"]; directory.empty())
     directory = ("output" / file.stem()).string();
+  return parameters;
+}
+
+ParameterValues read_parameters(const std::filesystem::path &file, const std::vector<std::string> &overrides)
+{
+  ParameterValues parameters = read_unchecked(file, overrides);
   convert(parameters);
   return parameters;
 }

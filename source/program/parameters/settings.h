@@ -3,7 +3,9 @@
 #include "formula/expression.h"
 #include "parameters/method.h"
 
+#include <array>
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -47,6 +49,11 @@ struct Settings {
 
   std::vector<NamedFormula> constants, definitions;
   std::filesystem::path mesh_file;
+  std::vector<std::string> walls;
+  std::array<bool, 3> periodic{};
+  std::vector<std::filesystem::path> data_files;
+  Symbols symbols;
+  double longest_travel_time = 0;
 
   std::vector<Expression> velocity;
   Expression reaction;
@@ -55,7 +62,16 @@ struct Settings {
   std::optional<Expression> exact_solution;
 };
 
-/** Reads a .prm or .json file and applies "path=value" overrides. Every mistake throws an InputError. */
+/** Opens the files that the entries so far name, and returns what they offer to the formulas. */
+using SymbolSource = std::function<Symbols(const Settings &)>;
+
+/** Reads a .prm or .json file and applies "path=value" overrides, but checks only the names. */
+ParameterValues read_unchecked(const std::filesystem::path &file, const std::vector<std::string> &overrides);
+
+/** Converts every entry, and leaves its canonical spelling and its warnings in `parameters`. */
+Settings convert(ParameterValues &parameters, const SymbolSource &source = {});
+
+/** Both of those, for a file whose formulas use no arrays. Every mistake throws an InputError. */
 ParameterValues read_parameters(const std::filesystem::path &file, const std::vector<std::string> &overrides);
 
 /** Converts values that read_parameters() has accepted. Touches no file. */

@@ -14,8 +14,12 @@ Rows characteristic_rows(const Transport<dim> &transport, const Samples<dim> &sa
   Rows rows(dim);
   transport.communicator.together([&] {
     const std::vector<Trace<dim>> traces = transport.streamlines.trace(samples.points, {length}, deadline);
+    const std::vector<bool> unreached =
+        transport.streamlines.unreached({samples.points.begin(), samples.points.begin() + traces.size()});
     for (std::size_t tile = 0, i = 0; tile < n_tiles; ++tile) {
       for (; i < traces.size() && samples.places[i].tile == tile; ++i) {
+        if (unreached[i])
+          continue;
         // Where negative reaction amplifies, the row is scaled back to the size of the others.
         const double root = std::sqrt(samples.weights[i]) / std::max(1., traces[i].attenuation);
         rows.add(samples.points[i], traces[i].foot, root, root * traces[i].attenuation,

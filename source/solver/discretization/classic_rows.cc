@@ -49,6 +49,7 @@ void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> 
                          const ClassicOptions &options, Rows &rows)
 {
   const Coefficients<dim> &coefficients = transport.coefficients;
+  const Boundary<dim> &boundary = transport.domain.boundary();
   const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(grid.points);
   const std::vector<double> reaction = coefficients.reaction.at(grid.points);
   const std::vector<double> source = coefficients.source.at(grid.points);
@@ -62,16 +63,17 @@ void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> 
 
     const double reach = stretched[i] ? inflow_reach(options) : options.difference_step;
     const auto exit = options.inflow == Inflow::through_operator && speed > 0
-                          ? transport.domain.boundary().first_exit(x, x + reach * upstream)
+                          ? boundary.first_exit(x, x + reach * upstream)
                           : std::nullopt;
-    if (!exit) {
-      const Point<dim> foot = x + options.difference_step * upstream;
+    if (!exit || boundary.side_at(x + *exit * reach * upstream, upstream) != Side::open) {
+      Point<dim> foot = x + options.difference_step * upstream;
+      if (const auto crossing = boundary.is_all_open() ? std::nullopt : boundary.first_exit(x, foot))
+        foot += boundary.facet_at(x + *crossing * (foot - x), upstream).shift;
       rows.add(x, foot, root * (rate + reaction[i]), root * rate, root * source[i]);
       continue;
     }
     const double step = *exit * reach;
-    const double inflow =
-        coefficients.inflow_values.at({transport.domain.boundary().snapped(x + step * upstream)})[0];
+    const double inflow = coefficients.inflow_values.at({boundary.snapped(x + step * upstream)})[0];
     if (is_no_step(step, options))
       rows.add(x, x, root * rate, 0, root * rate * inflow);
     else
@@ -103,16 +105,27 @@ void add_characteristic_rows(const Transport<dim> &transport, const GridPoints<d
   }
 }
 
+/** Where the flow enters through a periodic side, v on the opposite one stands for g, however g enters. */
 template <int dim>
-void add_penalty_rows(const Coefficients<dim> &coefficients, const GridPoints<dim> &grid, Rows &rows)
+void add_penalty_rows(const Transport<dim> &transport, const GridPoints<dim> &grid, const Inflow treatment,
+                      Rows &rows)
 {
+  const Coefficients<dim> &coefficients = transport.coefficients;
+  const Boundary<dim> &boundary = transport.domain.boundary();
   const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(grid.face_points);
   Points<dim> points;
   std::vector<double> roots;
   for (std::size_t i = 0; i < velocity.size(); ++i)
     if (flows_in(velocity[i], grid.weighted_normals[i])) {
-      points.push_back(grid.face_points[i]);
-      roots.push_back(std::sqrt(-(velocity[i] * grid.weighted_normals[i])));
+      const Point<dim> &x = grid.face_points[i];
+      const double root = std::sqrt(-(velocity[i] * grid.weighted_normals[i]));
+      const Side side = boundary.side_at(x, grid.weighted_normals[i]);
+      if (side == Side::periodic)
+        rows.add(x, x + boundary.facet_at(x, grid.weighted_normals[i]).shift, root, root, 0);
+      if (side == Side::open && treatment == Inflow::penalty) {
+        points.push_back(x);
+        roots.push_back(root);
+      }
     }
   const std::vector<double> inflow = coefficients.inflow_values.at(points);
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -121,15 +134,19 @@ void add_penalty_rows(const Coefficients<dim> &coefficients, const GridPoints<di
 } // namespace
 
 template <int dim>
-void add_classic_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
+void add_classic_rows(const Transport<dim> &transport, const GridPoints<dim> &whole_grid,
                       const ClassicOptions &options, Rows &rows)
 {
+  GridPoints<dim> grid = whole_grid;
+  const std::vector<bool> unreached = transport.streamlines.unreached(grid.points);
+  for (std::size_t i = 0; i < unreached.size(); ++i)
+    grid.weights[i] = unreached[i] ? 0 : grid.weights[i];
   if (options.differential_operator == Operator::difference)
     add_difference_rows(transport, grid, options, rows);
   else
     add_characteristic_rows(transport, grid, options, rows);
-  if (options.inflow == Inflow::penalty)
-    add_penalty_rows(transport.coefficients, grid, rows);
+  if (options.inflow == Inflow::penalty || !transport.domain.boundary().is_all_open())
+    add_penalty_rows(transport, grid, options.inflow, rows);
   rows.end_tile();
 }
 

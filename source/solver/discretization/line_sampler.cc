@@ -194,7 +194,7 @@ void LineSampler<dim>::survey(const double tolerance)
 {
   const unsigned int n = function.degree ? std::clamp(*function.degree, 1U, 2U) : dim == 2 ? 4 : 2;
   const Points<dim> lattice = unit_lattice<dim>(n);
-  extreme_places.resize(strata.empty() ? 0 : 2);
+  const Boundary<dim> &boundary = transport.domain.boundary();
   Range range;
   std::vector<std::pair<double, double>> weighted_values;
 
@@ -204,10 +204,18 @@ void LineSampler<dim>::survey(const double tolerance)
       probes[i] = probe_at(function, place(stratum, lattice[i]));
     const std::vector<double> values = function.values(probes);
     const auto [low, high] = std::minmax_element(values.begin(), values.end());
-    if (*low < range.least)
-      std::tie(range.least, extreme_places[0]) = std::pair(*low, probes[low - values.begin()]);
-    if (*high > range.greatest)
-      std::tie(range.greatest, extreme_places[1]) = std::pair(*high, probes[high - values.begin()]);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const Tile<dim> &tile = function.tiles[stratum.tile];
+      if (!(values[i] < range.least || values[i] > range.greatest) ||
+          (tile.is_cut &&
+           !boundary.surface().holds(boundary.to_frame(points_inside<dim>(function.tiles, {probes[i]})[0]))))
+        continue;
+      extreme_places.resize(2);
+      if (values[i] < range.least)
+        std::tie(range.least, extreme_places[0]) = std::pair(values[i], probes[i]);
+      if (values[i] > range.greatest)
+        std::tie(range.greatest, extreme_places[1]) = std::pair(values[i], probes[i]);
+    }
     if (!stratum.box)
       stratum.axis = most_varying_axis<dim>(values, n, stratum.key);
     // Proportional to the squared height of a layer times its length or area.
@@ -322,12 +330,26 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
   };
   find_layers(function, on_line, noise, negligible, lines);
 
+  const Surface &surface = transport.domain.boundary().surface();
   Samples<dim> samples;
   for (Line<dim> &line : lines) {
     const std::size_t first = samples.points.size();
-    for (const auto &[left, right] : graded_intervals(line.layers))
-      add_point(strata[line.stratum], line.at(line.random.uniform(left, right)), line.weight * (right - left),
-                samples);
+    const Stratum &stratum = strata[line.stratum];
+    const auto end = [&](const double t) {
+      return transport.domain.boundary().to_frame(
+          function.tiles[stratum.tile].map(place(stratum, line.at(t)).unit));
+    };
+    const std::vector<Span> parts = !function.tiles[stratum.tile].is_cut ? std::vector<Span>(1)
+                                    : stratum.box
+                                        ? surface.parts_inside(stratum.box->at(to_vertex(line.at(0))),
+                                                               stratum.box->at(to_vertex(line.at(1))))
+                                        : surface.parts_inside(end(0), end(1));
+    for (const auto &[from, to] : graded_intervals(line.layers))
+      for (const Span &part : parts)
+        if (const double left = std::max(from, part.first), right = std::min(to, part.last);
+            left < right || !function.tiles[stratum.tile].is_cut)
+          add_point(stratum, line.at(line.random.uniform(left, right)), line.weight * (right - left),
+                    samples);
     if (samples.points.size() > first) {
       samples.line_ends.push_back(samples.points.size());
       samples.strata.push_back(line.stratum);

@@ -18,10 +18,12 @@ std::uint64_t key_of(const dealii::CellId &id)
 
 template <int dim>
 Mesh<dim>::Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse,
-                const double n_cells)
+                const double n_cells, const std::function<void(dealii::Triangulation<dim> &)> &prepare)
     : triangulation(transport.communicator.get()), mapping(mapping_of(transport.domain))
 {
   triangulation.copy_triangulation(coarse);
+  if (prepare)
+    prepare(triangulation);
   // This finds the level whose number of cells is nearest to n_cells on a logarithmic scale.
   for (double n = coarse.n_active_cells(); n * std::pow(2, dim / 2.) < n_cells; n *= 1U << dim)
     ++first_level;

@@ -34,8 +34,10 @@ class Mesh
 public:
   using Cell = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-  /** Refines `coarse`, a mesh of the domain, uniformly to about `n_cells` cells. */
-  Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse, double n_cells);
+  /** Refines `coarse`, a mesh of the domain, uniformly to about `n_cells` cells. `prepare` sees it unrefined.
+   */
+  Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse, double n_cells,
+       const std::function<void(dealii::Triangulation<dim> &)> &prepare = {});
 
   /** This rank's cells, sorted by their ids. */
   std::vector<Cell> owned_cells() const;

@@ -16,7 +16,7 @@ namespace
 template <int dim>
 std::unique_ptr<Mesh<dim>> make_mesh(const Transport<dim> &transport,
                                      const std::array<unsigned int, dim> &n_cells,
-                                     const unsigned int tile_size)
+                                     const unsigned int tile_size, const bool cuts = false)
 {
   const Boundary<dim> &boundary = transport.domain.boundary();
   std::vector<std::vector<double>> widths(dim);
@@ -30,7 +30,7 @@ std::unique_ptr<Mesh<dim>> make_mesh(const Transport<dim> &transport,
     }
     n_tiles *= static_cast<double>(parts);
   }
-  if (!boundary.is_box())
+  if (!boundary.is_box() && !cuts)
     return std::make_unique<Mesh<dim>>(transport, transport.domain.coarse_mesh(), n_tiles);
 
   dealii::Triangulation<dim> box;
@@ -58,7 +58,7 @@ template <int dim>
 struct PackedTile {
   explicit PackedTile(const Tile<dim> &tile = {})
       : n_nodes(tile.nodes.size()), key(tile.key), depth(tile.depth), boundary_faces(tile.boundary_faces),
-        volume(tile.volume)
+        volume(tile.volume), is_cut(tile.is_cut)
   {
     LSNN_ASSERT(n_nodes * dim <= coordinates.size(), "a tile's map is at most quadratic");
     for (std::size_t i = 0; i < n_nodes * dim; ++i)
@@ -67,7 +67,7 @@ struct PackedTile {
 
   Tile<dim> unpack() const
   {
-    Tile<dim> tile{Points<dim>(n_nodes), key, depth, boundary_faces, volume, {}};
+    Tile<dim> tile{Points<dim>(n_nodes), key, depth, boundary_faces, volume, {}, is_cut};
     for (std::size_t i = 0; i < n_nodes * dim; ++i)
       tile.nodes[i / dim][i % dim] = coordinates[i];
     return tile;
@@ -78,7 +78,47 @@ struct PackedTile {
   std::uint64_t key;
   unsigned int depth, boundary_faces;
   double volume;
+  bool is_cut;
 };
+
+template <int dim>
+bool is_cut_from_boxes(const Domain<dim> &domain)
+{
+  return domain.is_fine() && !domain.boundary().is_box();
+}
+
+/** More boxes where the domain fills little of its bounding box, so that about n^dim of them meet it. */
+template <int dim>
+unsigned int boxes_across(const Domain<dim> &domain, const unsigned int n)
+{
+  // Making a mesh of more cells takes a noticeable time.
+  constexpr double most = dim == 2 ? 64 : 20;
+  const double filled = domain.volume() / domain.boundary().frame_unit() / (1U << dim);
+  return is_cut_from_boxes(domain)
+             ? static_cast<unsigned int>(std::min(most, std::round(n / std::pow(filled, 1. / dim))))
+             : n;
+}
+
+/** Marks a box that the boundary cuts, and estimates its volume. Returns whether it meets the domain. */
+template <int dim>
+bool cut_to_domain(const Boundary<dim> &boundary, Tile<dim> &tile)
+{
+  const Box box = tile.bounds_in_frame(boundary);
+  if (!boundary.surface().may_cut(box))
+    return boundary.surface().holds(box.center());
+  // The volume only shares out lines, so a few chords will do. A sliver that they miss must still get some.
+  constexpr std::array<Vertex, 4> chords{
+      {{0, 0.13, 0.62}, {0, 0.38, 0.12}, {0, 0.63, 0.87}, {0, 0.88, 0.37}}};
+  constexpr double least_share = 0.02;
+  double share = 0;
+  for (const Vertex &start : chords)
+    for (const Span &part :
+         boundary.surface().parts_inside(box.at(start), box.at(along(start, 1, {1, 0, 0}))))
+      share += part.length() / chords.size();
+  tile.volume *= std::max(share, least_share);
+  tile.is_cut = true;
+  return true;
+}
 
 /**
  * Tiles are handed out in runs of this many. With a power of two, a rank would get the same children of all
@@ -92,7 +132,11 @@ struct Partition<dim>::Implementation {
   Communicator communicator;
   std::unique_ptr<Mesh<dim>> mesh;
   bool shares_tiles;
-  std::vector<typename Mesh<dim>::Cell> cells;
+  /** Null unless the tiles are boxes to be cut by it. */
+  const Boundary<dim> *cutting;
+  /** Those that have a tile, and all. */
+  std::vector<typename Mesh<dim>::Cell> cells, all_cells;
+  std::size_t n_tiles;
   std::optional<RoundRobin> round_robin;
   std::vector<Tile<dim>> tiles;
 
@@ -100,8 +144,16 @@ struct Partition<dim>::Implementation {
   void update()
   {
     mesh->triangulation.execute_coarsening_and_refinement();
-    cells = mesh->owned_cells();
-    tiles = mesh->tiles_of(cells);
+    all_cells = mesh->owned_cells();
+    std::vector<Tile<dim>> whole = mesh->tiles_of(all_cells);
+    cells.clear();
+    tiles.clear();
+    for (std::size_t i = 0; i < whole.size(); ++i)
+      if (cutting == nullptr || cut_to_domain(*cutting, whole[i])) {
+        cells.push_back(all_cells[i]);
+        tiles.push_back(std::move(whole[i]));
+      }
+    n_tiles = static_cast<std::size_t>(communicator.sum(static_cast<double>(tiles.size())));
     if (!shares_tiles)
       return;
 
@@ -116,20 +168,33 @@ struct Partition<dim>::Implementation {
 template <int dim>
 Partition<dim>::Partition(const Transport<dim> &transport, const std::array<unsigned int, dim> &n_cells,
                           const unsigned int tile_size, const Sharing sharing)
-    : implementation(new Implementation{transport.communicator,
-                                        make_mesh<dim>(transport, n_cells, tile_size),
-                                        sharing == Sharing::round_robin,
-                                        {},
-                                        {},
-                                        {}})
+    : Partition(transport, make_mesh<dim>(transport, n_cells, tile_size), sharing, false)
 {
-  implementation->update();
 }
 
 template <int dim>
 Partition<dim>::Partition(const Transport<dim> &transport, const unsigned int n, const Sharing sharing)
-    : Partition(transport, filled<dim>(n), 1, sharing)
+    : Partition(transport,
+                make_mesh<dim>(transport, filled<dim>(boxes_across(transport.domain, n)), 1,
+                               is_cut_from_boxes(transport.domain)),
+                sharing, is_cut_from_boxes(transport.domain))
 {
+}
+
+template <int dim>
+Partition<dim>::Partition(const Transport<dim> &transport, std::unique_ptr<Mesh<dim>> mesh,
+                          const Sharing sharing, const bool cuts)
+    : implementation(new Implementation{transport.communicator,
+                                        std::move(mesh),
+                                        sharing == Sharing::round_robin,
+                                        cuts ? &transport.domain.boundary() : nullptr,
+                                        {},
+                                        {},
+                                        0,
+                                        {},
+                                        {}})
+{
+  implementation->update();
 }
 
 template <int dim>
@@ -144,7 +209,7 @@ const std::vector<Tile<dim>> &Partition<dim>::tiles() const
 template <int dim>
 std::size_t Partition<dim>::n_global_tiles() const
 {
-  return implementation->mesh->triangulation.n_global_active_cells();
+  return implementation->n_tiles;
 }
 
 template <int dim>
@@ -183,7 +248,7 @@ template <int dim>
 std::vector<std::uint64_t> Partition<dim>::refined_cells() const
 {
   std::vector<std::uint64_t> keys;
-  for (const auto &leaf : implementation->cells) {
+  for (const auto &leaf : implementation->all_cells) {
     typename dealii::Triangulation<dim>::cell_iterator cell = leaf;
     for (unsigned int depth = implementation->mesh->depth_of(leaf); depth > 0; --depth) {
       cell = cell->parent();
@@ -198,7 +263,7 @@ void Partition<dim>::restore(const std::vector<std::uint64_t> &refined_cells)
 {
   for (;;) {
     double marked = 0;
-    for (const auto &cell : implementation->cells)
+    for (const auto &cell : implementation->all_cells)
       if (std::binary_search(refined_cells.begin(), refined_cells.end(), key_of(cell->id()))) {
         cell->set_refine_flag();
         ++marked;

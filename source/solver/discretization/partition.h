@@ -8,6 +8,9 @@
 
 namespace lsnn
 {
+template <int dim>
+class Mesh;
+
 /** Which tiles a rank works on. */
 enum class Sharing {
   own_cells,  ///< one compact region, as the folding kernel needs
@@ -25,7 +28,10 @@ public:
    */
   Partition(const Transport<dim> &transport, const std::array<unsigned int, dim> &n_cells,
             unsigned int tile_size, Sharing sharing = Sharing::own_cells);
-  /** About `n` tiles across in each direction. */
+  /**
+   * About `n` tiles across in each direction. Over a fine mesh they are boxes that the boundary cuts, so that
+   * their number does not depend on the mesh.
+   */
   Partition(const Transport<dim> &transport, unsigned int n, Sharing sharing = Sharing::own_cells);
   ~Partition();
 
@@ -46,6 +52,8 @@ public:
   void restore(const std::vector<std::uint64_t> &refined_cells);
 
 private:
+  Partition(const Transport<dim> &transport, std::unique_ptr<Mesh<dim>> mesh, Sharing sharing, bool cuts);
+
   struct Implementation;
   std::unique_ptr<Implementation> implementation;
 };

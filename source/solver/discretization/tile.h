@@ -24,6 +24,9 @@ struct Tile {
   double volume = 0;
   /** Only a caller's own cell has one. */
   std::shared_ptr<const dealii::Quadrature<dim>> rule;
+  /** Whether it is a box that reaches beyond the domain. Its volume is then an estimate of the part within.
+   */
+  bool is_cut = false;
 
   Point<dim> map(const Point<dim> &unit) const;
   /** The inverse of map(). For a point beyond the tile, the result is some point beyond the unit cell. */

@@ -8,12 +8,34 @@
 
 namespace lsnn
 {
+/** What becomes of a streamline at a part of the boundary. */
+enum class Side {
+  open,    ///< it ends
+  wall,    ///< it slides along
+  periodic ///< it goes on from the part that this one is joined to
+};
+
 /** A segment or triangle of the boundary. */
 template <int dim>
 struct Facet {
   std::array<Point<dim>, dim> corners;
   Tensor<1, dim> normal; ///< outward, of length 1
   int id = 0;
+  Side side = Side::open;
+  /** On a periodic side, the way to the point that is joined to one of this facet. */
+  Tensor<1, dim> shift{};
+
+  Point<dim> center() const
+  {
+    const Tensor<1, dim> u = corners[1] - corners[0], v = corners[dim - 1] - corners[0];
+    return corners[0] + (dim == 2 ? u / 2 : (u + v) / 3);
+  }
+  /** Its length or area. */
+  double measure() const
+  {
+    const Vertex u = to_vertex(corners[1] - corners[0]), v = to_vertex(corners[dim - 1] - corners[0]);
+    return dim == 2 ? norm(u) : norm(cross(u, v)) / 2;
+  }
 };
 
 /** The whole boundary, known to every rank, so that streamlines can be traced without communication. */
@@ -63,16 +85,41 @@ public:
   /** The share of the segment after which it first leaves the domain. Sliding along a wall is not leaving. */
   std::optional<double> first_exit(const Point<dim> &from, const Point<dim> &to) const;
 
-  /** Undoes the rounding of a point on an axis-parallel wall, so that data such as `x == 0` hold there. */
+  /** Undoes the rounding of a point on an axis-parallel side, so that data such as `x == 0` hold there. */
   Point<dim> snapped(Point<dim> point) const;
+
+  /**
+   * The facet nearest to a point. Of several that are equally near, as at a corner or in a slit, it is the
+   * one that `outward` points most squarely through.
+   */
+  const Facet<dim> &facet_at(const Point<dim> &point, const Tensor<1, dim> &outward = Tensor<1, dim>()) const;
+  /** Likewise, but null if none is within this distance in the frame. */
+  const Facet<dim> *facet_within(const Point<dim> &point, double distance,
+                                 const Tensor<1, dim> &outward = Tensor<1, dim>()) const;
+  Box bounds_in_frame(const Facet<dim> &facet) const;
+
+  void set_side(std::size_t facet, Side side, const Tensor<1, dim> &shift = Tensor<1, dim>());
+  bool is_all_open() const { return !has_closed_side; }
+  Side side_at(const Point<dim> &point, const Tensor<1, dim> &outward) const
+  {
+    return is_all_open() ? Side::open : facet_at(point, outward).side;
+  }
+
+  /**
+   * For a streamline that leaves at a point, heading this way. If it can go on, moves the point to where it
+   * does, and returns true.
+   */
+  bool pass(Point<dim> &point, const Tensor<1, dim> &heading) const;
 
 private:
   std::vector<Facet<dim>> all_facets;
   Point<dim> lower_corner, upper_corner, middle;
   Tensor<1, dim> half;
   double length = 0;
-  /** For each axis, the sorted positions of the walls across it. */
-  std::array<std::vector<double>, dim> walls;
+  /** For each axis, the sorted positions of the flat sides across it. */
+  std::array<std::vector<double>, dim> planes;
   Surface in_frame{dim, {}, 0};
+  BoxTree facet_tree;
+  bool has_closed_side = false;
 };
 } // namespace lsnn

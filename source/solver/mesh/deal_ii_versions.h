@@ -19,13 +19,6 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace lsnn::deal_ii_versions
 {
-/** The levels moved from VtkFlags to DataOutBase::CompressionLevel in 9.5. */
-template <typename VtkFlags>
-void compress_quickly(VtkFlags &flags)
-{
-  flags.compression_level = decltype(flags.compression_level)::best_speed;
-}
-
 template <typename Constraints, typename IndexSet>
 void reinit(Constraints &constraints, [[maybe_unused]] const IndexSet &owned, const IndexSet &relevant)
 {

@@ -14,6 +14,8 @@
 // 1. At the inflow boundary, g stands for u(y).
 // 2. In a block of an earlier wave, that block's value stands for u(y).
 // 3. Once A is negligible, u(x) itself stands for u(y), which gives S / (1 - A).
+// A row that takes more than the longest travel time has no right-hand side. A block with such rows may hold
+// anything at those points, so other rows pass through it.
 //
 // located_in_flow() gives a block its age, which orders the sweep, and its importance, which is 1 plus the
 // sum of A^2 over the steps downstream.
@@ -70,7 +72,7 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
 {
   LSNN_ASSERT(waves.size() == points.size(), "every point has a wave");
   std::vector<BlockRow> rows(points.size(), {0, true});
-  std::vector<double> attenuations(points.size(), 1);
+  std::vector<double> attenuations(points.size(), 1), times(points.size());
   std::vector<std::size_t> open(points.size());
   std::iota(open.begin(), open.end(), 0);
   Points<dim> feet = boundary.to_physical(points);
@@ -92,6 +94,10 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
     for (std::size_t k = 0; k < traces.size(); ++k) {
       const std::size_t i = open[k];
       const Trace<dim> &trace = traces[k];
+      if ((times[i] += trace.time) > transport.longest_time && trace.end != TraceEnd::damped) {
+        rows[i].right_hand_side = unreached_value();
+        continue;
+      }
       if (trace.end != TraceEnd::length_reached) {
         rows[i].right_hand_side += attenuations[i] * trace.solution() / unit;
         continue;
@@ -99,7 +105,7 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
       rows[i].right_hand_side += attenuations[i] * trace.known / unit;
       attenuations[i] *= trace.attenuation;
       const Vertex foot = boundary.to_frame(trace.foot);
-      if (const Block &block = tree[tree.find(foot)]; block.wave < waves[i])
+      if (const Block &block = tree[tree.find(foot)]; block.wave < waves[i] && !block.has_gaps)
         rows[i] = {rows[i].right_hand_side + attenuations[i] * block(foot), false};
       else if (attenuations[i] < transport.streamlines.accuracy().attenuation)
         rows[i].right_hand_side /= 1 - attenuations[i];
@@ -148,7 +154,8 @@ std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
   for (std::size_t k = 0; k < open.size(); ++k) {
     // Closed streamlines have no order. Going across them, most rows meet a finished block within one turn.
     const bool is_closed =
-        traces[k].end != TraceEnd::inflow && traces[k].length > longest_open * longest_side;
+        traces[k].end == TraceEnd::unreached ||
+        (traces[k].end != TraceEnd::inflow && traces[k].length > longest_open * longest_side);
     open[k]->age =
         is_closed ? longest_side * (longest_open + (1 + open[k]->box.center()[0]) / 2) : traces[k].length;
     open[k]->importance = 1;

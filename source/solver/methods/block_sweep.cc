@@ -97,9 +97,16 @@ RightHandSides BlockSweep<dim>::right_hand_sides(const unsigned int wave) const
 template <int dim>
 void BlockSweep<dim>::fit(const Block &block, std::vector<double> &results) const
 {
+  bool has_gaps = false;
+  const RightHandSides watched = [&,
+                                  plain = right_hand_sides(block.wave)](const std::vector<Vertex> &points) {
+    std::vector<double> values = plain(points);
+    has_gaps = has_gaps || std::any_of(values.begin(), values.end(), is_unreached);
+    return values;
+  };
   const BlockTask task{transport.domain.boundary().surface(),
                        transport.features,
-                       right_hand_sides(block.wave),
+                       watched,
                        rows.flow_at(block.box),
                        state.allowed_loss / block.importance,
                        state.spread / std::sqrt(block.importance),
@@ -110,6 +117,7 @@ void BlockSweep<dim>::fit(const Block &block, std::vector<double> &results) cons
   if (Bounds &range = result.block.range;
       range.lower < 0 && range.lower > -transport.streamlines.accuracy().value * std::min(task.spread, 1.))
     range = {0, std::max(range.upper, 0.)};
+  result.block.has_gaps = has_gaps;
   result.block.pack(results);
   results.insert(results.end(),
                  {result.split_axis ? *result.split_axis : no_axis, static_cast<double>(result.steps)});

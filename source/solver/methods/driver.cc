@@ -4,6 +4,7 @@
 #include "methods/blockwise.h"
 #include "methods/classic.h"
 #include "methods/stopping.h"
+#include "verification/budget.h"
 #include "verification/grid_errors.h"
 
 #include <numeric>
@@ -56,6 +57,7 @@ void record(const TrueError &error, Summary &summary)
   summary.error_over_variation = error.over_variation;
   summary.error_uncertainty = error.uncertainty;
   summary.overshoot = error.overshoot;
+  summary.unreached = error.unreached_share;
   summary.relative_graph_error = error.relative_graph_norm;
 }
 
@@ -93,6 +95,12 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
   });
   record(error, summary);
   summary.error_reference = reference.kind();
+  if (summary.status != Status::interrupted)
+    monitor.measuring([&] {
+      add_budget(transport, result.solution, result.network ? &*result.network : nullptr,
+                 verifier.comparison(), monitor.deadline(Overtime::budget), summary);
+      return true;
+    });
   monitor.complete(summary);
   review(error, {transport.has_only_formulas(), transport.survey.complete}, options.tolerance, summary);
   summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());

@@ -30,10 +30,10 @@ struct EarlyStop {
 
 /**
  * The work that follows the end of the time limit, in order: the method finishes a measurement and its own
- * figures, then the driver measures and reports the error, and the pictures are written. The numbers are
- * fifths of the overtime.
+ * figures, then the driver measures and reports the error, sums the budget, and the pictures are written. The
+ * numbers are fifths of the overtime.
  */
-enum class Overtime { none, finishing, measuring, reporting, writing = 5 };
+enum class Overtime { none, finishing, measuring, reporting, budget, writing };
 
 /** For looking at the data before a method with this time limit starts. */
 Deadline survey_deadline(double time_limit);

@@ -144,6 +144,8 @@ void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure
       result = {value, value};
     else if (operation == Operation::coordinate)
       result = {box.lower[operands[0]], box.upper[operands[0]]};
+    else if (operation == Operation::array)
+      result = anything;
     else if (operation == Operation::multiply && operands[0] == operands[1])
       result = product(magnitude(nodes[operands[0]]), magnitude(nodes[operands[0]]));
     else

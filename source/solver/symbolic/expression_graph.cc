@@ -2,6 +2,7 @@
 
 #include "base/assertion.h"
 
+#include <algorithm>
 #include <cstring>
 
 namespace lsnn
@@ -15,6 +16,14 @@ ExpressionGraph::Index ExpressionGraph::coordinate(const unsigned int axis)
 {
   LSNN_ASSERT(axis < 3, "there are three coordinates");
   return insert({Operation::coordinate, {axis, 0, 0}, 0});
+}
+
+ExpressionGraph::Index ExpressionGraph::array(const std::shared_ptr<const Array> &array)
+{
+  const Index number = std::find(leaves.begin(), leaves.end(), array) - leaves.begin();
+  if (number == leaves.size())
+    leaves.push_back(array);
+  return insert({Operation::array, {number, 0, 0}, 0});
 }
 
 ExpressionGraph::Index ExpressionGraph::apply(const Operation operation, const Index a, const Index b,
@@ -59,7 +68,7 @@ ExpressionGraph::Index ExpressionGraph::import(const ExpressionGraph &other, con
       Node node = other[i];
       for (unsigned int k = 0; k < n_operands(node.operation); ++k)
         node.operands[k] = here[node.operands[k]];
-      here[i] = insert(node);
+      here[i] = node.operation == Operation::array ? array(other.leaves[node.operands[0]]) : insert(node);
     }
   return here[root];
 }

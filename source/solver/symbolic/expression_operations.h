@@ -7,7 +7,7 @@ namespace lsnn
 /** What a node of an expression computes, ordered by the number of operands. */
 enum class Operation {
   // clang-format off
-  constant, coordinate,
+  constant, coordinate, array,
   negate, abs, sign, sqrt, exp, log, log2, log10, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh,
   asinh, acosh, atanh, cot, sec, csc, erf, erfc, floor, ceil, round_half_up, round_half_away, rounds_to_nonzero,
   add, subtract, multiply, divide, power, atan2, min, max,
@@ -38,7 +38,8 @@ constexpr bool is_condition(const Operation operation)
   // clang-format off
   switch (operation) {
   case Operation::constant:
-  case Operation::coordinate:        break;
+  case Operation::coordinate:
+  case Operation::array:             break;
   case Operation::negate:            return -a;
   case Operation::abs:               return std::abs(a);
   case Operation::sign:              return a < 0 ? -1. : a > 0 ? 1. : 0.;

@@ -51,7 +51,8 @@ LSNN_INLINED Lanes compute_all(const Lanes &a, const Lanes &b)
 
 Series::Series(const SeriesProgram &program, const unsigned int dimension)
     : program(program), dimension(dimension), coefficients(program.terms.size() * (program.order + 1)),
-      live(program.terms.size(), Lanes::all(1)), dormant(program.terms.size()), moving(program.terms.size())
+      gradients(program.arrays.empty() ? 0 : program.terms.size()), live(program.terms.size(), Lanes::all(1)),
+      dormant(program.terms.size()), moving(program.terms.size())
 {
   for (std::size_t i = 0; i < program.terms.size(); ++i) {
     const SeriesProgram::Term &term = program.terms[i];
@@ -85,7 +86,7 @@ LSNN_INLINED void Series::evaluate(const std::size_t i, const std::size_t n)
       result[l] = a[l] < least_exponent ? 0 : std::exp(a[l]);
   else if (term.operation == Operation::sqrt)
     result = compute_all<Operation::sqrt>(a, b);
-  else if (term.rule != Rule::constant) {
+  else if (term.rule > Rule::array) {
     for (std::size_t l = 0; l < n; ++l)
       result[l] = compute(term.operation, a[l], b[l], 0);
     if (term.rule == Rule::sech)
@@ -173,6 +174,11 @@ LSNN_INLINED void Series::expand(const std::size_t i, const unsigned int k)
   case Rule::linear:
     result[k] = linear_part(term, a[k], b[k], 0);
     break;
+  case Rule::array:
+    result[k].fill(0);
+    for (unsigned int d = 0; d < dimension; ++d)
+      result[k].add_product(1, gradients[i][d], of(d)[k]);
+    break;
   case Rule::select:
     result[k] = choose(a[0], b[k], of(term.operands[2])[k]);
     break;
@@ -233,7 +239,7 @@ LSNN_VECTORISED Lanes Series::log_accurate_step(const double log_accuracy, const
   };
   for (std::size_t i = dimension; i < program.terms.size(); ++i) {
     const SeriesProgram::Term &term = program.terms[i];
-    if (term.degree < program.order || term.rule == Rule::linear || term.rule == Rule::select)
+    if (term.degree < program.order || term.rule <= Rule::linear || term.rule == Rule::select)
       continue;
     limit(i, live[i], term.places_switch ? log_fine : log_accuracy);
     // These level off at a value that is not 0, beside which the start of their rise would look small.

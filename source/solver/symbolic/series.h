@@ -20,6 +20,9 @@ public:
   Lanes *of(const SeriesProgram::Index term) { return &coefficients[term * (program.order + 1)]; }
   const Lanes *of(const SeriesProgram::Index term) const { return &coefficients[term * (program.order + 1)]; }
 
+  /** Of a term that is an array. The caller sets it, and the first coefficient. */
+  std::array<Lanes, 3> &gradient_of(const SeriesProgram::Index term) { return gradients[term]; }
+
   /** Evaluates all terms in the first `n` lanes, and finds those that the results depend on there. */
   void start(std::size_t n);
   void expand(const Lanes &rate);
@@ -44,6 +47,7 @@ private:
   unsigned int dimension;
   bool branches = false;
   std::vector<Lanes> coefficients;
+  std::vector<std::array<Lanes, 3>> gradients;
   /** 1 where a term matters. One in a branch that is not taken may be singular, or not a number. */
   std::vector<Lanes> live;
   /** 1 where a term is as good as 0 until a guard ends the step. Then what it multiplies does not matter. */

@@ -247,6 +247,11 @@ private:
   {
     const auto &[op, operands, value] = graph[node];
     const Operation operation = op;
+    if (operation == Operation::array) {
+      program.arrays.emplace_back(terms.size(), graph.arrays()[operands[0]]);
+      terms.push_back({Rule::array});
+      return terms.size() - 1;
+    }
     if (n_operands(operation) == 0)
       return operation == Operation::constant ? constant(value) : operands[0];
     const Index a = term_of[operands[0]], b = n_operands(operation) > 1 ? term_of[operands[1]] : a;
@@ -345,6 +350,9 @@ void find_degrees(SeriesProgram &program, const unsigned int dimension)
         degree = std::max(of(1), of(2));
       else if (term.rule == Rule::chain || term.rule == Rule::sech)
         degree = of(0) + of(1) == 0 ? 0 : program.order;
+      for (const auto &[index, array] : program.arrays)
+        for (unsigned int d = 0; d < dimension && index == i && !array->is_stepwise(); ++d)
+          degree = std::max(degree, terms[d].degree);
       degree = std::min(degree, program.order);
       changed = std::exchange(term.degree, degree) != degree || changed;
     }
@@ -361,7 +369,7 @@ void mark_inputs(const SeriesProgram &program, const bool with_slopes, std::vect
         changed = changed || (!marked[input] && input > i);
         marked[input] = true;
       };
-      if (!marked[i] || term.rule == Rule::constant || term.rule == Rule::coordinate)
+      if (!marked[i] || term.rule <= Rule::array)
         continue;
       for (int k = 0; k < (term.rule == Rule::select ? 3 : 2); ++k)
         mark(term.operands[k]);

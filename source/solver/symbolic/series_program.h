@@ -16,6 +16,7 @@ struct SeriesProgram {
   enum class Rule {
     constant,
     coordinate,
+    array,   ///< an affine function of the coordinates, which the tracer sets for each step
     linear,  ///< factors[0] * a + factors[1] * b + value
     product, ///< a * b
     quotient,
@@ -62,6 +63,8 @@ struct SeriesProgram {
   /** Operands come before their users, and slopes may come after. The coordinates are the first terms. */
   std::vector<Term> terms;
   std::vector<Guard> guards;
+  /** The terms that are arrays. */
+  std::vector<std::pair<Index, std::shared_ptr<const Array>>> arrays;
   /** One for each formula. */
   std::vector<Index> results;
 };

@@ -1,6 +1,7 @@
 #include "transport/coefficients.h"
 
 #include "base/errors.h"
+#include "symbolic/array_formulas.h"
 
 namespace lsnn
 {
@@ -41,24 +42,41 @@ std::vector<double> Coefficient<dim>::at(const Points<dim> &points) const
   std::vector<double> values;
   unchecked(points, values);
   for (std::size_t i = 0; i < points.size(); ++i)
-    if (!std::isfinite(values[i]))
+    if (!std::isfinite(values[i])) {
+      check_arrays(points[i]);
       throw entry_error(entry,
                         "the value at " + to_string(points[i]) + " is " +
                             (std::isnan(values[i]) ? "not a number" : "infinite") +
                             ". Look for a division by zero, or a root or logarithm of a negative number; "
                             "if(condition, a, b) can guard it.");
+    }
   return values;
+}
+
+template <int dim>
+void Coefficient<dim>::check_arrays(const Point<dim> &point) const
+{
+  if (const Array *const array = has_arrays() ? missing_array(*operations, to_vertex(point)) : nullptr)
+    throw entry_error(
+        entry, array->why_missing(to_vertex(point)) + " at " + to_string(point) +
+                   ". Check the file's extent and units, or guard the array with if(condition, a, b).");
 }
 
 template <int dim>
 Coefficients<dim>::Coefficients(const Problem<dim> &problem)
     : reaction("Reaction", problem.reaction), source("Source", problem.source),
-      inflow_values("Inflow values", problem.inflow_values)
+      inflow_values("Inflow values", problem.inflow_values), walls(problem.walls),
+      automatic_walls(problem.automatic_walls), periodic(problem.periodic),
+      longest_travel_time(problem.longest_travel_time)
 {
   if (!problem.velocity)
     throw entry_error("Problem/Velocity", "a velocity is required");
+  if (!(longest_travel_time >= 0))
+    throw entry_error("Problem/Longest travel time", "this must be positive, or 0 for auto");
+  is_computed_flow = dynamic_cast<const IsComputed *>(problem.velocity.get()) != nullptr;
   for (unsigned int d = 0; d < dim; ++d)
-    velocity.emplace_back("Velocity", problem.velocity, d, dim);
+    is_computed_flow =
+        velocity.emplace_back("Velocity", problem.velocity, d, dim).has_arrays() || is_computed_flow;
 }
 
 template <int dim>
@@ -93,6 +111,15 @@ std::vector<const Coefficient<dim> *> Coefficients<dim>::in_volume() const
     all.push_back(&component);
   all.insert(all.end(), {&reaction, &source});
   return all;
+}
+
+template <int dim>
+std::vector<const Formula *> Coefficients<dim>::formulas_in_volume() const
+{
+  std::vector<const Formula *> formulas;
+  for (const Coefficient<dim> *datum : in_volume())
+    formulas.push_back(datum->formula());
+  return formulas;
 }
 
 template class Coefficient<2>;

@@ -17,6 +17,13 @@ public:
   virtual std::shared_ptr<const Formula> formula(unsigned int component) const = 0;
 };
 
+/** A second base class for a dealii::Function that interpolates a computed field, and has no formulas. */
+class IsComputed
+{
+public:
+  virtual ~IsComputed() = default;
+};
+
 /** One scalar datum of the problem. Messages about it start with its entry in the parameter file. */
 template <int dim>
 class Coefficient
@@ -33,6 +40,9 @@ public:
   /** Throws an InputError that names the point if a value is not finite. */
   std::vector<double> at(const Points<dim> &points) const;
   void unchecked(const Points<dim> &points, std::vector<double> &values) const;
+  /** Throws likewise if the formula needs an array that has no value, even where a comparison hides that. */
+  void check_arrays(const Point<dim> &point) const;
+  bool has_arrays() const { return operations && operations->has_arrays(); }
 
 private:
   std::string entry;
@@ -62,8 +72,18 @@ struct Coefficients {
 
   /** What a streamline meets on its way: the velocity's components, the reaction and the source. */
   std::vector<const Coefficient<dim> *> in_volume() const;
+  /** Null for each that has none. */
+  std::vector<const Formula *> formulas_in_volume() const;
 
   std::vector<Coefficient<dim>> velocity;
   Coefficient<dim> reaction, source, inflow_values;
+  /** Whether the velocity is interpolated from data. It then crosses walls a little, and has dead zones. */
+  bool is_computed_flow = false;
+
+  // As in the Problem.
+  std::set<dealii::types::boundary_id> walls;
+  bool automatic_walls;
+  std::array<bool, dim> periodic;
+  double longest_travel_time;
 };
 } // namespace lsnn

@@ -142,7 +142,7 @@ public:
         next += count;
       }
       for (std::size_t i = walkers.size(); i-- > 0;)
-        if (!plan_step(walkers[i])) {
+        if (!plan_step(i)) {
           traces[walkers[i].index] = walkers[i].trace;
           walkers[i] = walkers.back();
           walkers.pop_back();
@@ -194,7 +194,8 @@ private:
   void move_straight(Walker<dim> &walker, const double time) const
   {
     walker.trace.foot += time * walker.slopes[0];
-    walker.trace.advance(integrate_constant_data(walker.here, time), time * length_of(walker.slopes[0]));
+    walker.trace.advance(integrate_constant_data(walker.here, time), time * length_of(walker.slopes[0]),
+                         time);
   }
 
   static bool finish(Trace<dim> &trace, const End end)
@@ -204,19 +205,29 @@ private:
   }
 
   /** Shortens the step to what is allowed. Returns false if the trace has ended. */
-  bool plan_step(Walker<dim> &walker) const
+  bool plan_step(const std::size_t i)
   {
+    for (;;)
+      if (const std::optional<bool> goes_on = try_to_plan(i))
+        return *goes_on;
+  }
+
+  /** Returns nothing if the trace has passed a wall or a periodic side instead. */
+  std::optional<bool> try_to_plan(const std::size_t i)
+  {
+    Walker<dim> &walker = walkers[i];
     Trace<dim> &trace = walker.trace;
     const double speed = in_frame(walker.slopes[0]);
     if (trace.attenuation < accuracy.attenuation)
       return finish(trace, End::damped);
-    if (trace.length >= (1 - Course::slack) * length)
+    if (trace.length >= (1 - Course::slack) * length || trace.time > course.time)
       return finish(trace, End::length_reached);
 
     const double left = (1 - Course::slack / 2) * length - trace.length;
     walker.step =
         std::min({walker.step, longest_step / speed, left / length_of(walker.slopes[0]),
                   (data_vary ? most_sampled_decay : most_constant_decay) / std::abs(walker.here.reaction)});
+    trace.time = walker.step < endless_step ? trace.time : infinity;
     if (!(walker.step < endless_step) || ++walker.attempts > course.most_steps() ||
         trace.attenuation > Course::largest_growth)
       return finish(trace, End::stuck);
@@ -236,7 +247,12 @@ private:
       return true;
     }
     move_straight(walker, gap / speed);
-    return finish(trace, End::inflow);
+    if (!boundary.pass(trace.foot, walker.slopes[0]))
+      return finish(trace, End::inflow);
+    look_around({i});
+    walker.step = infinity;
+    walker.jump_within = walker.hop = 0;
+    return std::nullopt;
   }
 
   /** A step may go up to a thin feature, and then takes at least two steps to cross it. */
@@ -363,7 +379,7 @@ private:
     walker.slopes[0] = walker.slopes.back();
     if (data_vary)
       walker.here = {reactions[(i + 1) * path_intervals - 1], sources[(i + 1) * path_intervals - 1]};
-    walker.trace.advance(integrals, distance);
+    walker.trace.advance(integrals, distance, step);
     if (walker.hop > 0)
       hopping.push_back(i);
     choose_next_step(walker, error);

@@ -2,7 +2,8 @@
 //
 // 1. Expand the streamline, the formulas on it and their integrals into series.
 // 2. Choose the longest step over which all are accurate, and that stays within the wanted length.
-// 3. Cut it at the boundary, and just past the first switch of a condition. Both are roots of polynomials.
+// 3. Cut it just past the cells of its arrays, at the boundary, and just past the first switch of a
+// condition. All are roots of polynomials.
 // 4. Sum the series there.
 //
 // So no step is rejected, none contains a jump, and where the data are plain one step crosses the domain.
@@ -13,6 +14,7 @@
 #include "base/assertion.h"
 #include "base/vectorised.h"
 #include "symbolic/series.h"
+#include "transport/arrays.h"
 
 namespace lsnn
 {
@@ -58,14 +60,25 @@ public:
       to_length[d] = course.metric == Course::Metric::frame ? to_frame[d] : 1;
       path_degree = std::max(path_degree, program.terms[d].degree);
     }
+    for (const auto &[term, array] : program.arrays) {
+      const auto &values = dynamic_cast<const MeshArray &>(*array);
+      const std::size_t mesh = std::find(meshes.begin(), meshes.end(), &values.mesh()) - meshes.begin();
+      if (mesh == meshes.size())
+        meshes.push_back(&values.mesh());
+      arrays.push_back({term, &values, mesh});
+    }
+    cursors.resize(n_lanes * meshes.size());
   }
 
   std::vector<std::size_t> run(std::vector<Trace<dim>> &traces)
   {
     std::vector<std::size_t> failed;
     for (std::size_t next = 0; next < traces.size() || n > 0;) {
-      for (; n < n_lanes && next < traces.size(); ++n, ++next)
+      for (; n < n_lanes && next < traces.size(); ++n, ++next) {
         walkers[n] = {traces[next], next};
+        for (std::size_t m = 0; m < meshes.size(); ++m)
+          cursor(n, m) = {meshes[m]->find(to_vertex(traces[next].foot)), 0};
+      }
       take_step();
       for (std::size_t l = n; l-- > 0;) {
         const Walker &walker = walkers[l];
@@ -76,6 +89,8 @@ public:
         else
           continue;
         walkers[l] = walkers[--n];
+        for (std::size_t m = 0; m < meshes.size(); ++m)
+          cursor(l, m) = cursor(n, m);
       }
     }
     return failed;
@@ -97,12 +112,23 @@ private:
   };
   using Coefficients = std::array<Lanes, highest_degree + 2>;
 
+  struct ArrayTerm {
+    std::size_t term;
+    const MeshArray *values;
+    std::size_t mesh;
+  };
+
+  MeshCursor &cursor(const std::size_t l, const std::size_t mesh)
+  {
+    return cursors[l * meshes.size() + mesh];
+  }
   bool data_vary() const { return reaction_degree + source_degree > 0; }
 
   LSNN_VECTORISED void take_step()
   {
     expand();
     choose_step();
+    cut_at_cells();
     stay_within_length();
     cut_at_boundary();
     cut_at_switches();
@@ -114,6 +140,14 @@ private:
     for (int d = 0; d < dim; ++d)
       for (std::size_t l = 0; l < n; ++l)
         series.of(d)[0][l] = walkers[l].trace.foot[d];
+    for (const ArrayTerm &array : arrays)
+      for (std::size_t l = 0; l < n; ++l) {
+        const Tangent here = array.values->on(*meshes[array.mesh], cursor(l, array.mesh).simplex,
+                                              to_vertex(walkers[l].trace.foot));
+        series.of(array.term)[0][l] = here.value;
+        for (int d = 0; d < dim; ++d)
+          series.gradient_of(array.term)[d][l] = here.gradient[d];
+      }
     series.start(n);
 
     Lanes speed{};
@@ -160,6 +194,36 @@ private:
       return std::min(rough_exp2(std::min(std::max(log_step[l], least_log_step), largest_log_step)),
                       std::min(longest_distance / pace[l], longest_parameter));
     });
+  }
+
+  void cut_at_cells()
+  {
+    for (std::size_t l = 0; l < n && !meshes.empty(); ++l) {
+      Path path;
+      path.degree = path_degree;
+      for (unsigned int k = 0; k <= path_degree; ++k)
+        path.c[k] = {series.of(0)[k][l], series.of(1)[k][l], dim == 3 ? series.of(dim - 1)[k][l] : 0};
+      // A cell may be far thinner than the shortest step of a series. Passing it by a little does no harm.
+      const double least = std::min(step[l], least_series_step);
+      for (std::size_t m = 0; m < meshes.size(); ++m)
+        if (cursor(l, m).simplex != Simplices::none)
+          step[l] = std::max(least, meshes[m]->exit(path, step[l], cursor(l, m)));
+    }
+  }
+
+  void find_cells(const std::size_t l, const Point<dim> &start)
+  {
+    const Vertex x = to_vertex(walkers[l].trace.foot), change = difference(x, to_vertex(start));
+    // A short step counts for all meshes or for none, since any of them may have ended it.
+    double progress = 0;
+    for (std::size_t m = 0; m < meshes.size(); ++m)
+      for (unsigned int k = 0; k < 3 && cursor(l, m).simplex != Simplices::none; ++k)
+        progress = std::max(progress, std::abs(dot((*meshes[m])[cursor(l, m).simplex].gradients[k], change)));
+    for (std::size_t m = 0; m < meshes.size(); ++m) {
+      MeshCursor &place = cursor(l, m);
+      place.simplex = meshes[m]->find(x, place.simplex, place.slack() / 2);
+      place.note_step(progress);
+    }
   }
 
   /** By Simpson's rule, which is enough for a length that only has to be nearly right. */
@@ -230,9 +294,10 @@ private:
     }
     for (std::size_t l = 0; l < n; ++l) {
       is_singular[l] = leaves[l] = false;
-      if (time_unit[l] > endless_time_unit)
+      if (time_unit[l] > endless_time_unit) {
+        walkers[l].trace.time = HUGE_VAL;
         walkers[l].finish(TraceEnd::stuck);
-      else if (!std::isfinite(total[l] + source[0][l]) || step[l] < least_series_step)
+      } else if (!std::isfinite(total[l] + source[0][l]) || step[l] < least_series_step)
         fall_back_to_first_order(l);
       if (walkers[l].has_ended || (extent[l] < 1 && boundary.is_box() && !is_singular[l]))
         continue;
@@ -297,19 +362,27 @@ private:
       Trace<dim> &trace = walker.trace;
       if (walker.has_ended)
         continue;
-      for (int d = 0; d < dim; ++d)
+      const Point<dim> start = trace.foot;
+      Tensor<1, dim> heading;
+      for (int d = 0; d < dim; ++d) {
         trace.foot[d] = ends[d][l];
+        for (unsigned int k = path_degree; k > 0 && leaves[l]; --k)
+          heading[d] = heading[d] * step[l] + k * series.of(d)[k][l];
+      }
+      leaves[l] = leaves[l] && !boundary.pass(trace.foot, heading);
+      if (!meshes.empty() && !leaves[l])
+        find_cells(l, start);
       trace.advance(data_vary()
                         ? PathIntegrals{integrals[0][l], integrals[1][l], integrals[2][l], 0}
                         : integrate_constant_data({reaction[0][l], source[0][l]}, step[l] * time_unit[l]),
-                    distance[l]);
+                    distance[l], step[l] * time_unit[l]);
       if (trace.attenuation > Course::largest_growth || ++walker.steps > course.most_steps())
         walker.finish(TraceEnd::stuck);
       else if (leaves[l])
         walker.finish(TraceEnd::inflow);
       else if (trace.attenuation < accuracy.attenuation)
         walker.finish(TraceEnd::damped);
-      else if (trace.length >= (1 - Course::slack) * course.length)
+      else if (trace.length >= (1 - Course::slack) * course.length || trace.time > course.time)
         walker.finish(TraceEnd::length_reached);
     }
   }
@@ -326,6 +399,10 @@ private:
   unsigned int path_degree = 1;
   std::array<double, dim> to_frame{}, to_length{};
 
+  std::vector<const DataMesh *> meshes;
+  std::vector<ArrayTerm> arrays;
+  std::vector<MeshCursor> cursors;
+
   /** The first `n` lanes are in use. */
   std::size_t n = 0;
   std::array<Walker, n_lanes> walkers;
@@ -340,8 +417,13 @@ private:
 constexpr double order_above_digits = 3.5;
 } // namespace
 
-unsigned int series_order(const TracingAccuracy &accuracy)
+unsigned int series_order(const TracingAccuracy &accuracy, const std::size_t n_cells)
 {
+  // Among many cells, steps are too short for higher terms to matter.
+  constexpr std::size_t many_cells = 2000;
+  constexpr unsigned int order_among_cells = 5;
+  if (n_cells > many_cells)
+    return order_among_cells;
   constexpr unsigned int least_order = 8;
   return std::clamp(static_cast<unsigned int>(order_above_digits - std::log10(accuracy.position)),
                     least_order, highest_degree);

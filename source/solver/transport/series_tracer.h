@@ -5,8 +5,8 @@
 
 namespace lsnn
 {
-/** The order of series that takes the least time at this accuracy. */
-unsigned int series_order(const TracingAccuracy &accuracy);
+/** The order of series that takes the least time at this accuracy, if arrays have so many cells. */
+unsigned int series_order(const TracingAccuracy &accuracy, std::size_t n_cells);
 
 /**
  * Follows streamlines of data that are all formulas, by their Taylor series. `program` holds the velocity,

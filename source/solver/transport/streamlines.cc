@@ -1,6 +1,7 @@
 #include "transport/streamlines.h"
 
 #include "base/assertion.h"
+#include "transport/arrays.h"
 #include "transport/sampling_tracer.h"
 #include "transport/series_tracer.h"
 
@@ -8,29 +9,41 @@ namespace lsnn
 {
 template <int dim>
 Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
-                              const TracingAccuracy &accuracy, Features thin_data)
-    : coefficients(coefficients), boundary(boundary), wanted(accuracy), thin_data(std::move(thin_data))
+                              const TracingAccuracy &accuracy, Features thin_data, const double longest_time,
+                              std::shared_ptr<const CellTracer<dim>> cell_tracer_)
+    : coefficients(coefficients), boundary(boundary), wanted(accuracy), thin_data(std::move(thin_data)),
+      time_limit(longest_time), cell_tracer(std::move(cell_tracer_))
 {
-  std::vector<const Formula *> formulas;
-  for (const Coefficient<dim> *datum : coefficients.in_volume())
-    formulas.push_back(datum->formula());
-  if (std::count(formulas.begin(), formulas.end(), nullptr) == 0)
+  const std::vector<const Formula *> formulas = coefficients.formulas_in_volume();
+  std::size_t n_cells = 0;
+  for (const DataMesh *const mesh : meshes_of(formulas))
+    n_cells += mesh->size();
+  // Enough to cross a fine mesh a hundred times.
+  constexpr unsigned int steps_among_cells = 200'000;
+  if (n_cells > 0 || !boundary.is_all_open() || longest_time < HUGE_VAL)
+    further_steps = steps_among_cells;
+  if (!cell_tracer && std::count(formulas.begin(), formulas.end(), nullptr) == 0)
     program.emplace(formulas, dim, Box{to_vertex(boundary.lower()), to_vertex(boundary.upper())},
-                    series_order(accuracy));
+                    series_order(accuracy, n_cells));
 }
 
 template <int dim>
-std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course) const
+std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &asked) const
 {
+  Course course = asked;
+  course.time = time_limit;
+  course.further_steps = further_steps;
   const auto by_sampling = [&](const Points<dim> &starts) {
     return trace_by_sampling(coefficients, boundary, thin_data, wanted, course, starts);
   };
   std::vector<Trace<dim>> traces;
-  if (program) {
+  if (program || cell_tracer) {
     traces.resize(points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
       traces[i].foot = points[i];
-    const std::vector<std::size_t> failed = trace_by_series(*program, boundary, wanted, course, traces);
+    const std::vector<std::size_t> failed = cell_tracer
+                                                ? cell_tracer->trace(wanted, course, traces)
+                                                : trace_by_series(*program, boundary, wanted, course, traces);
     Points<dim> rest;
     for (const std::size_t i : failed)
       rest.push_back(points[i]);
@@ -40,9 +53,22 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
   } else
     traces = by_sampling(points);
   LSNN_ASSERT(traces.size() == points.size(), "each point has one trace");
+  for (Trace<dim> &trace : traces)
+    if (trace.time > time_limit && trace.end != TraceEnd::damped)
+      trace.end = TraceEnd::unreached;
   if (!course.downstream)
     complete(traces);
   return traces;
+}
+
+template <int dim>
+std::vector<bool> Streamlines<dim>::unreached(const Points<dim> &points) const
+{
+  std::vector<bool> flags;
+  for (const Trace<dim> &whole : trace(time_limit < HUGE_VAL ? points : Points<dim>()))
+    flags.push_back(whole.end == TraceEnd::unreached);
+  flags.resize(points.size());
+  return flags;
 }
 
 /** The clock is read after at most this many traces. */

@@ -1,71 +1,20 @@
 // The survey searches the inflow values on each flat patch of the boundary, and the velocity, the reaction
 // and the source in the bounding box. A constant is skipped, a formula goes to survey_formula(), and any
-// other function goes to survey_lattice(), which sees it only where the problem uses it.
+// other function goes to survey_lattice(), which sees it only where the problem uses it. Of a formula
+// with arrays, the parts without any are searched as formulas, and the whole by its cells or on a lattice.
 
 #include "transport/survey.h"
 
 #include "base/assertion.h"
+#include "symbolic/array_formulas.h"
+#include "transport/boundary_patches.h"
+#include "transport/cell_survey.h"
 #include "transport/lattice_survey.h"
 
 namespace lsnn
 {
 namespace
 {
-/** A flat part of the boundary, whose last axis in `dim` dimensions is the outward normal. */
-struct BoundaryPatch {
-  Patch patch;
-  /** Unless the patch is all of its box. */
-  std::optional<std::array<Vertex, 3>> triangle;
-
-  bool holds(const Vertex &x) const
-  {
-    for (unsigned int k = 0; triangle && k < 3; ++k) {
-      const Vertex &from = (*triangle)[k], edge = difference((*triangle)[(k + 1) % 3], from);
-      if (dot(cross(edge, difference(x, from)), cross(edge, difference((*triangle)[(k + 2) % 3], from))) < 0)
-        return false;
-    }
-    return !patch.box.extent.clip(patch.box.turned(x), {}, {}, 1e-9).empty();
-  }
-};
-
-template <int dim>
-BoundaryPatch patch_around(const std::vector<Vertex> &corners, const Vertex &normal)
-{
-  TurnedBox box;
-  const auto [u, v] = perpendiculars(normal);
-  box.axes = dim == 2 ? std::array{u, normal, Vertex{0, 0, 1}} : std::array{u, v, normal};
-  for (const Vertex &corner : corners)
-    box.extent.include(box.turned(corner));
-  return {{box, dim - 1}, {}};
-}
-
-template <int dim>
-std::vector<BoundaryPatch> boundary_patches(const Boundary<dim> &boundary)
-{
-  std::vector<BoundaryPatch> patches;
-  if (boundary.is_box()) {
-    for (unsigned int side = 0; side < 2 * dim; ++side) {
-      Box face = Box::whole_frame(dim);
-      Vertex normal{};
-      face.lower[side / 2] = face.upper[side / 2] = normal[side / 2] = side % 2 == 0 ? -1 : 1;
-      patches.push_back(patch_around<dim>({face.lower, face.upper}, normal));
-    }
-    return patches;
-  }
-  for (const Facet<dim> &facet : boundary.facets()) {
-    std::vector<Vertex> corners;
-    Vertex normal{};
-    for (int d = 0; d < dim; ++d) {
-      corners.push_back(boundary.to_frame(facet.corners[d]));
-      normal[d] = facet.normal[d] * boundary.half_width()[d];
-    }
-    patches.push_back(patch_around<dim>(corners, unit(normal)));
-    if (dim == 3)
-      patches.back().triangle = {corners[0], corners[1], corners.back()};
-  }
-  return patches;
-}
-
 /** Tells which points are in the domain. It is quick for many points on one line along x. */
 class InsideTest
 {
@@ -148,15 +97,25 @@ private:
 
   Findings search(const Formula &formula, const std::vector<Patch> &patches) const
   {
-    return survey_formula(formula, patches, [&](const Vertex &x) {
+    const auto to_physical = [&](const Vertex &x) {
       return to_vertex(boundary.snapped(boundary.to_physical(x)));
-    });
+    };
+    Findings all;
+    for (const Formula &part : formula.has_arrays() ? parts_without_arrays(formula) : std::vector{formula}) {
+      const Findings findings = patches.empty() ? Findings() : survey_formula(part, patches, to_physical);
+      all.boxes.insert(all.boxes.end(), findings.boxes.begin(), findings.boxes.end());
+      all.complete = all.complete && findings.complete;
+    }
+    return all;
   }
 
   void search_volume(const Coefficient<dim> &datum)
   {
     Patch whole{{}, dim};
     whole.box.extent = Box::whole_frame(dim);
+    // A computed velocity is slow all along its walls, which are no spots.
+    if (datum.has_arrays() && (&datum == &coefficients.reaction || &datum == &coefficients.source))
+      keep({survey_cells(datum, boundary)}, survey.in_volume);
     if (datum.formula())
       return keep(search(*datum.formula(), {whole}), survey.in_volume);
     InsideTest is_inside(boundary.surface());
@@ -167,15 +126,27 @@ private:
 
   void search_inflow(const Coefficient<dim> &datum)
   {
-    const std::vector<BoundaryPatch> parts = boundary_patches(boundary);
+    const std::vector<BoundaryPatch> parts = boundary_patches(boundary, coefficients);
     std::vector<Patch> patches;
-    for (const BoundaryPatch &part : parts)
-      if (datum.formula())
-        patches.push_back(part.patch);
-      else
+    for (const BoundaryPatch &part : parts) {
+      patches.push_back(part.patch);
+      if (!datum.formula() || datum.has_arrays())
         sample_inflow(datum, part);
+    }
+    add_small_inlets(parts);
     if (datum.formula())
       keep(search(*datum.formula(), patches), survey.on_inflow);
+  }
+
+  /** An inlet that is thin feeds a thin stream, even if its values are even. Many small planes are one curved
+   * side. */
+  void add_small_inlets(const std::vector<BoundaryPatch> &parts)
+  {
+    constexpr std::size_t most_inlets = 12;
+    for (const BoundaryPatch &part : parts)
+      if (!part.middles.empty() && parts.size() <= most_inlets &&
+          part.patch.box.extent.shortest_side(dim - 1) < Features::wide)
+        survey.on_inflow.push_back(part.patch.box);
   }
 
   void sample_inflow(const Coefficient<dim> &datum, const BoundaryPatch &part)
@@ -183,6 +154,8 @@ private:
     Tensor<1, dim> normal;
     for (int d = 0; d < dim; ++d)
       normal[d] = part.patch.box.axes[dim - 1][d] / boundary.half_width()[d];
+    // In the frame. The facets of one patch are this near to its plane.
+    constexpr double off_plane = 1e-5;
     const auto entering = [&](const Points<dim> &points) {
       std::vector<bool> result;
       for (const Tensor<1, dim> &velocity : coefficients.unchecked_velocity_at(points))
@@ -191,9 +164,19 @@ private:
     };
     const Sampler sample = [&](const auto &x) {
       return sample_where(
-          datum, boundary, x, [&](const Vertex &y) { return part.holds(y); }, entering);
+          datum, boundary, x,
+          [&](const Vertex &y) {
+            return part.holds(y) && (part.middles.size() < 2 ||
+                                     boundary.facet_within(boundary.to_physical(y), off_plane) != nullptr);
+          },
+          entering);
     };
-    keep(survey_lattice(sample, part.patch, 2 / lattice_points[dim - 1], hints, deadline), survey.on_inflow);
+    // Arrays go by facets or by a table's rows, and the facets' middles serve them better than a fine
+    // lattice.
+    constexpr double array_lattice_points = dim == 2 ? 16384 : 128;
+    const double spacing = 2 / (datum.has_arrays() ? array_lattice_points : lattice_points[dim - 1]);
+    keep(survey_lattice(sample, part.patch, spacing, datum.has_arrays() ? part.middles : hints, deadline),
+         survey.on_inflow);
   }
 
   const Coefficients<dim> &coefficients;

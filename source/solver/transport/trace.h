@@ -3,16 +3,29 @@
 #include "mesh/boundary.h"
 #include "transport/path_integrals.h"
 
+#include <cstring>
 #include <limits>
 
 namespace lsnn
 {
 enum class TraceEnd {
   length_reached,
-  inflow, ///< `known` holds the inflow value, and the attenuation is 0; downstream, this is the outflow
-  damped, ///< reaction has wiped out what comes from further upstream; the attenuation is 0
-  stuck   ///< the flow stops or never ends, and nothing damps it
+  inflow,   ///< `known` holds the inflow value, and the attenuation is 0; downstream, this is the outflow
+  damped,   ///< reaction has wiped out what comes from further upstream; the attenuation is 0
+  stuck,    ///< the flow stops or never ends, and nothing damps it
+  unreached ///< the longest travel time has passed
 };
+
+/** The solution at a point that is unreached: a NaN that can be told from those of stuck streamlines. */
+inline double unreached_value()
+{
+  return std::nan("1");
+}
+inline bool is_unreached(const double value)
+{
+  const double mark = unreached_value();
+  return std::memcmp(&value, &mark, sizeof mark) == 0; // NOLINT(bugprone-suspicious-memory-comparison)
+}
 
 /**
  * A piece of streamline, followed upstream from a point x. However it ends, the solution satisfies
@@ -29,23 +42,27 @@ struct Trace {
   double known = 0;
   /** The same integral for the source 1: the travel time, if there is no reaction. */
   double exposure = 0;
-  double length = 0;
+  double length = 0, time = 0;
   End end = End::length_reached;
 
   /** For a trace of infinite length. A stuck one gives NaN, unless it is a loop that damps by half or more.
    */
   double solution() const
   {
+    if (end == End::unreached)
+      return unreached_value();
     return attenuation < 0.5 ? known / (1 - attenuation) : std::numeric_limits<double>::quiet_NaN();
   }
 
-  /** Goes on over a piece with these integrals and this length. The foot is left to the caller. */
-  void advance(const PathIntegrals &integrals, const double distance)
+  /** Goes on over a piece with these integrals, this length and this duration. The foot is left to the
+   * caller. */
+  void advance(const PathIntegrals &integrals, const double distance, const double duration)
   {
     known += attenuation * integrals.source;
     exposure += attenuation * integrals.exposure;
     attenuation *= integrals.attenuation;
     length += distance;
+    time += duration;
   }
 };
 
@@ -61,11 +78,15 @@ struct Course {
   Metric metric = Metric::physical;
   /** Downstream, only the foot, the length and the attenuation mean anything. */
   bool downstream = false;
+  /** A trace ends once it has taken longer. Streamlines sets this and the next. */
+  double time = HUGE_VAL;
+  /** Steps that cells and walls may take, beyond the usual ones. */
+  unsigned int further_steps = 0;
 
   /** The share of `length` that a trace may fall short, which spares it an exact last step. */
   static constexpr double slack = 0.02;
   /** A trace that needs more steps is stuck. */
-  unsigned int most_steps() const { return length < HUGE_VAL ? 5'000 : 20'000; }
+  unsigned int most_steps() const { return (length < HUGE_VAL ? 5'000 : 20'000) + further_steps; }
   /** A solution that grows by more has no meaning in doubles. */
   static constexpr double largest_growth = 1e100;
 };

@@ -1,12 +1,13 @@
 // A Transport is prepared in the order of its members:
 //
-// 1. Survey the data for thin spots.
+// 1. Mark walls and periodic sides, and survey the data for thin spots.
 // 2. Choose the streamlines' accuracy from the tolerance and the thinnest spot.
 // 3. Follow the spots downstream, which gives the thin features of the solution.
 
 #include "transport/transport.h"
 
 #include "base/range.h"
+#include "transport/sides.h"
 #include "transport/wakes.h"
 
 namespace lsnn
@@ -95,7 +96,8 @@ TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &dem
   if (transport.coefficients.reaction.constant() != 0.)
     transport.communicator.on_root([&] {
       const Streamlines<dim> rough(transport.coefficients, transport.domain.boundary(), accuracy,
-                                   axis_parallel(transport.survey.in_volume));
+                                   axis_parallel(transport.survey.in_volume), transport.longest_time,
+                                   transport.cell_tracer);
       share = std::min(1., relief(rough, transport, demands.deadline.share(relief_time_share)));
     });
   share = transport.communicator.min(share);
@@ -122,10 +124,13 @@ constexpr double rounding_noise = 1e-13;
 template <int dim>
 Transport<dim>::Transport(Domain<dim> domain_, Coefficients<dim> coefficients_,
                           const Communicator &communicator, const Demands &demands)
-    : domain(std::move(domain_)), coefficients(std::move(coefficients_)), communicator(communicator),
+    : domain(with_sides(std::move(domain_), coefficients_, communicator)),
+      coefficients(std::move(coefficients_)), communicator(communicator),
+      longest_time(choose_longest_time(domain, coefficients, communicator)),
+      cell_tracer(CellTracer<dim>::make(coefficients, domain.boundary())),
       survey(shared_survey(*this, demands)),
       streamlines(coefficients, domain.boundary(), accuracy_for(*this, demands),
-                  axis_parallel(survey.in_volume)),
+                  axis_parallel(survey.in_volume), longest_time, cell_tracer),
       features(shared_features(*this, demands.deadline))
 {
 }

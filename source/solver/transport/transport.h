@@ -35,6 +35,10 @@ struct Transport {
   const Domain<dim> domain;
   const Coefficients<dim> coefficients;
   const Communicator communicator;
+  /** Points that the flow needs longer to reach are unreached. It may be infinite. */
+  const double longest_time;
+  /** Null unless the data suit it. */
+  const std::shared_ptr<const CellTracer<dim>> cell_tracer;
   const Survey survey;
   const Streamlines<dim> streamlines;
   /** Where the solution may have thin features. */

@@ -1,19 +1,13 @@
 #include "verification/boundary_inspection.h"
 
 #include "base/random.h"
+#include "transport/facet_flows.h"
+#include "transport/sides.h"
 
 namespace lsnn
 {
 namespace
 {
-template <int dim>
-double measure_of(const Facet<dim> &facet)
-{
-  const Vertex u = to_vertex(Point<dim>(facet.corners[1] - facet.corners[0])),
-               v = to_vertex(Point<dim>(facet.corners[dim - 1] - facet.corners[0]));
-  return dim == 2 ? norm(u) : norm(cross(u, v)) / 2;
-}
-
 /** Stratified random points, uniform on a segment or a triangle. */
 template <int dim>
 Points<dim> spread_on(const Facet<dim> &facet, const std::size_t n, const Boundary<dim> &boundary,
@@ -42,7 +36,8 @@ int side_of(const Facet<dim> &facet)
 template <int dim>
 std::string side_name(const Boundary<dim> &boundary, const int side)
 {
-  return format("%c = %g", "xyz"[side / 2], (side % 2 == 0 ? boundary.lower() : boundary.upper())[side / 2]);
+  return format("%c = ", "xyz"[side / 2]) +
+         coordinate_text((side % 2 == 0 ? boundary.lower() : boundary.upper())[side / 2]);
 }
 
 /**
@@ -93,12 +88,14 @@ void inspect_boundary(const Transport<dim> &transport, const double n_points, In
     const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(points);
     Points<dim> inflow;
     for (std::size_t k = 0; k < per_facet; ++k)
-      if (flows_in(velocity[k], facet.normal) &&
+      if (facet.side == Side::open && flows_in(velocity[k], facet.normal) &&
           -(velocity[k] * facet.normal) >= least_angle * velocity[k].norm())
         inflow.push_back(points[k]);
+    for (const Point<dim> &point : inflow)
+      transport.coefficients.inflow_values.check_arrays(point);
     result.inflow_values.include(transport.coefficients.inflow_values.at(inflow));
 
-    const double measure = measure_of(facet), entering = measure * inflow.size() / per_facet;
+    const double measure = facet.measure(), entering = measure * inflow.size() / per_facet;
     result.boundary_measure += measure;
     result.inflow_measure += entering;
     side_measures[side_of(facet)] += measure;
@@ -125,7 +122,7 @@ template <int dim>
 std::string unused_data_warning(const Transport<dim> &transport, const Inspection &inspection)
 {
   const Coefficient<dim> &data = transport.coefficients.inflow_values;
-  if (data.formula() == nullptr || data.constant())
+  if (data.formula() == nullptr || data.constant() || data.has_arrays())
     return "";
   const Boundary<dim> &boundary = transport.domain.boundary();
   const Range &used = inspection.inflow_values;
@@ -160,6 +157,61 @@ std::string unused_data_warning(const Transport<dim> &transport, const Inspectio
                              describe_inflow(boundary, inspection) + ".";
 }
 
+template <int dim>
+std::pair<std::string, std::string> wall_warnings(const Transport<dim> &transport)
+{
+  // Mean angles to a boundary: below the first, rounding explains what enters; above the second, it is no
+  // wall.
+  constexpr double least_angle = 1e-4, steep_angle = 0.5;
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const bool is_computed = transport.coefficients.is_computed_flow;
+  if (boundary.is_all_open() && !is_computed && (boundary.is_box() || transport.domain.is_curved()))
+    return {};
+  const std::vector<FacetFlow> flows = facet_flows(boundary, transport.coefficients);
+  FacetFlow all;
+  for (const FacetFlow &flow : flows)
+    all.add(flow);
+
+  std::array<std::map<int, Point<dim>>, 2> found; // grazed, and struck
+  for (const std::vector<std::size_t> &part : smooth_parts(boundary)) {
+    const Facet<dim> &first = boundary.facets()[part[0]];
+    FacetFlow whole;
+    bool is_flat = true;
+    for (const std::size_t f : part) {
+      whole.add(flows[f]);
+      is_flat = is_flat && boundary.facets()[f].normal * first.normal > 1 - least_angle * least_angle;
+    }
+    const Point<dim> place = boundary.facets()[part[part.size() / 2]].center();
+    // A formula's flow through a flat side is meant as it stands.
+    if (first.side == Side::open && (is_computed || !is_flat) && whole.only_grazes() &&
+        whole.entering() > least_angle * whole.speed &&
+        whole.entering() > least_angle * least_angle * all.entering())
+      found[0].emplace(first.id, place);
+    if (first.side == Side::wall && std::abs(whole.net) > steep_angle * whole.speed &&
+        std::abs(whole.net) > all.entering() / 10)
+      found[1].emplace(first.id, place);
+  }
+
+  std::array<std::string, 2> lists, names;
+  for (int k = 0; k < 2; ++k)
+    for (const auto &[id, place] : found[k]) {
+      const std::string name = boundary_name(transport.domain, id);
+      lists[k] += (lists[k].empty() ? "the boundary '" : ", and '") + name + "', as at " + to_string(place);
+      names[k] += (names[k].empty() ? "" : ", ") + name;
+    }
+  const bool has_tags = list_boundaries(transport.domain) != "0";
+  return {lists[0].empty() ? ""
+                           : "the flow only grazes " + lists[0] +
+                                 ", but where it enters there, it takes the Inflow values. If that is a "
+                                 "wall, set Domain/Walls = " +
+                                 (has_tags ? names[0] : "auto"),
+          lists[1].empty() ? ""
+                           : "the flow runs head-on through " + lists[1] +
+                                 ", which is one of Domain/Walls. Is that an inlet or an outlet?"};
+}
+
+template std::pair<std::string, std::string> wall_warnings(const Transport<2> &);
+template std::pair<std::string, std::string> wall_warnings(const Transport<3> &);
 template void inspect_boundary(const Transport<2> &, double, Inspection &);
 template void inspect_boundary(const Transport<3> &, double, Inspection &);
 template std::string describe_inflow(const Boundary<2> &, const Inspection &);

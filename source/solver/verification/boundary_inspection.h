@@ -18,4 +18,11 @@ std::string describe_inflow(const Boundary<dim> &boundary, const Inspection &ins
  */
 template <int dim>
 std::string unused_data_warning(const Transport<dim> &transport, const Inspection &inspection);
+
+/**
+ * Each may be empty. The first names the open boundaries that the flow enters only by grazing them, and the
+ * second the walls that it runs into.
+ */
+template <int dim>
+std::pair<std::string, std::string> wall_warnings(const Transport<dim> &transport);
 } // namespace lsnn

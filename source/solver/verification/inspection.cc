@@ -10,6 +10,7 @@
 #include "base/errors.h"
 #include "base/random.h"
 #include "discretization/partition.h"
+#include "transport/arrays.h"
 #include "verification/boundary_inspection.h"
 
 namespace lsnn
@@ -18,16 +19,23 @@ namespace
 {
 /** About `count` points over all ranks, uniform in the domain and in random order. */
 template <int dim>
-Points<dim> uniform_points(const std::vector<Tile<dim>> &tiles, const double volume, const double count)
+Points<dim> uniform_points(const std::vector<Tile<dim>> &tiles, const Boundary<dim> &boundary,
+                           const double volume, const double count)
 {
   TilePoints<dim> places;
   for (unsigned int t = 0; t < tiles.size(); ++t) {
     Random random(tiles[t].key);
-    for (auto n = static_cast<int>(count * tiles[t].volume / volume + random.uniform()); n > 0; --n) {
+    const double whole = tiles[t].is_cut
+                             ? tiles[t].bounds_in_frame(boundary).volume(dim) * boundary.frame_unit()
+                             : tiles[t].volume;
+    for (auto n = static_cast<int>(count * whole / volume + random.uniform()); n > 0; --n) {
       places.push_back({t, {}});
       for (int d = 0; d < dim; ++d)
         places.back().unit[d] = random.uniform();
-      std::swap(places.back(), places[random.below(places.size())]);
+      if (tiles[t].is_cut && !boundary.surface().holds(boundary.to_frame(tiles[t].map(places.back().unit))))
+        places.pop_back();
+      else
+        std::swap(places.back(), places[random.below(places.size())]);
     }
   }
   return map_points(tiles, places);
@@ -72,21 +80,22 @@ std::string coercivity_warning(const Transport<dim> &transport, const Points<dim
 
 /** Throws if a streamline shows that the problem has no solution, or none that doubles can hold. */
 template <int dim>
-void check_trace(const Trace<dim> &trace, const Point<dim> &start, unsigned int &n_stuck)
+void check_trace(const Trace<dim> &trace, const Point<dim> &start, const double longest_time,
+                 unsigned int &n_stuck)
 {
   if (trace.attenuation > Course::largest_growth)
     throw entry_error("Problem/Reaction", "it is so far below zero that the solution grows by more than "
                                           "1e100 on the way to " +
                                               to_string(start) + ". Check its sign and its units.");
   // A single stuck streamline may have hit a stagnation point by chance, so it takes two.
-  if (std::isnan(trace.solution()) && ++n_stuck == 2)
-    throw entry_error(
-        "Problem/Velocity",
-        "the problem has no unique solution. " +
-            (trace.length == 0
-                 ? "The velocity is zero around " + to_string(start)
-                 : "The streamline through " + to_string(start) + " is closed, or starts inside the domain") +
-            ", so no inflow value reaches it, and no reaction damps it. Give a positive Reaction there.");
+  if (std::isnan(trace.solution()) && longest_time == HUGE_VAL && ++n_stuck == 2)
+    throw entry_error("Problem/Velocity",
+                      "the problem has no unique solution. " +
+                          (trace.length == 0 ? "The velocity is zero around " + to_string(start)
+                                             : "The streamline through " + to_string(start) +
+                                                   " is closed, or starts inside the domain") +
+                          ", so no inflow value reaches it, and no reaction damps it. Give a positive "
+                          "Reaction there, or set Problem/Longest travel time to leave such places out.");
 }
 
 /** The clock is read after at most this many traces. They are few, since a stuck streamline takes long. */
@@ -103,7 +112,7 @@ double trace_solution(const Transport<dim> &transport, const Points<dim> &points
     const std::vector<Trace<dim>> traces =
         transport.streamlines.trace({&points[first], &points[first] + count});
     for (std::size_t i = 0; i < count; ++i) {
-      check_trace(traces[i], points[first + i], n_stuck);
+      check_trace(traces[i], points[first + i], transport.longest_time, n_stuck);
       solution.push_back(traces[i].solution());
       n_from_inflow += traces[i].end == TraceEnd::inflow ? 1 : 0;
     }
@@ -178,6 +187,31 @@ std::string disagreement_warning(const Transport<dim> &transport, const Referenc
           : "Either may be wrong, since a feature of a function that is too fine is stepped over. ");
 }
 
+/**
+ * Looks for missing values where random points would not: along the boundary, which a file that is a little
+ * too small leaves out, and in each cell that holds a NaN.
+ */
+template <int dim>
+void check_arrays(const Transport<dim> &transport, const Points<dim> &points)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  for (const Coefficient<dim> *const datum : transport.coefficients.in_volume()) {
+    if (!datum->has_arrays())
+      continue;
+    for (const Point<dim> &point : points)
+      datum->check_arrays(point);
+    for (const Facet<dim> &facet : boundary.facets())
+      for (const Point<dim> &corner : facet.corners)
+        datum->check_arrays(corner + 0.01 * (facet.center() - corner) -
+                            1e-6 * (facet.center().distance(corner)) * facet.normal);
+    for (const auto &array : datum->formula()->graph.arrays())
+      for (const Vertex &x : dynamic_cast<const MeshArray &>(*array).undefined_places())
+        if (const Point<dim> point = to_point<dim>(x); missing_array(*datum->formula(), x) != nullptr &&
+                                                       boundary.surface().holds(boundary.to_frame(point)))
+          datum->check_arrays(point);
+  }
+}
+
 /** Tiles along each axis, and points over all ranks. A trace costs far more than a value of the data. */
 constexpr int inspection_tiles = 8, data_points = 20'000, traced_points = 1'500;
 
@@ -193,17 +227,21 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
   const Coefficients<dim> &coefficients = transport.coefficients;
   const std::vector<Tile<dim>> tiles = Partition<dim>(transport, inspection_tiles).tiles();
   Inspection result;
-  result.volume = communicator.sum(volume_of(tiles));
+  result.volume = transport.domain.volume();
+  const double tiled_volume = communicator.sum(volume_of(tiles));
 
-  Points<dim> many = uniform_points(tiles, result.volume, data_points),
-              few = uniform_points(tiles, result.volume, traced_points);
+  Points<dim> many = uniform_points(tiles, transport.domain.boundary(), tiled_volume, data_points),
+              few = uniform_points(tiles, transport.domain.boundary(), tiled_volume, traced_points);
   const auto sample_data = [&](const std::size_t first, const std::size_t count) {
     const Points<dim> some(&many[first], &many[first] + count);
-    for (const Tensor<1, dim> &velocity : coefficients.velocity_at(some))
+    for (const Tensor<1, dim> &velocity : coefficients.velocity_at(some)) {
       result.speed.include(std::hypot(velocity[0], velocity[1], dim == 3 ? velocity[dim - 1] : 0));
+      result.last_component.include(velocity[dim - 1]);
+    }
     result.reaction.include(coefficients.reaction.at(some));
     result.source.include(coefficients.source.at(some));
   };
+  communicator.together([&] { check_arrays(transport, few); });
   communicator.together(
       [&] { many.resize(deadline.share(data_time_share).pace(many.size(), data_batch, sample_data)); });
   result.speed = result.speed.over(communicator);
@@ -215,21 +253,35 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
     result.share_from_inflow = trace_solution(transport, few, deadline.share(tracing_time_share), solution);
     few.resize(solution.size());
     result.solution.include(solution);
+    result.share_unreached =
+        static_cast<double>(std::count_if(solution.begin(), solution.end(), is_unreached));
     for (const Trace<dim> &trace :
          transport.streamlines.trace(in_features(transport), {}, deadline.share(tracing_time_share)))
       result.solution.include(trace.solution());
   });
-  for (Range *range : {&result.reaction, &result.source, &result.solution, &result.inflow_values})
+  for (Range *range :
+       {&result.last_component, &result.reaction, &result.source, &result.solution, &result.inflow_values})
     *range = range->over(communicator);
   check_size(result.source.size() > 0 && result.inflow_values.size() < 1e100 ? "Source" : "Inflow values",
              "the solution", std::max(result.solution.size(), result.inflow_values.size()));
-  result.share_from_inflow = communicator.sum(result.share_from_inflow) /
-                             std::max(1., communicator.sum(static_cast<double>(few.size())));
+  const double n_traced = std::max(1., communicator.sum(static_cast<double>(few.size())));
+  result.share_from_inflow = communicator.sum(result.share_from_inflow) / n_traced;
+  result.share_unreached = communicator.sum(result.share_unreached) / n_traced;
+  if (result.share_unreached == 1)
+    throw entry_error("Problem/Longest travel time",
+                      format("the flow reaches next to nothing of the domain within %.3g. Allow more, and "
+                             "check the Velocity and the Walls.",
+                             transport.longest_time));
 
-  std::array<std::string, 3> warnings;
+  std::array<std::string, 5> warnings;
   communicator.together([&] {
-    warnings[0] = result.reaction.size() > 0 ? coercivity_warning(transport, many) : "";
+    // An interpolated velocity has a divergence that is mostly noise.
+    warnings[0] = result.reaction.size() > 0 && !coefficients.is_computed_flow
+                      ? coercivity_warning(transport, many)
+                      : "";
     warnings[1] = unused_data_warning(transport, result);
+    if (communicator.is_root())
+      std::tie(warnings[3], warnings[4]) = wall_warnings(transport);
   });
   if (reference.kind() == ErrorReference::exact)
     warnings[2] = disagreement_warning(transport, reference, few, solution, result.solution);

@@ -11,9 +11,11 @@ struct Inspection {
   double boundary_measure = 0, inflow_measure = 0;
   /** The inflow boundary's share of each side of the bounding box, in deal.II's numbering of faces. */
   std::vector<double> inflow_on_sides;
+  /** Of the velocity. */
+  Range last_component;
   Range speed, reaction, source, inflow_values, solution;
   /** The share of the domain whose streamlines come from the inflow boundary. Reaction decides the rest. */
-  double share_from_inflow = 0;
+  double share_from_inflow = 0, share_unreached = 0;
   std::vector<std::string> warnings;
 };
 

@@ -14,11 +14,22 @@ Reference<dim>::Reference(const Transport<dim> &transport,
 template <int dim>
 std::vector<double> Reference<dim>::at(const Points<dim> &points) const
 {
-  if (exact)
+  if (exact && !may_be_unreached())
     return exact->at(points);
   std::vector<double> values;
   for (const Trace<dim> &trace : transport.streamlines.trace(points))
     values.push_back(trace.solution());
+  if (!exact)
+    return values;
+
+  // An exact solution need not be finite where the flow never gets to.
+  Points<dim> reached;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (!is_unreached(values[i]))
+      reached.push_back(points[i]);
+  const std::vector<double> known = exact->at(reached);
+  for (std::size_t i = 0, k = 0; i < points.size(); ++i)
+    values[i] = is_unreached(values[i]) ? values[i] : known[k++];
   return values;
 }
 

@@ -15,9 +15,10 @@ public:
   explicit Reference(const Transport<dim> &transport,
                      const std::shared_ptr<const dealii::Function<dim>> &exact_solution = nullptr);
 
+  bool may_be_unreached() const { return transport.longest_time < HUGE_VAL; }
   ErrorReference kind() const { return exact ? ErrorReference::exact : ErrorReference::characteristics; }
 
-  /** NaN at a point whose streamline is stuck. */
+  /** NaN at a point whose streamline is stuck, and unreached_value() at one that is unreached. */
   std::vector<double> at(const Points<dim> &points) const;
 
 private:

@@ -10,6 +10,7 @@
 #include "verification/true_error.h"
 
 #include "base/assertion.h"
+#include "transport/trace.h"
 
 namespace lsnn
 {
@@ -49,6 +50,7 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
   enum Sum : std::size_t {
     volume,
     unknown,
+    unreached,
     n_points,
     error_1,
     norm_1,
@@ -65,7 +67,7 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
     double on_line = 0;
     for (; i < end; ++i) {
       const double w = weights[i], u = reference[i] / unit, e = values[i] / unit - u;
-      sums[std::isnan(u) ? unknown : volume] += w;
+      sums[is_unreached(reference[i]) ? unreached : std::isnan(u) ? unknown : volume] += w;
       if (std::isnan(u))
         continue;
       ++sums[n_points];
@@ -82,6 +84,8 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
   communicator.sum(sums);
 
   TrueError result;
+  if (sums[unreached] > 0)
+    result.unreached_share = sums[unreached] / (sums[unreached] + sums[unknown] + sums[volume]);
   if (sums[volume] == 0) {
     result.relative_l2 = result.relative_l1 = result.over_variation = result.uncertainty = 1;
     return result;

@@ -20,6 +20,8 @@ struct TrueError {
   Range range;
   /** The share of the domain in which the reference has no value. */
   double unknown_share = 0;
+  /** And the share that is unreached, which is left out on purpose. */
+  double unreached_share = 0;
   std::optional<double> relative_graph_norm;
 };
 

@@ -1,0 +1,85 @@
+#pragma once
+
+#include "mesh/boundary.h"
+#include "mesh/data_mesh.h"
+#include "symbolic/array_formulas.h"
+
+#include <mutex>
+
+namespace lsnn
+{
+/** A file's cells. Cutting and indexing them takes time, so that waits until one of its arrays is used. */
+class DataSource
+{
+public:
+  DataSource(std::string name, std::function<std::unique_ptr<const DataMesh>()> make)
+      : name(std::move(name)), make(std::move(make))
+  {
+  }
+  const DataMesh &mesh() const
+  {
+    std::call_once(is_made, [&] { made = make(); });
+    return *made;
+  }
+
+  /** For messages. */
+  const std::string name;
+
+private:
+  std::function<std::unique_ptr<const DataMesh>()> make;
+  mutable std::once_flag is_made;
+  mutable std::unique_ptr<const DataMesh> made;
+};
+
+/** `domain` is the domain's bounding box. */
+std::shared_ptr<const DataSource> source_of(std::shared_ptr<const CellList> list, const Box &domain);
+
+/** One component of an array. Values at points are interpolated linearly in each simplex. */
+class MeshArray final : public Array
+{
+public:
+  MeshArray(std::shared_ptr<const DataSource> source, std::shared_ptr<const CellList::Array> array,
+            unsigned int component)
+      : source(std::move(source)), array(std::move(array)), component(component)
+  {
+  }
+
+  double value(const Vertex &x) const override;
+  bool is_stepwise() const override { return array->on_cells; }
+  std::string why_missing(const Vertex &x) const override;
+
+  const DataMesh &mesh() const { return source->mesh(); }
+  /** The middles of the simplices in which it is not finite. */
+  std::vector<Vertex> undefined_places() const;
+  /** The array's function on a simplex of `mesh`, which is mesh(), with its value at any point. */
+  Tangent on(const DataMesh &mesh, int simplex, const Vertex &x) const;
+
+private:
+  std::shared_ptr<const DataSource> source;
+  std::shared_ptr<const CellList::Array> array;
+  unsigned int component;
+};
+
+/** The id of the nearest part of the boundary. */
+class BoundaryIds final : public Array
+{
+public:
+  template <int dim>
+  explicit BoundaryIds(const Boundary<dim> &boundary)
+      : id_at([boundary](const Vertex &x) { return boundary.facet_at(to_point<dim>(x)).id; })
+  {
+  }
+
+  double value(const Vertex &x) const override { return id_at(x); }
+  bool is_stepwise() const override { return true; }
+  std::string why_missing(const Vertex &) const override { return "there is no boundary"; }
+
+private:
+  std::function<int(const Vertex &)> id_at;
+};
+
+std::shared_ptr<const Formula> formula_of(const std::shared_ptr<const Array> &array);
+
+/** The different meshes that the formulas' arrays are on. */
+std::vector<const DataMesh *> meshes_of(const std::vector<const Formula *> &formulas);
+} // namespace lsnn
