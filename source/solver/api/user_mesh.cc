@@ -41,9 +41,9 @@ CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Commun
   if (communicator.max(mesh.n_levels() == 0 || mesh.n_global_coarse_cells() != mesh.n_cells(0) ? 1 : 0) > 0)
     throw InputError("every rank needs all coarse cells, which a fully distributed triangulation lacks. Pass "
                      "the serial one that it was made from.");
-  const CoarseMesh<dim> borrowed(&mesh, [](const auto *) {});
+  CoarseMesh<dim> borrowed(&mesh, [](const auto *) {});
   if (!mesh.all_reference_cells_are_hyper_cube())
-    return split_simplices<dim>(mesh, "the triangulation");
+    return borrowed; // The domain lists its cells, and keeps no reference to it.
   if (communicator.max(follows_coarse_cells(mesh) ? 0 : 1) == 0)
     return coarsest_level<dim>(borrowed);
   if (is_parallel(mesh) || mesh.has_hanging_nodes())

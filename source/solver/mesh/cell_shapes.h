@@ -2,6 +2,9 @@
 
 #include "mesh/cell_list.h"
 
+#include <algorithm>
+#include <optional>
+
 namespace lsnn
 {
 /** How a right-handed cell's vertices are connected. */
@@ -54,6 +57,26 @@ inline const CellShape &shape_of(const CellKind kind)
         {{0, 3, 2, 1}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}},
         {0, 3, 2, 1, 4}}}};
   return shapes.at(static_cast<std::size_t>(kind));
+}
+
+/** Where a CellList has the vertices of a hypercube, in the order of deal.II, and the other way round. */
+constexpr std::array<unsigned int, 8> listed_position = {0, 1, 3, 2, 4, 5, 7, 6};
+
+/** The vertex, with a third coordinate of 0 in 2D. */
+inline CellList::Vertex position_of(const CellList &list, const unsigned int vertex)
+{
+  const CellList::Vertex &x = list.vertices[vertex];
+  return {x[0], x[1], list.dimension == 3 ? x[2] : 0};
+}
+
+/** The node of second order amid these corners, if there is one. */
+template <std::size_t n>
+std::optional<unsigned int> middle_node(const std::vector<CellList::MiddleNode<n>> &nodes,
+                                        std::array<unsigned int, n> corners)
+{
+  std::sort(corners.begin(), corners.end());
+  const auto found = std::lower_bound(nodes.begin(), nodes.end(), CellList::MiddleNode<n>{corners, 0});
+  return found != nodes.end() && found->corners == corners ? std::optional(found->vertex) : std::nullopt;
 }
 
 /** The mean of the first `n` of the vertices with these indices. */

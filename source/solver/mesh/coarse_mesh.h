@@ -9,6 +9,8 @@
 
 namespace lsnn
 {
+struct Skin;
+
 /** Unrefined, and of quadrilaterals or hexahedra, as p4est needs it. */
 template <int dim>
 using CoarseMesh = std::shared_ptr<const dealii::Triangulation<dim, dim>>;
@@ -17,9 +19,14 @@ using CoarseMesh = std::shared_ptr<const dealii::Triangulation<dim, dim>>;
 template <int dim>
 CoarseMesh<dim> make_coarse_mesh(const CellList &list);
 
-/** Likewise, from the active cells of a mesh with simplices. `source` starts the messages. */
+/** Likewise, for a list whose skin is known. */
 template <int dim>
-CoarseMesh<dim> split_simplices(const dealii::Triangulation<dim, dim> &mesh, const std::string &source);
+CoarseMesh<dim> make_coarse_mesh(const CellList &list, const Skin &skin);
+
+/** The active cells, with their materials and boundary ids, but without manifolds. `source` starts the
+ * messages. */
+template <int dim>
+CellList list_cells(const dealii::Triangulation<dim, dim> &mesh, const std::string &source);
 
 /** The mesh of one of deal.II's generators. Throws an InputError for a wrong name or wrong arguments. */
 template <int dim>

@@ -19,6 +19,19 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace lsnn::deal_ii_versions
 {
+/** cylinder_shell has a last argument, `colorize`, from 9.6. Returns false if that is needed and missing. */
+template <typename Generate, typename... Arguments>
+bool call_cylinder_shell(const Generate &generate, const bool colorize, Arguments &...arguments)
+{
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  generate(arguments..., colorize);
+  return true;
+#else
+  generate(arguments...);
+  return !colorize;
+#endif
+}
+
 template <typename Constraints, typename IndexSet>
 void reinit(Constraints &constraints, [[maybe_unused]] const IndexSet &owned, const IndexSet &relevant)
 {

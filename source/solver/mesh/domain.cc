@@ -1,149 +1,132 @@
 #include "mesh/domain.h"
 
+#include "mesh/cell_checks.h"
+#include "mesh/cell_shapes.h"
+#include "mesh/cell_splitting.h"
+#include "mesh/contacts.h"
+#include "mesh/mesh_copies.h"
+#include "mesh/mesh_facets.h"
+#include "mesh/skin_facets.h"
+
+#include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
+
+#include <mutex>
 
 namespace lsnn
 {
-namespace
-{
-using dealii::Triangulation;
+template <int dim>
+struct Domain<dim>::Shared {
+  /** Each returns the facets of the boundary. */
+  std::vector<Facet<dim>> take(CoarseMesh<dim> given);
+  std::vector<Facet<dim>> take(std::shared_ptr<const CellList> given);
 
-template <int dim, typename Visit>
-void for_each_boundary_face(const Triangulation<dim> &mesh, const Visit &visit)
-{
-  for (const auto &cell : mesh.active_cell_iterators())
-    for (const auto &face : cell->face_iterators())
-      if (face->at_boundary())
-        visit(cell, face);
-}
+  bool is_curved = false, is_fine = false;
+  unsigned int n_cells = 0;
+  double volume = 0;
+  std::map<std::string, int> boundary_names;
+  std::vector<Vertex> periods;
+  /** A domain comes either from this mesh, or from a list with this skin. */
+  CoarseMesh<dim> given_mesh;
+  Skin skin;
 
-template <int dim, typename Cell, typename Face>
-Tensor<1, dim> outward_normal(const Cell &cell, const Face &face)
-{
-  Tensor<1, dim> normal;
-  if constexpr (dim == 2)
-    normal = dealii::cross_product_2d(face->vertex(1) - face->vertex(0));
-  else
-    normal = dealii::cross_product_3d(face->vertex(3) - face->vertex(0), face->vertex(2) - face->vertex(1));
-  return normal / std::copysign(normal.norm(), normal * (face->center() - cell->center()));
-}
-
-/** How far the true face stands off the flat facets that replace it. */
-template <int dim, typename Cell, typename Face>
-double bulge(const Cell &cell, const Face &face)
-{
-  const Tensor<1, dim> normal = outward_normal<dim>(cell, face);
-  return std::abs(normal * (face->center(true) - face->center())) +
-         std::abs(normal * (face->vertex(0) - face->center()));
-}
+  /** Guards the two that are made on first use. */
+  std::mutex mutex;
+  CoarseMesh<dim> mesh;
+  std::shared_ptr<const CellList> list;
+};
 
 template <int dim>
-bool has_curved_boundary(const Triangulation<dim> &mesh)
+std::vector<Facet<dim>> Domain<dim>::Shared::take(CoarseMesh<dim> given)
 {
-  bool curved = false;
-  for_each_boundary_face(mesh, [&](const auto &, const auto &face) {
-    const auto bends = [](const auto &part) {
-      return part->center(true).distance(part->center()) > 1e-8 * part->diameter();
-    };
-    curved = curved || bends(face);
-    if constexpr (dim == 3)
-      for (const unsigned int line : face->line_indices())
-        curved = curved || bends(face->line(line));
-  });
-  return curved;
-}
-
-/** Refines along the boundary until its faces are flat to 1e-7 of the domain, or too many. */
-template <int dim>
-void resolve_boundary(Triangulation<dim> &mesh)
-{
-  constexpr std::size_t most_faces = dim == 2 ? 8'000 : 30'000;
-  for (;;) {
-    std::size_t n_faces = 0;
-    double largest = 0, size = 0;
-    for_each_boundary_face(mesh, [&](const auto &cell, const auto &face) {
-      ++n_faces;
-      largest = std::max(largest, bulge<dim>(cell, face));
-      size = std::max(size, face->center().distance(mesh.get_vertices()[0]));
-    });
-    if (largest <= 1e-7 * size || (n_faces << (dim - 1U)) > most_faces)
-      return;
-    for_each_boundary_face(mesh, [](const auto &cell, const auto &) { cell->set_refine_flag(); });
-    mesh.execute_coarsening_and_refinement();
+  if (!given->all_reference_cells_are_hyper_cube())
+    return take(std::make_shared<const CellList>(list_cells(*given, "the triangulation")));
+  given_mesh = std::move(given);
+  is_curved = has_curved_boundary(*given_mesh);
+  // The straight faces of a curved mesh may cross where the true ones do not.
+  if (!is_curved) {
+    const CellList straight = list_cells(*given_mesh, "the triangulation");
+    check_contacts(straight, unchecked_skin(straight), Slits::allowed);
   }
+  n_cells = given_mesh->n_active_cells();
+  is_fine = is_fine_mesh(n_cells, dim);
+  if (!is_fine) {
+    mesh = without_pinches<dim>(given_mesh);
+    is_fine = is_fine_mesh(mesh->n_active_cells(), dim);
+    n_cells = is_fine ? n_cells : mesh->n_active_cells();
+  }
+  Enclosure<dim> enclosure = enclosure_of(*given_mesh, is_curved);
+  volume = enclosure.volume;
+  return std::move(enclosure.facets);
 }
 
-/**
- * The facets of a curved boundary are moved out by their bulge, so that they enclose the domain. Otherwise a
- * streamline that follows a curved wall would cross them, and be taken for inflow.
- */
 template <int dim>
-std::vector<Facet<dim>> facets_of(const Triangulation<dim> &coarse_mesh, const bool curved)
+std::vector<Facet<dim>> Domain<dim>::Shared::take(std::shared_ptr<const CellList> given)
 {
-  Triangulation<dim> refined;
-  if (curved) {
-    refined.copy_triangulation(coarse_mesh);
-    resolve_boundary(refined);
+  list = std::move(given);
+  check_kinds(*list, dim);
+  skin = find_skin(*list);
+  boundary_names = list->boundary_names;
+  periods = list->periods;
+  is_fine = skin.flaw || is_fine_mesh(count_hypercubes(*list), dim);
+  for (const SkinFace &face : skin.faces) {
+    const FacePatch patch = patch_of(*list, skin, face);
+    volume += patch.cone_volume(position_of(*list, skin.faces[0].corners[0]));
+    if (!patch.is_curved())
+      continue;
+    is_curved = true;
+    // Only the boundary has a manifold, so refinement would fold a thin cell that its face bends far into.
+    const Vertex bend =
+        difference(patch.at(patch.middle()), center_of(*list, face.corners, face.corners.size));
+    is_fine = is_fine || -dot(bend, unit(patch.normal(patch.middle()))) > depth_of(*list, face, patch);
   }
-  const Triangulation<dim> &mesh = curved ? refined : coarse_mesh;
-
-  std::vector<Tensor<1, dim>> shifts(mesh.n_vertices());
-  std::vector<double> distances(mesh.n_vertices());
-  const auto is_flat = [](const auto &cell, const auto &face) {
-    return bulge<dim>(cell, face) <= 1e-10 * face->diameter();
-  };
-  for_each_boundary_face(mesh, [&](const auto &cell, const auto &face) {
-    if (const double distance = bulge<dim>(cell, face); !is_flat(cell, face))
-      for (const unsigned int v : face->vertex_indices()) {
-        shifts[face->vertex_index(v)] += distance * outward_normal<dim>(cell, face);
-        distances[face->vertex_index(v)] = std::max(distances[face->vertex_index(v)], 1.5 * distance);
-      }
-  });
-  // A flat side that ends at a curved one stays in its plane, where its data may be defined.
-  for_each_boundary_face(mesh, [&](const auto &cell, const auto &face) {
-    const Tensor<1, dim> normal = outward_normal<dim>(cell, face);
-    if (is_flat(cell, face))
-      for (const unsigned int v : face->vertex_indices())
-        if (Tensor<1, dim> &shift = shifts[face->vertex_index(v)];
-            std::abs(shift * normal) < 0.5 * shift.norm())
-          shift -= shift * normal * normal;
-  });
-  Points<dim> vertices = mesh.get_vertices();
-  for (std::size_t v = 0; v < vertices.size(); ++v)
-    if (shifts[v].norm() > 0)
-      vertices[v] += distances[v] / shifts[v].norm() * shifts[v];
-
-  std::vector<Facet<dim>> facets;
-  for_each_boundary_face(mesh, [&](const auto &cell, const auto &face) {
-    for (int first = 0; first < dim - 1; ++first) {
-      Facet<dim> facet;
-      for (int i = 0; i < dim; ++i)
-        facet.corners[i] = vertices[face->vertex_index(first + i)];
-      const Tensor<1, dim> edge = facet.corners[1] - facet.corners[0];
-      if constexpr (dim == 2)
-        facet.normal = dealii::cross_product_2d(edge);
-      else
-        facet.normal = dealii::cross_product_3d(edge, facet.corners[2] - facet.corners[0]);
-      facet.normal /= std::copysign(facet.normal.norm(), facet.normal * outward_normal<dim>(cell, face));
-      facets.push_back(facet);
+  if (!is_fine)
+    try {
+      mesh = make_coarse_mesh<dim>(*list, skin);
+    } catch (const InputError &error) {
+      skin.flaw = error;
     }
-  });
-  return facets;
+  is_fine = !mesh || is_fine_mesh(mesh->n_active_cells(), dim);
+  n_cells = is_fine ? list->cells.size() : mesh->n_active_cells();
+  return is_fine ? skin_facets<dim>(*list, skin) : enclosure_of(*mesh, is_curved).facets;
 }
-} // namespace
 
 template <int dim>
-Domain<dim>::Domain(CoarseMesh<dim> mesh_)
-    : mesh(std::move(mesh_)), curved(has_curved_boundary(*mesh)), surface(facets_of(*mesh, curved))
+Domain<dim>::Domain(CoarseMesh<dim> mesh)
+    : shared(std::make_shared<Shared>()), surface(shared->take(std::move(mesh)))
 {
 }
 
 template <int dim>
-unsigned int Domain<dim>::n_cells() const
+Domain<dim>::Domain(std::shared_ptr<const CellList> list)
+    : shared(std::make_shared<Shared>()), surface(shared->take(std::move(list)))
 {
-  return mesh->n_active_cells();
+}
+
+template <int dim>
+const dealii::Triangulation<dim, dim> &Domain<dim>::coarse_mesh() const
+{
+  const std::lock_guard lock(shared->mutex);
+  if (shared->mesh)
+    return *shared->mesh;
+  if (shared->given_mesh)
+    shared->mesh = without_pinches<dim>(shared->given_mesh);
+  else if (shared->skin.flaw && surface.is_box()) {
+    const auto box = std::make_shared<dealii::Triangulation<dim>>();
+    dealii::GridGenerator::hyper_rectangle(*box, surface.lower(), surface.upper());
+    shared->mesh = box;
+  } else
+    shared->mesh = make_coarse_mesh<dim>(*shared->list, shared->skin);
+  return *shared->mesh;
+}
+
+template <int dim>
+const CellList &Domain<dim>::cells() const
+{
+  const std::lock_guard lock(shared->mutex);
+  if (!shared->list)
+    shared->list = std::make_shared<const CellList>(list_cells(*shared->given_mesh, "the triangulation"));
+  return *shared->list;
 }
 
 template <int dim>
@@ -155,6 +138,42 @@ Frame Domain<dim>::frame() const
     result.half_width.push_back((surface.upper()[d] - surface.lower()[d]) / 2);
   }
   return result;
+}
+
+template <int dim>
+bool Domain<dim>::is_curved() const
+{
+  return shared->is_curved;
+}
+
+template <int dim>
+bool Domain<dim>::is_fine() const
+{
+  return shared->is_fine;
+}
+
+template <int dim>
+unsigned int Domain<dim>::n_cells() const
+{
+  return shared->n_cells;
+}
+
+template <int dim>
+double Domain<dim>::volume() const
+{
+  return shared->volume;
+}
+
+template <int dim>
+const std::map<std::string, int> &Domain<dim>::boundary_names() const
+{
+  return shared->boundary_names;
+}
+
+template <int dim>
+const std::vector<Vertex> &Domain<dim>::periods() const
+{
+  return shared->periods;
 }
 
 template class Domain<2>;

@@ -6,23 +6,45 @@
 
 namespace lsnn
 {
-/** An unrefined mesh of quadrilaterals or hexahedra with its manifolds, which every rank holds whole. */
+/**
+ * The region of a problem, which every rank holds whole. Its boundary is always known. Its deal.II mesh and
+ * its list of cells are made when they are first asked for, and copies share them. Nothing here is
+ * collective.
+ */
 template <int dim>
 class Domain
 {
 public:
+  /**
+   * An unrefined mesh of quadrilaterals or hexahedra is kept, with its manifolds. Of a mesh with other cells,
+   * the active ones are listed. Both constructors throw an InputError if the cells enclose no sound domain.
+   */
   explicit Domain(CoarseMesh<dim> mesh);
+  explicit Domain(std::shared_ptr<const CellList> list);
 
-  const dealii::Triangulation<dim, dim> &coarse_mesh() const { return *mesh; }
-  unsigned int n_cells() const;
-  /** Whether a manifold bends the boundary. */
-  bool is_curved() const { return curved; }
   const Boundary<dim> &boundary() const { return surface; }
+  Boundary<dim> &boundary() { return surface; }
+  /** Whether a manifold or nodes of second order bend the boundary. */
+  bool is_curved() const;
   Frame frame() const;
+  /** Of the coarse mesh, or if the domain is fine, of the cells as they were given. */
+  unsigned int n_cells() const;
+  double volume() const;
+
+  /** Whether the cells are too many or too irregular to be tiles, so that only the boundary should be used.
+   */
+  bool is_fine() const;
+  /** It is safe for p4est. Throws an InputError if the cells are too many, or give no conforming mesh. */
+  const dealii::Triangulation<dim, dim> &coarse_mesh() const;
+  const CellList &cells() const;
+
+  const std::map<std::string, int> &boundary_names() const;
+  const std::vector<Vertex> &periods() const;
 
 private:
-  CoarseMesh<dim> mesh;
-  bool curved;
+  struct Shared;
+
+  std::shared_ptr<Shared> shared;
   Boundary<dim> surface;
 };
 } // namespace lsnn

@@ -109,6 +109,7 @@ std::string argument_names(const std::string &generator)
       {"hyper_cube_with_cylindrical_hole", radii + " : length : layers : colorize"},
       {"torus", "ring radius : tube radius : cells : angle"},
       {"moebius", "cells : twists : ring radius : tube radius"},
+      {"pipe_junction", "three openings : junction : aspect ratio"},
       {"cheese", "cells between the holes"},
       {"hyper_cross", "cells in each arm : colorize"}};
   const auto found = names.find(generator);
@@ -126,6 +127,9 @@ void check_arguments(const std::string &generator, const std::string &arguments,
     const Numbers numbers = numbers_in(values[i]);
     if (generator == "subdivided_hyper_rectangle" && i == 0 && values[0].find(';') != std::string::npos)
       cells = values.size() > 2 ? check_step_sizes(values, dimension) : 1;
+    else if (generator == "cheese" && check_counts(numbers, 1) > 0)
+      for (const double holes : numbers)
+        cells *= 2 * holes + 1;
     else if (name == "layers" || (name.rfind("cells", 0) == 0 && name != "cells to remove"))
       cells *= std::pow(check_counts(numbers, least), name == "cells a side" ? dimension : 1);
     else if (name == "outer radius" && !(numbers_in(values[i - 1]) < numbers))

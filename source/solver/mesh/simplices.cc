@@ -4,21 +4,11 @@
 #include "mesh/cell_shapes.h"
 
 #include <numeric>
-#include <optional>
 
 namespace lsnn
 {
 namespace
 {
-template <std::size_t n>
-std::optional<unsigned int> middle_node(const std::vector<CellList::MiddleNode<n>> &nodes,
-                                        std::array<unsigned int, n> corners)
-{
-  std::sort(corners.begin(), corners.end());
-  const auto found = std::lower_bound(nodes.begin(), nodes.end(), CellList::MiddleNode<n>{corners, 0});
-  return found != nodes.end() && found->corners == corners ? std::optional(found->vertex) : std::nullopt;
-}
-
 class SimplexSplitter
 {
 public:
