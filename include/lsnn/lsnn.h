@@ -4,12 +4,14 @@
  * Includes the whole library.
  */
 
+#include <lsnn/field.h>
 #include <lsnn/functional.h>
 #include <lsnn/input_error.h>
 #include <lsnn/network.h>
 #include <lsnn/neural_trial_space.h>
 #include <lsnn/options.h>
 #include <lsnn/problem.h>
+#include <lsnn/project.h>
 #include <lsnn/solve.h>
 #include <lsnn/summary.h>
 
