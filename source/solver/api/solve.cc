@@ -19,7 +19,8 @@ Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<di
   Domain<dim> domain = domain_of(triangulation, communicator);
   const Communicator ranks(communicator);
   std::vector<Vertex> hints = in_small_cells(triangulation, domain.boundary(), ranks);
-  const Driver<dim> driver(std::move(domain), adapt_functions(problem), ranks, options, std::move(hints));
+  const Problem<dim> adapted = adapt_functions(problem, domain.boundary());
+  const Driver<dim> driver(std::move(domain), adapted, ranks, options, std::move(hints));
 
   GivenTiles<dim> tiles;
   if (quadrature != nullptr) {

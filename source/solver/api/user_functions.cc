@@ -1,6 +1,10 @@
 #include "api/user_functions.h"
 
-#include "mesh/points.h"
+#include "api/field_cells.h"
+#include "base/errors.h"
+#include "transport/arrays.h"
+#include "transport/coefficients.h"
+#include "mesh/cell_shapes.h"
 
 #include <deal.II/lac/vector.h>
 
@@ -9,7 +13,7 @@ namespace lsnn
 namespace
 {
 template <int dim>
-class UserFunction final : public dealii::Function<dim>
+class UserFunction : public dealii::Function<dim>
 {
 public:
   explicit UserFunction(std::shared_ptr<const dealii::Function<dim>> function)
@@ -53,17 +57,128 @@ private:
   mutable Points<dim> last_points;
   mutable std::vector<dealii::Vector<double>> last_vectors;
 };
+
+template <int dim>
+class SampledField final : public UserFunction<dim>, public IsComputed
+{
+public:
+  using UserFunction<dim>::UserFunction;
+};
+
+template <int dim>
+class AffineField final : public UserFunction<dim>, public HasFormulas
+{
+public:
+  AffineField(const std::shared_ptr<const dealii::Function<dim>> &field, const std::shared_ptr<const DataSource> &source,
+              const std::shared_ptr<const CellList::Array> &array)
+      : UserFunction<dim>(field)
+  {
+    for (unsigned int c = 0; c < array->n_components; ++c)
+      formulas.push_back(formula_of(std::make_shared<const MeshArray>(source, array, c)));
+  }
+
+  std::shared_ptr<const Formula> formula(const unsigned int component) const override { return formulas[component]; }
+
+private:
+  std::vector<std::shared_ptr<const Formula>> formulas;
+};
+
+/** The list's array, moved onto the cells if it is constant on each. */
+std::shared_ptr<const CellList::Array> simplest_array(const std::shared_ptr<const CellList> &list)
+{
+  const CellList::Array &array = list->arrays[0];
+  const auto on_cells = std::make_shared<CellList::Array>(CellList::Array{array.name, true, array.n_components, {}});
+  for (const CellList::Cell &cell : list->cells)
+    for (unsigned int c = 0; c < array.n_components; ++c) {
+      const auto at = [&](const unsigned int v) { return array.values[cell.vertices[v] * array.n_components + c]; };
+      for (unsigned int v = 1; v < shape_of(cell.kind).n_vertices; ++v)
+        if (std::abs(at(v) - at(0)) > 1e-13 * std::abs(at(0)))
+          return {list, &array};
+      on_cells->values.push_back(at(0));
+    }
+  return on_cells;
+}
+
+/** Gives fields on one mesh one source, so that a streamline needs to find its way through that only once. */
+template <int dim>
+class FunctionAdapter
+{
+public:
+  using Function = std::shared_ptr<const dealii::Function<dim>>;
+
+  explicit FunctionAdapter(const Boundary<dim> &boundary) : bounds{to_vertex(boundary.lower()), to_vertex(boundary.upper())} {}
+
+  Function operator()(const Function &function)
+  {
+    if (!function || dynamic_cast<const dealii::Functions::ConstantFunction<dim> *>(function.get()))
+      return function;
+    const auto *const field = dynamic_cast<const FieldCells *>(function.get());
+    if (field == nullptr)
+      return std::make_shared<UserFunction<dim>>(function);
+    const std::shared_ptr<const CellList> list = field->affine_cells();
+    if (!list)
+      return std::make_shared<SampledField<dim>>(function);
+    auto known = std::find_if(sources.begin(), sources.end(), [&](const auto &other) { return other.first->vertices == list->vertices; });
+    if (known == sources.end())
+      known = sources.emplace(known, list, source_of(list, bounds));
+    return std::make_shared<AffineField<dim>>(function, known->second, simplest_array(list));
+  }
+
+private:
+  Box bounds;
+  std::vector<std::pair<std::shared_ptr<const CellList>, std::shared_ptr<const DataSource>>> sources;
+};
+
+template <int dim>
+class InflowByBoundary final : public dealii::Function<dim>
+{
+public:
+  InflowByBoundary(const Problem<dim> &problem, const Boundary<dim> &boundary) : boundary(boundary), elsewhere("Inflow values", problem.inflow_values)
+  {
+    for (const auto &[id, function] : problem.inflow_values_by_boundary) {
+      const auto has_id = [id = static_cast<int>(id)](const Facet<dim> &facet) { return facet.id == id; };
+      if (std::none_of(boundary.facets().begin(), boundary.facets().end(), has_id))
+        throw entry_error("Problem/Inflow values", format("there is no boundary with the id %d", static_cast<int>(id)));
+      by_id.emplace(id, Coefficient<dim>("Inflow values", function));
+    }
+  }
+
+  void value_list(const Points<dim> &points, std::vector<double> &values, unsigned int /*component*/) const override
+  {
+    std::map<int, std::pair<std::vector<std::size_t>, Points<dim>>> groups;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      auto &[indices, own] = groups[boundary.facet_at(points[i]).id];
+      indices.push_back(i);
+      own.push_back(points[i]);
+    }
+    std::vector<double> some;
+    for (const auto &[id, group] : groups) {
+      (by_id.count(id) > 0 ? by_id.at(id) : elsewhere).unchecked(group.second, some);
+      for (std::size_t k = 0; k < some.size(); ++k)
+        values[group.first[k]] = some[k];
+    }
+  }
+
+private:
+  Boundary<dim> boundary;
+  Coefficient<dim> elsewhere;
+  std::map<int, Coefficient<dim>> by_id;
+};
 } // namespace
 
 template <int dim>
-Problem<dim> adapt_functions(Problem<dim> problem)
+Problem<dim> adapt_functions(Problem<dim> problem, const Boundary<dim> &boundary)
 {
+  FunctionAdapter<dim> adapted(boundary);
   for (auto *function : {&problem.velocity, &problem.reaction, &problem.source, &problem.inflow_values})
-    if (*function && !dynamic_cast<const dealii::Functions::ConstantFunction<dim> *>(function->get()))
-      *function = std::make_shared<UserFunction<dim>>(*function);
+    *function = adapted(*function);
+  for (auto &[id, function] : problem.inflow_values_by_boundary)
+    function = adapted(function);
+  if (!problem.inflow_values_by_boundary.empty())
+    problem.inflow_values = std::make_shared<InflowByBoundary<dim>>(problem, boundary);
   return problem;
 }
 
-template Problem<2> adapt_functions(Problem<2>);
-template Problem<3> adapt_functions(Problem<3>);
+template Problem<2> adapt_functions(Problem<2>, const Boundary<2> &);
+template Problem<3> adapt_functions(Problem<3>, const Boundary<3> &);
 } // namespace lsnn

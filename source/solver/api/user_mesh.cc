@@ -51,6 +51,51 @@ CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Commun
                      "describe the domain. Move the vertices before refining, or attach a manifold.");
   return flatten<dim>(borrowed);
 }
+
+/** Callers often set boundary ids after refining, and then the coarse cells' faces do not have them. */
+template <int dim>
+void take_active_ids(const dealii::Triangulation<dim> &mesh, const Communicator &communicator, Domain<dim> &domain)
+{
+  struct PlainFacet {
+    std::array<Vertex, dim> corners;
+    Vertex outward;
+    int id;
+  };
+  std::vector<PlainFacet> own;
+  bool differs = false;
+  for (const auto &cell : mesh.active_cell_iterators())
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary() && (is_parallel(mesh) ? cell->is_locally_owned() : communicator.is_root())) {
+        const Tensor<1, dim> outward = face->center() - cell->center();
+        const auto id = static_cast<int>(face->boundary_id());
+        differs = differs || domain.boundary().facet_at(face->center(), outward).id != id;
+        for (int first = 0; first < dim - 1; ++first) {
+          own.push_back({{}, to_vertex(outward), id});
+          for (int k = 0; k < dim; ++k)
+            own.back().corners[k] = to_vertex(face->vertex(first + k));
+        }
+      }
+  if (communicator.max(differs ? 1 : 0) == 0)
+    return;
+
+  std::vector<Facet<dim>> facets;
+  for (const auto &[corners, outward, id] : communicator.all_gather(own)) {
+    const Vertex normal = cross(difference(corners[1], corners[0]), dim == 2 ? Vertex{0, 0, 1} : difference(corners[dim - 1], corners[0]));
+    Facet<dim> &facet = facets.emplace_back();
+    std::transform(corners.begin(), corners.end(), facet.corners.begin(), to_point<dim>);
+    facet.normal = to_point<dim>(normal) / std::copysign(norm(normal), dot(normal, outward));
+    facet.id = id;
+  }
+  Boundary<dim> active(facets);
+  // A curved boundary keeps its own facets, which are finer.
+  if (domain.is_curved()) {
+    facets = domain.boundary().facets();
+    for (Facet<dim> &facet : facets)
+      facet.id = active.facet_at(facet.center(), facet.normal).id;
+    active = Boundary<dim>(facets);
+  }
+  domain.boundary() = std::move(active);
+}
 } // namespace
 
 template <int dim>
@@ -79,7 +124,11 @@ Domain<dim> domain_of(const dealii::Triangulation<dim> &mesh, const MPI_Comm com
 {
   if (!dealii::Utilities::MPI::job_supports_mpi())
     throw InputError("MPI is not running. Start main() with a dealii::Utilities::MPI::MPI_InitFinalize.");
-  return Domain<dim>(domain_mesh(mesh, Communicator(communicator)));
+  const Communicator ranks(communicator);
+  Domain<dim> domain(domain_mesh(mesh, ranks));
+  if (mesh.all_reference_cells_are_hyper_cube())
+    take_active_ids(mesh, ranks, domain);
+  return domain;
 }
 
 template <int dim>
