@@ -331,19 +331,13 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
   find_layers(function, on_line, noise, negligible, lines);
 
   const Surface &surface = transport.domain.boundary().surface();
+  const auto in_frame = [&](const Stratum &stratum, const Point<dim> &shares) {
+ return stratum.box ? stratum.box->at(to_vertex(shares)) : transport.domain.boundary().to_frame(function.tiles[stratum.tile].map(shares)); };
   Samples<dim> samples;
   for (Line<dim> &line : lines) {
     const std::size_t first = samples.points.size();
     const Stratum &stratum = strata[line.stratum];
-    const auto end = [&](const double t) {
-      return transport.domain.boundary().to_frame(
-          function.tiles[stratum.tile].map(place(stratum, line.at(t)).unit));
-    };
-    const std::vector<Span> parts = !function.tiles[stratum.tile].is_cut ? std::vector<Span>(1)
-                                    : stratum.box
-                                        ? surface.parts_inside(stratum.box->at(to_vertex(line.at(0))),
-                                                               stratum.box->at(to_vertex(line.at(1))))
-                                        : surface.parts_inside(end(0), end(1));
+    const std::vector<Span> parts = !function.tiles[stratum.tile].is_cut ? std::vector<Span>(1) : surface.parts_inside(in_frame(stratum, line.at(0)), in_frame(stratum, line.at(1)));
     for (const auto &[from, to] : graded_intervals(line.layers))
       for (const Span &part : parts)
         if (const double left = std::max(from, part.first), right = std::min(to, part.last);

@@ -10,8 +10,6 @@
 
 namespace lsnn
 {
-namespace
-{
 /** A quadrature rule, with the result's values. */
 template <int dim>
 struct WeightedValues {
@@ -22,6 +20,8 @@ struct WeightedValues {
   std::vector<Tensor<1, dim>> normals;
 };
 
+namespace
+{
 /** In the frame, the size of the boundary's pieces: a jump is placed to half of it. */
 template <int dim>
 constexpr double piece_size = dim == 2 ? 2. / 2048 : 2. / 48;
