@@ -32,9 +32,9 @@ bool lies_over(const CellList &list, const FlatFaces::Face &fine, const FlatFace
   return true;
 }
 
-/** The finer faces that cover face `f`, or none. */
+/** The finer faces that cover face `f` and are connected with one of `vertices`, or none. */
 std::set<unsigned int> cover_of(const CellList &list, const Skin &skin, const FlatFaces &flat,
-                                const unsigned int f)
+                                const unsigned int f, std::vector<unsigned int> vertices)
 {
   // As shares of the diameter. A third of a circle stands 0.29 off its chord. Outside a patchwork, a wider
   // sliver is taken for a hole.
@@ -43,7 +43,6 @@ std::set<unsigned int> cover_of(const CellList &list, const Skin &skin, const Fl
   constexpr double most_missing = 0.3;
   const FlatFaces::Face &coarse = flat.faces[f];
   std::set<unsigned int> cover;
-  std::vector<unsigned int> vertices{coarse.corners[0]};
   double area = 0;
   for (std::size_t i = 0; i < vertices.size(); ++i)
     flat.for_each_at(vertices[i], [&](const unsigned int g) {
@@ -54,13 +53,44 @@ std::set<unsigned int> cover_of(const CellList &list, const Skin &skin, const Fl
         area -= fine.area * dot(fine.normal, coarse.normal);
       }
     });
-  const auto is_reached = [&](const unsigned int v) {
-    return std::count(vertices.begin(), vertices.end(), v) > 0;
-  };
-  if (area < (1 - most_missing) * coarse.area ||
-      !std::all_of(coarse.corners.begin(), coarse.corners.end(), is_reached))
-    cover.clear();
-  return cover;
+  return area < (1 - most_missing) * coarse.area ? std::set<unsigned int>{} : cover;
+}
+
+/**
+ * Face `f` and its cover, in that order, or nothing. A viewer's file may subdivide each cell, and then only
+ * the parts of a coarse face together share all its corners with their covers. Those parts are taken along.
+ */
+std::vector<unsigned int> joint_at(const CellList &list, const Skin &skin, const FlatFaces &flat,
+                                   const unsigned int f)
+{
+  // The normals of a warped face's parts are within about 25 degrees.
+  constexpr double aligned = 0.9;
+  const FlatFaces::Face &first = flat.faces[f];
+  std::vector<std::pair<unsigned int, std::vector<unsigned int>>> parts{
+      {f, {first.corners.begin(), first.corners.end()}}};
+  std::set<unsigned int> seen{f}, common;
+  std::vector<unsigned int> joint;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const unsigned int part = parts[i].first;
+    const std::set<unsigned int> cover = cover_of(list, skin, flat, part, parts[i].second);
+    if (cover.empty())
+      continue;
+    joint.push_back(part);
+    joint.insert(joint.end(), cover.begin(), cover.end());
+    std::vector<unsigned int> vertices;
+    for (const unsigned int g : cover)
+      vertices.insert(vertices.end(), flat.faces[g].corners.begin(), flat.faces[g].corners.end());
+    for (const unsigned int v : flat.faces[part].corners) {
+      if (std::count(vertices.begin(), vertices.end(), v) > 0)
+        common.insert(v);
+      else if (list.is_patchwork)
+        flat.for_each_at(v, [&](const unsigned int next) {
+          if (dot(flat.faces[next].normal, first.normal) > aligned && seen.insert(next).second)
+            parts.emplace_back(next, vertices);
+        });
+    }
+  }
+  return common.size() < first.corners.size ? std::vector<unsigned int>{} : joint;
 }
 
 /** By their ends, the edges that no other face runs along the other way, each with its face. */
@@ -126,9 +156,9 @@ void join_at_hanging_nodes(const CellList &list, Skin &skin)
   const FlatFaces flat(list, skin);
   std::vector<bool> is_covered(skin.faces.size());
   for (unsigned int f = 0; f < skin.faces.size(); ++f)
-    for (const unsigned int g : cover_of(list, skin, flat, f)) {
-      is_covered[f] = is_covered[g] = true;
-      if (list.is_patchwork && skin.flaw)
+    for (const unsigned int g : joint_at(list, skin, flat, f)) {
+      is_covered[g] = true;
+      if (g == f || (list.is_patchwork && skin.flaw))
         continue;
       skin.flaw = cell_error(list, list.cells[skin.faces[f].cell],
                              "has a hanging node or a cut face where it meets " +
