@@ -93,6 +93,36 @@ std::vector<unsigned int> joint_at(const CellList &list, const Skin &skin, const
   return common.size() < first.corners.size ? std::vector<unsigned int>{} : joint;
 }
 
+/**
+ * Where a curved edge bulges far, fine faces lie beside the coarse one, and are left over inside the domain.
+ * They form a loose sheet: the area vectors of a closed boundary would cancel, and theirs add up.
+ */
+void cover_loose_sheets(const FlatFaces &flat, std::vector<bool> &is_covered)
+{
+  std::vector<bool> is_seen = is_covered;
+  for (unsigned int first = 0; first < flat.faces.size(); ++first) {
+    if (is_seen[first])
+      continue;
+    is_seen[first] = true;
+    std::vector<unsigned int> sheet{first};
+    Vertex sum{};
+    double area = 0;
+    for (std::size_t i = 0; i < sheet.size(); ++i) {
+      const FlatFaces::Face &face = flat.faces[sheet[i]];
+      sum = along(sum, face.area, face.normal);
+      area += face.area;
+      for (const unsigned int v : face.corners)
+        flat.for_each_at(v, [&](const unsigned int next) {
+          if (!is_seen[next])
+            sheet.push_back(next);
+          is_seen[next] = true;
+        });
+    }
+    for (const unsigned int f : sheet)
+      is_covered[f] = norm(sum) > area / 2;
+  }
+}
+
 /** By their ends, the edges that no other face runs along the other way, each with its face. */
 using OpenEdges = std::multimap<std::pair<unsigned int, unsigned int>, SkinFace>;
 
@@ -166,6 +196,9 @@ void join_at_hanging_nodes(const CellList &list, Skin &skin)
       if (!list.is_patchwork)
         throw InputError(*skin.flaw);
     }
+
+  if (list.is_patchwork)
+    cover_loose_sheets(flat, is_covered);
 
   std::size_t n_kept = 0;
   for (std::size_t f = 0; f < skin.faces.size(); ++f)
