@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/cell_polynomials.h"
+#include "api/multilinear_inverse.h"
 #include "geometry/box.h"
 
 namespace lsnn
@@ -45,8 +46,11 @@ public:
       for (int k = 0; k < dim; ++k)
         inverse[k][d] = column[k];
     }
+    unsigned int n_terms = 0;
     for_nonlinear_terms([&](const Vertex &term) {
       const Vertex local = linear.solve(term);
+      if (n == 2)
+        multilinear.terms[n_terms++] = local;
       slack += std::max({std::abs(local[0]), std::abs(local[1]), std::abs(local[2])});
     });
     slack = slack < negligible_slack ? 0 : slack;
@@ -84,16 +88,22 @@ public:
     return all;
   }
 
-  /** Holds the whole cell, since no monomial exceeds 1. */
+  /** Holds the whole cell. */
   Box bounds() const
   {
+    Box box;
+    if (has_straight_edges()) {
+      for (const Vertex &t : corners())
+        box.include((*this)(t));
+      return box;
+    }
+    // No monomial exceeds 1, which bounds how far the cell bulges beyond its affine part.
     Vertex bulge{};
     for_nonlinear_terms([&](const Vertex &term) {
       for (int d = 0; d < dim; ++d)
         bulge[d] += std::abs(term[d]);
     });
     const AffineMap linear = tangent({});
-    Box box;
     for (const Vertex &t : corners())
       box.include(Box{along(linear(t), -1, bulge), along(linear(t), 1, bulge)});
     return box;
@@ -152,6 +162,8 @@ public:
       return false;
     if (is_affine())
       return true;
+    if (n == 2 && slack < mild_slack)
+      return multilinear.solve(t, 1 + margin) && excess(t) <= margin;
     t = clamped(t);
     return refine(x, t) && excess(t) <= margin;
   }
@@ -159,6 +171,8 @@ public:
 private:
   /** A map that is this near to its affine part differs from it by rounding only. */
   static constexpr double negligible_slack = 1e-12;
+  /** Up to this, the fixed-point steps of MultilinearInverse can be expected to converge. */
+  static constexpr double mild_slack = 0.6;
 
   template <typename Visit>
   void for_nonlinear_terms(const Visit &visit) const
@@ -176,5 +190,6 @@ private:
   double slack = 0;
   Vertex centre{};
   std::array<std::array<double, dim>, dim> inverse{};
+  MultilinearInverse<dim> multilinear;
 };
 } // namespace lsnn

@@ -51,11 +51,12 @@ public:
 private:
   /**
    * The error that a box's affine map may cause, as a share of the integral of the network's largest value
-   * on the cell. The boxes' errors have either sign and largely cancel.
+   * on the cell. The boxes' errors have either sign and largely cancel. In 2D boxes are so cheap that it also
+   * allows for thin beams, whose integrals are far smaller.
    */
-  static constexpr double tolerance = 5e-4;
+  static constexpr double tolerance = dim == 2 ? 2e-5 : 5e-4;
   /** In local coordinates. It ends the recursion in a degenerate cell. */
-  static constexpr double least_side = 1. / 64;
+  static constexpr double least_side = dim == 2 ? 1. / 256 : 1. / 64;
 
   /** Making a rule costs more than using it on a cell without kinks. */
   static const SimplexRule &rule_of_degree(const unsigned int degree)

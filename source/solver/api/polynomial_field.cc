@@ -63,8 +63,11 @@ template <int dim>
 std::vector<Box> PolynomialField<dim>::make_boxes() const
 {
   std::vector<Box> result(cells.size());
-  std::transform(cells.begin(), cells.end(), result.begin(),
-                 [](const Cell &cell) { return cell.map.bounds(); });
+  std::transform(cells.begin(), cells.end(), result.begin(), [](const Cell &cell) {
+    // Rounding must not push a point on a face out of the box.
+    const Box box = cell.map.bounds();
+    return Box{along(box.lower, -on_cell_face, box.sides()), along(box.upper, on_cell_face, box.sides())};
+  });
   return result;
 }
 
@@ -75,7 +78,7 @@ inline bool PolynomialField<dim>::locate(const Vertex &x, unsigned int &cell, Ve
   if (cell < cells.size() && cells[cell].map.holds(x, -100 * on_cell_face, t))
     return true;
   for (const unsigned int candidate : grid.near<dim>(x))
-    if (cells[candidate].map.holds(x, on_cell_face, t)) {
+    if (boxes[candidate].contains(x) && cells[candidate].map.holds(x, on_cell_face, t)) {
       cell = candidate;
       return true;
     }

@@ -50,8 +50,7 @@ void make_mesh(Triangulation<dim> &mesh, const Cells cells)
   if (cells == Cells::distorted)
     mesh.begin_active()->vertex((1 << dim) - 1) +=
         0.12 * Point<dim>::unit_vector(0) - 0.09 * Point<dim>::unit_vector(1);
-  if (mesh.begin_active()->is_locally_owned())
-    mesh.begin_active()->set_refine_flag();
+  mesh.begin_active()->set_refine_flag();
   mesh.execute_coarsening_and_refinement();
 }
 
