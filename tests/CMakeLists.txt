@@ -11,9 +11,11 @@ target_compile_definitions(lsnn_tests PRIVATE LSNN_SOURCE_DIR="${PROJECT_SOURCE_
 target_compile_options(lsnn_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(lsnn_tests PRIVATE lsnn_program GTest::gtest)
 
-# scripts/check-packages builds the tutorial as users do. This target gives the linter its compile command.
-add_executable(tutorial EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tutorial/tutorial.cc)
-target_link_libraries(tutorial PRIVATE lsnn::lsnn)
+# Tests build the tutorials as users do. These targets give the linter their compile commands.
+foreach(name tutorial darcy)
+  add_executable(${name} EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tutorial/${name}.cc)
+  target_link_libraries(${name} PRIVATE lsnn::lsnn)
+endforeach()
 
 # Debian's own Python has the packages that scripts/test installs, whichever comes first on PATH.
 find_program(LSNN_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -8,3 +8,6 @@ endif()
 
 add_executable(tutorial tutorial.cc)
 target_link_libraries(tutorial PRIVATE lsnn::lsnn)
+
+add_executable(darcy darcy.cc)
+target_link_libraries(darcy PRIVATE lsnn::lsnn)

@@ -50,11 +50,15 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
     run("cmake", "--install", Path(PROGRAM).parent, "--prefix", "first")
     prefix = (tmp_path / "first").rename(tmp_path / "moved here")
     tutorial = prefix / "share/lsnn/tutorial/tutorial.cc"
-    solving, drawing, iterating, optimising = code_blocks("library.md", "cpp")
+    solving, computed, drawing, projecting, iterating, optimising = code_blocks("library.md", "cpp")
     tutorial.write_text(tutorial.read_text().replace("  return result.summary", f"""{{
         const auto velocity = problem.velocity, inflow_values = problem.inflow_values;
         DataOut<2> data_out;
         {solving} lsnn::write_network(result.solution.network(), "network.json"); {drawing} {optimising}
+        {projecting}
+        if (!(projected.linfty_norm() > 0.5)) return 1;
+        {{ lsnn::Problem<2> problem; const auto &velocity_vector = projected; const auto dye = inflow_values;
+           {computed} }}
         if (!(functional.value(network) < functional.value(functional.random_network({{5, 5}}, 0)))) return 1;
         {iterating}
         }} return result.summary"""))
@@ -69,6 +73,11 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
     off_the_jumps = np.abs(np.abs(np.hypot(x, y) - 0.7) - 0.15) > 1e-3  # where the solution has one value
     misfit = {name: np.abs(values.ravel() - band)[off_the_jumps].mean() for name, values in mesh.point_data.items()}
     assert misfit["network"] < 0.005 < misfit["interpolant"] < 0.05
+
+    run("build/darcy")
+    mesh = meshio.read(tmp_path / "darcy.vtu")
+    height, fed = mesh.points[:, 1], mesh.point_data["from_upper_inlet"].ravel()
+    assert fed[height < 0.05].mean() < 0.05 and fed[height > 0.95].mean() > 0.95
 
     run(prefix / "bin/lsnn", prefix / "share/lsnn/prm/step-12.prm")
     run(prefix / "bin/lsnn-report", "output/step-12")
