@@ -9,3 +9,42 @@ include(${CMAKE_CURRENT_LIST_DIR}/deal_ii_target.cmake)
 find_package(hwy 1.0 CONFIG REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Boost REQUIRED COMPONENTS program_options)
+
+# Both libraries only add formats of mesh files, so each is on by default where it is found.
+#
+# VTK's own package file looks for MPI, Qt, Python and all else that any of its modules uses, and needs a C
+# compiler. The few modules that read files are found directly. CMAKE_PREFIX_PATH leads to another VTK.
+set(vtk_suffixes -9.6 -9.5 -9.4 -9.3 -9.2 -9.1 -9.0)
+list(TRANSFORM vtk_suffixes PREPEND vtk OUTPUT_VARIABLE vtk_folders)
+find_path(LSNN_VTK_INCLUDE_DIR vtkExodusIIReader.h PATH_SUFFIXES ${vtk_folders} vtk)
+string(REGEX MATCH "-9\\.[0-9]+$" vtk_suffix "${LSNN_VTK_INCLUDE_DIR}")
+set(lsnn_VTK_libraries "")
+foreach(module IOXML IOLegacy IOExodus CommonExecutionModel CommonDataModel CommonCore sys)
+  find_library(LSNN_VTK_${module} vtk${module}${vtk_suffix})
+  list(APPEND lsnn_VTK_libraries ${LSNN_VTK_${module}})
+endforeach()
+
+find_path(LSNN_GMSH_INCLUDE_DIR gmsh.h)
+find_library(LSNN_GMSH_LIBRARY gmsh)
+set(lsnn_GMSH_libraries ${LSNN_GMSH_LIBRARY})
+
+# Defines the option LSNN_WITH_<name>, and a target that is empty if that is off.
+function(lsnn_optional_library name package formats)
+  set(found ON)
+  if("${LSNN_${name}_INCLUDE_DIR};${lsnn_${name}_libraries}" MATCHES "NOTFOUND")
+    set(found OFF)
+  endif()
+  option(LSNN_WITH_${name} "Read ${formats}" ${found})
+  add_library(lsnn_with_${name} INTERFACE)
+  if(NOT LSNN_WITH_${name})
+    message(STATUS "lsnn will not read ${formats}. That needs ${package} and -DLSNN_WITH_${name}=ON.")
+  elseif(found)
+    target_compile_definitions(lsnn_with_${name} INTERFACE LSNN_WITH_${name})
+    target_include_directories(lsnn_with_${name} SYSTEM INTERFACE ${LSNN_${name}_INCLUDE_DIR})
+    target_link_libraries(lsnn_with_${name} INTERFACE ${lsnn_${name}_libraries})
+  else()
+    message(FATAL_ERROR "LSNN_WITH_${name} is on, but the library is not found. Install ${package}, or turn it off.")
+  endif()
+endfunction()
+lsnn_optional_library(VTK libvtk9-dev "VTK's XML files, grids and Exodus")
+lsnn_optional_library(GMSH libgmsh-dev "Nastran, UNV, Medit and MED")

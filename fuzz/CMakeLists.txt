@@ -9,7 +9,7 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer")
   file(GLOB readers CONFIGURE_DEPENDS ${source}/program/text/*.cc ${source}/program/formula/*.cc
        ${source}/program/parameters/*.cc ${source}/program/readers/*.cc ${source}/learning/base/*.cc
        ${source}/learning/network/*.cc ${source}/learning/geometry/*.cc)
-  list(FILTER readers EXCLUDE REGEX "/print_parameters.cc$")
+  list(FILTER readers EXCLUDE REGEX "/(print_parameters|library_vtk|library_gmsh|child_process).cc$")
   target_sources(fuzz_readers PRIVATE ${readers} ${source}/solver/symbolic/expression_graph.cc
                  ${source}/learning/blocks/block.cc ${source}/learning/blocks/block_tree.cc
                  ${source}/program/output/checkpoint_file.cc ${source}/program/output/summary_file.cc)

@@ -4,11 +4,14 @@
 #include "output/checkpoint_file.h"
 #include "parameters/settings.h"
 #include "parameters/statements.h"
+#include "readers/cell_list_bytes.h"
 #include "readers/mesh_file.h"
 #include "readers/points_file.h"
+#include "readers/table_file.h"
 
 #include <lsnn/input_error.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <sstream>
@@ -71,6 +74,14 @@ void points(const std::string &bytes)
   }
 }
 
+void table(const std::string &bytes)
+{
+  const Table read = parse_table(bytes, "file", 2 + bytes.size() % 2);
+  require(std::is_sorted(read.abscissae.begin(), read.abscissae.end()), "rows are sorted");
+  for (const auto &column : read.columns)
+    require(column.second.size() == read.abscissae.size(), "columns are whole");
+}
+
 void network(const std::string &bytes)
 {
   const Network read = network_from_json(bytes);
@@ -87,18 +98,22 @@ void checkpoint(const std::string &bytes)
 
 void mesh(const std::string &bytes)
 {
-  parse_mesh(bytes, "file", 2 + bytes.size() % 2);
+  const CellList list = parse_mesh(bytes, "file", 2 + bytes.size() % 2);
+  for (const CellList::Array &array : list.arrays)
+    require(array.values.size() ==
+                array.n_components * (array.on_cells ? list.cells.size() : list.vertices.size()),
+            "arrays have a row for each vertex or cell");
+  require(to_bytes(cell_list_from_bytes(to_bytes(list))) == to_bytes(list), "lists round-trip");
 }
 } // namespace
 } // namespace lsnn
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *const data, const std::size_t size)
 {
-  static const auto reader =
-      std::map<std::string, void (*)(const std::string &)>{
-          {"text", lsnn::text},       {"expression", lsnn::expression}, {"points", lsnn::points},
-          {"network", lsnn::network}, {"checkpoint", lsnn::checkpoint}, {"mesh", lsnn::mesh}}
-          .at(std::getenv("LSNN_READER") != nullptr ? std::getenv("LSNN_READER") : "text");
+  static const auto reader = std::map<std::string, void (*)(const std::string &)>{
+      {"text", lsnn::text},       {"expression", lsnn::expression}, {"points", lsnn::points},
+      {"network", lsnn::network}, {"checkpoint", lsnn::checkpoint}, {"mesh", lsnn::mesh},
+      {"table", lsnn::table}}.at(std::getenv("LSNN_READER") != nullptr ? std::getenv("LSNN_READER") : "text");
   try {
     reader(std::string(data, data + size));
   } catch (const lsnn::InputError &) {

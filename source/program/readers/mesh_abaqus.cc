@@ -1,119 +1,375 @@
+#include "readers/abaqus_model.h"
 #include "readers/mesh_formats.h"
+#include "readers/points_cells.h"
 #include "text/text.h"
 
 #include <algorithm>
+#include <cmath>
+#include <set>
 
-namespace lsnn
+namespace lsnn::abaqus
 {
 namespace
 {
-/** A type's name is a family, then mostly the count of nodes, then letters for the formulation. */
-ElementType element_type(const MeshScanner &in, const std::string &name)
-{
-  using Kind = CellKind;
-  static const std::map<std::size_t, Kind> surfaces = {{3, Kind::triangle},
-                                                       {6, Kind::triangle},
-                                                       {4, Kind::quadrilateral},
-                                                       {8, Kind::quadrilateral},
-                                                       {9, Kind::quadrilateral}};
-  static const std::map<std::size_t, Kind> solids = {
-      {4, Kind::tetrahedron}, {10, Kind::tetrahedron}, {8, Kind::hexahedron}, {20, Kind::hexahedron},
-      {27, Kind::hexahedron}, {6, Kind::prism},        {15, Kind::prism},     {5, Kind::pyramid}};
-  const auto is_in = [&](const std::string &family) { return name.compare(0, family.size(), family) == 0; };
+using Vector = CellList::Vertex;
+constexpr double degree = 3.14159265358979323846 / 180;
 
-  for (const char *family : {"t2d", "t3d", "b2", "b3", "r2d", "rb", "dc1d", "pipe", "mass", "spring", "conn"})
-    if (is_in(family))
-      return {};
-  for (const auto &[n_nodes, kind] : solids)
-    for (const char *family : {"c3d", "dc3d", "ac3d"})
-      if (is_in(family + std::to_string(n_nodes)))
-        return {kind, n_nodes};
-  for (const auto &[n_nodes, kind] : surfaces)
-    for (const char *family :
-         {"cps", "cpe", "cpeg", "cax", "dcax", "dc2d", "ac2d", "m3d", "r3d", "sfm3d", "s", "ds", "stri"})
-      if (is_in(family + std::to_string(n_nodes)))
-        return {kind, n_nodes};
-  in.fail("element type " + excerpt(name) + " is not supported. Use CPS3, CPS4, C3D4 or C3D8");
+/** a + factor b */
+Vector plus(const Vector &a, const double factor, const Vector &b)
+{
+  return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
 }
 
-/** Passes comments, and says whether a line of data follows. */
-bool has_data(MeshScanner &in)
+Vector cross(const Vector &a, const Vector &b)
 {
-  while (in.peek().substr(0, 2) == "**") {
-    in.word("a comment");
-    in.rest_of_line();
-  }
-  return !in.peek().empty() && in.peek()[0] != '*';
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-void skip_data(MeshScanner &in)
-{
-  while (has_data(in)) {
-    in.word("data");
-    in.rest_of_line();
-  }
-}
-
-void read_nodes(MeshScanner &in, MeshBuilder &mesh)
-{
-  while (has_data(in)) {
-    const std::size_t number = in.whole("a node number");
-    CellList::Vertex position = {};
-    for (std::size_t d = 0; d < 3 && (d < 2 || !in.at_line_end()); ++d)
-      position[d] = in.real("a coordinate");
-    mesh.add_node(number, position);
-    in.rest_of_line();
-  }
-}
-
-void read_elements(MeshScanner &in, MeshBuilder &mesh, const ElementType &type)
-{
-  if (!has_data(in))
-    in.fail("*ELEMENT is followed by no elements. Is the file truncated? Export the mesh again");
-  while (type.kind && has_data(in)) {
-    mesh.read_element(in.whole("an element number"), type);
-    in.expect_line_end();
-  }
-}
-
-struct Keyword {
-  std::string name, type;
-  bool reads_a_file = false;
+/** The coordinates that *SYSTEM sets up for the nodes after it. */
+struct Frame {
+  Vector origin = {};
+  std::array<Vector, 3> axes = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 };
 
-/** Abaqus ignores blanks and letter case in a keyword's line. */
-Keyword read_keyword(MeshScanner &in)
-{
-  std::string line = lower_case(in.word("a keyword"));
-  line += lower_case(in.rest_of_line());
-  line.erase(std::remove_if(line.begin(), line.end(), [](const char c) { return c == ' ' || c == '\t'; }),
-             line.end());
-  const std::size_t type = line.find(",type=");
-  return {trim(line.substr(0, line.find(','))),
-          type == std::string::npos ? "" : line.substr(type + 6, line.find(',', type + 1) - type - 6),
-          line.find(",input=") != std::string::npos};
-}
-} // namespace
+struct Keyword {
+  /** The value as it is spelt, without quotes; empty if there is none. */
+  std::string operator[](const std::string &key) const { return has(key) ? parameters.at(key) : ""; }
+  bool has(const std::string &key) const { return parameters.count(key) > 0; }
 
-void read_abaqus(MeshScanner &in, MeshBuilder &mesh)
+  std::string name;
+  std::map<std::string, std::string> parameters;
+};
+
+/** Abaqus ignores blanks and letter case in a keyword and in the names of its parameters. */
+std::string key_of(const std::string_view text)
 {
-  // Ignoring these would give another domain than the file means.
-  static const std::set<std::string> generating = {"*include", "*ngen",  "*nfill", "*ncopy",
-                                                   "*nmap",    "*elgen", "*elcopy"};
-  std::size_t n_instances = 0;
-  for (skip_data(in); !in.peek().empty(); skip_data(in)) {
-    const Keyword keyword = read_keyword(in);
-    const bool is_mesh = keyword.name == "*node" || keyword.name == "*element";
-    n_instances += keyword.name == "*instance" ? 1 : 0;
-    const bool moves = (keyword.name == "*instance" || keyword.name == "*system") && has_data(in);
-    if (generating.count(keyword.name) > 0 || (is_mesh && keyword.reads_a_file) || moves || n_instances > 1)
-      in.fail(excerpt(keyword.name) +
-              " includes, generates or moves a part of the mesh, which is not supported. "
-              "Export one flat file, without parts and assemblies");
-    if (keyword.name == "*node")
-      read_nodes(in, mesh);
-    else if (keyword.name == "*element")
-      read_elements(in, mesh, element_type(in, keyword.type));
-  }
+  std::string key = lower_case(text);
+  key.erase(std::remove_if(key.begin(), key.end(), [](const char c) { return c == ' ' || c == '\t'; }),
+            key.end());
+  return key;
 }
-} // namespace lsnn
+
+std::string unquoted(const std::string_view text)
+{
+  std::string name = trim(text);
+  name.erase(std::remove(name.begin(), name.end(), '"'), name.end());
+  return name;
+}
+
+bool is_whole_number(const std::string_view word)
+{
+  return !word.empty() && std::all_of(word.begin(), word.end(), is_digit);
+}
+
+class Parser
+{
+public:
+  Parser(MeshScanner &in, const MeshBuilder &mesh) : in(in), mesh(mesh) {}
+
+  Model read()
+  {
+    for (skip_data(); !in.peek().empty(); skip_data())
+      obey(read_keyword());
+    if (current != model.instances.data())
+      in.unexpected({}, "*END PART or *END INSTANCE");
+    // Without an assembly, the parts stand where they were drawn.
+    if (model.instances.size() == 1)
+      model.instances.insert(model.instances.end(), parts.begin(), parts.end());
+    return std::move(model);
+  }
+
+private:
+  void obey(const Keyword &keyword)
+  {
+    // Ignoring these would give another domain than the file means.
+    static const std::set<std::string> generating = {"*include",
+                                                     "*ngen",
+                                                     "*nfill",
+                                                     "*ncopy",
+                                                     "*nmap",
+                                                     "*elgen",
+                                                     "*elcopy",
+                                                     "*imperfection",
+                                                     "*import",
+                                                     "*symmetricmodelgeneration",
+                                                     "*parametershapevariation",
+                                                     "*adjust"};
+    const std::string &name = keyword.name;
+    if (generating.count(name) > 0 ||
+        ((name == "*node" || name == "*element") && (keyword.has("input") || keyword.has("file"))))
+      in.fail(excerpt(name) + " includes, generates or moves a part of the mesh, which is not supported. "
+                              "Export one flat file that lists all nodes and elements");
+    if (name == "*node") {
+      read_nodes(key_of(keyword["system"]));
+    } else if (name == "*element") {
+      read_elements(keyword);
+    } else if (name == "*elset") {
+      read_set(keyword);
+    } else if (name == "*surface" && (!keyword.has("type") || key_of(keyword["type"]) == "element")) {
+      read_surface(keyword);
+    } else if (name == "*system") {
+      read_frame();
+    } else if (name == "*part") {
+      current = &parts.emplace_back();
+      current->name = lower_case(keyword["name"]);
+      frame = {};
+    } else if (name == "*instance") {
+      start_instance(keyword);
+    } else if (name == "*endpart" || name == "*endinstance") {
+      if (name == "*endinstance")
+        place_instance();
+      current = model.instances.data();
+      frame = {};
+    }
+  }
+
+  /** Passes comments, and says whether a line of data follows. */
+  bool has_data()
+  {
+    while (in.peek().substr(0, 2) == "**")
+      read_line();
+    return !in.peek().empty() && in.peek()[0] != '*';
+  }
+
+  void skip_data()
+  {
+    while (has_data())
+      read_line();
+  }
+
+  /** The next line that is not empty. */
+  std::string read_line()
+  {
+    std::string line;
+    while (line.find_first_not_of(" \t\r,") == std::string::npos && !in.exhausted())
+      line = in.rest_of_line();
+    return trim(line);
+  }
+
+  Keyword read_keyword()
+  {
+    std::string line = read_line();
+    while (line.back() == ',' && has_data() && is_letter(in.peek()[0]) &&
+           MeshScanner(in).rest_of_line().find('=') != std::string_view::npos)
+      line += read_line();
+    const std::vector<std::string> pieces = split(line, ',');
+    Keyword keyword{key_of(pieces[0]), {}};
+    for (std::size_t i = 1; i < pieces.size(); ++i) {
+      const std::size_t equals = pieces[i].find('=');
+      keyword.parameters[key_of(pieces[i].substr(0, equals))] =
+          equals == std::string::npos ? "" : unquoted(pieces[i].substr(equals + 1));
+    }
+    return keyword;
+  }
+
+  /** An empty field is 0, and an exponent may be written with a D. */
+  std::vector<double> read_reals()
+  {
+    std::string line = lower_case(read_line());
+    std::replace(line.begin(), line.end(), 'd', 'e');
+    std::vector<std::string_view> fields;
+    points_cells::split_cells(line, line.find(',') == std::string::npos ? ' ' : ',', fields);
+    fields.resize(points_cells::n_filled(fields));
+    std::vector<double> values;
+    for (const std::string_view field : fields) {
+      const std::optional<double> value = field.empty() ? 0. : points_cells::parse_number(field);
+      if (!value || !std::isfinite(*value))
+        in.unexpected(field, "a coordinate");
+      values.push_back(*value);
+    }
+    return values;
+  }
+
+  static Vector vector_at(const std::vector<double> &values, const std::size_t start)
+  {
+    Vector vector = {};
+    for (std::size_t d = 0; d < 3 && start + d < values.size(); ++d)
+      vector[d] = values[start + d];
+    return vector;
+  }
+
+  Vector direction(const Vector &vector) const
+  {
+    const double length = std::hypot(vector[0], vector[1], vector[2]);
+    if (!(length > 0))
+      in.fail("the points do not define an axis. Correct them");
+    return plus({}, 1 / length, vector);
+  }
+
+  /** The data are the origin, a point on the new x axis, and one in the new x-y plane. Each may be missing.
+   */
+  void read_frame()
+  {
+    frame = {};
+    if (!has_data())
+      return;
+    const std::vector<double> first = read_reals();
+    frame.origin = vector_at(first, 0);
+    if (first.size() <= 3)
+      return;
+    const Vector along = plus(vector_at(first, 3), -1, frame.origin);
+    if (has_data())
+      frame.axes[2] = direction(cross(along, plus(vector_at(read_reals(), 0), -1, frame.origin)));
+    frame.axes[1] = direction(cross(frame.axes[2], along));
+    frame.axes[0] = cross(frame.axes[1], frame.axes[2]);
+  }
+
+  void read_nodes(const std::string &system)
+  {
+    if (!system.empty() && system != "r" && system != "c" && system != "s")
+      in.unexpected(system, "R, C or S as the system");
+    while (has_data()) {
+      const std::vector<double> values = read_reals();
+      if (values.size() < 2 || values[0] < 0 || values[0] > 1e15 || values[0] != std::floor(values[0]))
+        in.fail("expected a node's number and its coordinates. Is the file damaged? Export the mesh again");
+      Vector x = vector_at(values, 1);
+      // The second angle of spherical coordinates is measured from the x-y plane.
+      if (system == "s")
+        x = {x[0] * std::cos(x[2] * degree), x[1], x[0] * std::sin(x[2] * degree)};
+      if (system == "s" || system == "c")
+        x = {x[0] * std::cos(x[1] * degree), x[0] * std::sin(x[1] * degree), x[2]};
+      Vector position = frame.origin;
+      for (unsigned int d = 0; d < 3; ++d)
+        position = plus(position, x[d], frame.axes[d]);
+      mesh.check_node_count(n_nodes++);
+      current->nodes.emplace_back(static_cast<std::size_t>(values[0]), position);
+      greatest_node = std::max(greatest_node, current->nodes.back().first);
+    }
+  }
+
+  void read_elements(const Keyword &keyword)
+  {
+    const ElementType type = element_type(in, key_of(keyword["type"]));
+    if (!has_data())
+      in.fail("*ELEMENT is followed by no elements. Is the file truncated? Export the mesh again");
+    std::vector<Run> *const set =
+        keyword["elset"].empty() ? nullptr : &current->sets[model.sets.add(keyword["elset"])];
+    std::vector<std::size_t> &nodes = current->connectivity;
+    while (type.n_nodes > 0 && has_data()) {
+      const Element element{{in.whole("an element number"), in.line(), 0}, type, nodes.size()};
+      if (type.is_line && !read_line_ends(key_of(keyword["type"])))
+        continue;
+      while (nodes.size() < element.start + type.n_nodes)
+        nodes.push_back(in.whole("a node number"));
+      if (in.exhausted() && nodes.back() <= greatest_node / 10)
+        in.fail("the file stops in an element. Is it truncated? If not, end its last line");
+      if (type.is_line)
+        in.rest_of_line();
+      else
+        in.expect_line_end();
+      mesh.check_cell_count(++n_elements);
+      current->elements.push_back(element);
+      if (set != nullptr)
+        set->push_back({element.label.number, element.label.number, 1});
+    }
+  }
+
+  /** A line of three nodes lists its middle second. False for one that joins instances, which is no face. */
+  bool read_line_ends(const std::string &type)
+  {
+    std::vector<std::size_t> nodes;
+    while (!in.at_line_end() && is_whole_number(in.peek()))
+      nodes.push_back(in.whole("a node number"));
+    if (nodes.size() < 2) {
+      in.rest_of_line();
+      return false;
+    }
+    // The third node of a beam of first order only orients its section.
+    const bool is_oriented =
+        type.rfind("b31", 0) == 0 || type.rfind("b33", 0) == 0 || type.rfind("pipe31", 0) == 0;
+    current->connectivity.push_back(nodes[0]);
+    current->connectivity.push_back(nodes[nodes.size() > 2 && !is_oriented ? 2 : 1]);
+    return true;
+  }
+
+  void read_set(const Keyword &keyword)
+  {
+    if (keyword["elset"].empty())
+      return;
+    Part *part = current;
+    for (Part &instance : model.instances)
+      if (keyword.has("instance") && instance.name == lower_case(keyword["instance"]))
+        part = &instance;
+    const std::string name = model.sets.add(keyword["elset"]);
+    std::vector<Run> &runs = part->sets[name];
+    while (has_data())
+      if (keyword.has("generate")) {
+        runs.push_back({in.whole("an element number"), in.whole("an element number"),
+                        in.at_line_end() ? 1 : std::max<std::size_t>(1, in.whole("a step"))});
+      } else if (is_whole_number(in.peek())) {
+        const std::size_t number = in.whole("an element number");
+        runs.push_back({number, number, 1});
+      } else if (const auto other = part->sets.find(lower_case(unquoted(in.word("a set"))));
+                 other != part->sets.end() && other->first != name) {
+        mesh.check_cell_count(runs.size() + other->second.size());
+        runs.insert(runs.end(), other->second.begin(), other->second.end());
+      }
+  }
+
+  void read_surface(const Keyword &keyword)
+  {
+    const std::string name = model.surfaces.add(keyword["name"]);
+    while (has_data())
+      if (const std::vector<std::string> fields = split(lower_case(read_line()), ','); fields.size() > 1)
+        current->sides.push_back({name, unquoted(fields[0]), fields[1]});
+  }
+
+  void start_instance(const Keyword &keyword)
+  {
+    const std::string name = lower_case(keyword["part"]);
+    const auto part =
+        std::find_if(parts.begin(), parts.end(), [&](const Part &known) { return known.name == name; });
+    if (part == parts.end())
+      in.fail("the part " + excerpt(keyword["part"]) +
+              " is not defined before its instance. Export one flat file");
+    // The first instance of a part takes over its share of the limits.
+    if (!placed_parts.insert(name).second) {
+      mesh.check_node_count(n_nodes += part->nodes.size());
+      mesh.check_cell_count(n_elements += part->elements.size());
+    }
+    current = &model.instances.emplace_back(*part);
+    current->name = lower_case(keyword["name"]);
+    frame = {};
+    // A line of zeros may be given as commas alone, and is then passed as an empty one.
+    translation = {};
+    rotation.clear();
+    while (has_data())
+      if (const std::vector<double> values = read_reals(); values.size() > 3)
+        rotation = values;
+      else
+        translation = vector_at(values, 0);
+  }
+
+  /** The translation comes first. The rotation has two points of its axis, and an angle in degrees. */
+  void place_instance()
+  {
+    const double angle = rotation.size() > 6 ? rotation[6] * degree : 0;
+    const Vector pivot = vector_at(rotation, 0);
+    const Vector axis = angle == 0 ? Vector{} : direction(plus(vector_at(rotation, 3), -1, pivot));
+    for (auto &[number, x] : current->nodes) {
+      x = plus(x, 1, translation);
+      const Vector tangent = cross(axis, plus(x, -1, pivot));
+      x = plus(plus(x, std::sin(angle), tangent), 1 - std::cos(angle), cross(axis, tangent));
+    }
+  }
+
+  MeshScanner &in;
+  const MeshBuilder &mesh;
+  Model model;
+  std::vector<Part> parts;
+  std::set<std::string> placed_parts;
+  /** What nodes, elements and sets are added to. */
+  Part *current = model.instances.data();
+  Frame frame;
+  /** Of the instance that is open. */
+  Vector translation = {};
+  std::vector<double> rotation;
+  std::size_t n_nodes = 0, n_elements = 0, greatest_node = 0;
+};
+} // namespace
+} // namespace lsnn::abaqus
+
+void lsnn::read_abaqus(MeshScanner &in, MeshBuilder &mesh)
+{
+  abaqus::add_model(abaqus::Parser(in, mesh).read(), mesh);
+}

@@ -3,6 +3,7 @@
 #include "base/format.h"
 #include "base/limits.h"
 #include "mesh/cell_shapes.h"
+#include "text/text.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,20 +14,40 @@ namespace
 {
 std::string too_many(const char *things, const std::size_t limit)
 {
-  return format("the mesh has more than %zu %s. Use a coarser one: it only has to describe the domain", limit,
-                things);
+  return format("the mesh has more than %zu %s. Use a coarser one", limit, things);
+}
+
+bool repeats_a_corner(const MeshBuilder::Vertices &vertices, const unsigned int n_corners)
+{
+  for (unsigned int v = 1; v < n_corners; ++v)
+    if (std::find(vertices.begin(), vertices.begin() + v, vertices[v]) != vertices.begin() + v)
+      return true;
+  return false;
 }
 } // namespace
 
-MeshBuilder::MeshBuilder(MeshScanner &in, const unsigned int dimension)
-    : in(in), list{in.name(), dimension, {}, {}}
+MeshBuilder::MeshBuilder(MeshScanner &in, const unsigned int dimension, const MeshUse use)
+    : in(in), purpose(use), list{in.name(), dimension, {}, {}}
 {
+}
+
+void MeshBuilder::warn(const std::string &text)
+{
+  const std::string warning = list.source + ": " + text;
+  if (std::find(list.warnings.begin(), list.warnings.end(), warning) == list.warnings.end())
+    list.warnings.push_back(warning);
 }
 
 void MeshBuilder::check_node_count(const std::size_t n_pending) const
 {
-  if (list.vertices.size() + n_pending >= limits::mesh_nodes)
+  if (n_pending >= limits::mesh_nodes - list.vertices.size())
     in.fail(too_many("nodes", limits::mesh_nodes));
+}
+
+void MeshBuilder::check_cell_count(const std::size_t n_cells) const
+{
+  if (n_cells > limits::file_cells)
+    in.fail(too_many("cells", limits::file_cells));
 }
 
 void MeshBuilder::add_node(const std::size_t number, const CellList::Vertex &position)
@@ -36,8 +57,9 @@ void MeshBuilder::add_node(const std::size_t number, const CellList::Vertex &pos
       in.fail(
           format("node %zu has the coordinate %g. Is the file damaged? Export the mesh again", number, x));
   check_node_count(0);
-  if (!vertex_of_node.emplace(number, list.vertices.size()).second)
+  if (!vertex_of_node.insert(number, list.vertices.size()))
     in.fail(format("node %zu is defined twice. Export the mesh as one part", number));
+  greatest_node = std::max(greatest_node, number);
   list.vertices.push_back(position);
 }
 
@@ -49,83 +71,118 @@ void MeshBuilder::read_node(const std::size_t number, const std::size_t n_bytes)
   add_node(number, position);
 }
 
-void MeshBuilder::add_cell(CellList::Cell cell, const std::vector<std::size_t> &nodes)
+unsigned int MeshBuilder::vertex_of(const ElementLabel &label, const std::size_t node) const
 {
-  const CellShape &shape = shape_of(cell.kind);
-  if (shape.dimension > list.dimension)
-    in.fail_at(cell.line,
-               format("element %zu is a %s, but Dimension is %u. Set Dimension = 3, or use a 2D mesh",
-                      cell.number, shape.name, list.dimension));
-  if (shape.dimension < list.dimension) {
-    has_surface = true;
-    return;
-  }
-  for (unsigned int v = 0; v < shape.n_vertices; ++v) {
-    const auto vertex = vertex_of_node.find(nodes.at(v));
-    if (vertex == vertex_of_node.end())
-      in.fail_at(cell.line,
-                 format("element %zu uses node %zu, which is not defined before it. Export the mesh again",
-                        cell.number, nodes[v]));
-    cell.vertices[v] = vertex->second;
-  }
-
-  // Gmsh 2.2 repeats an element, under a new number, for each physical group that it is in.
-  std::array<unsigned int, 8> sorted = cell.vertices;
-  std::sort(sorted.begin(), sorted.end());
-  if (!seen.emplace(cell.kind, sorted).second)
-    return;
-  if (list.cells.size() == limits::mesh_cells)
-    in.fail_at(cell.line, too_many("cells", limits::mesh_cells));
-  list.cells.push_back(cell);
+  const unsigned int vertex = find_vertex(node);
+  if (vertex == NumberMap::none)
+    in.fail_at(label.line,
+               format("element %zu uses node %zu, which is not defined before it. Export the mesh again",
+                      label.number, node));
+  return vertex;
 }
 
-void MeshBuilder::read_element(const std::size_t number, const ElementType &type, const std::size_t n_bytes)
+const std::vector<std::size_t> &MeshBuilder::read_node_numbers(const std::size_t n_nodes,
+                                                               const std::size_t n_bytes)
 {
-  const std::size_t line = in.line();
-  std::vector<std::size_t> nodes(type.n_nodes);
-  for (std::size_t &node : nodes)
+  node_buffer.resize(n_nodes);
+  for (std::size_t &node : node_buffer)
     node = in.whole("a node number", n_bytes);
-  const bool may_lack_a_digit =
-      !vertex_of_node.empty() && nodes.back() <= vertex_of_node.rbegin()->first / 10;
+  const bool may_lack_a_digit = node_buffer.back() <= greatest_node / 10;
   if (in.exhausted() && may_lack_a_digit)
     in.fail("the file stops in an element. Is it truncated? If not, end its last line");
-  if (type.kind)
-    add_cell({*type.kind, {}, number, line}, nodes);
+  return node_buffer;
 }
 
-void MeshBuilder::check_flat() const
+void MeshBuilder::store(Cells &cells, const ElementLabel &label, const CellKind kind, const Vertices &corners)
 {
-  const CellList::Vertex &first = list.vertices[list.cells[0].vertices[0]];
-  double size = 0, height = 0;
-  const CellList::Cell *highest = list.cells.data();
-  for (const CellList::Cell &cell : list.cells)
+  check_cell_count(cells.size() + 1);
+  CellList::Cell &cell = cells.emplace_back(CellList::Cell{kind, {}, label.number, label.line, label.tag});
+  std::copy(corners.begin(), corners.end(), cell.vertices.begin());
+}
+
+void MeshBuilder::add_element(const ElementLabel &label, const ElementType &type,
+                              const std::vector<std::size_t> &nodes)
+{
+  if (!type.kind) {
+    // Files list lines to nodes that belong to no cell, such as the centre of an arc, and omit those nodes.
+    if (type.is_line && find_vertex(nodes[0]) != NumberMap::none && find_vertex(nodes[1]) != NumberMap::none)
+      store(segments, label, {}, {find_vertex(nodes[0]), find_vertex(nodes[1])});
+    return;
+  }
+  const CellShape &shape = shape_of(*type.kind);
+  Vertices &vertices = vertex_buffer;
+  vertices.clear();
+  for (const std::size_t node : nodes)
+    vertices.push_back(vertex_of(label, node));
+  if (vertices.size() > shape.n_vertices)
+    add_middle_nodes(type, vertices);
+  vertices.resize(shape.n_vertices);
+
+  if (shape.dimension <= list.dimension && !repeats_a_corner(vertices, shape.n_vertices)) {
+    store(shape.dimension == 2 ? surfaces : volumes, label, *type.kind, vertices);
+  } else if (shape.dimension == 2) {
+    add_polygon(label, vertices);
+  } else {
+    std::vector<Vertices> faces = shape.faces;
+    for (Vertices &face : faces)
+      for (unsigned int &corner : face)
+        corner = vertices[corner];
+    add_polyhedron(label, std::move(faces));
+  }
+}
+
+void MeshBuilder::name_tag(const unsigned int dimension, const int tag, const std::string &name)
+{
+  if (dimension < names.size() && !name.empty())
+    names[dimension].emplace(clean_text(name), tag);
+}
+
+void MeshBuilder::add_period(CellList::Vertex period)
+{
+  const double length = std::hypot(period[0], period[1], period[2]);
+  if (!(length > 0 && length <= limits::mesh_coordinate))
+    return;
+  for (const CellList::Vertex &known : list.periods)
+    for (const double sign : {1., -1.})
+      if (std::hypot(period[0] - sign * known[0], period[1] - sign * known[1], period[2] - sign * known[2]) <=
+          1e-6 * length)
+        return;
+  list.periods.push_back(period);
+}
+
+void MeshBuilder::add_array(CellList::Array array, std::optional<NumberMap> rows)
+{
+  array.name = clean_text(array.name);
+  list.arrays.push_back(std::move(array));
+  rows_of_arrays.push_back(std::move(rows));
+}
+
+void MeshBuilder::set_tags(const std::vector<double> &tags)
+{
+  for (Cells *cells : {&segments, &surfaces, &volumes})
+    for (CellList::Cell &cell : *cells)
+      if (const double tag = tags.at(cell.number); std::abs(tag) < 0x1p31)
+        cell.material = static_cast<int>(tag);
+}
+
+void MeshBuilder::drop_elements(const std::vector<bool> &is_dropped)
+{
+  for (Cells *cells : {&segments, &surfaces, &volumes})
+    cells->erase(std::remove_if(cells->begin(), cells->end(),
+                                [&](const CellList::Cell &cell) { return is_dropped.at(cell.number); }),
+                 cells->end());
+}
+
+bool MeshBuilder::has_only_separate_cells() const
+{
+  const Cells &cells = volumes.empty() ? surfaces : volumes;
+  std::vector<bool> is_used(list.vertices.size());
+  for (const CellList::Cell &cell : cells)
     for (unsigned int v = 0; v < shape_of(cell.kind).n_vertices; ++v) {
-      const CellList::Vertex &vertex = list.vertices[cell.vertices[v]];
-      size = std::max({size, std::abs(vertex[0] - first[0]), std::abs(vertex[1] - first[1])});
-      if (std::abs(vertex[2] - first[2]) > height) {
-        height = std::abs(vertex[2] - first[2]);
-        highest = &cell;
-      }
+      if (is_used[cell.vertices[v]])
+        return false;
+      is_used[cell.vertices[v]] = true;
     }
-  if (height > 1e-8 * size)
-    in.fail_at(highest->line,
-               format("z varies by %g at element %zu, but Dimension is 2. Draw the domain in the x-y "
-                      "plane, or mesh its volume and set Dimension = 3",
-                      height, highest->number));
-}
-
-CellList MeshBuilder::finish()
-{
-  if (list.cells.empty() && has_surface)
-    in.fail(
-        "the mesh has only surface elements, but Dimension is 3. Set Dimension = 2, or mesh the volume (in "
-        "Gmsh: -3, with a Physical Volume)");
-  if (list.cells.empty())
-    in.fail(format("the file has no %uD elements. Is it truncated? In Gmsh, mesh with -%u and put the domain "
-                   "in a Physical %s",
-                   list.dimension, list.dimension, list.dimension == 2 ? "Surface" : "Volume"));
-  if (list.dimension == 2)
-    check_flat();
-  return std::move(list);
+  return cells.size() > 1;
 }
 } // namespace lsnn

@@ -1,9 +1,13 @@
 #include "readers/mesh_file.h"
 
+#include "base/errors.h"
+#include "base/files.h"
 #include "base/limits.h"
 #include "readers/mesh_formats.h"
+#include "readers/mesh_libraries.h"
 #include "text/text.h"
 
+#include <algorithm>
 #include <sstream>
 
 namespace lsnn
@@ -30,34 +34,67 @@ std::string plain_text(const std::string &bytes, const std::string &name)
     text.pop_back();
   return text;
 }
+
+/** Whether plain_text() would change nothing, so that a large file need not be copied. */
+bool is_plain(const std::string &bytes)
+{
+  return std::all_of(bytes.begin(), bytes.end(),
+                     [](const char c) { return (c >= ' ' && c <= '~') || c == '\n' || c == '\t'; });
+}
+
+CellList parse_own_format(const std::string &bytes, const std::filesystem::path &name,
+                          const unsigned int dimension, const MeshUse use)
+{
+  const bool is_ready = is_binary(bytes) || is_plain(bytes);
+  const std::string text = is_ready ? std::string() : plain_text(bytes, name.string());
+  MeshScanner in(is_ready ? bytes : text, name.string());
+  MeshBuilder mesh(in, dimension, use);
+  const MeshFormat format = recognise_mesh(is_ready ? bytes : text, name);
+  if (format == MeshFormat::gmsh)
+    read_gmsh(in, mesh);
+  else if (format == MeshFormat::abaqus)
+    read_abaqus(in, mesh);
+  else if (format == MeshFormat::vtk_unstructured)
+    read_vtk(in, mesh);
+  else if (format == MeshFormat::ucd)
+    read_ucd(in, mesh);
+  else
+    in.fail(explain_unread(format, dimension));
+  return mesh.finish();
+}
+
+CellList read_any_format(const std::filesystem::path &file, const unsigned int dimension, const MeshUse use)
+{
+  // A pipe can be read only once, so its format is not looked at first.
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(file, ignored)) {
+    [[maybe_unused]] const MeshFormat format = recognise_mesh(read_start(file), file);
+#ifdef LSNN_WITH_VTK
+    if (format == MeshFormat::vtk_legacy || format == MeshFormat::vtk_xml || format == MeshFormat::exodus)
+      return read_with_vtk(file, format, dimension, use);
+#endif
+#ifdef LSNN_WITH_GMSH
+    if (format == MeshFormat::nastran || format == MeshFormat::unv || format == MeshFormat::medit ||
+        format == MeshFormat::med)
+      return read_with_gmsh(file, format, dimension, use);
+#endif
+  }
+  return parse_own_format(read_file(file, limits::mesh_file_bytes), file, dimension, use);
+}
 } // namespace
+
+CellList read_mesh(const std::filesystem::path &file, const unsigned int dimension)
+{
+  return read_any_format(file, dimension, MeshUse::domain);
+}
+
+CellList read_data_mesh(const std::filesystem::path &file, const unsigned int dimension)
+{
+  return read_any_format(file, dimension, MeshUse::data);
+}
 
 CellList parse_mesh(const std::string &bytes, const std::filesystem::path &name, const unsigned int dimension)
 {
-  const bool binary = is_binary(bytes);
-  const std::string text = binary ? std::string() : plain_text(bytes, name.string());
-  MeshScanner in(binary ? bytes : text, name.string());
-  MeshBuilder mesh(in, dimension);
-
-  const std::string start = lower_case(in.peek());
-  if (start.empty())
-    in.fail("the file is empty. Export the mesh again");
-  if (start[0] == '$')
-    read_gmsh(in, mesh);
-  else if (start[0] == '*')
-    read_abaqus(in, mesh);
-  else if (start[0] == '#' &&
-           lower_case(MeshScanner(in).rest_of_line()).find("vtk datafile") != std::string::npos)
-    read_vtk(in, mesh);
-  else if (const std::string extension = lower_case(name.extension().string());
-           (start[0] == '#' || is_digit(start[0])) && extension != ".msh" && extension != ".vtk")
-    read_ucd(in, mesh);
-  else if (lower_case(name.extension().string()) == ".geo")
-    in.fail("this is a geometry, not a mesh. Mesh it with 'gmsh -" + std::to_string(dimension) + "'");
-  else
-    in.fail(
-        "this is not the start of a Gmsh .msh, legacy .vtk, UCD or Abaqus .inp file. Convert the mesh, as in "
-        "'meshio convert mesh.vtu mesh.vtk'");
-  return mesh.finish();
+  return parse_own_format(bytes, name, dimension, MeshUse::domain);
 }
 } // namespace lsnn

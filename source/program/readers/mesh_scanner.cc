@@ -13,7 +13,11 @@ namespace lsnn
 namespace
 {
 constexpr std::string_view blanks = " \t\r,";
-constexpr std::string_view separators = " \t\r,\n";
+
+bool separates_words(const char c)
+{
+  return c == ' ' || c == '\n' || c == ',' || c == '\t' || c == '\r';
+}
 
 template <typename Number>
 Number read_number(MeshScanner &in, const char *what)
@@ -28,8 +32,8 @@ Number read_number(MeshScanner &in, const char *what)
 }
 } // namespace
 
-MeshScanner::MeshScanner(const std::string_view bytes, std::string name)
-    : rest(bytes), file_name(std::move(name))
+MeshScanner::MeshScanner(const std::string_view bytes, std::string name, const Lines lines)
+    : rest(bytes), file_name(std::move(name)), lines(lines)
 {
 }
 
@@ -44,8 +48,13 @@ std::string_view MeshScanner::take(const std::size_t n_bytes)
 
 std::string_view MeshScanner::peek() const
 {
-  const std::string_view text = rest.substr(std::min(rest.find_first_not_of(separators), rest.size()));
-  return text.substr(0, text.find_first_of(separators));
+  std::size_t start = 0;
+  while (start < rest.size() && separates_words(rest[start]))
+    ++start;
+  std::size_t end = start;
+  while (end < rest.size() && !separates_words(rest[end]))
+    ++end;
+  return rest.substr(start, end - start);
 }
 
 std::string_view MeshScanner::word(const char *what)
@@ -110,6 +119,19 @@ std::size_t MeshScanner::whole(const char *what, const std::size_t n_bytes)
   return encoding == Encoding::text ? read_number<std::size_t>(*this, what) : bits(what, n_bytes);
 }
 
+std::int64_t MeshScanner::integer(const char *what, const std::size_t n_bytes)
+{
+  if (encoding == Encoding::text)
+    return read_number<std::int64_t>(*this, what);
+  const std::size_t sign = std::size_t{1} << (8 * n_bytes - 1);
+  return static_cast<std::int64_t>((bits(what, n_bytes) ^ sign) - sign);
+}
+
+int MeshScanner::tag(const char *what)
+{
+  return static_cast<int>(integer(what));
+}
+
 double MeshScanner::real(const char *what, const std::size_t n_bytes)
 {
   if (encoding == Encoding::text)
@@ -124,12 +146,15 @@ double MeshScanner::real(const char *what, const std::size_t n_bytes)
 
 void MeshScanner::skip(const char *what, const std::size_t n_bytes)
 {
-  real(what, n_bytes);
+  if (encoding == Encoding::text)
+    word(what);
+  else
+    bits(what, n_bytes);
 }
 
 void MeshScanner::fail_at(const std::size_t line, const std::string &message) const
 {
-  throw error_at(file_name + ":" + std::to_string(line), message);
+  throw error_at(line == 0 ? file_name : file_name + ":" + std::to_string(line), message);
 }
 
 void MeshScanner::unexpected(const std::string_view found, const std::string &what) const

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -15,7 +16,10 @@ class MeshScanner
 public:
   enum class Encoding { text, little_endian, big_endian };
 
-  MeshScanner(std::string_view bytes, std::string name);
+  /** Lines mean nothing to the user if a library has read or converted the file. They are then all 0. */
+  enum class Lines { counted, hidden };
+
+  MeshScanner(std::string_view bytes, std::string name, Lines lines = Lines::counted);
 
   /** The next word, which stays unread; empty at the end. Blanks, line ends and commas separate words. */
   std::string_view peek() const;
@@ -29,8 +33,11 @@ public:
 
   /** A number that is not negative, in the current encoding. `n_bytes` is its size if that is binary. */
   std::size_t whole(const char *what, std::size_t n_bytes = 4);
+  std::int64_t integer(const char *what, std::size_t n_bytes = 4);
+  /** A material, a boundary id or the like, of any sign. */
+  int tag(const char *what);
   double real(const char *what, std::size_t n_bytes = 8);
-  /** Passes a number of any sign. */
+  /** Passes a number of any sign and size. */
   void skip(const char *what, std::size_t n_bytes = 4);
 
   bool at_line_end() const;
@@ -38,9 +45,9 @@ public:
   bool exhausted() const { return rest.empty(); }
   const std::string &name() const { return file_name; }
   /** Of what was read last. */
-  std::size_t line() const { return last_line; }
+  std::size_t line() const { return lines == Lines::counted ? last_line : 0; }
 
-  [[noreturn]] void fail(const std::string &message) const { fail_at(last_line, message); }
+  [[noreturn]] void fail(const std::string &message) const { fail_at(line(), message); }
   [[noreturn]] void fail_at(std::size_t line, const std::string &message) const;
   [[noreturn]] void unexpected(std::string_view found, const std::string &what) const;
 
@@ -52,6 +59,7 @@ private:
 
   std::string_view rest;
   std::string file_name;
+  Lines lines;
   std::size_t last_line = 1;
   std::size_t next_line = 1;
 };

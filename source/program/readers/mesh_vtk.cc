@@ -1,6 +1,6 @@
 #include "base/format.h"
-#include "mesh/cell_shapes.h"
 #include "readers/mesh_formats.h"
+#include "readers/vtk_cells.h"
 #include "text/text.h"
 
 namespace lsnn
@@ -74,78 +74,23 @@ Cells pass_cells(MeshScanner &in, const Encoding encoding)
   return cells;
 }
 
-ElementType element_type(const MeshScanner &in, const std::size_t type, const std::size_t n_nodes)
-{
-  using Kind = CellKind;
-  // 0 nodes stands for any count.
-  static const std::map<std::size_t, ElementType> types = {{1, {{}, 1}},
-                                                           {2, {{}, 0}},
-                                                           {3, {{}, 2}},
-                                                           {4, {{}, 0}},
-                                                           {21, {{}, 3}},
-                                                           {35, {{}, 4}},
-                                                           {68, {{}, 0}},
-                                                           {5, {Kind::triangle, 3}},
-                                                           {22, {Kind::triangle, 6}},
-                                                           {34, {Kind::triangle, 7}},
-                                                           {69, {Kind::triangle, 0}},
-                                                           {8, {Kind::quadrilateral, 4}},
-                                                           {9, {Kind::quadrilateral, 4}},
-                                                           {23, {Kind::quadrilateral, 8}},
-                                                           {28, {Kind::quadrilateral, 9}},
-                                                           {70, {Kind::quadrilateral, 0}},
-                                                           {10, {Kind::tetrahedron, 4}},
-                                                           {24, {Kind::tetrahedron, 10}},
-                                                           {71, {Kind::tetrahedron, 0}},
-                                                           {11, {Kind::hexahedron, 8}},
-                                                           {12, {Kind::hexahedron, 8}},
-                                                           {25, {Kind::hexahedron, 20}},
-                                                           {29, {Kind::hexahedron, 27}},
-                                                           {72, {Kind::hexahedron, 0}},
-                                                           {13, {Kind::prism, 6}},
-                                                           {26, {Kind::prism, 15}},
-                                                           {32, {Kind::prism, 18}},
-                                                           {14, {Kind::pyramid, 5}},
-                                                           {27, {Kind::pyramid, 13}}};
-  constexpr std::size_t polygon = 7;
-  if (type == polygon && (n_nodes == 3 || n_nodes == 4))
-    return {n_nodes == 3 ? Kind::triangle : Kind::quadrilateral, n_nodes};
-  const auto entry = types.find(type);
-  if (entry == types.end())
-    in.fail(format("cell type %zu is not supported. Use triangles, quadrilaterals, tetrahedra or hexahedra",
-                   type));
-  const ElementType &found = entry->second;
-  if ((found.n_nodes != 0 && n_nodes != found.n_nodes) ||
-      (found.kind && n_nodes < shape_of(*found.kind).n_vertices))
-    in.fail(format("a cell of type %zu cannot have %zu nodes. Is the file damaged? Export the mesh again",
-                   type, n_nodes));
-  return found;
-}
-
 void read_cells(MeshScanner &in, MeshBuilder &mesh, Cells cells)
 {
   std::size_t position = 0;
-  std::vector<std::size_t> corners;
+  std::vector<std::size_t> nodes;
   for (std::size_t c = 0; c < cells.count; ++c) {
     const std::size_t end = cells.offsets ? cells.offsets->whole("an offset", cells.offset_bytes)
                                           : ++position + cells.nodes.whole("a count of nodes");
     if (end < position || end > cells.n_entries)
       cells.nodes.fail(format("cell %zu does not fit into the CELLS section. Export the mesh again", c));
     const std::size_t number = in.whole("a cell type");
-    const ElementType type = element_type(in, number, end - position);
     // Cut after one digit, most types of cells read as types of lines.
     if (in.encoding == Encoding::text && in.exhausted() && (number < 5 || number == 7))
       in.fail("the file stops in a cell type. Is it truncated? If not, end its last line");
 
-    for (corners.clear(); position < end; ++position)
-      if (const std::size_t node = cells.nodes.whole("a node number", cells.node_bytes); corners.size() < 8)
-        corners.push_back(node);
-    // Pixels and voxels are numbered row by row.
-    if (number == 8 || number == 11)
-      for (std::size_t v = 2; v < corners.size(); v += 4)
-        std::swap(corners[v], corners[v + 1]);
-    if (type.kind)
-      mesh.add_cell({*type.kind, {}, c, cells.nodes.line()}, corners);
+    for (nodes.clear(); position < end; ++position)
+      nodes.push_back(cells.nodes.whole("a node number", cells.node_bytes));
+    add_vtk_cell(mesh, {c, cells.nodes.line(), 0}, number, nodes);
   }
   if (position != cells.n_entries)
     cells.nodes.fail("the CELLS section is longer than its cells. Export the mesh again");
@@ -155,14 +100,13 @@ void read_cells(MeshScanner &in, MeshBuilder &mesh, Cells cells)
 void read_vtk(MeshScanner &in, MeshBuilder &mesh)
 {
   in.rest_of_line();
-  in.rest_of_line();
+  const bool is_from_data_out = in.rest_of_line().find("by the deal.II library") != std::string_view::npos;
   const bool binary = lower_case(in.peek()) == "binary";
   const Encoding encoding = binary ? Encoding::big_endian : Encoding::text;
   in.expect(binary ? "BINARY" : "ASCII");
   in.expect("DATASET");
   if (const std::string_view kind = in.word("the kind of data set"); lower_case(kind) != "unstructured_grid")
-    in.fail("the data set is " + excerpt(kind) +
-            ". Save it as an UNSTRUCTURED_GRID (in ParaView: Append Datasets)");
+    in.unexpected(kind, "a kind of data set such as UNSTRUCTURED_GRID");
 
   find_section(in, "POINTS");
   const std::size_t n_points = in.whole("a count of points");
@@ -180,6 +124,10 @@ void read_vtk(MeshScanner &in, MeshBuilder &mesh)
   if (const std::size_t n_types = in.whole("a count of cells"); n_types != cells.count)
     in.fail(format("there are %zu types for %zu cells. Export the mesh again", n_types, cells.count));
   start_data(in, encoding);
+  const std::size_t n_cells = cells.count;
   read_cells(in, mesh, std::move(cells));
+  read_vtk_arrays(in, mesh, encoding, n_points, n_cells);
+  if (is_from_data_out || mesh.has_only_separate_cells())
+    mesh.mark_as_patchwork();
 }
 } // namespace lsnn

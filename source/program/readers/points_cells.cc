@@ -155,6 +155,42 @@ bool is_unit(const std::string_view cell)
   return false;
 }
 
+bool is_unit_or_none(const std::string_view cell)
+{
+  const std::string text = lower_case(plain_symbols(cell));
+  for (const std::string_view unit :
+       {"-",     "--",    "[1]",   "(1)",    "none",   "unitless", "dimensionless", "ms",
+        "sec",   "min",   "h",     "hr",     "d",      "day",      "days",          "yr",
+        "years", "metre", "meter", "metres", "meters", "seconds"})
+    if (text == unit)
+      return true;
+  return is_unit(cell);
+}
+
+std::optional<char> declared_separator(std::string_view line)
+{
+  line.remove_prefix(std::min(line.find_first_not_of(" \""), line.size()));
+  if (line.size() > 4 && lower_case(line.substr(0, 4)) == "sep=" && is_blank(line.substr(5)))
+    return line[4];
+  return std::nullopt;
+}
+
+std::optional<std::string> explain_summary_row(const std::vector<std::string_view> &cells)
+{
+  for (const std::string_view cell : cells) {
+    if (cell.empty() || is_digit(cell.back()))
+      continue;
+    const std::string label = lower_case(trimmed(cell.substr(0, cell.find_first_of(":(="))));
+    for (const std::string_view word :
+         {"total", "totals", "grand total", "subtotal", "sum", "sums", "mean", "average", "avg", "median",
+          "summe", "gesamt", "mittelwert", "somme", "moyenne", "totale", "suma", "Σ", "∑"})
+      if (label == word)
+        return quote(cell) +
+               " marks a row that sums up the others. Delete it, start it with #, or give it another label";
+  }
+  return std::nullopt;
+}
+
 bool is_blank(const std::string_view line)
 {
   return line.find_first_not_of(" \t,;\"") == none;

@@ -30,6 +30,12 @@ std::string explain_cell(std::string_view cell);
 std::optional<unsigned int> named_coordinate(std::string_view cell);
 
 bool is_unit(std::string_view cell);
+/** Also takes what a row of units has for a quantity without one, such as "-". */
+bool is_unit_or_none(std::string_view cell);
+/** The separator of a line "sep=;", which spreadsheets may have quoted or padded. */
+std::optional<char> declared_separator(std::string_view line);
+/** "cause. Suggestion" if a cell labels its row as a sum or a mean of the others. */
+std::optional<std::string> explain_summary_row(const std::vector<std::string_view> &cells);
 bool is_blank(std::string_view line);
 bool is_comment(std::string_view line);
 

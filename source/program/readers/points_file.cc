@@ -18,15 +18,6 @@ namespace
 constexpr std::size_t maximum_line_bytes = 65536;
 constexpr std::size_t maximum_title_lines = 1000;
 constexpr std::string_view axes = "xyz";
-
-/** The separator of a line "sep=;", which spreadsheets may have quoted or padded. */
-std::optional<char> declared_separator(std::string_view line)
-{
-  line.remove_prefix(std::min(line.find_first_not_of(" \""), line.size()));
-  if (line.size() > 4 && lower_case(line.substr(0, 4)) == "sep=" && is_blank(line.substr(5)))
-    return line[4];
-  return std::nullopt;
-}
 } // namespace
 
 PointsReader::PointsReader(std::istream &in, const std::string &name, const unsigned int dimension)
@@ -51,7 +42,7 @@ PointsReader::PointsReader(std::istream &in, const std::string &name, const unsi
         header = named;
     } else if (!is_comment(line)) {
       found = starts_data(separators, header);
-      if (!found)
+      if (!found && !(header && header->certain))
         titles.emplace_back(lines.where(), line);
     }
   }
@@ -122,7 +113,7 @@ bool PointsReader::starts_data(const std::string_view separators, const std::opt
       continue;
     likeliest = likeliest.value_or(candidate);
     const std::size_t n = n_filled(cells);
-    if (header && header->certain && named_cells_are(is_unit))
+    if (header && header->certain && named_cells_are(is_unit_or_none))
       return false;
     if (header && n <= header->n_columns && cells.size() >= header->n_columns && named_cells_are(is_number) &&
         (header->certain || n == header->n_columns || n > dimension)) {
@@ -161,6 +152,8 @@ bool PointsReader::next(std::vector<double> &coordinates, const std::size_t n_po
     if (!split_cells(line, separator, cells))
       fail("a quote is not closed. Close it, and keep each cell on one line");
     check_columns();
+    if (const std::optional<std::string> cause = explain_summary_row(cells))
+      fail(*cause);
     for (unsigned int d = 0; d < dimension; ++d)
       coordinates.push_back(coordinate(d));
   }
@@ -174,8 +167,7 @@ bool PointsReader::next_row()
   while (lines.next(line))
     if (!is_blank(line) && !is_comment(line))
       return true;
-  if (!doubt.empty())
-    throw InputError(doubt);
+  marks.check_decided();
   return false;
 }
 
@@ -202,29 +194,8 @@ double PointsReader::coordinate(const unsigned int d)
   const std::optional<double> value = parse_number(cell);
   if (!value || !std::isfinite(*value))
     fail(std::string(1, axes[d]) + " " + explain_cell(cell));
-  note_decimal_mark(cell);
+  marks.note(cell, separator, lines);
   return *value;
-}
-
-void PointsReader::note_decimal_mark(const std::string_view cell)
-{
-  const auto mark = std::find_if(cell.begin(), cell.end(), [](const char c) { return c == '.' || c == ','; });
-  if (mark == cell.end())
-    return;
-  if (decimal_mark == 0) {
-    decimal_mark = *mark;
-    first_decimal = quote(cell) + " at " + lines.where();
-    // Semicolons go with decimal commas, and all other separators with points.
-    if ((*mark == ',') != (separator == ';'))
-      doubt = lines.where() + ": the mark in " + quote(cell) +
-              " may be decimal or group thousands, and no other number tells. Write numbers without "
-              "grouping, or add a 0 to the decimals";
-  }
-  if (*mark != decimal_mark)
-    fail(quote(cell) + " and " + first_decimal +
-         " have different marks. Use one decimal mark, and no thousands marks");
-  if (!doubt.empty() && !may_group_thousands(cell))
-    doubt.clear();
 }
 
 void PointsReader::fail(const std::string &message) const

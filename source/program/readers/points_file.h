@@ -1,5 +1,6 @@
 #pragma once
 
+#include "readers/decimal_marks.h"
 #include "text/text.h"
 
 #include <array>
@@ -41,7 +42,6 @@ private:
   bool next_row();
   void check_columns() const;
   double coordinate(unsigned int d);
-  void note_decimal_mark(std::string_view cell);
   [[noreturn]] void fail(const std::string &message) const;
 
   LineReader lines;
@@ -55,11 +55,6 @@ private:
   bool has_header = false;
   std::size_t n_columns;
   std::array<std::size_t, 3> columns = {0, 1, 2};
-
-  /** The first decimal mark in the file, and the first number that had it. */
-  char decimal_mark = 0;
-  std::string first_decimal;
-  /** The error to give unless some number shows that the mark does not group thousands. */
-  std::string doubt;
+  DecimalMarks marks;
 };
 } // namespace lsnn

@@ -1,0 +1,187 @@
+// Makes the collected elements into a CellList:
+// 1. choose the dimension, which tells cells from faces;
+// 2. keep one of each repeated element;
+// 3. collect the tagged faces, and the names that are in use;
+// 4. give the arrays a row for each vertex or cell.
+#include "base/format.h"
+#include "mesh/cell_shapes.h"
+#include "readers/mesh_builder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <set>
+
+namespace lsnn
+{
+namespace
+{
+/**
+ * Gmsh 2.2 repeats an element, under a new number, for each physical group that it is in. The first copy
+ * stays, and takes the tag of the smallest group, which says the most about it.
+ */
+void merge_repeated(std::vector<CellList::Cell> &cells)
+{
+  const auto key_of = [&](const std::size_t c) {
+    std::array<unsigned int, 8> sorted = cells[c].vertices;
+    std::sort(sorted.begin(), sorted.end());
+    return std::pair(sorted, cells[c].kind);
+  };
+  std::map<int, std::size_t> group_sizes;
+  std::vector<std::pair<std::uint64_t, std::size_t>> hashes(cells.size());
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    ++group_sizes[cells[c].material];
+    std::uint64_t hash = 0;
+    for (const unsigned int vertex : key_of(c).first)
+      hash = (hash ^ (hash >> 29U) ^ vertex) * 0x9E3779B97F4A7C15U;
+    hashes[c] = {hash, c};
+  }
+  group_sizes[0] = std::numeric_limits<std::size_t>::max();
+  std::sort(hashes.begin(), hashes.end());
+
+  std::vector<bool> is_copy(cells.size());
+  for (std::size_t i = 0, start = 0; i < hashes.size(); ++i) {
+    if (hashes[i].first != hashes[start].first)
+      start = i;
+    const std::size_t c = hashes[i].second;
+    for (std::size_t j = start; j < i && !is_copy[c]; ++j)
+      if (const std::size_t first = hashes[j].second; key_of(first) == key_of(c)) {
+        is_copy[c] = true;
+        if (group_sizes[cells[c].material] < group_sizes[cells[first].material])
+          cells[first].material = cells[c].material;
+      }
+  }
+  std::size_t n_kept = 0;
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    if (!is_copy[c])
+      cells[n_kept++] = cells[c];
+  cells.resize(n_kept);
+}
+
+template <typename Nodes>
+void sort_middle_nodes(Nodes &nodes)
+{
+  std::stable_sort(nodes.begin(), nodes.end());
+  nodes.erase(std::unique(nodes.begin(), nodes.end(),
+                          [](const auto &a, const auto &b) { return a.corners == b.corners; }),
+              nodes.end());
+}
+
+/** A name that nothing bears is left out, so that using it is a mistake and not an empty set. */
+template <typename Item>
+std::map<std::string, int> names_in_use(const std::map<std::string, int> &names,
+                                        const std::vector<Item> &items, int Item::*tag)
+{
+  std::set<int> tags;
+  for (const Item &item : items)
+    tags.insert(item.*tag);
+  std::map<std::string, int> used;
+  for (const auto &entry : names)
+    if (tags.count(entry.second) > 0)
+      used.insert(entry);
+  return used;
+}
+} // namespace
+
+void MeshBuilder::choose_dimension()
+{
+  if (list.dimension == 3 && volumes.empty() && !surfaces.empty()) {
+    if (purpose == MeshUse::domain)
+      in.fail(
+          "the mesh has only surface elements, but Dimension is 3. Set Dimension = 2, or mesh the volume (in "
+          "Gmsh: -3, with a Physical Volume)");
+    list.dimension = 2;
+  }
+  if (volumes.empty() && surfaces.empty())
+    in.fail(format("the file has no %uD elements. Is it truncated? In Gmsh, mesh with -%u and put the domain "
+                   "in a Physical %s",
+                   list.dimension, list.dimension, list.dimension == 2 ? "Surface" : "Volume"));
+  if (layer && purpose == MeshUse::domain)
+    warn("the mesh is 3D and one cell thick in z, so its bottom is used. For its volume, set Dimension = 3");
+}
+
+void MeshBuilder::collect_faces(Cells &elements, const unsigned int n_dimensions)
+{
+  merge_repeated(elements);
+  for (const CellList::Cell &element : elements) {
+    // deal.II gives interior faces the id -1.
+    if (element.material <= 0)
+      continue;
+    CellList::TaggedFace face;
+    face.id = element.material;
+    for (unsigned int v = 0; v < (n_dimensions == 1 ? 2 : shape_of(element.kind).n_vertices); ++v)
+      if (!layer || is_on_bottom(element.vertices[v]))
+        face.vertices[face.n_vertices++] = element.vertices[v];
+    if (!layer || face.n_vertices == 2)
+      list.faces.push_back(face);
+  }
+}
+
+void MeshBuilder::collect_arrays()
+{
+  constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+  for (std::size_t a = 0; a < list.arrays.size(); ++a) {
+    CellList::Array &array = list.arrays[a];
+    const std::size_t n = array.n_components;
+    if (array.on_cells) {
+      const std::optional<NumberMap> &rows = rows_of_arrays[a];
+      std::vector<double> values(n * list.cells.size(), missing);
+      for (std::size_t c = 0; c < list.cells.size(); ++c)
+        if (const std::size_t row = rows ? rows->find(list.cells[c].number) : list.cells[c].number;
+            row < array.values.size() / n)
+          std::copy_n(&array.values[n * row], n, &values[n * c]);
+      array.values = std::move(values);
+      continue;
+    }
+    array.values.resize(n * list.vertices.size(), missing);
+    for (const auto &[vertex, corners] : means)
+      for (std::size_t i = 0; i < n; ++i) {
+        double sum = 0;
+        for (const unsigned int corner : corners)
+          sum += array.values[n * corner + i];
+        array.values[n * vertex + i] = sum / corners.size();
+      }
+  }
+}
+
+void MeshBuilder::check_flat(const bool may_be_volume) const
+{
+  const CellList::Vertex &first = list.vertices[list.cells[0].vertices[0]];
+  double size = 0, height = 0;
+  const CellList::Cell *highest = list.cells.data();
+  for (const CellList::Cell &cell : list.cells)
+    for (unsigned int v = 0; v < shape_of(cell.kind).n_vertices; ++v) {
+      const CellList::Vertex &vertex = list.vertices[cell.vertices[v]];
+      size = std::max({size, std::abs(vertex[0] - first[0]), std::abs(vertex[1] - first[1])});
+      if (std::abs(vertex[2] - first[2]) > height) {
+        height = std::abs(vertex[2] - first[2]);
+        highest = &cell;
+      }
+    }
+  if (height > 1e-8 * size)
+    in.fail_at(highest->line,
+               format("z varies by %g at element %zu, but %s", height, highest->number,
+                      may_be_volume
+                          ? "the file has only surface elements. Give data on a volume, or in the x-y plane"
+                          : "Dimension is 2. Draw the domain in the x-y plane, or mesh its volume and set "
+                            "Dimension = 3"));
+}
+
+CellList MeshBuilder::finish()
+{
+  const bool may_be_volume = list.dimension == 3;
+  choose_dimension();
+  const unsigned int in_file = volumes.empty() ? 2 : 3;
+  list.cells = std::move(in_file == 3 ? volumes : surfaces);
+  merge_repeated(list.cells);
+  if (in_file == 2)
+    check_flat(may_be_volume);
+  collect_faces(in_file == 3 ? surfaces : segments, in_file - 1);
+  list.material_names = names_in_use(names[in_file], list.cells, &CellList::Cell::material);
+  list.boundary_names = names_in_use(names[in_file - 1], list.faces, &CellList::TaggedFace::id);
+  sort_middle_nodes(list.edge_nodes);
+  sort_middle_nodes(list.face_nodes);
+  collect_arrays();
+  return std::move(list);
+}
+} // namespace lsnn
