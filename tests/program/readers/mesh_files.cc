@@ -174,7 +174,7 @@ TEST(MeshFiles, RefusesTheWrongFile)
 {
   EXPECT_TRUE(refuses([] { mesh_of<2>(" \n"); }, {"a.inp:1:", "empty"}));
   EXPECT_TRUE(refuses([] { mesh_of<2>("<?xml"); }, {"a.inp:1:", "meshio convert"}));
-  EXPECT_TRUE(refuses([] { mesh_of<2>("$MeshFormat\n4 0 8\n"); }, {"a.inp:2:", "msh41"}));
+  EXPECT_TRUE(refuses([] { mesh_of<2>("$MeshFormat\n3 0 8\n"); }, {"a.inp:2:", "msh41"}));
   EXPECT_TRUE(refuses([] { mesh_of<2>("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"); }, {"$Elements"}));
   EXPECT_TRUE(refuses([] { mesh_of<2>("*Include, input=b.inp\n"); }, {"flat file"}));
   EXPECT_TRUE(refuses([] { mesh_of<2>(bytes_of("box.geo"), "box.geo"); }, {"gmsh -2"}));

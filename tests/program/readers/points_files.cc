@@ -26,7 +26,7 @@ TEST(PointsFiles, EveryLayoutGivesTheSamePoints)
         "\xEF\xBB\xBF\"x\",\"y\"\n\"0.5\",\"-2\"\n\"1000\",\"0.25\"\n", "sep=;\n0.5;\u22122\n+1000;0.25\n",
         "name,Y [m],X [m]\n\"a, b\",-2,0.5\nc,0.25,1000\n", "# x y\n0.5 -2\n# a note\n1000 0.25\n",
         "x,y\nm,m\n0.5,-2,,\n1000,0.25,,\n", "u,Points:0,Points:1,Points:2\n7,0.5,-2,0\n7,1000,0.25,0\n",
-        "first,second\n0.5,-2\n1000,0.25\n"})
+        "x,y\n-,-\n0.5,-2\n1000,0.25\n", "first,second\n0.5,-2\n1000,0.25\n"})
     EXPECT_EQ(read_points(file), (std::vector<double>{0.5, -2, 1000, 0.25})) << file;
   EXPECT_EQ(read_points("z;x;y\n3;1,5;2\n", 3), (std::vector<double>{1.5, 2, 3}));
 }
@@ -40,6 +40,7 @@ TEST(PointsFiles, WhatCouldBeMisreadIsRefusedWithItsLine)
       {"1,2\n3,\n", {"p.csv:2", "empty"}},
       {"1,2\nnan,2\n", {"p.csv:2", "not a finite number"}},
       {"1,2\n#N/A,2\n", {"p.csv:2", "not a number"}},
+      {"name,x,y\nA,1,2\nTotal,1,2\n", {"p.csv:3", "sums up"}},
       {"1,2\nTotal\n", {"p.csv:2", "text among the points"}},
       {"1,2\n\"3,4\n", {"p.csv:2", "quote"}},
       {"O.5,2\n3,4\n", {"p.csv:1", "not a point"}},
