@@ -36,22 +36,31 @@ private:
   std::vector<std::pair<std::size_t, std::size_t>> sorted;
 };
 
-/** Abaqus/CAE starts its own sets' names with "_", and Gmsh makes a set such as Surface3 for each entity. */
-bool is_automatic(const std::string &name)
+/**
+ * 0 for a set that the user made. 1 for one that a program made: Abaqus/CAE starts those with "_", and Gmsh
+ * has one such as Surface3 for each entity. 2 for one that only lists a surface's elements, such as Inlet_S2.
+ */
+int artificiality(const Model &model, const std::string &name)
 {
+  const std::string owner = name.substr(0, name.rfind('_'));
+  if (owner != name && !owner.empty() &&
+      (model.surfaces.numbers.count(owner) > 0 ||
+       (owner[0] == '_' && model.surfaces.numbers.count(owner.substr(1)) > 0)))
+    return 2;
   const std::string stem = name.substr(0, name.find_last_not_of("0123456789") + 1);
-  return name[0] == '_' || (stem != name && (stem == "line" || stem == "surface" || stem == "volume"));
+  return name[0] == '_' || (stem != name && (stem == "line" || stem == "surface" || stem == "volume")) ? 1
+                                                                                                       : 0;
 }
 
-/** Each element takes the smallest set that it is in, and an automatic one only if it is in no other. */
+/** Each element takes the smallest of the least artificial sets that it is in. */
 std::vector<int> choose_tags(const Model &model, const Part &part, const ElementIndex &index)
 {
   std::vector<int> tags(part.elements.size());
-  std::vector<std::tuple<bool, std::size_t, int>> ranks(tags.size());
+  std::vector<std::tuple<int, std::size_t, int>> ranks(tags.size());
   for (const auto &[name, runs] : part.sets) {
     const std::vector<std::size_t> members = index.find(runs);
     const int tag = model.sets.numbers.at(name);
-    const std::tuple rank(is_automatic(name), members.size(), tag);
+    const std::tuple rank(artificiality(model, name), members.size(), tag);
     for (const std::size_t e : members)
       if (tags[e] == 0 || rank < ranks[e]) {
         tags[e] = tag;

@@ -86,6 +86,10 @@ for name, kind, n_nodes in [("hexahedron", 72, 64), ("quadrilateral", 70, 16), (
         cell.SetUniformOrderFromNumPoints(n_nodes)
     cell.Initialize()
     places = cell.GetParametricCoords()
-    grid = grid_of([places[3 * p:3 * p + 3] for p in range(n_nodes)])
+    places = [places[3 * p:3 * p + 3] for p in range(n_nodes)]
+    if kind == 27:
+        # A pyramid's parameters are those of a cube whose top collapses.
+        places = [(x * (1 - z), y * (1 - z), z) for x, y, z in places]
+    grid = grid_of(places)
     grid.InsertNextCell(kind, n_nodes, range(n_nodes))
     write(vtk.vtkUnstructuredGridWriter(), grid, f"order-{name}.vtk")
