@@ -9,6 +9,7 @@ include(${CMAKE_CURRENT_LIST_DIR}/deal_ii_target.cmake)
 find_package(hwy 1.0 CONFIG REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(ZLIB REQUIRED)
 
 # Both libraries only add formats of mesh files, so each is on by default where it is found.
 #
