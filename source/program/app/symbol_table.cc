@@ -103,6 +103,9 @@ void SymbolTable::add_arrays(const std::shared_ptr<const CellList> &list,
       if (array.on_cells == on_cells && name_in_formulas(array.name) != "boundary")
         names.push_back(add_array(source, {list, &array}));
   list_contents(list->source, names);
+  // They may explain why an array is missing.
+  for (const std::string &warning : list->warnings)
+    symbols.contents += " (" + warning + ")";
 }
 
 std::string SymbolTable::add_array(const std::shared_ptr<const DataSource> &source,

@@ -83,7 +83,7 @@ MeshPicture<dim>::MeshPicture(const Transport<dim> &transport, const Network &ne
   values = network.values(coordinates_of(points));
 
   // A change of this share of the range shows in the colours. A viewer turns so many more cells at ease.
-  constexpr double visible_share = 0.03, most_added = dim == 2 ? 30'000 : 150'000;
+  constexpr double visible_share = 0.03, most_added = dim == 2 ? 15'000 : 50'000;
   constexpr int most_passes = 4 * dim;
   Range range;
   range.include(values);

@@ -1,5 +1,6 @@
 #include "base/format.h"
 #include "parameters/kinds.h"
+#include "symbolic/expression_graph.h"
 #include "text/input_limits.h"
 #include "text/spelling.h"
 

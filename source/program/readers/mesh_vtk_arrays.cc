@@ -5,6 +5,7 @@
 #include "text/text.h"
 
 #include <charconv>
+#include <lsnn/input_error.h>
 
 namespace lsnn
 {
@@ -172,13 +173,20 @@ void read_vtk_arrays(MeshScanner &in, MeshBuilder &mesh, const MeshScanner::Enco
 {
   in.encoding = MeshScanner::Encoding::text;
   LegacyArrays reader(in, encoding);
-  while (!in.peek().empty()) {
-    const std::string_view word = in.word("a keyword");
-    const std::string keyword = lower_case(word);
-    if (keyword == "point_data" || keyword == "cell_data")
-      reader.start_section(keyword == "cell_data", keyword == "cell_data" ? n_cells : n_points);
-    else if (!reader.read_attribute(keyword))
-      in.unexpected(word, "a keyword such as POINT_DATA or SCALARS");
+  try {
+    while (!in.peek().empty()) {
+      const std::string_view word = in.word("a keyword");
+      const std::string keyword = lower_case(word);
+      if (keyword == "point_data" || keyword == "cell_data")
+        reader.start_section(keyword == "cell_data", keyword == "cell_data" ? n_cells : n_points);
+      else if (!reader.read_attribute(keyword))
+        in.unexpected(word, "a keyword such as POINT_DATA or SCALARS");
+    }
+  } catch (const InputError &error) {
+    // The cells are whole, and may be all that is wanted of a mesh.
+    if (mesh.use() == MeshUse::data)
+      throw;
+    mesh.warn(std::string("the arrays from here on are left out: ") + error.what());
   }
   add_vtk_arrays(mesh, std::move(reader.arrays));
 }

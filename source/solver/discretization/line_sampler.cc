@@ -95,6 +95,10 @@ void find_layers(const TiledFunction<dim> &function, const Place &place, const d
   std::vector<Bracket> brackets, next;
   const auto keep_if_steep = [&](const Bracket &bracket) {
     const double height = std::abs(bracket.at_right - bracket.at_left), width = bracket.right - bracket.left;
+    // The first probes may all have missed a narrow peak. Its flanks must not be cut down to their small
+    // range.
+    constexpr double most_parts_of_peak = 64;
+    lines[bracket.line].steep = std::max(lines[bracket.line].steep, height / most_parts_of_peak);
     const bool steep = height > lines[bracket.line].steep &&
                        width > std::max(shortest_interval, negligible / height / height);
     if (steep)
@@ -332,12 +336,17 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
 
   const Surface &surface = transport.domain.boundary().surface();
   const auto in_frame = [&](const Stratum &stratum, const Point<dim> &shares) {
- return stratum.box ? stratum.box->at(to_vertex(shares)) : transport.domain.boundary().to_frame(function.tiles[stratum.tile].map(shares)); };
+    return stratum.box ? stratum.box->at(to_vertex(shares))
+                       : transport.domain.boundary().to_frame(function.tiles[stratum.tile].map(shares));
+  };
   Samples<dim> samples;
   for (Line<dim> &line : lines) {
     const std::size_t first = samples.points.size();
     const Stratum &stratum = strata[line.stratum];
-    const std::vector<Span> parts = !function.tiles[stratum.tile].is_cut ? std::vector<Span>(1) : surface.parts_inside(in_frame(stratum, line.at(0)), in_frame(stratum, line.at(1)));
+    const std::vector<Span> parts =
+        !function.tiles[stratum.tile].is_cut
+            ? std::vector<Span>(1)
+            : surface.parts_inside(in_frame(stratum, line.at(0)), in_frame(stratum, line.at(1)));
     for (const auto &[from, to] : graded_intervals(line.layers))
       for (const Span &part : parts)
         if (const double left = std::max(from, part.first), right = std::min(to, part.last);

@@ -159,7 +159,7 @@ bool Boundary<dim>::pass(Point<dim> &point, const Tensor<1, dim> &heading) const
   // Sliding is done in small hops: the point is set back from the wall by as much as it will approach it in
   // one stride. That keeps the velocity along the wall, and drops the part across it. A stride is a share of
   // the facet, and of the domain; the last share bounds the hop in a thin domain.
-  constexpr double of_facet = 0.1, of_domain = 0.005, of_width = 0.002;
+  constexpr double of_facet = 0.4, of_domain = 0.02, of_width = 0.002;
   const double stride = std::min(of_facet * std::pow(facet.measure(), 1. / (dim - 1)), of_domain * length);
   const double approach = heading.norm() > 0 ? heading * facet.normal / heading.norm() : 0;
   const Tensor<1, dim> hop =

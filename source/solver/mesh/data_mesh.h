@@ -21,8 +21,8 @@ struct MeshCursor {
    */
   double slack() const
   {
-    constexpr std::array<double, most_short_steps - usual_short_steps + 1> slacks{1e-9, 1e-8, 1e-7, 1e-6,
-                                                                                  1e-5, 1e-4, 1e-3, 1e-2};
+    static constexpr std::array<double, most_short_steps - usual_short_steps + 1> slacks{
+        1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2};
     return slacks[short_steps > usual_short_steps ? short_steps - usual_short_steps : 0];
   }
   /** Notes a step that changed a barycentric coordinate by this much. */

@@ -20,6 +20,21 @@ constexpr std::size_t batch_size = 96;
 constexpr unsigned int most_inspections = 3;
 /** Stands for the split axis, in the numbers that ranks exchange, of a block that is not to be halved. */
 constexpr double no_axis = -1;
+
+/**
+ * An age has a thin, old layer along each wall, which holds most of its L2 norm. An error that is small
+ * beside that norm would still be large in the young fluid, so a block with small values may have only this
+ * share of the loss.
+ */
+template <int dim>
+double strictness(const Block &block, const Transport<dim> &transport)
+{
+  constexpr double least_share = 0.01;
+  const double size = std::max(-block.range.lower, block.range.upper);
+  const bool has_old_layers =
+      transport.longest_time < HUGE_VAL && transport.coefficients.source.constant() != 0.;
+  return has_old_layers && block.sweep > 0 ? std::clamp(size * size / 4, least_share, 1.) : 1;
+}
 } // namespace
 
 template <int dim>
@@ -108,7 +123,7 @@ void BlockSweep<dim>::fit(const Block &block, std::vector<double> &results) cons
                        transport.features,
                        watched,
                        rows.flow_at(block.box),
-                       state.allowed_loss / block.importance,
+                       state.allowed_loss / block.importance * strictness(block, transport),
                        state.spread / std::sqrt(block.importance),
                        tree.size() < most_blocks,
                        state.trains_all};

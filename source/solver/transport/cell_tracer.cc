@@ -8,7 +8,8 @@
 // 3. Walk to the simplex that holds the end.
 // 4. Only if the domain's boundary is at one of the faces passed, ask it where the streamline leaves.
 //
-// Several streamlines take turns, so that the processor works on one while it waits for another's cell.
+// Each of these is a long chain of operations that wait for each other. So each is done for several
+// streamlines in a row, which lets the processor overlap them, and fetch the next cells meanwhile.
 
 #include "transport/cell_tracer.h"
 
@@ -137,6 +138,8 @@ public:
         // length.
         last_term_share(std::pow(120 * accuracy.position, 0.75) / 6)
   {
+    for (unsigned int k = 0; k < degree; ++k)
+      factors[k] = (course.downstream ? 1. : -1.) / (k + 1);
     for (int d = 0; d < dim; ++d)
       to_length[d] = course.metric == Course::Metric::frame ? 1 : std::pow(boundary.half_width()[d], 2);
   }
@@ -144,17 +147,33 @@ public:
   LSNN_VECTORISED std::vector<std::size_t> run(std::vector<Trace<dim>> &traces)
   {
     std::vector<std::size_t> failed;
-    std::array<Walker, 4> walkers;
+    std::array<Walker, 12> walkers;
     int hint = Simplices::none;
     for (std::size_t next = 0, n = 0; next < traces.size() || n > 0;) {
-      for (; n < walkers.size() && next < traces.size(); ++n, ++next) {
+      for (; n < walkers.size() && next < traces.size(); ++next) {
         hint = hint == Simplices::none ? mesh.find(to_vertex(traces[next].foot))
                                        : mesh.find(to_vertex(traces[next].foot), hint);
-        walkers[n] = {boundary.to_frame(traces[next].foot), {hint, 0}, traces[next], next};
+        if (hint == Simplices::none) {
+          failed.push_back(next);
+          continue;
+        }
+        Walker &walker = walkers[n++] = Walker();
+        walker.x = boundary.to_frame(traces[next].foot);
+        walker.cursor.simplex = hint;
+        walker.trace = traces[next];
+        walker.index = next;
       }
+      for (std::size_t l = 0; l < n; ++l)
+        expand(walkers[l]);
+      for (std::size_t l = 0; l < n; ++l)
+        find_faces(walkers[l]);
+      for (std::size_t l = 0; l < n; ++l)
+        choose_step(walkers[l]);
+      for (std::size_t l = 0; l < n; ++l)
+        start_walk(walkers[l]);
       for (std::size_t l = n; l-- > 0;) {
         Walker &walker = walkers[l];
-        if (walker.cursor.simplex != Simplices::none && take_step(walker))
+        if (end_step(walker))
           continue;
         walker.trace.foot = boundary.to_physical(walker.x);
         if (walker.cursor.simplex == Simplices::none)
@@ -168,16 +187,27 @@ public:
   }
 
 private:
+  static constexpr unsigned int degree = 4;
+  enum class Place { inside, beyond, at_boundary };
+
   struct Walker {
-    Vertex x;
+    /** Coefficients 1 to 4 of the path. Their last places hold the source's integral, with the course's sign.
+     */
+    Quad c[degree];
+    /** Those of the barycentric coordinates, how far each may fall, and when it has. */
+    Quad d[degree], gap, times;
+    Vertex x, start;
+    double step, pace, squared_speed;
+    const Cell *cell;
+    Place place;
     /** It has no simplex if the data fail here. */
     MeshCursor cursor;
     Trace<dim> trace;
     std::size_t index;
-    unsigned int steps = 0;
+    unsigned int steps;
     /** Where it was some hundred steps ago, and how far it has gone since, in the frame. */
-    Vertex milestone{};
-    double since_milestone = 0;
+    Vertex milestone;
+    double since_milestone;
 
     bool finish(const TraceEnd end)
     {
@@ -185,7 +215,6 @@ private:
       return false;
     }
   };
-  static constexpr unsigned int degree = 4;
 
   /** Adds the linear parts of the functions at `x` to `sum`. */
   template <typename Vector>
@@ -199,139 +228,163 @@ private:
     return v[0] * v[0] + v[1] * v[1] + (dim == 3 ? v[2] * v[2] : 0);
   }
 
-  /** Returns false if the trace has ended. */
-  LSNN_INLINED bool take_step(Walker &walker) const
+  LSNN_INLINED void expand(Walker &walker) const
+  {
+    const Cell &cell = *(walker.cell = &cells[walker.cursor.simplex]);
+    Quad rate = cell.data[dim], gap = cell.coordinates[dim];
+    add_linear(cell.data, walker.x, rate);
+    add_linear(cell.coordinates, walker.x, gap);
+    for (unsigned int k = 0; k < degree; ++k) {
+      const Quad c = walker.c[k] = rate * factors[k];
+      rate = cell.data[0] * c[0];
+      Quad d = cell.coordinates[0] * c[0];
+      for (int axis = 1; axis < dim; ++axis) {
+        rate += cell.data[axis] * c[axis];
+        d += cell.coordinates[axis] * c[axis];
+      }
+      walker.d[k] = d;
+    }
+    const double slack = walker.cursor.slack();
+    walker.gap = gap + slack;
+    if (std::min(std::min(gap[0], gap[1]), std::min(gap[2], gap[3])) < -slack / 2)
+      for (int k = 0; k < 4; ++k)
+        walker.gap[k] = gap[k] - walker.cursor.end_of_step(gap[k]);
+  }
+
+  LSNN_INLINED static void find_faces(Walker &walker)
+  {
+    const Quad *const d = walker.d;
+    const Quad discriminant = d[0] * d[0] - 4 * d[1] * walker.gap, zero{};
+    Quad root = discriminant > 0 ? discriminant : zero;
+    for (int k = 0; k < 4; ++k)
+      root[k] = std::sqrt(root[k]);
+    const Quad t = 2 * walker.gap / (root - d[0]), square = t * t;
+    const Quad excess = (d[2] + d[3] * t) * (square * t), slope = (3 * d[2] + 4 * d[3] * t) * square - root;
+    // A streamline that grazes a face gets no correction. If it falls short, the next step gets there.
+    constexpr double largest_correction = 0.3;
+    const Quad correction = excess / slope, bound = largest_correction * t;
+    const Quad corrected = (correction < bound) & (correction > -bound) ? t - correction : t;
+    walker.times = (discriminant > 0) & (t > 0) ? corrected : zero + HUGE_VAL;
+  }
+
+  LSNN_INLINED void choose_step(Walker &walker) const
+  {
+    const Quad &times = walker.times, squares = walker.c[0] * walker.c[0] * to_length;
+    const double squared_speed = walker.squared_speed = square(walker.c[0]);
+    walker.pace = std::sqrt(squares[0] + squares[1] + squares[2]);
+    double step = std::min(std::min(times[0], times[1]), std::min(times[2], times[3]));
+    if (const double left = aim - walker.trace.length; step * walker.pace > left)
+      step = left / walker.pace;
+    // No step is longer than the frame's diagonal, also where a table's intervals reach along the flow.
+    constexpr double squared_diagonal = 12;
+    if (!(step * step * squared_speed <= squared_diagonal))
+      step = std::sqrt(squared_diagonal / squared_speed);
+    if (const double last = degree * degree * square(walker.c[degree - 1]),
+        allowed = last_term_share * last_term_share * squared_speed, cube = step * step * step;
+        last * cube * cube > allowed)
+      step = std::cbrt(std::sqrt(allowed / last));
+    walker.step = step;
+  }
+
+  LSNN_INLINED static void move(Walker &walker)
+  {
+    const Quad *const c = walker.c;
+    const double t = walker.step;
+    const Quad change = (c[0] + c[1] * t) * t + (c[2] + c[3] * t) * (t * t * t);
+    for (int d = 0; d < dim; ++d)
+      walker.x[d] = walker.start[d] + change[d];
+  }
+
+  LSNN_INLINED void start_walk(Walker &walker) const
+  {
+    walker.start = walker.x;
+    move(walker);
+    const Quad change = walker.d[0] > 0 ? walker.d[0] : -walker.d[0];
+    const double inside = -walker.cursor.slack() / 2;
+    walker.cursor.note_step(walker.step *
+                            std::max(std::max(change[0], change[1]), std::max(change[2], change[3])));
+    walker.place = hop(walker, inside);
+    for (std::size_t line = 0; line < sizeof(Cell); line += 64)
+      __builtin_prefetch(reinterpret_cast<const char *>(&cells[walker.cursor.simplex]) + line);
+  }
+
+  /** If the walker is beyond a face of its simplex, moves its cursor across that, unless the boundary may be
+   * there. */
+  LSNN_INLINED Place hop(Walker &walker, const double inside) const
   {
     const Cell &cell = cells[walker.cursor.simplex];
-    Trace<dim> &trace = walker.trace;
-    // rates[k] is coefficient k of the velocity and of the source, and c[k] is coefficient k + 1 of the path.
-    const double direction = course.downstream ? 1 : -1;
-    Quad rates[degree] = {cell.data[dim]}, c[degree];
-    add_linear(cell.data, walker.x, rates[0]);
-    for (unsigned int k = 0; k < degree; ++k) {
-      c[k] = rates[k] * (direction / (k + 1));
-      if (k + 1 < degree)
-        add_linear(cell.data, c[k], rates[k + 1]);
+    Quad at = cell.coordinates[dim];
+    add_linear(cell.coordinates, walker.x, at);
+    if (cell.boundary_faces != 0) {
+      unsigned int faces = is_cut;
+      for (unsigned int k = 0; k < 4; ++k)
+        faces |= at[k] >= 2 * on_face ? 0 : 1U << k;
+      if ((cell.boundary_faces & faces) != 0)
+        return Place::at_boundary;
     }
-    const double squared_speed = square(c[0]);
-    if (!std::isfinite(squared_speed + rates[0][3] + cell.reaction))
-      return (walker.cursor.simplex = Simplices::none), false;
-    if (squared_speed <= cell.standstill)
-      return stand_still(walker, {cell.reaction, rates[0][3]});
+    // The face is found without branches, which the processor could not predict.
+    const double in_low = std::min(at[0], at[1]), in_high = std::min(at[2], at[3]);
+    const unsigned int is_high = in_high < in_low ? 1 : 0,
+                       second = (at[1] < at[0] ? 1U : 0U) | (at[3] < at[2] ? 2U : 0U);
+    if (!(std::min(in_low, in_high) < inside))
+      return Place::inside;
+    walker.cursor.simplex = cell.neighbors[2 * is_high + (second >> is_high & 1U)];
+    return Place::beyond;
+  }
 
-    const Quad squares = c[0] * c[0] * to_length;
-    const double pace = std::sqrt(squares[0] + squares[1] + squares[2]);
-    const double left = (1 - Course::slack / 2) * course.length - trace.length;
-    const double longest = course.length < HUGE_VAL ? left / pace : HUGE_VAL;
-    double step = time_to_faces(cell, walker, c, longest, squared_speed);
-    if (const double last = 16 * square(c[degree - 1]),
-        allowed = last_term_share * last_term_share * squared_speed;
-        last * std::pow(step * step, 2) * step * step > allowed)
-      step = std::cbrt(std::sqrt(allowed / last));
-
-    const Vertex start = walker.x;
-    const auto move = [&]() __attribute__((always_inline))
-    {
-      const Quad change = (c[0] + (c[1] + (c[2] + c[3] * step) * step) * step) * step;
-      for (int d = 0; d < dim; ++d)
-        walker.x[d] = start[d] + change[d];
-    };
-    move();
-    bool leaves = false;
-    if (walk_to_end(walker, start)) {
-      Path path{{start}, degree};
-      for (unsigned int k = 0; k < degree; ++k)
-        path.c[k + 1] = {c[k][0], c[k][1], c[k][2]};
-      const double exit = has_escaped(start) ? 0 : boundary.surface().first_exit(path, step);
-      if ((leaves = exit <= step)) {
-        step = exit;
-        move();
-        leaves = !pass_boundary(walker, {c[0][0], c[0][1], c[0][2]});
-      }
-      const int near = static_cast<int>(&cell - cells.data());
+  /** Returns false if the trace has ended. */
+  LSNN_INLINED bool end_step(Walker &walker) const
+  {
+    const Quad *const c = walker.c;
+    const double reaction = walker.cell->reaction, sign = factors[0];
+    if (!(walker.squared_speed > walker.cell->standstill) ||
+        !std::isfinite(walker.squared_speed + c[0][3] + reaction)) {
+      walker.x = walker.start;
       walker.cursor.simplex =
-          leaves ? near
-                 : mesh.find(to_vertex(boundary.to_physical(walker.x)), near, walker.cursor.slack() / 2);
+          std::isfinite(walker.squared_speed + c[0][3] + reaction) ? walker.cursor.simplex : Simplices::none;
+      return stand_still(walker, {reaction, sign * c[0][3]});
     }
+    constexpr int longest_walk = 8;
+    for (int hops = 0; walker.place == Place::beyond && hops < longest_walk; ++hops)
+      walker.place = hop(walker, -walker.cursor.slack() / 2);
+    const bool leaves = walker.place != Place::inside && meets_boundary(walker);
 
-    const double mean_source =
-        rates[0][3] + (rates[1][3] / 2 + (rates[2][3] / 3 + rates[3][3] / 4 * step) * step) * step;
-    trace.advance(integrate_constant_data({cell.reaction, mean_source}, step * time_unit), pace * step,
-                  step * time_unit);
-    if (trace.attenuation > Course::largest_growth || ++walker.steps > course.most_steps())
+    Trace<dim> &trace = walker.trace;
+    const double t = walker.step,
+                 mean_source = sign * (c[0][3] + (c[1][3] + (c[2][3] + c[3][3] * t) * t) * t);
+    trace.advance(integrate_constant_data({reaction, mean_source}, t * time_unit), walker.pace * t,
+                  t * time_unit);
+    if (trace.attenuation > Course::largest_growth || ++walker.steps > most_steps ||
+        walker.cursor.simplex == Simplices::none)
       return walker.finish(TraceEnd::stuck);
     if (leaves)
       return walker.finish(TraceEnd::inflow);
     if (trace.attenuation < accuracy.attenuation)
       return walker.finish(TraceEnd::damped);
-    if (trace.length >= (1 - Course::slack) * course.length || trace.time > course.time)
+    if (trace.length >= enough || trace.time > course.time)
       return walker.finish(TraceEnd::length_reached);
-    return walker.cursor.short_steps < MeshCursor::most_short_steps || !is_trapped(walker, start) ||
-           stand_still(walker, {cell.reaction, mean_source});
+    return walker.cursor.short_steps < MeshCursor::most_short_steps || !is_trapped(walker) ||
+           stand_still(walker, {reaction, mean_source});
   }
 
-  LSNN_INLINED double time_to_faces(const Cell &cell, const Walker &walker, const Quad *const c,
-                                    const double longest, const double squared_speed) const
+  /** Cuts the step at the boundary, and finds the simplex anew. Returns whether the streamline leaves the
+   * domain. */
+  [[gnu::noinline]] bool meets_boundary(Walker &walker) const
   {
-    Quad gap = cell.coordinates[dim], d[degree] = {};
-    add_linear(cell.coordinates, walker.x, gap);
+    Path path{{walker.start}, degree};
     for (unsigned int k = 0; k < degree; ++k)
-      add_linear(cell.coordinates, c[k], d[k]);
-    const double slack = walker.cursor.slack();
-    if (std::min(std::min(gap[0], gap[1]), std::min(gap[2], gap[3])) >= -slack / 2)
-      gap += slack;
-    else
-      for (int k = 0; k < 4; ++k)
-        gap[k] -= walker.cursor.end_of_step(gap[k]);
-
-    const Quad discriminant = d[0] * d[0] - 4 * d[1] * gap, zero{};
-    Quad root = discriminant > 0 ? discriminant : zero;
-    for (int k = 0; k < 4; ++k)
-      root[k] = std::sqrt(root[k]);
-    const Quad t = 2 * gap / (root - d[0]);
-    const Quad excess = (d[2] + d[3] * t) * t * t * t, slope = (3 * d[2] + 4 * d[3] * t) * t * t - root;
-    // A streamline that grazes a face gets no correction. If it falls short, the next step gets there.
-    constexpr double largest_correction = 0.3;
-    const Quad correction = excess / slope, bound = largest_correction * t;
-    const Quad corrected = (correction < bound) & (correction > -bound) ? t - correction : t;
-    const Quad times = (discriminant > 0) & (t > 0) ? corrected : zero + HUGE_VAL;
-    const double step =
-        std::min(std::min(std::min(times[0], times[1]), std::min(times[2], times[3])), longest);
-    // No step is longer than the frame's diagonal, also where a table's intervals reach along the flow.
-    constexpr double squared_diagonal = 12;
-    return step * step * squared_speed <= squared_diagonal ? step
-                                                           : std::sqrt(squared_diagonal / squared_speed);
-  }
-
-  /** Finds the simplex at the end of a step. Returns true instead if the boundary may be in the way. */
-  LSNN_INLINED bool walk_to_end(Walker &walker, const Vertex &start) const
-  {
-    MeshCursor &cursor = walker.cursor;
-    Quad change{};
-    add_linear(cells[cursor.simplex].coordinates, difference(walker.x, start), change);
-    change = change > 0 ? change : -change;
-    const double inside = -cursor.slack() / 2;
-    cursor.note_step(std::max(std::max(change[0], change[1]), std::max(change[2], change[3])));
-
-    constexpr int longest_walk = 8;
-    for (int hop = 0; hop < longest_walk; ++hop) {
-      const Cell &cell = cells[cursor.simplex];
-      Quad at = cell.coordinates[dim];
-      add_linear(cell.coordinates, walker.x, at);
-      if (cell.boundary_faces != 0) {
-        unsigned int faces = is_cut;
-        for (unsigned int k = 0; k < 4; ++k)
-          faces |= at[k] < 2 * on_face ? 1U << k : 0;
-        if ((cell.boundary_faces & faces) != 0)
-          return true;
-      }
-      const int low = at[1] < at[0] ? 1 : 0, high = at[3] < at[2] ? 3 : 2;
-      const double in_low = std::min(at[0], at[1]), in_high = std::min(at[2], at[3]);
-      if (std::min(in_low, in_high) >= inside)
-        return false;
-      cursor.simplex = cell.neighbors[in_high < in_low ? high : low];
+      path.c[k + 1] = {walker.c[k][0], walker.c[k][1], walker.c[k][2]};
+    if (const double exit = has_escaped(walker.start) ? 0 : boundary.surface().first_exit(path, walker.step);
+        exit <= walker.step) {
+      walker.step = exit;
+      walker.x = path(exit);
+      if (!pass_boundary(walker, path.c[1]))
+        return true;
     }
-    return true;
+    walker.cursor.simplex =
+        mesh.find(to_vertex(boundary.to_physical(walker.x)), static_cast<int>(walker.cell - cells.data()),
+                  walker.cursor.slack() / 2);
+    return false;
   }
 
   bool pass_boundary(Walker &walker, const Vertex &heading) const
@@ -345,11 +398,11 @@ private:
   }
 
   /** Whether it only zigzags around one point, towards which the velocities of all cells around lead. */
-  static bool is_trapped(Walker &walker, const Vertex &start)
+  static bool is_trapped(Walker &walker)
   {
     constexpr unsigned int interval = 256;
     constexpr double least_headway = 0.01;
-    walker.since_milestone += norm(difference(walker.x, start));
+    walker.since_milestone += norm(difference(walker.x, walker.start));
     if (walker.steps % interval != 0)
       return false;
     return norm(difference(walker.x, std::exchange(walker.milestone, walker.x))) <
@@ -373,7 +426,12 @@ private:
   const TracingAccuracy accuracy;
   const Course course;
   const double last_term_share;
+  /** The length that a last step aims at, and the one at which a trace ends. */
+  const double aim = (1 - Course::slack / 2) * course.length, enough = (1 - Course::slack) * course.length;
+  const unsigned int most_steps = course.most_steps();
   Quad to_length{};
+  /** 1 / (k + 1), with the sign of the course. */
+  std::array<double, degree> factors{};
 };
 
 template <int dim>

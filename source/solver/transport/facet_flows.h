@@ -28,6 +28,15 @@ std::vector<FacetFlow> facet_flows(const Boundary<dim> &boundary, const Coeffici
 template <int dim>
 std::vector<std::vector<std::size_t>> smooth_parts(const Boundary<dim> &boundary);
 
+template <int dim>
+bool is_flat(const Boundary<dim> &boundary, const std::vector<std::size_t> &part)
+{
+  constexpr double least_cosine = 1 - 1e-8; // of an angle that rounding to single precision explains
+  return std::all_of(part.begin(), part.end(), [&](const std::size_t f) {
+    return boundary.facets()[f].normal * boundary.facets()[part[0]].normal > least_cosine;
+  });
+}
+
 /** The middles of the n (in 3D, n^2) equal parts of a facet, a hair inside the domain. */
 template <int dim>
 void append_middles(const Facet<dim> &facet, unsigned int n, Points<dim> &points);

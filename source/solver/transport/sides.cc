@@ -77,6 +77,28 @@ std::vector<std::size_t> grazed_facets(const Boundary<dim> &boundary, const Coef
   }
   return grazed;
 }
+
+/**
+ * A parabola follows a curved wall so closely that what enters is a sliver, which the mesh cannot tell from
+ * none, and which would take far longer to resolve than all the rest. These are the facets of such parts.
+ */
+template <int dim>
+std::vector<std::size_t> closely_followed_facets(const Boundary<dim> &boundary,
+                                                 const Coefficients<dim> &coefficients)
+{
+  constexpr double largest_angle = dim == 2 ? 0.01 : 0.03;
+  const std::vector<FacetFlow> flows = facet_flows(boundary, coefficients);
+  std::vector<std::size_t> followed;
+  for (const std::vector<std::size_t> &part : smooth_parts(boundary)) {
+    FacetFlow whole;
+    for (const std::size_t f : part)
+      whole.add(flows[f]);
+    if (!is_flat(boundary, part) && whole.across <= largest_angle * whole.speed &&
+        std::abs(whole.net) <= whole.across / 2)
+      followed.insert(followed.end(), part.begin(), part.end());
+  }
+  return followed;
+}
 } // namespace
 
 template <int dim>
@@ -102,9 +124,12 @@ Domain<dim> with_sides(Domain<dim> domain, const Coefficients<dim> &coefficients
                         format("there is no boundary %d. The mesh has ", static_cast<int>(id)) +
                             list_boundaries(domain));
   }
-  if (coefficients.automatic_walls) {
+  if (coefficients.automatic_walls || (domain.is_curved() && !domain.cells().edge_nodes.empty())) {
     std::vector<std::size_t> grazed;
-    communicator.on_root([&] { grazed = grazed_facets(boundary, coefficients); });
+    communicator.on_root([&] {
+      grazed = (coefficients.automatic_walls ? grazed_facets<dim>
+                                             : closely_followed_facets<dim>)(boundary, coefficients);
+    });
     grazed = communicator.all_gather(grazed);
     walls.insert(walls.end(), grazed.begin(), grazed.end());
   }

@@ -165,7 +165,8 @@ std::pair<std::string, std::string> wall_warnings(const Transport<dim> &transpor
   constexpr double least_angle = 1e-4, steep_angle = 0.5;
   const Boundary<dim> &boundary = transport.domain.boundary();
   const bool is_computed = transport.coefficients.is_computed_flow;
-  if (boundary.is_all_open() && !is_computed && (boundary.is_box() || transport.domain.is_curved()))
+  if (boundary.is_all_open() && !is_computed &&
+      (boundary.is_box() || (transport.domain.is_curved() && transport.domain.cells().edge_nodes.empty())))
     return {};
   const std::vector<FacetFlow> flows = facet_flows(boundary, transport.coefficients);
   FacetFlow all;
@@ -176,14 +177,11 @@ std::pair<std::string, std::string> wall_warnings(const Transport<dim> &transpor
   for (const std::vector<std::size_t> &part : smooth_parts(boundary)) {
     const Facet<dim> &first = boundary.facets()[part[0]];
     FacetFlow whole;
-    bool is_flat = true;
-    for (const std::size_t f : part) {
+    for (const std::size_t f : part)
       whole.add(flows[f]);
-      is_flat = is_flat && boundary.facets()[f].normal * first.normal > 1 - least_angle * least_angle;
-    }
     const Point<dim> place = boundary.facets()[part[part.size() / 2]].center();
     // A formula's flow through a flat side is meant as it stands.
-    if (first.side == Side::open && (is_computed || !is_flat) && whole.only_grazes() &&
+    if (first.side == Side::open && (is_computed || !is_flat(boundary, part)) && whole.only_grazes() &&
         whole.entering() > least_angle * whole.speed &&
         whole.entering() > least_angle * least_angle * all.entering())
       found[0].emplace(first.id, place);
