@@ -56,6 +56,16 @@ def count_cells(source: Any) -> int:
     return int(source.GetDataInformation().GetNumberOfCells())
 
 
+def region(source: Any, reached: bool) -> Any:
+    """The reached or the unreached part. Values at unreached points mean nothing, so the cut keeps away from them."""
+    return pv.Clip(Input=source, ClipType="Scalar", Scalars=["POINTS", "unreached"], Value=0.01, Invert=int(reached),
+                   registrationName="reached" if reached else "unreached")
+
+
+def is_partly_unreached(source: Any) -> bool:
+    return "unreached" in source.PointData.keys() and tuple(source.PointData["unreached"].GetRange()) == (0, 1)
+
+
 def transform(source: Any, name: str, **motion: list[float]) -> Any:
     moved = pv.Transform(Input=source, registrationName=name)
     for key, value in motion.items():
@@ -87,6 +97,9 @@ class Scene:
         self.lower = bounds[::2]
         self.sides = [high - low for low, high in zip(self.lower, bounds[1::2])]
         self.flat = self.sides[2] == 0
+        if is_partly_unreached(solution):
+            solution = region(solution, reached=True)
+            solution.UpdatePipeline()
         self.low, self.high = solution.PointData["solution"].GetRange()
         if self.high - self.low <= 1e-6 * builtins.abs(self.high):
             pad = builtins.abs(self.high) / 2 or 0.5
@@ -107,6 +120,10 @@ class Scene:
         for axis, low, side in zip("XYZ", self.lower, self.sides):
             pv.SetProperties(frame.DataAxesGrid, **{f"{axis}AxisUseCustomLabels": 1, f"{axis}AxisLabels":
                                                     [low + share * side for share in (0.2, 0.8)]})
+        if is_partly_unreached(solution):
+            show(region(solution, reached=False), view, None, AmbientColor=[0.45] * 3, Ambient=1, Diffuse=0,
+                 Opacity=1 if self.flat else 0.15)
+            solution = region(solution, reached=True)
         if self.flat:
             frame.DataAxesGrid.AxesToLabel = 3  # the two near sides
             title += ": " + self.draw_graph(view, solution, hyperplanes)
@@ -126,7 +143,8 @@ class Scene:
         """The graph floats above the domain, since its cliffs would hide the lines that make them."""
         size = math.sqrt(self.sides[0] * self.sides[1])
         lines = read(hyperplanes) if hyperplanes and hyperplanes.is_file() else None
-        has_lines = lines is not None and count_cells(lines) > 0
+        # A file without lines has one cell of layer 0, shrunk to a point.
+        has_lines = lines is not None and count_cells(lines) > 0 and lines.PointData["layer"].GetRange()[1] > 0
         gap = 0.5 * self.sides[1] + 0.1 * self.sides[0] if has_lines else 0.02 * size
         height = pv.Calculator(Input=solution, ResultArrayName="height", registrationName="height",
                                Function=f"{gap} + {0.3 * size} * (solution - ({self.low})) / {self.high - self.low}")
@@ -166,7 +184,7 @@ class Scene:
         surface = transform(clip(surface, "inside", 0.5), "interfaces" if found else "levels", Scale=self.sides,
                             Translate=list(self.lower))
         show(surface, view, "solution", Ambient=0.25, Specular=0.2)
-        # The file's cells share no points, so its own surface would be all their faces.
+        # The file's cells may share no points, so its own surface would be all their faces.
         skin = transform(pv.ExtractSurface(Input=samples), "boundary", Scale=self.sides, Translate=list(self.lower))
         show(skin, view, "solution", Opacity=0.15)
         return "the interfaces" if found else "level surfaces (no jump found)"

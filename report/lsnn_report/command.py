@@ -1,16 +1,20 @@
-"""The command line: reads a directory, draws everything, and only then replaces the files."""
+"""The command line: reads the directories, draws everything, and only then replaces the files."""
 
 import argparse
 import os
+import re
 import sys
 from pathlib import Path
 from typing import NoReturn
 
+import numpy as np
+
 from . import curves, maps
-from .mesh import Mesh
+from .mesh import UNREACHED, Mesh
 from .page import page
 from .results import BadInput, Results, read_results
-from .style import Picture
+from .study import study_files
+from .style import Picture, picture_files
 from .traces import Tracer
 from .view import choose_plane, line_across_jump, parse_line
 
@@ -26,8 +30,11 @@ class Parser(argparse.ArgumentParser):
 
 def parse_options(words: list[str]) -> argparse.Namespace:
     parser = Parser(prog="lsnn-report", allow_abbrev=False,
-                    description="Writes DIR/report.html, and its figures as PNG and PDF to DIR/figures.")
-    parser.add_argument("directory", metavar="DIR", type=Path, help="an output directory of lsnn")
+                    description="Writes DIR/report.html, and its figures as PNG and PDF to DIR/figures. "
+                    "With several DIRs, writes a study that sets their runs side by side.")
+    parser.add_argument("directories", metavar="DIR", type=Path, nargs="+", help="an output directory of lsnn")
+    parser.add_argument("--output", metavar="FOLDER", type=Path,
+                        help="where the study goes, also of one DIR (default: study)")
     parser.add_argument("--line", metavar="'x0,y0 : x1,y1'",
                         help="the line of the traces, with z too in 3D (default: across the strongest jump)")
     parser.add_argument("--slice", metavar="z=0.5",
@@ -36,7 +43,12 @@ def parse_options(words: list[str]) -> argparse.Namespace:
     if "--line" in words[:-1]:  # argparse would take -1,0:1,0 for an option
         i = words.index("--line")
         words = [*words[:i], f"--line={words[i + 1]}", *words[i + 2:]]
-    return parser.parse_args(words)
+    options = parser.parse_intermixed_args(words)
+    if len(options.directories) > 1 and options.output is None:
+        options.output = Path("study")
+    if options.output is not None and (options.line, options.slice) != (None, None):
+        parser.error("--line and --slice are for the report of one DIR, not for a study")
+    return options
 
 
 def draw_fields(results: Results, line_option: str | None, slice_option: str | None) -> list[Picture]:
@@ -54,6 +66,8 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
         partition = Mesh(directory / "partition.vtu", dim, dim, ("indicator",))
 
     images = {name: plane.images(mesh, maps.PIXELS) for name, mesh in meshes.items()}
+    unreached = np.any([fields["unreached"] > UNREACHED for fields in images.values() if "unreached" in fields], axis=0)
+    plane.unreached = unreached if unreached.any() else None
     solutions = {name: fields["solution"] for name, fields in images.items()}
     errors = {name: fields["error"] for name, fields in images.items() if "error" in fields}
     references = [fields["reference"] for fields in images.values() if "reference" in fields]
@@ -65,10 +79,11 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
             errors["lsnn"] = solutions["lsnn"] - solutions["reference"]
     trace = trace or tracer(line_across_jump(plane, next(iter(solutions.values()))))
 
-    pictures = [maps.solutions(plane, solutions, trace.ends)]
+    pictures = [maps.solutions(plane, solutions, trace.ends, results.labels)]
     if errors:
-        pictures.append(maps.errors(plane, errors))
-    pictures.append(curves.traces(trace, tracer(trace.around_jump()), exact=tracer.exact is not None))
+        pictures.append(maps.errors(plane, errors, results.labels))
+    zoom = tracer(trace.around_jump())
+    pictures.append(curves.traces(trace, zoom, tracer.ramp(zoom), tracer.exact is not None, results.labels))
     if tracer.network:
         if tracer.network.has_blocks:
             pictures.append(maps.blocks(plane, Mesh(directory / "blocks.vtu", dim, dim, ("block",)), solutions["lsnn"]))
@@ -80,7 +95,7 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
 def draw(results: Results, line_option: str | None, slice_option: str | None) -> list[Picture]:
     pictures = draw_fields(results, line_option, slice_option)
     if results.methods:
-        pictures.append(curves.convergence(results.methods))
+        pictures.append(curves.convergence(results.methods, results.labels))
     if "lsnn" in results.methods and len(results.methods["lsnn"].history["iteration"]):
         pictures.append(curves.training(results.methods["lsnn"]))
     return pictures
@@ -95,32 +110,38 @@ def replace_file(path: Path, content: bytes) -> None:
         unfinished.unlink(missing_ok=True)
 
 
-def write(results: Results, pictures: list[Picture]) -> None:
-    figures = results.directory / "figures"
-    figures.mkdir(exist_ok=True)
-    for picture in pictures:
-        replace_file(figures / f"{picture.name}.png", picture.png)
-        replace_file(figures / f"{picture.name}.pdf", picture.pdf)
-    replace_file(results.directory / "report.html", page(results, pictures))
-    for name in set(FIGURES) - {picture.name for picture in pictures}:
-        for suffix in ("png", "pdf"):
-            (figures / f"{name}.{suffix}").unlink(missing_ok=True)
+def report_files(results: Results, line_option: str | None, slice_option: str | None) -> dict[str, bytes]:
+    pictures = draw(results, line_option, slice_option)
+    return {**picture_files(pictures), "report.html": page(results, pictures)}
+
+
+def write(directory: Path, files: dict[str, bytes], own_figures: str) -> None:
+    """Also removes earlier figures whose names match the pattern `own_figures`."""
+    (directory / "figures").mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        replace_file(directory / name, content)
+    for path in (directory / "figures").iterdir():
+        if re.fullmatch(rf"({own_figures})\.(png|pdf)", path.name) and f"figures/{path.name}" not in files:
+            path.unlink(missing_ok=True)
 
 
 def main(words: list[str]) -> int:
     try:
         options = parse_options(words)
-        results = read_results(options.directory)
-        pictures = draw(results, options.line, options.slice)
+        if options.output is None:
+            directory, own_figures = options.directories[0], "|".join(FIGURES)
+            files = report_files(read_results(directory), options.line, options.slice)
+        else:
+            directory, own_figures = options.output, r"study(-\d+)?"
+            files = study_files(options.directories, directory)
     except BadInput as error:
         print(f"lsnn-report: error: {error}", file=sys.stderr)
         return 2
     try:
-        write(results, pictures)
+        write(directory, files, own_figures)
     except OSError as error:
-        print(f"lsnn-report: error: cannot write {error.filename or results.directory}: {error.strerror}",
-              file=sys.stderr)
+        print(f"lsnn-report: error: cannot write {error.filename or directory}: {error.strerror}", file=sys.stderr)
         return 1
     if not options.quiet:
-        sys.stdout.buffer.write(b"Report: " + os.fsencode(results.directory / "report.html") + b"\n")
+        sys.stdout.buffer.write(b"Report: " + os.fsencode(directory / "report.html") + b"\n")
     return 0

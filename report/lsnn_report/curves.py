@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .results import Method
-from .style import COLOURS, DASHES, LABELS, MARKERS, WIDTH, Picture, encode, logarithmic, new_figure
+from .style import COLOURS, DASHES, MARKERS, WIDTH, Picture, coordinate_ticks, encode, logarithmic, new_figure
 from .traces import Trace
 from .view import AXES
 
@@ -17,25 +17,37 @@ def pair() -> tuple[Any, Any]:
     return figure, figure.subplots(1, 2)
 
 
-def traces(whole: Trace, zoom: Trace, exact: bool) -> Picture:
-    figure, both = pair()
-    for axes, trace, title in zip(both, (whole, zoom), (whole.label, "At the largest step")):
+def traces(whole: Trace, zoom: Trace, ramp: Trace | None, exact: bool, labels: dict[str, str]) -> Picture:
+    figure = new_figure(WIDTH, 2.7)
+    shown = [whole, zoom] + ([ramp] if ramp else [])
+    panels = figure.subplots(1, len(shown))
+    for axes, trace, title in zip(panels, shown, (whole.label, "At the largest step", "The network's ramp")):
+        # Across a ramp, the coordinate itself changes only in its last digits.
+        origin = trace.ends[0, whole.axis] if trace is ramp else 0
         for name, values in trace.values.items():
-            axes.plot(trace.points[:, whole.axis], values, color=COLOURS[name], linestyle=DASHES[name],
-                      label=LABELS[name], linewidth=0.7 if name == "reference" else 1.4,
+            axes.plot(trace.points[:, whole.axis] - origin, values, color=COLOURS[name], linestyle=DASHES[name],
+                      label=labels[name], linewidth=0.7 if name == "reference" else 1.4,
                       zorder={"lsnn": 3, "reference": 4}.get(name, 2))
-        axes.set(title=title, xlabel=AXES[whole.axis], xlim=np.sort(trace.ends[:, whole.axis]))
-        axes.locator_params(axis="x", nbins=5)
-    both[0].axvspan(*zoom.ends[:, whole.axis], color="0.9", zorder=0)
-    both[0].set_ylabel("u")
-    both[1].legend()
+        shift = f" {'−' if origin > 0 else '+'} {abs(origin):.9g}" if origin else ""
+        axes.set(title=title, xlabel=AXES[whole.axis] + shift, xlim=np.sort(trace.ends[:, whole.axis]) - origin)
+        coordinate_ticks(axes, "x")
+        if ramp and trace is zoom:
+            axes.locator_params(axis="x", nbins=2)
+        if trace is ramp:
+            axes.ticklabel_format(axis="x", scilimits=(-2, 4))
+            axes.xaxis.labelpad = 12  # below the power of ten
+    panels[0].axvspan(*zoom.ends[:, whole.axis], color="0.9", zorder=0)
+    panels[0].set_ylabel("u")
+    panels[1].legend()
     caption = "The solutions along a line, and its shaded stretch enlarged."
+    if ramp:
+        caption += " The network is continuous: the last panel enlarges its steepest ramp in that stretch."
     if not exact and "reference" in whole.values:
         caption += " The reference is interpolated from the VTU files, which spreads its jump over one cell."
     return encode(figure, "traces", caption)
 
 
-def convergence(methods: dict[str, Method]) -> Picture:
+def convergence(methods: dict[str, Method], labels: dict[str, str]) -> Picture:
     figure, both = pair()
     for axes, key, label in zip(both, ("unknowns", "seconds"), ("unknowns", "seconds solving")):
         for name, method in methods.items():
@@ -43,7 +55,7 @@ def convergence(methods: dict[str, Method]) -> Picture:
                            for column in (key, "relative_l2_error"))
             known = np.isfinite(error) & (cost > 0)  # the history rounds the first moments to zero seconds
             style = {"color": COLOURS[name], "marker": MARKERS[name]}
-            axes.plot(cost[known], error[known], linestyle=DASHES[name], label=LABELS[name], markerfacecolor="white",
+            axes.plot(cost[known], error[known], linestyle=DASHES[name], label=labels[name], markerfacecolor="white",
                       markevery=max(1, int(known.sum()) // 30), **style)
             axes.plot(cost[-1], error[-1], markersize=5.5, **style)
         axes.set(xlabel=label, ylabel=ERROR)

@@ -51,25 +51,28 @@ def evaluate(tree: Any, names: dict[str, Any]) -> Any:
         return value(tree)
 
 
-def exact_solution(parameters: str, mesh: Mesh) -> Callable[[Array], Array] | None:
-    """None unless there is a formula, and this reading of it reproduces the mesh's reference."""
-    entries = dict(re.findall(r"^\s*set (Constants|Definitions|Exact solution) *=(.*)$", parameters, re.MULTILINE))
+def exact_solution(entries: dict[str, str], mesh: Mesh) -> Callable[[Array], Array] | None:
+    """None unless there is a formula, it needs no data file, and this reading of it reproduces the mesh's reference."""
     try:
-        constants = {"pi": np.pi}
-        for constant in parse(f"list({entries.get('Constants', '')})").keywords:
+        constants: dict[str, Any] = {"pi": np.pi}
+        for constant in parse(f"list({entries.get('Problem/Constants', '')})").keywords:
             constants[constant.arg[1:]] = evaluate(constant.value, constants)
-        definitions = parse(f"list({entries.get('Definitions', '')})").keywords
-        tree = parse(entries["Exact solution"])
+        definitions = parse(f"list({entries.get('Problem/Definitions', '')})").keywords
+        tree = parse(entries["Problem/Exact solution"])
 
         def solution(points: Array) -> Array:
-            names = {**constants, **dict(zip("xyz", points.T))}
+            names: dict[str, Any] = {"t": points[:, -1], **dict(zip("xyz", points.T)), **constants}
             for definition in definitions:
-                names[definition.arg[1:]] = evaluate(definition.value, names)
+                try:
+                    names[definition.arg[1:]] = evaluate(definition.value, names)
+                except KeyError:  # It uses an array or `boundary`, which matters only if the solution uses it.
+                    names.pop(definition.arg[1:], None)
             return np.asarray(evaluate(tree, names) + np.zeros(len(points)))
 
-        stride = len(mesh.points) // 20_000 | 1
-        known = mesh.fields["reference"][::stride]
-        agrees = np.abs(solution(mesh.points[::stride].astype(float)) - known) <= 1e-4 * np.abs(known).max()
+        reached = np.flatnonzero(mesh.fields.get("unreached", np.zeros(len(mesh.points))) == 0)
+        reached = reached[::len(reached) // 20_000 | 1]
+        known = mesh.fields["reference"][reached]
+        agrees = np.abs(solution(mesh.points[reached].astype(float)) - known) <= 1e-4 * np.abs(known).max()
         return solution if agrees.mean() > 0.97 else None  # points on the jump may fall on either side
     except (SyntaxError, ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError, MemoryError):
         return None

@@ -8,11 +8,12 @@ from matplotlib.cm import ScalarMappable
 
 from .mesh import Mesh
 from .results import Array
-from .style import COLOURS, LABELS, WIDTH, Picture, encode, new_figure, power_of_ten
+from .style import COLOURS, WIDTH, Picture, coordinate_ticks, encode, new_figure, power_of_ten
 from .view import AXES, Plane
 
 PIXELS = 500
 PALE = colors.LinearSegmentedColormap.from_list("pale", ["white", "#cfdfee"])
+DARK_GREY = colors.ListedColormap(["0.45"])
 
 
 def panels(plane: Plane, titles: list[str], colour_bar: bool = True) -> tuple[Any, list[Any]]:
@@ -32,7 +33,10 @@ def panels(plane: Plane, titles: list[str], colour_bar: bool = True) -> tuple[An
         axes.set(xlim=(plane.lower[x], plane.upper[x]), ylim=(plane.lower[y], plane.upper[y]),
                  xlabel=AXES[x] * bottom, ylabel=AXES[y] * left)
         axes.tick_params(labelbottom=bottom, labelleft=left)
-        axes.locator_params(nbins=5)
+        coordinate_ticks(axes, "x")
+        coordinate_ticks(axes, "y")
+        if plane.unreached is not None:
+            show(axes, np.where(plane.unreached, 0, np.nan), DARK_GREY, colors.Normalize(0, 1))
         all_axes.append(axes)
     return figure, all_axes
 
@@ -64,21 +68,23 @@ def value_range(images: list[Array]) -> tuple[float, float]:
     return low - pad, high + pad
 
 
-def solutions(plane: Plane, images: dict[str, Array], line: Array) -> Picture:
-    figure, all_axes = panels(plane, [LABELS[name] for name in images])
+def solutions(plane: Plane, images: dict[str, Array], line: Array, labels: dict[str, str]) -> Picture:
+    figure, all_axes = panels(plane, [labels[name] for name in images])
     norm = colors.Normalize(*value_range(list(images.values())))
     for axes, image in zip(all_axes, images.values()):
         scale = show(axes, image, "viridis", norm)
     add_colour_bar(figure, all_axes, scale, label="u")
     caption = "The solutions, on one colour scale."
-    if not plane.label or np.allclose(line[:, plane.normal], plane.position):
+    if plane.unreached is not None:
+        caption += " Dark grey is unreached: the flow needs more than the longest travel time to get there."
+    if not plane.label or np.allclose(line[:, plane.normal], plane.position, rtol=1e-12):
         all_axes[0].plot(*line[:, plane.axes].T, color="white", linewidth=0.8, linestyle=(0, (4, 3)))
         caption += " The traces follow the dashed line."
     return encode(figure, "solutions", caption)
 
 
-def errors(plane: Plane, images: dict[str, Array]) -> Picture:
-    figure, all_axes = panels(plane, [f"{LABELS[name]} error" for name in images])
+def errors(plane: Plane, images: dict[str, Array], labels: dict[str, str]) -> Picture:
+    figure, all_axes = panels(plane, [f"{labels[name]} error" for name in images])
     largest = max(np.abs(image[np.isfinite(image)]).max(initial=0) for image in images.values()) or 1
     decade = 10.0 ** np.floor(np.log10(largest))
     norm = colors.SymLogNorm(decade / 100, vmin=-largest, vmax=largest)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,7 +18,9 @@ Array = NDArray[Any]
 
 METHODS = ("lsnn", "lsfem", "dg")
 FIGURES_OF_MERIT = ("unknowns", "iterations", "seconds", "seconds_measuring", "relative_l2_error", "relative_l1_error",
-                    "overshoot", "functional", "blocks")
+                    "overshoot", "functional", "blocks", "integral", "unreached")
+BALANCE = ("inflow", "production", "outflow")
+LABELS = {"lsnn": "LSNN", "lsfem": "LSFEM", "dg": "DG", "reference": "Reference"}
 
 
 class BadInput(Exception):
@@ -77,9 +80,10 @@ class Method:
     reason: str
     error_reference: str
     warnings: list[str]
-    numbers: dict[str, float]  # FIGURES_OF_MERIT; NaN where unknown
+    numbers: dict[str, float]  # FIGURES_OF_MERIT and BALANCE; NaN where unknown
     history: dict[str, Array]  # the columns of history.csv; NaN where empty
     has_vtu: bool  # an interrupted run may be killed before it writes them
+    boundaries: dict[str, tuple[float, float]]  # the flow and the flux out of each
 
 
 @dataclass
@@ -90,6 +94,12 @@ class Results:
     methods: dict[str, Method]
     failures: dict[str, str]
     parameters: str
+    entries: dict[str, str]  # the parameters by their full names, such as DG/Degree
+    ranks: str
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {**LABELS, "lsfem": "Flux LSFEM"} if self.entries.get("LSFEM/Formulation") == "flux" else LABELS
 
 
 def number(value: Any) -> float:
@@ -106,6 +116,21 @@ def read_history(path: Path) -> dict[str, dict[str, Array]]:
                              for key in ("iteration", "seconds", "unknowns", "functional", "relative_l2_error")}
             history[name]["phase"] = np.array([row["phase"] or "" for row in own], dtype=str)
         return history
+
+
+def parse_entries(parameters: str) -> dict[str, str]:
+    entries = {}
+    sections: list[str] = []
+    for line in parameters.split("\n"):
+        keyword, _, rest = line.strip().partition(" ")
+        if keyword == "subsection":
+            sections.append(rest.strip())
+        elif keyword == "end":
+            del sections[-1:]
+        elif keyword == "set":
+            name, _, value = rest.partition("=")
+            entries["/".join([*sections, name.strip()])] = re.split(r"(?<!\\)#", value)[0].strip()
+    return entries
 
 
 def read_results(directory: Path) -> Results:
@@ -126,11 +151,15 @@ def read_results(directory: Path) -> Results:
             has_vtu = entry["status"] != "interrupted" or (directory / f"{name}.vtu").exists()
             methods[name] = Method(str(entry["status"]), str(entry.get("reason", "")), str(entry["error_reference"]),
                                    [str(warning) for warning in entry.get("warnings", [])],
-                                   {key: number(entry.get(key)) for key in FIGURES_OF_MERIT}, history[name], has_vtu)
+                                   {key: number(entry.get(key)) for key in FIGURES_OF_MERIT}, history[name], has_vtu,
+                                   {boundary: (number(passing.get("flow")), number(passing.get("flux")))
+                                    for boundary, passing in (entry.get("boundaries") or {}).items()})
+            methods[name].numbers.update({key: number((entry.get("balance") or {}).get(key)) for key in BALANCE})
             methods[name].numbers["unknowns"] = number(entry.get("trained_weights", entry.get("unknowns")))
         failures = {name: str(message) for name, message in summary.get("failures", {}).items()}
     with reading(directory / "parameters.prm"):
         parameters = (directory / "parameters.prm").read_text(encoding="utf-8", errors="replace")
     ranks = summary.get("ranks", 1)
     origin = f"lsnn {summary.get('lsnn_version', '')} on {ranks} rank{'' if ranks == 1 else 's'}"
-    return Results(directory, int(summary["dimension"]), origin, methods, failures, parameters)
+    return Results(directory, int(summary["dimension"]), origin, methods, failures, parameters,
+                   parse_entries(parameters), str(ranks))

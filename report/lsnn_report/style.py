@@ -10,7 +10,6 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 
 WIDTH = 7.0  # inches: two columns of a journal
-LABELS = {"lsnn": "LSNN", "lsfem": "LSFEM", "dg": "DG", "reference": "Reference"}
 # Okabe and Ito's palette. Markers and dashes tell the methods apart in grey too.
 COLOURS = {"lsnn": "#D55E00", "lsfem": "#009E73", "dg": "#0072B2", "reference": "black"}
 MARKERS = {"lsnn": "o", "lsfem": "^", "dg": "s"}
@@ -24,6 +23,11 @@ class Picture:
     caption: str
     png: bytes
     pdf: bytes
+
+
+def picture_files(pictures: list[Picture]) -> dict[str, bytes]:
+    return {f"figures/{picture.name}.{suffix}": content for picture in pictures
+            for suffix, content in (("png", picture.png), ("pdf", picture.pdf))}
 
 
 def new_figure(width: float, height: float) -> Any:
@@ -42,6 +46,15 @@ def encode(figure: Any, name: str, caption: str) -> Picture:
     figure.set_layout_engine(None)  # the PDF keeps the layout, which is the slow part
     figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
     return Picture(name, caption, png.getvalue(), pdf.getvalue())
+
+
+def coordinate_ticks(axes: Any, which: str) -> None:
+    """Writes the coordinates along "x" or "y" in full, as on a map, and takes fewer ticks if they are long."""
+    low, high = getattr(axes, f"get_{which}lim")()
+    far = max(abs(low), abs(high)) > 300 * abs(high - low)
+    axes.locator_params(axis=which, nbins=2 if far and which == "x" else 5)
+    if far:
+        axes.ticklabel_format(axis=which, style="plain")
 
 
 def power_of_ten(value: float, _: object = None) -> str:

@@ -30,8 +30,8 @@ class Trace:
     def label(self) -> str:
         start, end = self.ends
         if np.count_nonzero(start != end) == 1:
-            return "Along " + ", ".join(f"{AXES[d]} = {x:g}" for d, x in enumerate(start) if d != self.axis)
-        return "From " + " to ".join("(" + ", ".join(f"{x:g}" for x in point) + ")" for point in self.ends)
+            return "Along " + ", ".join(f"{AXES[d]} = {x:.9g}" for d, x in enumerate(start) if d != self.axis)
+        return "From " + " to ".join("(" + ", ".join(f"{x:.9g}" for x in point) + ")" for point in self.ends)
 
     def around_jump(self) -> Array:
         """The ends of the stretch around the largest step that holds the methods' smearing and overshoot."""
@@ -52,7 +52,7 @@ class Tracer:
     def __init__(self, results: Results, meshes: dict[str, Mesh]):
         self.meshes = meshes
         self.network = Network(results.directory / "network.json", results.dimension) if "lsnn" in meshes else None
-        self.exact = exact_solution(results.parameters, next(iter(meshes.values())))
+        self.exact = exact_solution(results.entries, next(iter(meshes.values())))
 
     def __call__(self, ends: Array) -> Trace:
         trace = Trace(ends, {})
@@ -62,7 +62,7 @@ class Tracer:
             samples = mesh.on_line(ends[0], ends[1], POINTS)
             trace.values[name] = samples.fields["solution"]
             if name == "lsnn" and self.network:
-                trace.values[name] = np.where(np.isnan(samples.cell_size), np.nan, self.network(trace.points))
+                trace.values[name] = np.where(np.isnan(trace.values[name]), np.nan, self.network(trace.points))
             finer = samples.cell_size < finest
             finest[finer] = samples.cell_size[finer]
             if "reference" in samples.fields:
@@ -70,7 +70,28 @@ class Tracer:
         if np.isinf(finest).all():
             raise BadInput("the line misses the domain; give --line two points in it")
         if self.exact:
-            reference = np.where(np.isinf(finest), np.nan, self.exact(trace.points))
+            reference = np.where(np.isnan(list(trace.values.values())).all(axis=0), np.nan, self.exact(trace.points))
         if np.isfinite(reference).any():
             trace.values["reference"] = reference
         return trace
+
+    def ramp(self, zoom: Trace) -> Trace | None:
+        """The network around its steepest ramp in `zoom`, if that is too thin to be seen there."""
+        if not self.network:
+            return None
+        trace = zoom
+        for _ in range(3):  # each enlarges up to 400 times
+            steps = np.nan_to_num(np.abs(np.diff(trace.values["lsnn"])))
+            steepest = int(np.argmax(steps))
+            gentle = np.flatnonzero(np.pad(steps, 1) <= 0.1 * steps[steepest])
+            if steps[steepest] <= 1e-9 * np.nan_to_num(np.abs(trace.values["lsnn"])).max():  # only rounding
+                break
+            first, last = gentle[gentle <= steepest].max(), gentle[gentle > steepest + 1].min() - 1
+            width = last - first
+            if width > POINTS / 20:
+                break
+            trace = Trace(trace.points[[max(first - 2 * width, 0), min(last + 2 * width, POINTS - 1)]], {})
+            trace.values["lsnn"] = self.network(trace.points)
+            if self.exact:
+                trace.values["reference"] = self.exact(trace.points)
+        return None if trace is zoom else trace

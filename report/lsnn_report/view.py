@@ -21,6 +21,7 @@ class Plane:
     upper: Array
     normal: int = 2
     position: float = 0
+    unreached: Array | None = None  # the pixels to grey out
 
     @property
     def axes(self) -> list[int]:
@@ -28,7 +29,7 @@ class Plane:
 
     @property
     def label(self) -> str:
-        return f"{AXES[self.normal]} = {self.position:g}" if len(self.lower) == 3 else ""
+        return f"{AXES[self.normal]} = {self.position:.12g}" if len(self.lower) == 3 else ""
 
     @property
     def aspect(self) -> float:
@@ -63,6 +64,8 @@ class Plane:
         # On the boundary itself, nothing would cross the plane.
         level = np.clip(self.position, self.lower[self.normal] + mesh.slack, self.upper[self.normal] - mesh.slack)
         heights = mesh.points[:, self.normal].astype(float) - level
+        above = (heights > 0)[cells]
+        cells = cells[above.any(axis=1) & ~above.all(axis=1)]
         faces = cells if cells.shape[1] == 4 else cells[:, FACES].reshape(-1, 4)
         following = np.roll(faces, -1, axis=1)
         crossing = (heights[faces] > 0) != (heights[following] > 0)
@@ -86,7 +89,8 @@ def choose_plane(mesh: Mesh, option: str | None) -> Plane:
     def interest(plane: Plane) -> float:
         images = plane.images(mesh, 64)
         image = images.get("reference", images["solution"])
-        return float(np.sqrt(sum(squared_steps(image))).sum()) if np.isfinite(image).any() else -1
+        meets_domain = np.isfinite(images.get("unreached", image)).any()
+        return float(np.sqrt(sum(squared_steps(image))).sum()) if meets_domain else -1
 
     if option is None:
         # Off the middle only if the mid-planes show nothing.
@@ -101,7 +105,7 @@ def choose_plane(mesh: Mesh, option: str | None) -> Plane:
     plane = Plane(lower, upper, AXES.index(match[1]), float(match[2]))
     if interest(plane) < 0:
         raise BadInput(f"--slice {plane.label} misses the domain, where {match[1]} runs from "
-                       f"{lower[plane.normal]:g} to {upper[plane.normal]:g}")
+                       f"{lower[plane.normal]:.12g} to {upper[plane.normal]:.12g}")
     return plane
 
 
@@ -133,6 +137,8 @@ def line_across_jump(plane: Plane, image: Array) -> Array:
     steps = [nearby_sum(step) for step in squared_steps(image)]
     strength = np.maximum(*steps)
     score = np.where(np.isfinite(image), (strength / (strength.max() or 1) + 1e-6) * centrality, -1)
+    if plane.unreached is not None:  # better than outside the domain
+        score[plane.unreached & np.isnan(image)] = 0
     pixel = np.unravel_index(np.argmax(score), image.shape)
     along = int(steps[1][pixel] > steps[0][pixel])
     free, fixed = plane.axes[along], plane.axes[1 - along]

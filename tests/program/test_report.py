@@ -1,20 +1,25 @@
 """lsnn-report, on the program's real output."""
 
 import base64
+import csv
 import json
 import shutil
 import subprocess
 import sys
+import tracemalloc
 from html.parser import HTMLParser
 
+import meshio
 import numpy as np
 import pytest
 from conftest import ROOT, Lsnn, schedule
 
 sys.path.insert(0, str(ROOT / "report"))
+from lsnn_report.formula import exact_solution  # noqa: E402
 from lsnn_report.mesh import Mesh  # noqa: E402
 from lsnn_report.results import read_results  # noqa: E402
 from lsnn_report.traces import Tracer  # noqa: E402
+from lsnn_report.view import choose_plane  # noqa: E402
 
 MARKUP = "<script>alert('$x^')<script>"
 FIGURES = {"solutions", "errors", "traces", "breaking-hyperplanes", "partition", "convergence", "training"}
@@ -142,3 +147,122 @@ def test_only_an_interrupted_run_may_lack_its_vtu_files(output):
     report(output)
     assert set(figures(output)) == {"convergence", "training"}
     assert "--resume" in Page(output).text
+
+
+def change_summary(output, method, **figures):
+    summary = json.loads((output / "summary.json").read_text())
+    summary["methods"][method].update(figures)
+    (output / "summary.json").write_text(json.dumps(summary))
+
+
+def test_boundaries_balance_and_the_flux_formulation_are_shown(output):
+    change_summary(output, "dg", boundaries={MARKUP: {"flow": -2, "flux": -0.75}, "7": {"flow": 2, "flux": 1.25}},
+                   balance={"inflow": 0.75, "production": 0.25, "outflow": 1.25}, unreached=0.125, integral=4.5)
+    change_summary(output, "lsnn", boundaries=None, balance=None, integral=None)
+    with (output / "parameters.prm").open("a") as file:
+        file.write("subsection LSFEM\n  set Formulation = flux\nend\n")
+    report(output)
+    page = Page(output)
+    text = " ".join(page.text.split())
+    assert f"DG {MARKUP} in -2 -0.75 0.375 DG 7 out 2 1.25 0.625" in text and "script" not in page.tags
+    assert "DG 4.5 12.5% 0.75 0.25 1.25 +20.00%" in text and "Flux LSFEM" in text
+
+
+def simplex(path, dim, origin=0.0, **fields):
+    """The unit simplex, with the reference x + 2y (+ 3z)."""
+    points = np.vstack([np.zeros(3), np.eye(3)[:dim]])
+    values = points @ [1, 2, 3]
+    meshio.write_points_cells(path, points + origin, [("triangle" if dim == 2 else "tetra", [list(range(dim + 1))])],
+                              point_data={"solution": values, "reference": values, **fields})
+    return Mesh(path, dim, dim, ("solution",))
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_simplices_are_sampled_far_from_the_origin_and_not_where_unreached(tmp_path, dim):
+    mesh = simplex(tmp_path / "a.vtu", dim, 5e6)
+    ends = np.array([[0.1] * dim, [0.9] * dim])
+    points = np.linspace(*ends, 50)
+    np.testing.assert_allclose(mesh.on_line(*(ends + 5e6), 50).fields["solution"],
+                               np.where(points.sum(1) < 1, points @ [1, 2, 3][:dim], np.nan), atol=1e-7)
+    fields = simplex(tmp_path / "b.vtu", dim, unreached=np.eye(dim + 1)[1]).on_line(*ends, 50).fields
+    assert np.isnan(fields["solution"]).all() and fields["unreached"][0] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("formula, known", [("x + twice", True), ("x + 2*t + 0*rock", False), ("U_x", False)])
+def test_formulas_may_use_time_and_arrays(tmp_path, formula, known):
+    entries = {"Problem/Definitions": "rock = porosity*(boundary == inlet), twice = 2*t",
+               "Problem/Exact solution": formula}
+    assert (exact_solution(entries, simplex(tmp_path / "a.vtu", 2)) is not None) == known
+
+
+def test_map_coordinates_give_a_sharp_picture_in_little_memory(lsnn):
+    output = lsnn.solve(lsnn.write("map.prm", ""), "Domain/Generator=hyper_rectangle", "Problem/Velocity=1; 0.3",
+                        "Domain/Generator arguments=612000, 5204000 : 612020, 5204020 : false",
+                        "Problem/Inflow values=y - 5204000 - 0.3*(x - 612000) > 7")
+    mesh = Mesh(output / "lsnn.vtu", 2, 2, ("solution",))
+    tracemalloc.start()
+    image = choose_plane(mesh, None).images(mesh, 500)["reference"]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    x, y = np.meshgrid(*[np.arange(0.02, 20, 0.04)] * 2, indexing="ij")
+    assert np.abs(image - (y - 0.3 * x > 7)).mean() < 0.005 and peak < 100e6
+
+
+def test_the_zoom_finds_a_thin_ramp(output):
+    width = 1e-7
+    (output / "network.json").write_text(json.dumps({"format": "lsnn-network", "version": 1, "layers": [
+        {"weights": [[1, 0], [1, 0]], "biases": [-0.3, -0.3 - width]},
+        {"weights": [[1 / width, -1 / width]], "biases": [0]}]}))
+    tracer = Tracer(read_results(output), {"lsnn": Mesh(output / "lsnn.vtu", 2, 2, ("solution",))})
+    ramp = tracer.ramp(tracer(np.array([[0.2, 0.5], [0.45, 0.5]])))
+    on_ramp = np.abs(ramp.values["lsnn"] - 0.5) < 0.4999
+    assert on_ramp.mean() > 0.04 and np.ptp(ramp.points[on_ramp, 0]) == pytest.approx(width, rel=0.03)
+
+
+def table(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_study_finds_the_rates_and_the_spread_that_were_put_in(reported, tmp_path, monkeypatch):
+    def run(name, unknowns, seed, entries="", status="converged"):
+        directory = tmp_path / name
+        directory.mkdir()
+        for file in ("summary.json", "history.csv"):
+            shutil.copy(reported / file, directory)
+        (directory / "parameters.prm").write_text(f"{(reported / 'parameters.prm').read_text()}set Seed = {seed}\n"
+                                                  f"set Tolerance = {1 / unknowns}\n{entries}")
+        for method in ("lsnn", "lsfem", "dg"):
+            change_summary(directory, method, status=status, unknowns=unknowns, trained_weights=unknowns, seconds=1,
+                           seconds_measuring=unknowns**2 - 1, relative_l2_error=(1, 2, 7)[seed] / unknowns**0.5)
+        return name
+
+    monkeypatch.chdir(tmp_path)
+    hostile = "=1+1;@x & \\input{a}_$%<script>"
+    names = [run(f"{n}-{seed}", n, seed) for n in (100, 400, 1600) for seed in range(3)]
+    names += [run(hostile, 100, 0, "subsection LSFEM\nset Formulation = flux\nend\nsubsection DG\nset Degree = 2\nend"),
+              run("stopped", 9, 0, status="interrupted"),
+              run("other", 100, 0, "subsection Problem\nset Source = 5\nend")]
+    report(*names, names[0])
+    study = tmp_path / "study"
+    assert set(figures(study)) == set(figures(study, "pdf")) == {"study-1", "study-2"}
+    rates = {row["method"]: row for row in table(study / "rates.csv") if row["problem"] == "1"}
+    assert set(rates) == {"LSNN, classic", "DG, degree 1, adaptive", "DG, degree 2, adaptive",
+                          "LSFEM conforming, degree 1, adaptive", "LSFEM flux, degree 1, adaptive"}
+    dg = rates["DG, degree 1, adaptive"]
+    assert [float(dg[key]) for key in ("points", "rate_in_unknowns", "rate_in_time")] == pytest.approx([3, 0.5, 0.25])
+    first = table(study / "seeds.csv")[0]
+    assert [first[key] for key in ("runs", "least_error", "median_error", "greatest_error")] == [
+        "3", "0.1", "0.2", "0.7"]
+    runs = table(study / "runs.csv")
+    assert len(runs) == 3 * len(names) and "'=1+1;'@x & \\input{a}_$%<script>" in {row["run"] for row in runs}
+    assert r"\& \textbackslash{}input\{a\}\_\$\%\textless{}" in (study / "runs.tex").read_text()
+    page = Page(study)
+    assert hostile in page.text and "script" not in page.tags and "needs its measurements" in page.text
+
+    report(*names[:2], "study")
+    assert set(figures(study)) == {"study"}
+    assert "holds a run" in report(*names, "--output", "other", status=2)
+    assert "one DIR" in report(*names, "--slice", "z=0", status=2)
+    assert "finished" in report("stopped", "--output", "none", status=2) and not (tmp_path / "none").exists()
+    assert "not a directory" in report("other", "missing", status=2)
