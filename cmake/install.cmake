@@ -11,6 +11,8 @@ install(DIRECTORY include/lsnn TYPE INCLUDE)
 install(PROGRAMS report/lsnn-report TYPE BIN)
 install(DIRECTORY prm tutorial report/lsnn_report DESTINATION ${data_directory}
         PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
+install(DIRECTORY cookbooks DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS
+        FILES_MATCHING PATTERN *.py PATTERN *.prm PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(FILES report/paraview_view.py DESTINATION ${data_directory})
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 install(DIRECTORY doc TYPE DOC PATTERN Doxyfile EXCLUDE)
@@ -32,5 +34,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS TRUE)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libhwy-dev, libopenblas0, openmpi-bin, python3, python3-numpy, python3-matplotlib, python3-meshio")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "g++, cmake, make")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, python3-scipy, python3-gmsh")
 include(CPack)
