@@ -141,10 +141,11 @@ def test_a_longest_travel_time_leaves_out_closed_streamlines(lsnn, empty):
         assert summary(output, method)["unreached"] == pytest.approx(np.pi / 4, abs=0.02)
 
 
-@pytest.mark.parametrize("dimension, wave", [(2, "sin(2*pi*(y - 1.3*x))"), (3, "sin(2*pi*(y - 1.3*x))*cos(2*pi*(z + x))")])
-def test_periodic_sides_are_joined_for_every_method(lsnn, empty, dimension, wave):
+@pytest.mark.parametrize("dimension, velocity, wave", [
+    (2, "1; 1.3", "sin(2*pi*(y - 1.3*x))"), (3, "1; 0.3; -0.2", "sin(2*pi*(y - 0.3*x)) + cos(2*pi*(z + 0.2*x))")])
+def test_periodic_sides_are_joined_for_every_method(lsnn, empty, dimension, velocity, wave):
     output = lsnn.solve(empty, f"Dimension={dimension}", "Domain/Periodic=y" + ", z" * (dimension - 2), ALL,
-                        "Problem/Velocity=1; 1.3" + "; -1" * (dimension - 2), "Tolerance=0.05", "LSFEM/Degree=2",
+                        f"Problem/Velocity={velocity}", "Tolerance=0.05", "LSFEM/Degree=2",
                         f"Problem/Inflow values=if(x == 0, {wave}, 9)", f"Problem/Exact solution={wave}", ranks=2)
     for method in ("lsnn", "dg", "lsfem"):
         assert summary(output, method)["status"] == "converged"

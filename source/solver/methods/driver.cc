@@ -95,14 +95,14 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
   });
   record(error, summary);
   summary.error_reference = reference.kind();
-  if (summary.status != Status::interrupted)
-    monitor.measuring([&] {
-      add_budget(transport, result.solution, result.network ? &*result.network : nullptr,
-                 verifier.comparison(), monitor.deadline(Overtime::budget), summary);
-      return true;
-    });
+  const double imbalance = summary.status == Status::interrupted ? 0 : monitor.measuring([&] {
+    return add_budget(transport, result.solution, result.network ? &*result.network : nullptr,
+                      verifier.comparison(), monitor.deadline(Overtime::budget), summary);
+  });
   monitor.complete(summary);
   review(error, {transport.has_only_formulas(), transport.survey.complete}, options.tolerance, summary);
+  if (transport.coefficients.is_computed_flow && error.unreached_share == 0)
+    review_balance(imbalance, options.tolerance, summary);
   summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
   result.writing = monitor.deadline(Overtime::writing);
   return result;

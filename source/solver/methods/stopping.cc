@@ -77,4 +77,16 @@ void review(const TrueError &error, const Coverage &coverage, const double toler
                error.over_variation, variation_allowance * tolerance);
   add_warnings(error, coverage, tolerance, summary);
 }
+
+void review_balance(const double imbalance, const double tolerance, Summary &summary)
+{
+  // The boundary's quadrature and an interpolated flow leave a few percent, whatever the tolerance.
+  constexpr double least_imbalance = 0.03;
+  if (summary.status == Status::converged && imbalance > std::max(2 * tolerance, least_imbalance))
+    summary.warnings.push_back(
+        format("the outflow is %.0f%% off the inflow plus the production. If the flow has no divergence, the "
+               "fluxes need a "
+               "lower Tolerance: an error at a small outlet hardly counts in the L2 norm",
+               100 * imbalance));
+}
 } // namespace lsnn

@@ -26,4 +26,8 @@ struct Coverage {
  * feature. Adds the warnings that the result calls for.
  */
 void review(const TrueError &error, const Coverage &coverage, double tolerance, Summary &summary);
+
+/** Warns if a converged result's balance fails by the share `imbalance`, and that is well beyond the
+ * tolerance. */
+void review_balance(double imbalance, double tolerance, Summary &summary);
 } // namespace lsnn

@@ -147,7 +147,10 @@ bool add_volume_sums(const WeightedValues<dim> &rule, const Coefficients<dim> &c
   return deadline.pace(rule.points.size(), budget_batch, add) == rule.points.size();
 }
 
-/** Inflow and outflow, and then the flow and the flux for each of `ids`. Returns false if time ran out. */
+/**
+ * Inflow and outflow, then the flow and the flux for each of `ids`, and last the integral of |beta.n|.
+ * Returns false if time ran out.
+ */
 template <int dim>
 bool add_boundary_sums(const WeightedValues<dim> &rule, const Transport<dim> &transport,
                        const std::vector<int> &ids, const Deadline &deadline, std::vector<double> &sums)
@@ -177,6 +180,7 @@ bool add_boundary_sums(const WeightedValues<dim> &rule, const Transport<dim> &tr
         continue;
       const std::size_t place = 2 + 2 * (std::lower_bound(ids.begin(), ids.end(), facet.id) - ids.begin());
       sums[flow < 0 ? 0 : 1] += facet.side == Side::open ? std::abs(flow) * values[k] : 0;
+      sums.back() += std::abs(flow);
       sums[place] += flow;
       sums[place + 1] += flow * values[k];
     }
@@ -186,14 +190,14 @@ bool add_boundary_sums(const WeightedValues<dim> &rule, const Transport<dim> &tr
 } // namespace
 
 template <int dim>
-void add_budget(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                const Network *const network, const Comparison<dim> &comparison, const Deadline &deadline,
-                Summary &summary)
+double add_budget(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+                  const Network *const network, const Comparison<dim> &comparison, const Deadline &deadline,
+                  Summary &summary)
 {
   const Communicator &communicator = transport.communicator;
   const Boundary<dim> &boundary = transport.domain.boundary();
   if (communicator.max(deadline.has_passed() ? 1 : 0) > 0)
-    return;
+    return 0;
   std::set<int> distinct;
   for (const Facet<dim> &facet : boundary.facets())
     distinct.insert(facet.id);
@@ -201,7 +205,7 @@ void add_budget(const Transport<dim> &transport, const TiledFunction<dim> &solut
 
   const double unreached = summary.unreached.value_or(0);
   const WeightedValues<dim> inside = in_domain(transport, solution, comparison, unreached == 0);
-  std::vector<double> in_volume(3), on_boundary(2 + 2 * ids.size());
+  std::vector<double> in_volume(3), on_boundary(3 + 2 * ids.size());
   bool is_in_time = false;
   communicator.together([&] {
     is_in_time = add_volume_sums(inside, transport.coefficients, deadline, in_volume) &&
@@ -212,19 +216,29 @@ void add_budget(const Transport<dim> &transport, const TiledFunction<dim> &solut
   communicator.sum(in_volume);
   communicator.sum(on_boundary);
   if (communicator.min(is_in_time ? 1 : 0) == 0 || !(in_volume[0] > 0))
-    return;
+    return 0;
 
   // The sum of random weights is only nearly the volume.
   const double factor = (1 - unreached) * transport.domain.volume() / in_volume[0];
   summary.integral = factor * in_volume[1];
   summary.balance = {on_boundary[0], on_boundary[1], factor * in_volume[2]};
-  for (std::size_t k = 0; k < ids.size(); ++k)
+  double net_flow = 0;
+  for (std::size_t k = 0; k < ids.size(); ++k) {
     summary.boundaries[boundary_name(transport.domain, ids[k])] = {on_boundary[2 + 2 * k],
                                                                    on_boundary[3 + 2 * k]};
+    net_flow += on_boundary[2 + 2 * k];
+  }
+
+  // An interpolated flow loses up to this share of its fluid. One that loses more has a divergence.
+  constexpr double leakage = 0.005;
+  const auto [in, out, made] = *summary.balance;
+  const double size = std::max({std::abs(in), std::abs(out), std::abs(made)});
+  return std::abs(net_flow) <= leakage * on_boundary.back() && size > 0 ? std::abs(out - in - made) / size
+                                                                        : 0;
 }
 
-template void add_budget(const Transport<2> &, const TiledFunction<2> &, const Network *,
-                         const Comparison<2> &, const Deadline &, Summary &);
-template void add_budget(const Transport<3> &, const TiledFunction<3> &, const Network *,
-                         const Comparison<3> &, const Deadline &, Summary &);
+template double add_budget(const Transport<2> &, const TiledFunction<2> &, const Network *,
+                           const Comparison<2> &, const Deadline &, Summary &);
+template double add_budget(const Transport<3> &, const TiledFunction<3> &, const Network *,
+                           const Comparison<3> &, const Deadline &, Summary &);
 } // namespace lsnn
