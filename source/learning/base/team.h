@@ -35,6 +35,13 @@ public:
     return unpack<T>(all_gather_bytes(pack(values)));
   }
 
+  /** The values of the member of rank 0. The others' are ignored. */
+  template <typename T>
+  std::vector<T> from_first(const std::vector<T> &values) const
+  {
+    return unpack<T>(all_gather_bytes(rank() == 0 ? pack(values) : ""));
+  }
+
 protected:
   virtual std::string all_gather_bytes(const std::string &bytes) const { return bytes; }
 

@@ -41,7 +41,7 @@ QuadraticModel GatedFit::linearize(const GatedNetwork &network, const Columns &c
   team.sum(products);
 
   // The stiffness charges each column of a value head, except those that add a constant or shift a kink.
-  QuadraticModel model(columns.size(), std::move(products));
+  QuadraticModel model(columns.size(), std::move(products), team);
   for (std::size_t i = 0; i < columns.changes.size(); ++i)
     if (const Column &column = columns.changes[i];
         !GatedNetwork::is_selector(column.head) && column.function.offset == 0) {

@@ -24,6 +24,15 @@ double damped(const double diagonal, const double damping)
 std::optional<std::vector<double>> QuadraticModel::minimizer(const std::vector<double> &damping) const
 {
   LSNN_ASSERT(damping.size() == n, "each variable has a damping term");
+  std::vector<double> step =
+      team().from_first(team().rank() == 0 ? solve_by_cholesky(damping) : std::vector<double>());
+  if (step.size() != n)
+    return std::nullopt;
+  return step;
+}
+
+std::vector<double> QuadraticModel::solve_by_cholesky(const std::vector<double> &damping) const
+{
   std::vector<double> matrix(n * n), step(n);
   for (std::size_t i = 0; i < n; ++i) {
     std::copy_n(&products[i * (i + 1) / 2], i, &matrix[i * n]);
@@ -34,7 +43,7 @@ std::optional<std::vector<double>> QuadraticModel::minimizer(const std::vector<d
   int info = 0;
   dposv_("U", &size, &one, matrix.data(), &size, step.data(), &size, &info);
   if (info != 0 || !std::all_of(step.begin(), step.end(), [](const double s) { return std::isfinite(s); }))
-    return std::nullopt;
+    return {};
   return step;
 }
 
@@ -49,8 +58,14 @@ StepwiseRegression::StepwiseRegression(const QuadraticModel &model, const std::v
         matrix[i * (n + 1) + j] = i == j && i < n ? damped(model(i, i), damping[i]) : model(i, j);
   };
   load();
-  if (try_block_sweep(n_free))
+  if (model.team().rank() == 0 && !try_block_sweep(n_free))
+    matrix.clear();
+  matrix = model.team().from_first(matrix);
+  if (!matrix.empty()) {
+    std::fill_n(held.begin(), n_free, std::nullopt);
     return;
+  }
+  matrix.resize((n + 1) * (n + 1));
   load();
   for (std::size_t i = 0; i < n_free; ++i)
     release(i);
@@ -74,7 +89,6 @@ bool StepwiseRegression::try_block_sweep(const std::size_t count)
   for (std::size_t i = 0; i <= n; ++i)
     for (std::size_t j = 0; j <= i; ++j)
       matrix[j * (n + 1) + i] = matrix[i * (n + 1) + j] *= i < count ? -1 : 1;
-  std::fill_n(held.begin(), count, std::nullopt);
   return true;
 }
 

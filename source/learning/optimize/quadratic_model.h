@@ -1,15 +1,27 @@
 #pragma once
 
+#include "base/team.h"
+
 #include <optional>
 #include <vector>
 
 namespace lsnn
 {
-/** $\|r + Js\|^2$ as a function of the step s, held as the packed lower triangle of $[J\ r]^T [J\ r]$. */
+/**
+ * $\|r + Js\|^2$ as a function of the step s, held as the packed lower triangle of $[J\ r]^T [J\ r]$.
+ *
+ * LAPACK rounds differently on different processors, and members of a team that got different steps would
+ * go on to different collective calls. So only the first member factorises, and tells the others.
+ */
 class QuadraticModel
 {
 public:
-  QuadraticModel(const std::size_t n, std::vector<double> products) : n(n), products(std::move(products)) {}
+  QuadraticModel(const std::size_t n, std::vector<double> products, const Team &team = Team::alone())
+      : n(n), products(std::move(products)), holders(&team)
+  {
+  }
+
+  const Team &team() const { return *holders; }
 
   std::size_t size() const { return n; }
   /** Index size() stands for the residual. */
@@ -25,8 +37,12 @@ public:
   std::optional<std::vector<double>> minimizer(const std::vector<double> &damping) const;
 
 private:
+  /** Empty if it fails. */
+  std::vector<double> solve_by_cholesky(const std::vector<double> &damping) const;
+
   std::size_t n;
   std::vector<double> products;
+  const Team *holders;
 };
 
 /**

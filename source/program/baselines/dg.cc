@@ -58,10 +58,12 @@ public:
 
     ElementSolution result;
     const NodalValues<dim> nodal(element);
-    for (std::size_t k = 0; k < cells.size(); ++k) {
-      nodal.append(&solution.values[k * n], result.nodal_values);
-      result.indicator.push_back(zones.is_dead(k) ? 0 : squared_jumps(cells[k], tiles[k], solution.values));
-    }
+    transport.communicator.together([&] {
+      for (std::size_t k = 0; k < cells.size(); ++k) {
+        nodal.append(&solution.values[k * n], result.nodal_values);
+        result.indicator.push_back(zones.is_dead(k) ? 0 : squared_jumps(cells[k], tiles[k], solution.values));
+      }
+    });
     return result;
   }
 

@@ -267,7 +267,7 @@ private:
 
     const std::uint64_t steps_before = state.learner.steps;
     Learner learner = state.learner;
-    learner.train(fit, scaling.flow_of(transport.coefficients), capacity,
+    learner.train(fit, scaling.flow_of(transport.coefficients, transport.communicator), capacity,
                   state.idle_rounds >= rounds_to_stall, random(Use::growth));
     // A round that overflows is dropped, and the next has other points.
     if (std::isfinite(fit.loss(learner.network)))

@@ -43,10 +43,13 @@ BlockRows<dim>::BlockRows(const Transport<dim> &transport, const double share, c
   constexpr int n_age_lines = 256;
   constexpr double time_share = 0.2;
   const Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(n_age_lines));
-  const std::vector<Trace<dim>> traces = transport.streamlines.trace(
-      points, {longest_open * longest_side, step.metric}, deadline.share(time_share));
-  for (const Trace<dim> &trace : traces)
-    mean_age += trace.length / static_cast<double>(traces.size());
+  transport.communicator.on_root([&] {
+    const std::vector<Trace<dim>> traces = transport.streamlines.trace(
+        points, {longest_open * longest_side, step.metric}, deadline.share(time_share));
+    for (const Trace<dim> &trace : traces)
+      mean_age += trace.length / static_cast<double>(traces.size());
+  });
+  mean_age = transport.communicator.max(mean_age);
   mean_age = mean_age > 0 ? mean_age : longest_side;
   // The mean age is half of the mean streamline.
   step.length = share > 0 ? share * longest_side : mean_age / 2;

@@ -157,15 +157,21 @@ private:
     constexpr std::size_t most_first_blocks = dim == 2 ? 256 : 512;
     constexpr double shortest_side = 1e-3;
     const std::size_t limit = std::min(most_blocks, most_first_blocks);
-    communicator.together([&] {
-      for (std::size_t before = 0; tree.size() > before;) {
-        before = tree.size();
-        for (std::size_t i = 0; i < before && tree.size() < limit; ++i)
+    for (std::size_t before = 0; tree.size() > before && tree.size() < limit;) {
+      before = tree.size();
+      // For each block, 1 plus its axis, or 0. One rank decides each, so that all have the same tree.
+      std::vector<double> axes(before);
+      communicator.together([&] {
+        for (std::size_t i = communicator.rank(); i < before; i += communicator.size())
           if (const auto axis = rows.too_long_axis(tree[i].box);
               axis && tree[i].box.sides()[*axis] > shortest_side)
-            tree.split(i, *axis);
-      }
-    });
+            axes[i] = 1. + *axis;
+      });
+      communicator.sum(axes);
+      for (std::size_t i = 0; i < before && tree.size() < limit; ++i)
+        if (axes[i] > 0)
+          tree.split(i, static_cast<int>(axes[i]) - 1);
+    }
   }
 
   /** Measurements spread their lines evenly over the tiles, so those follow the blocks. */

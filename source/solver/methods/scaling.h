@@ -3,6 +3,7 @@
 #include "growth/flow_lines.h"
 #include "kernel/gated_kernel.h"
 #include "network/frame.h"
+#include "parallel/communicator.h"
 #include "transport/coefficients.h"
 
 namespace lsnn
@@ -30,21 +31,24 @@ struct Scaling {
   Network to_network(const Network &physical) const { return times(frame.from_physical(physical), 1 / unit); }
   Network to_physical(const Network &network) const { return times(frame.to_physical(network), unit); }
 
+  /** All ranks call the result with the same points. Rank 0 answers, or fails, for all. */
   template <int dim>
-  Flow flow_of(const Coefficients<dim> &coefficients) const
+  Flow flow_of(const Coefficients<dim> &coefficients, const Communicator &communicator) const
   {
-    return [this, &coefficients](const std::vector<Vertex> &in_frame) {
+    return [this, &coefficients, &communicator](const std::vector<Vertex> &in_frame) {
       Points<dim> points(in_frame.size());
       for (std::size_t i = 0; i < points.size(); ++i)
         for (int d = 0; d < dim; ++d)
           points[i][d] = frame.center[d] + frame.half_width[d] * in_frame[i][d];
       std::vector<Vertex> velocity;
-      for (const Tensor<1, dim> &physical : coefficients.unchecked_velocity_at(points)) {
-        velocity.emplace_back();
-        for (int d = 0; d < dim; ++d)
-          velocity.back()[d] = physical[d] / frame.half_width[d];
-      }
-      return velocity;
+      communicator.on_root([&] {
+        for (const Tensor<1, dim> &physical : coefficients.unchecked_velocity_at(points)) {
+          velocity.emplace_back();
+          for (int d = 0; d < dim; ++d)
+            velocity.back()[d] = physical[d] / frame.half_width[d];
+        }
+      });
+      return communicator.from_first(velocity);
     };
   }
 
