@@ -52,6 +52,12 @@ std::string read_file(const std::filesystem::path &path, const std::size_t maxim
   return bytes;
 }
 
+void sync_directory(const std::filesystem::path &directory)
+{
+  // A failure is not reported: the files are in place, and some network file systems always refuse.
+  sync_to_disk(directory.empty() ? "." : directory);
+}
+
 void replace_file(const std::filesystem::path &path, const std::function<void(std::ostream &)> &write)
 {
   const std::filesystem::path partial = path.string() + ".partial";
@@ -74,6 +80,7 @@ void replace_file(const std::filesystem::path &path, const std::function<void(st
     std::filesystem::remove(partial, ignored);
     throw;
   }
+  sync_directory(path.parent_path());
 }
 
 void replace_file(const std::filesystem::path &path, const std::string &bytes)

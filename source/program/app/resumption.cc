@@ -91,6 +91,8 @@ Checkpoint begin_run(const Job &job, const OutputDirectory &directory, const Com
     fs::create_directory(shelter);
     fs::rename(file, shelter / file_name);
     fs::rename(directory.staging(), shelter / directory.staging().filename());
+    sync_directory(shelter);
+    sync_directory(directory.path());
   });
   if (const std::string moved_to = communicator.broadcast(shelter.string()); !moved_to.empty())
     console.warn("an unfinished run's checkpoint was moved to " + moved_to +

@@ -1,6 +1,7 @@
 #include "output/output_directory.h"
 
 #include "base/errors.h"
+#include "base/files.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -130,6 +131,8 @@ void OutputDirectory::publish() const
       else
         fs::remove(directory / name);
     remove_stale_snapshots(directory, staging());
+    sync_directory(directory / "snapshots");
+    sync_directory(directory);
   });
 }
 } // namespace lsnn
