@@ -5,7 +5,15 @@ if(NOT DEFINED PROJECT_NAME AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
 endif()
 
-project(lsnn VERSION 0.1.0 LANGUAGES CXX
+if(NOT DEFINED PROJECT_NAME)
+  include(cmake/deal_ii_compiler.cmake)
+endif()
+
+file(STRINGS include/lsnn/version.h version_line REGEX "define LSNN_VERSION ")
+string(REGEX MATCH "[0-9.]+" lsnn_version "${version_line}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/lsnn/version.h)
+
+project(lsnn VERSION ${lsnn_version} LANGUAGES CXX
         DESCRIPTION "Least-squares ReLU neural networks for advection-reaction problems, on deal.II")
 
 option(LSNN_BUILD_TESTS "Build the tests" OFF)

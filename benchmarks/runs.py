@@ -41,7 +41,7 @@ def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2, r
           program: str = PROGRAM) -> Run:
     run = Run(RESULTS / name)
     overrides = [word for setting in (f"Output directory={run.directory}", *settings) for word in ("--set", setting)]
-    launcher = ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
     with tempfile.NamedTemporaryFile("r") as peak:
         subprocess.run(["time", "-f", "%M", "-o", peak.name, *launcher, program, str(ROOT / file), "--quiet",
                         *overrides, *["--resume"] * resume], check=True)

@@ -8,7 +8,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -fno-math-errno -fno-trapping-math
                     $<$<BOOL:${LSNN_WARNINGS_AS_ERRORS}>:-Werror>)
 # An enclosing project without a build type would get a solver without optimisation.
 add_compile_options($<$<CONFIG:>:-O3>)
-add_compile_definitions(OMPI_SKIP_MPICXX $<$<CONFIG:Debug>:LSNN_DEBUG> LSNN_VERSION="${PROJECT_VERSION}")
+add_compile_definitions(OMPI_SKIP_MPICXX $<$<CONFIG:Debug>:LSNN_DEBUG>)
 
 # GNU ld needs several times as long for deal.II's hundred libraries.
 include(CheckLinkerFlag)

@@ -14,8 +14,15 @@ if(NOT TARGET lsnn::deal_ii)
   target_compile_features(lsnn::deal_ii INTERFACE cxx_std_$<IF:$<BOOL:${DEAL_II_WITH_CXX20}>,20,17>)
   target_link_libraries(lsnn::deal_ii INTERFACE ${DEAL_II_TARGET_${lsnn_deal_ii_build}})
 
-  # The layout of deal.II's classes depends on the instruction set that it was built for.
-  separate_arguments(lsnn_deal_ii_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS}")
-  list(FILTER lsnn_deal_ii_flags INCLUDE REGEX "^-m|^-fopenmp$|^-pthread$")
-  target_compile_options(lsnn::deal_ii INTERFACE ${lsnn_deal_ii_flags})
+  # deal.II's flags decide the instruction set, the standard library and with them the layout of its classes. Left
+  # out are those for warnings, debugging, tuning, hardening and the choice of linker, which are the user's.
+  separate_arguments(lsnn_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${lsnn_deal_ii_build}}")
+  list(FILTER lsnn_flags EXCLUDE REGEX
+       "^-(W|w$|O|g$|g[0-9gdz]|pedantic|std=|fPIC|funroll|fstrict|fstack|fcf-|fopenmp-simd|f[a-z]*-prefix-map)|FORTIFY")
+  separate_arguments(lsnn_link_flags UNIX_COMMAND "${DEAL_II_LINKER_FLAGS}")
+  list(FILTER lsnn_link_flags EXCLUDE REGEX "^-(fuse-ld|rdynamic)")
+  list(JOIN lsnn_flags " " lsnn_flags)
+  list(JOIN lsnn_link_flags " " lsnn_link_flags)
+  target_compile_options(lsnn::deal_ii INTERFACE "SHELL:${lsnn_flags}")
+  target_link_options(lsnn::deal_ii INTERFACE "SHELL:${lsnn_flags} ${lsnn_link_flags}")
 endif()

@@ -8,7 +8,7 @@ run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev nl
   libboost-program-options-dev zlib1g-dev libvtk9-dev libgmsh-dev openmpi-bin procps
   python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034
-test_packages=("${run_packages[@]}" libgtest-dev python3-pytest)
+test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-scipy python3-gmsh)
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -55,3 +55,5 @@ count_cores() {
 }
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
+# Open MPI 4's switch against its own notes on a rank's exit status. Version 5 has none that does only that.
+export OMPI_MCA_orte_execute_quiet=1

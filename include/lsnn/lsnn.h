@@ -14,6 +14,7 @@
 #include <lsnn/project.h>
 #include <lsnn/solve.h>
 #include <lsnn/summary.h>
+#include <lsnn/version.h>
 
 /** Least-squares ReLU neural networks for advection-reaction problems. Start with solve(). */
 namespace lsnn

@@ -17,7 +17,7 @@ class Lsnn:
         self.runs = 0
 
     def command(self, *arguments, ranks=1):
-        launcher = ["mpirun", "--quiet", "-np", str(ranks)] if ranks > 1 else []
+        launcher = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
         return [*launcher, PROGRAM, *map(str, arguments)]
 
     def __call__(self, *arguments, ranks=1, **keywords):

@@ -3,6 +3,8 @@
 #include "mesh/deal_ii_message.h"
 #include "parameters/settings.h"
 
+#include <lsnn/version.h>
+
 #include <lsnn/input_error.h>
 
 #include <deal.II/base/mpi.h>

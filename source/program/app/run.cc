@@ -15,6 +15,8 @@
 #include "output/snapshots.h"
 #include "verification/boundary_inspection.h"
 
+#include <lsnn/version.h>
+
 #include <fstream>
 
 namespace lsnn

@@ -2,6 +2,8 @@
 
 #include "base/format.h"
 
+#include <lsnn/version.h>
+
 #include <nlohmann/json.hpp>
 
 namespace lsnn

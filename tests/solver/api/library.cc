@@ -1,5 +1,6 @@
 #include <lsnn/lsnn.h>
 
+#include "optimize/quadratic_model.h"
 #include "parallel/communicator.h"
 #include "solver/transport_fixture.h"
 
@@ -204,6 +205,80 @@ TEST(ParallelLibrary, TheFunctionalHasItsClosedFormAndItsGradient)
       EXPECT_NEAR(gradient[i], (shifted_by(1e-6) - shifted_by(-1e-6)) / 2e-6, 1e-5);
     }
   }
+}
+
+/** Counts the values taken of some data, and throws from a given one on. */
+struct Fuse {
+  std::size_t count = 0, limit = SIZE_MAX;
+};
+
+struct FusedFunction : dealii::Function<2> {
+  FusedFunction(const std::vector<double> &slopes, Fuse &fuse)
+      : Function(slopes.size()), slopes(slopes), fuse(fuse)
+  {
+  }
+  double value(const Point<2> &x, const unsigned int component) const override
+  {
+    if (fuse.count++ >= fuse.limit)
+      throw std::runtime_error("blown");
+    return slopes[component] * (1 + x[1]);
+  }
+
+  std::vector<double> slopes;
+  Fuse &fuse;
+};
+
+TEST(ParallelLibrary, OneRanksExceptionInTheDataFailsAllAtAnyStage)
+{
+  dealii::Triangulation<2> square;
+  generator::hyper_cube(square);
+  const Communicator world(MPI_COMM_WORLD);
+  Options one_network;
+  one_network.adaptive.maximum_blocks = 1;
+  for (Options options : {Options(), one_network, short_classic_run()}) {
+    options.tolerance = 0.1;
+    Fuse fuse;
+    Problem<2> problem = oblique_jump();
+    problem.velocity = std::make_shared<FusedFunction>(std::vector{1., 0.5}, fuse);
+    solve(problem, square, MPI_COMM_WORLD, options);
+    const std::size_t total = fuse.count;
+    constexpr int n_stages = 8;
+    for (int stage = 0; stage <= n_stages; ++stage) {
+      fuse = {0, world.rank() == stage % world.size() ? (total - 1) * stage / n_stages : SIZE_MAX};
+      EXPECT_THROW(solve(problem, square, MPI_COMM_WORLD, options), std::runtime_error) << stage;
+    }
+  }
+}
+
+TEST(ParallelLibrary, OneRankFactorisesForAll)
+{
+  // The ranks' models differ, as their LAPACKs' rounding might: (s - 1 - rank)^2.
+  const Communicator world(MPI_COMM_WORLD);
+  const double best = 1 + world.rank();
+  const QuadraticModel model(1, {1, -best, best * best}, world);
+  EXPECT_NEAR(model.minimizer({0}).value().at(0), 1, 1e-9);
+  EXPECT_NEAR(StepwiseRegression(model, {0}, 1).step().at(0), 1, 1e-9);
+}
+
+TEST(ParallelLibrary, WallsAndValuesGoByBoundaryId)
+{
+  dealii::Triangulation<2> channel;
+  generator::hyper_cube(channel, 0, 1, true);
+  // A little flow enters through the bottom, which would bring in 9.
+  Problem<2> problem = problem_of<2>({{"1", "0.05"}, "0", "0", "9"});
+  problem.inflow_values_by_boundary[0] = std::make_shared<dealii::Functions::ConstantFunction<2>>(2);
+  EXPECT_NEAR(solve(problem, channel, MPI_COMM_WORLD).solution.value({0.9, 0.01}), 9, 0.2);
+  problem.walls = {2, 3};
+  const Result<2> result = solve(problem, channel, MPI_COMM_WORLD);
+  EXPECT_NEAR(result.solution.value({0.9, 0.01}), 2, 1e-6);
+  EXPECT_NEAR(result.summary.boundaries.at("1").flux, 2, 1e-6);
+}
+
+TEST(Library, TheVersionsMacrosAgree)
+{
+  EXPECT_EQ(format("%d.%d.%d", LSNN_VERSION_MAJOR, LSNN_VERSION_MINOR, LSNN_VERSION_PATCH), LSNN_VERSION);
+  static_assert(LSNN_VERSION_GTE(0, 1, 9) &&
+                !LSNN_VERSION_GTE(LSNN_VERSION_MAJOR, LSNN_VERSION_MINOR + 1, 0));
 }
 
 TEST(ParallelLibrary, OneRanksCallbackStopsOrFailsAll)
