@@ -1,6 +1,6 @@
 """The speed of the default strategy, as ratios within one run. Prints Markdown tables.
 
-Arguments: any of `dg`, `wide`, `ranks`, `warm` and `release`; without them, all but the last. `release` compares with
+Arguments: any of `wide`, `ranks`, `warm` and `release`; without them, all but the last. `release` compares with
 the program that the variable LSNN_RELEASE names.
 """
 
@@ -11,10 +11,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, Dict, List, Sequence
 
-from independent import entry
-from runs import FIELD, PROGRAM, PUBLISHED, RESULTS, ROOT, solve, table
-
-DG_LIMIT = 10  # seconds for each degree
+from runs import FIELD, PROGRAM, RESULTS, ROOT, solve, table
 
 
 def result(name: str, settings: Sequence[str] = (), ranks: int = 1, method: str = "lsnn",
@@ -29,25 +26,6 @@ def middle_run(key: str, name: str, settings: Sequence[str] = (), program: str =
     """Of three seeds."""
     return sorted((result(name, [f"Seed={seed}", *settings], program=program) for seed in range(3)),
                   key=itemgetter(key))[1]
-
-
-def against_dg() -> None:
-    """DG that misses the tolerance would have needed more than its time so far."""
-    table("problem", "tolerance", "LSNN s", "best DG s", "its degree", "its error", "ratio", "L1 error: LSNN", "DG")
-    for name in [*list(PUBLISHED)[:5], *FIELD]:
-        settings = ["Tolerance=0.01"] * (name in PUBLISHED)
-        ours = middle_run("seconds", name, settings)
-        tries = {degree: result(name, [*settings, f"DG/Degree={degree}", f"Time limit={DG_LIMIT}"], method="dg")
-                 for degree in (1, 2, 3)}
-        costs = {degree: r["seconds"] if r["status"] == "converged" else 1e6 * (1 + r["relative_l2_error"])
-                 for degree, r in tries.items()}
-        degree = min((cost, degree) for degree, cost in costs.items())[1]
-        best = tries[degree]
-        more = "" if best["status"] == "converged" else "over "
-        tolerance = entry(RESULTS / "default-speed/parameters.prm", "Tolerance")
-        print(f"| {name} | {tolerance} | {ours['seconds']:.2g} | {more}{best['seconds']:.2g} | {degree} "
-              f"| {best['relative_l2_error']:.2g} | {more}{best['seconds'] / ours['seconds']:.3g} "
-              f"| {ours['relative_l1_error']:.1e} | {best['relative_l1_error']:.1e} |", flush=True)
 
 
 def wide() -> None:
@@ -92,7 +70,7 @@ def release() -> None:
 
 
 def main(parts: List[str]) -> None:
-    known = {"dg": against_dg, "wide": wide, "ranks": ranks, "warm": warm, "release": release}
+    known = {"wide": wide, "ranks": ranks, "warm": warm, "release": release}
     for part in parts or list(known)[:-1]:
         known[part]()
 

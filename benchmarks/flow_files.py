@@ -11,7 +11,8 @@ def lattice_cells(counts: tuple[int, ...]) -> np.ndarray:
     index = np.arange(np.prod(counts)).reshape(counts)
     square = [(0, 0), (1, 0), (1, 1), (0, 1)]
     corners = square if len(counts) == 2 else [(*corner, top) for top in (0, 1) for corner in square]
-    return np.stack([index[tuple(slice(k, n - 1 + k) for k, n in zip(corner, counts))].ravel() for corner in corners], 1)
+    return np.stack([index[tuple(slice(k, n - 1 + k) for k, n in zip(corner, counts))].ravel() for corner in corners],
+                    1)
 
 
 def lattice(*axes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +36,16 @@ class Run:
 def table(*titles: str) -> None:
     """Starts a Markdown table."""
     print("\n| " + " | ".join(titles) + " |\n" + "|---" * len(titles) + "|", flush=True)
+
+
+def peer_python(*packages: str) -> Path:
+    """The interpreter of an environment that has these packages from PyPI."""
+    environment = ROOT / "build/peers" / packages[0]
+    if not (environment / "ready").exists():
+        subprocess.run([sys.executable, "-m", "venv", environment], check=True)
+        subprocess.run([environment / "bin/pip", "install", "--quiet", "--no-compile", *packages], check=True)
+        (environment / "ready").touch()
+    return environment / "bin/python"
 
 
 def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2, resume: bool = False,

@@ -12,7 +12,7 @@ from typing import Any, Dict, List, Sequence, Tuple
 
 import numpy as np
 from independent import Array, entry, formula_field
-from runs import RESULTS, ROOT, Run, solve, table
+from runs import RESULTS, ROOT, Run, peer_python, solve, table
 
 CURVED = ("parabola", "circle", "arctan-layer", "cylinder", "sphere")
 
@@ -73,21 +73,12 @@ def published_rows(run: Run) -> Dict[str, Any]:
     return {key: np.concatenate(arrays) for key, arrays in zip("xyabc", zip(*parts))}
 
 
-def peer_python() -> Path:
-    environment = ROOT / "build/peers"
-    if not (environment / "ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", environment], check=True)
-        subprocess.run([environment / "bin/pip", "install", "--quiet", "--no-compile", "jax", "torch"], check=True)
-        (environment / "ready").touch()
-    return environment / "bin/python"
-
-
 def time_peers(run: Run) -> Dict[str, float]:
     """The best variant of each. All must give the functional that we gave."""
     np.savez(RESULTS / "speed/rows.npz", **published_rows(run))
     variants = json.loads(subprocess.check_output(
-        ["taskset", "-c", str(min(os.sched_getaffinity(0))), peer_python(), ROOT / "benchmarks/peers.py",
-         RESULTS / "speed/rows.npz", run.directory / "network.json"]))
+        ["taskset", "-c", str(min(os.sched_getaffinity(0))), peer_python("jax", "torch"),
+         ROOT / "benchmarks/peers.py", RESULTS / "speed/rows.npz", run.directory / "network.json"]))
     for variant, (loss, seconds) in variants.items():
         print(f"{run.directory.name}, {variant}: {1e3 * seconds:.2f} ms", file=sys.stderr)
         if abs(loss / run.summary()["functional"] - 1) > 1e-3:

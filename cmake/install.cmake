@@ -14,7 +14,7 @@ install(DIRECTORY prm tutorial report/lsnn_report DESTINATION ${data_directory}
 install(DIRECTORY cookbooks DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS
         FILES_MATCHING PATTERN *.py PATTERN *.prm PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(FILES report/paraview_view.py DESTINATION ${data_directory})
-install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE CITATION.cff TYPE DOC)
 install(DIRECTORY doc TYPE DOC PATTERN Doxyfile EXCLUDE)
 
 install(EXPORT lsnn-targets NAMESPACE lsnn:: DESTINATION ${package_directory})

@@ -22,8 +22,9 @@ enum class QuadratureRule { midpoint, trapezoidal, simpson, gauss };
 
 /** What stands for \f$\beta\cdot\nabla v + \gamma v - f\f$ in the functional. */
 enum class Operator {
-  difference,    ///< The backward difference along \f$\beta(x)\f$.
-  characteristic ///< The equation integrated along the streamline.
+  difference,     ///< The backward difference along \f$\beta(x)\f$.
+  characteristic, ///< The equation integrated along the streamline.
+  pointwise       ///< The derivative at the point, as physics-informed networks take it. It misses jumps.
 };
 
 /** How the inflow values enter the functional. */
@@ -55,6 +56,8 @@ struct ClassicOptions {
   unsigned int halving_interval = 50000;                 ///< Iterations between its halvings; 0: never.
   Optimizer optimizer = Optimizer::adam;                 ///< The optimiser of the main run.
   Precision precision = Precision::single_precision;     ///< Results are always measured in double.
+  /** The restarts and so many iterations of the main run use a step of at least `mesh_size`; 0: none do. */
+  unsigned int opening_iterations = 0;
 };
 
 /** The default scheme. It needs no tuning. */

@@ -22,7 +22,8 @@ class Lsnn:
 
     def __call__(self, *arguments, ranks=1, **keywords):
         return subprocess.run(self.command(*arguments, ranks=ranks), cwd=self.directory, capture_output=True,
-                              text=True, errors="replace", timeout=float(os.environ.get("LSNN_TEST_TIMEOUT", 900)), **keywords)
+                              text=True, errors="replace", timeout=float(os.environ.get("LSNN_TEST_TIMEOUT", 900)),
+                              **keywords)
 
     def write(self, name, text):
         path = self.directory / name

@@ -110,3 +110,49 @@ def test_snapshots_form_a_series(lsnn):
     files = [line.split('"')[5] for line in (output / "snapshots.pvd").read_text().splitlines() if "DataSet" in line]
     assert len(files) > 1
     assert meshio.read(output / files[-1]).point_data["solution"].max() == pytest.approx(1, abs=0.05)
+
+
+FLUX = "LSFEM/Formulation=flux"
+
+
+@pytest.mark.parametrize("dimension, domain, sizes", [
+    (2, [], (4000, 16000)), (3, [], (3000, 20000)),
+    (2, ["Domain/Generator=hyper_ball", "Domain/Generator arguments=0.5, 0.5 : 0.5 : false"], (4500, 18000))])
+def test_the_flux_formulation_is_of_first_order_where_the_flow_diverges(lsnn, dimension, domain, sizes):
+    file = lsnn.write("diverging.prm", f"""set Dimension = {dimension}
+subsection Problem
+  set Velocity       = 1 + x; 0.5 + y^2{"; 0.2" * (dimension - 2)}
+  set Reaction       = 1
+  set Source         = (1 + x + 2*(0.5 + y^2))*cos(x + 2*y) + sin(x + 2*y)
+  set Inflow values  = sin(x + 2*y)
+  set Exact solution = sin(x + 2*y)
+end
+""")
+    coarse, fine = (summary(solve(lsnn, file, "lsfem", n, FLUX, *domain, ranks=2), "lsfem") for n in sizes)
+    assert math.log2(coarse["relative_l2_error"] / fine["relative_l2_error"]) == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.parametrize("file", ["arctan-layer.prm", "plate-with-hole.prm", "sphere.prm"])
+def test_the_flux_formulation_adapts_alike_on_one_and_three_ranks(lsnn, file):
+    one, three = (solve(lsnn, file, "lsfem", 15000, FLUX, refinement="adaptive", ranks=ranks) for ranks in (1, 3))
+    assert history(three) == pytest.approx(history(one), rel=1e-4)
+    assert history(one)[-1] < 0.9 * history(one)[0]
+
+
+def test_the_flux_formulation_joins_periodic_sides_and_has_one_degree(lsnn):
+    file, wave = lsnn.write("empty.prm", ""), "sin(2*pi*(y - 0.6*x))"
+    output = solve(lsnn, file, "lsfem", 30000, FLUX, "Domain/Periodic=y", "Problem/Velocity=1; 0.6",
+                   f"Problem/Inflow values=if(x == 0, {wave}, 9)", refinement="adaptive", ranks=2)
+    assert summary(output, "lsfem")["relative_l2_error"] < 0.1
+    assert "LSFEM/Degree" in lsnn.refuses(ROOT / "prm/smooth.prm", *overrides("Methods=lsfem", FLUX, "LSFEM/Degree=2"))
+
+
+@pytest.mark.parametrize("formulation", ["conforming", "flux"])
+def test_lsfem_does_not_depend_on_the_units(lsnn, formulation):
+    def error(speed, side):
+        output = solve(lsnn, lsnn.write("empty.prm", ""), "lsfem", 5000, f"LSFEM/Formulation={formulation}",
+                       f"Domain/Generator arguments=0 : {side} : false", f"Problem/Velocity={speed}; 0.7*{speed}",
+                       f"Problem/Inflow values=y > 0.21*{side}", refinement="adaptive")
+        return history(output)[-1]
+
+    assert [error(1000, 1), error(0.001, 100)] == pytest.approx([error(1, 1)] * 2, rel=0.02)

@@ -156,3 +156,28 @@ def test_a_jump_on_a_grid_point_is_not_decided_by_rounding(lsnn):
     file = lsnn.write("edge.prm", "subsection Problem\n set Velocity = 1; 0\n"
                       "set Inflow values = (y == 0.125) + (y == 0.335) + (y == 0.875)\nend")
     assert evaluate_neuron(lsnn, file, [0, 0], 0)["functional"] == pytest.approx(0.03)
+
+
+def test_only_the_difference_sees_a_ramp_between_the_points(lsnn):
+    # v = 3x, plus a step of 1 just upstream of the midpoints at x = 0.55.
+    lsnn.write("step.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [[1, 0]] * 3, "biases": [0, -0.54, -0.541]}, {"weights": [[3, 1000, -1000]], "biases": [0]}]}))
+
+    def functional(operator):
+        return summary(lsnn.solve(
+            lsnn.write("empty.prm", ""), "Problem/Velocity=2; 0", "Problem/Source=1", "LSNN/Strategy=classic",
+            "LSNN/Initial network=step.json", "LSNN/Classic/Mesh size=0.1", "LSNN/Classic/Difference step=0.025",
+            f"LSNN/Classic/Operator={operator}", *schedule(0)))["functional"]
+
+    assert functional("pointwise") == pytest.approx((2 * 3 - 1) ** 2, rel=1e-4)
+    assert functional("difference") == pytest.approx(0.9 * 5**2 + 0.1 * (5 + 2 / 0.025) ** 2)
+
+
+def test_the_opening_trains_with_a_step_of_the_mesh_size(lsnn):
+    def network(*settings):
+        output = lsnn.solve("classic/three-segments.prm", "LSNN/Classic/Mesh size=0.1", *schedule(200, 2), *settings)
+        return (output / "network.json").read_text()
+
+    long_step = network("LSNN/Classic/Difference step=0.1")
+    assert network("LSNN/Classic/Opening iterations=200") == long_step
+    assert network("LSNN/Classic/Opening iterations=70") not in (long_step, network())

@@ -111,7 +111,8 @@ def test_cell_data_refract_a_jump_exactly(lsnn, empty, entry, source):
 def test_baselines_take_cell_data_too(lsnn, empty):
     write_layers(lsnn.directory / "rock.vtu")
     output = lsnn.solve(empty, "Domain/Mesh file=rock.vtu", "Problem/Velocity=Darcy_flux", LEVEL, ALL, *SMALL,
-                        "Tolerance=1e-3", "Problem/Source=porosity", "Problem/Inflow values=s + porosity*x + 0.1*(x > 0.4)",
+                        "Tolerance=1e-3", "Problem/Source=porosity",
+                        "Problem/Inflow values=s + porosity*x + 0.1*(x > 0.4)",
                         "Problem/Exact solution=s + if(x < 0.4, x/2, 0.1 + x/4)")
     for method in ("lsnn", "dg", "lsfem"):
         assert summary(output, method)["status"] == "converged"
@@ -119,7 +120,8 @@ def test_baselines_take_cell_data_too(lsnn, empty):
 
 def test_the_age_in_a_pipe_of_prisms_with_a_no_slip_wall(lsnn, empty):
     flow_files.write_pipe(lsnn.directory / "pipe.vtu", 20, 4, 4)
-    output = lsnn.solve(empty, "Dimension=3", "Domain/Mesh file=pipe.vtu", "Problem/Velocity=U", "Problem/Source=1", ranks=2)
+    output = lsnn.solve(empty, "Dimension=3", "Domain/Mesh file=pipe.vtu", "Problem/Velocity=U", "Problem/Source=1",
+                        ranks=2)
     result = summary(output)
     # The age z / (2 (1 - r^2)) exceeds 20 mean residence times on the share z / 160 of each section.
     assert result["status"] == "converged" and result["unreached"] == pytest.approx(0.0125, rel=0.3)
@@ -153,17 +155,20 @@ def test_periodic_sides_are_joined_for_every_method(lsnn, empty, dimension, velo
 
 def test_the_classic_functional_joins_periodic_sides(lsnn, empty):
     problem = ("Domain/Periodic=y", "Problem/Velocity=0; 1", "Problem/Reaction=1", "Problem/Source=1",
-               "Problem/Inflow values=9", "LSNN/Strategy=classic", "LSNN/Hidden layers=3, 3", "LSNN/Classic/Mesh size=0.1")
+               "Problem/Inflow values=9", "LSNN/Strategy=classic", "LSNN/Hidden layers=3, 3",
+               "LSNN/Classic/Mesh size=0.1")
     assert summary(lsnn.solve(empty, *problem, *schedule(3000)))["relative_l2_error"] < 0.02
 
 
 def test_tables_give_a_profile_and_a_history(lsnn, empty):
     lsnn.write("inlet.csv", "Measured on Monday\ny [m];c (mg/l)\n0;1,5\n0,5;2,5\n0,5;0\n1;0,25\n")
-    output = lsnn.solve(empty, "Problem/Data files=inlet.csv", "Problem/Velocity=1; 0", "Problem/Inflow values=c", ALL, *SMALL,
+    output = lsnn.solve(empty, "Problem/Data files=inlet.csv", "Problem/Velocity=1; 0", "Problem/Inflow values=c", ALL,
+                        *SMALL,
                         "Problem/Exact solution=if(y < 0.5, 1.5 + 2*y, (y - 0.5)/2)")
     assert [summary(output, method)["status"] for method in ("lsnn", "dg")] == ["converged"] * 2
     lsnn.write("pump.csv", "t,speed\n0,0\n1,1\n")
-    output = lsnn.solve(empty, "Problem/Data files=pump.csv", "Problem/Velocity=speed; 1", "Problem/Inflow values=x - t^2/2",
+    output = lsnn.solve(empty, "Problem/Data files=pump.csv", "Problem/Velocity=speed; 1",
+                        "Problem/Inflow values=x - t^2/2",
                         "Problem/Exact solution=x - t^2/2", "Tolerance=1e-3")
     assert summary(output)["status"] == "converged"
 
@@ -189,7 +194,8 @@ def test_a_result_can_be_read_back_as_data(lsnn, empty):
     (["Problem/Data files=holes.vtu", "Problem/Velocity=1; k"], ["'k' of", "NaN", "at (0.5"]),
     (["Problem/Data files=cut.vtu"], ["Problem/Data files", "cut.vtu"]),
     (["Problem/Source=t", "Problem/Velocity=1; 0"], ["Problem/Source", "last component must be positive"]),
-    (["Domain/Generator=hyper_L", "Domain/Periodic=x", "Problem/Velocity=1; 1"], ["Domain/Periodic", "nothing lies opposite"]),
+    (["Domain/Generator=hyper_L", "Domain/Periodic=x", "Problem/Velocity=1; 1"],
+     ["Domain/Periodic", "nothing lies opposite"]),
 ])
 def test_mistakes_with_files_are_explained(lsnn, empty, settings, words):
     write_layers(lsnn.directory / "rock.vtu")

@@ -30,11 +30,12 @@ constexpr int most_mumps_2d = 2'500'000, most_mumps_3d = 10'000, most_klu_2d = 3
  * more on finer meshes. So ML's coarsest level, which is solved directly, is as large as a factorisation can
  * bear.
  */
-int largest_direct(const int dim)
+int largest_direct(const Coupling coupling)
 {
-  if (has_mumps())
-    return dim == 2 ? most_mumps_2d : most_mumps_3d;
-  return dim == 2 ? most_klu_2d : most_klu_3d;
+  if (coupling == Coupling::space)
+    return has_mumps() ? most_mumps_3d : most_klu_3d;
+  // Aggregation fails on fluxes through faces, so those are factorised at any size that their scheme allows.
+  return has_mumps() ? most_mumps_2d : most_klu_2d;
 }
 
 /**
@@ -44,14 +45,14 @@ int largest_direct(const int dim)
 constexpr int smoother_degree = 2;
 constexpr double aggregation_threshold = 0.02;
 
-Teuchos::ParameterList multigrid_settings(const int dim, const bool use_mumps)
+Teuchos::ParameterList multigrid_settings(const Coupling coupling, const bool use_mumps)
 {
   Teuchos::ParameterList list;
   ML_Epetra::SetDefaults("SA", list);
   list.set("ML output", 0).set("initialize random seed", true);
   list.set("aggregation: type", "Uncoupled").set("aggregation: threshold", aggregation_threshold);
   list.set("smoother: type", "Chebyshev").set("smoother: sweeps", smoother_degree);
-  list.set("coarse: max size", largest_direct(dim));
+  list.set("coarse: max size", largest_direct(coupling));
   list.set("coarse: type", use_mumps ? "Amesos-MUMPS" : "Amesos-KLU");
   return list;
 }
@@ -94,7 +95,7 @@ constexpr double cg_tolerance = 1e-10;
 constexpr std::size_t least_mumps_2d = 5'000, least_mumps_3d = 2'000;
 } // namespace
 
-void solve_definite_system(const int dim, const trilinos::SparseMatrix &matrix,
+void solve_definite_system(const Coupling coupling, const trilinos::SparseMatrix &matrix,
                            const trilinos::MPI::Vector &right_side, trilinos::MPI::Vector &solution,
                            const unsigned int most_iterations)
 {
@@ -108,12 +109,12 @@ void solve_definite_system(const int dim, const trilinos::SparseMatrix &matrix,
     }
   };
 
-  const bool use_mumps = n > (dim == 2 ? least_mumps_2d : least_mumps_3d) && has_mumps();
-  if (use_mumps && n <= static_cast<std::size_t>(largest_direct(dim)))
+  const bool use_mumps = n > (coupling == Coupling::plane ? least_mumps_2d : least_mumps_3d) && has_mumps();
+  if (use_mumps && n <= static_cast<std::size_t>(largest_direct(coupling)))
     if (const Factorization factorization(matrix); factorization.exists)
       return iterate(factorization);
 
-  Teuchos::ParameterList settings = multigrid_settings(dim, use_mumps);
+  Teuchos::ParameterList settings = multigrid_settings(coupling, use_mumps);
   trilinos::PreconditionAMG multigrid;
   multigrid.initialize(matrix, settings);
   iterate(multigrid);

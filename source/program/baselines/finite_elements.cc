@@ -20,7 +20,20 @@ template <int dim>
 std::unique_ptr<Scheme<dim>> make_scheme(const Transport<dim> &transport, const Method method,
                                          const Mesh<dim> &mesh, const ElementOptions &options)
 {
+  if (options.formulation == Formulation::flux)
+    return make_flux_lsfem(transport, mesh, options);
   return (method == Method::dg ? make_dg<dim> : make_lsfem<dim>)(transport, mesh, options);
+}
+
+/** The flux formulation has only a direct solver, whose memory grows quickly in 3D. */
+constexpr std::uint64_t most_flux_unknowns_3d = 300'000;
+
+template <int dim>
+ElementOptions within_limits(ElementOptions options)
+{
+  if (dim == 3 && options.formulation == Formulation::flux)
+    options.maximum_unknowns = std::min(options.maximum_unknowns, most_flux_unknowns_3d);
+  return options;
 }
 
 /**
@@ -145,6 +158,8 @@ std::optional<Status> early_stop(Monitor &monitor)
 template <int dim>
 void check_baseline(const Transport<dim> &transport, const Method method, const ElementOptions &options)
 {
+  if (options.formulation == Formulation::flux && options.degree != 1)
+    throw entry_error("LSFEM/Degree", "the flux formulation has only the lowest order, which is Degree = 1");
   const Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), 0,
                        [&](auto &coarse) { join_periodic_faces(transport.domain.boundary(), coarse); });
   if (const std::size_t n = make_scheme(transport, method, mesh, options)->n_unknowns();
@@ -158,7 +173,8 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
                                       const MethodOptions &all_options, Verifier<dim> &verifier,
                                       Monitor &monitor)
 {
-  const ElementOptions &options = all_options.of(method);
+  const ElementOptions options = within_limits<dim>(all_options.of(method));
+  const unsigned int degree = options.formulation == Formulation::flux ? 0 : options.degree;
   const double affordable_cells =
       static_cast<double>(options.maximum_unknowns) / std::pow(2 * std::pow(options.degree + 1, 2), dim / 2.);
   // Coarser meshes cost next to nothing, and tell next to nothing.
@@ -204,8 +220,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
       monitor.warn(failure.what());
       return result;
     }
-    result.solution =
-        piecewise_polynomial(std::move(tiles), options.degree, std::move(solution.nodal_values));
+    result.solution = piecewise_polynomial(std::move(tiles), degree, std::move(solution.nodal_values));
     result.indicator = std::move(solution.indicator);
     summary.unknowns = scheme->n_unknowns();
     summary.functional = solution.functional;
@@ -234,6 +249,10 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
                        : format("the error is about %.2g, against a tolerance of %g, and no finer mesh fits "
                                 "within Maximum unknowns.",
                                 error, all_options.tolerance);
+  if (summary.status == Status::budget_exhausted &&
+      options.maximum_unknowns < all_options.of(method).maximum_unknowns)
+    summary.reason +=
+        " In 3D, the flux formulation takes at most " + std::to_string(most_flux_unknowns_3d) + ".";
   return result;
 }
 

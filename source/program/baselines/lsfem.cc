@@ -1,37 +1,27 @@
 // The least-squares finite element method minimises, over continuous Q_k elements,
 //
-//     L(v) = int (B v - f)^2 + int_inflow |beta.n| (v - g)^2,   B v = beta.grad v + gamma v.
+//     L(v) = int (B v - f)^2 + c int_inflow |beta.n| (v - g)^2,   B v = beta.grad v + gamma v.
 //
-// So it solves the symmetric positive definite system
+// The rate c is the mean speed over the domain's longest side. It gives both terms the same units, so that
+// the result depends on none. The method solves the symmetric positive definite system
 //
-//     (B v, B w) + <|beta.n| v, w> = (f, B w) + <|beta.n| g, w>   for all w.
+//     (B v, B w) + c <|beta.n| v, w> = (f, B w) + c <|beta.n| g, w>   for all w.
 //
 // Each cell's part of L(v) is its error indicator.
 
 #include "base/assertion.h"
 #include "baselines/cell_operator.h"
+#include "baselines/constrained_system.h"
 #include "baselines/dead_zones.h"
-#include "baselines/definite_system.h"
 #include "baselines/face_terms.h"
-#include "baselines/periodic_faces.h"
 #include "baselines/scheme.h"
-#include "mesh/deal_ii_versions.h"
 
-#include <deal.II/dofs/dof_handler.h>
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
-#include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/full_matrix.h>
-#include <deal.II/lac/sparsity_tools.h>
-#include <deal.II/lac/vector.h>
 
 namespace lsnn
 {
 namespace
 {
-namespace trilinos = dealii::TrilinosWrappers;
-
 template <int dim>
 class Lsfem final : public Scheme<dim>
 {
@@ -40,8 +30,7 @@ public:
 
   Lsfem(const Transport<dim> &transport, const Mesh<dim> &mesh, const ElementOptions &options)
       : transport(transport), communicator(transport.communicator), options(options), element(options.degree),
-        dofs(mesh.triangulation), interior(element, transport.coefficients), faces(element, transport),
-        indices(element.n_dofs_per_cell())
+        dofs(mesh.triangulation), interior(element, transport.coefficients), faces(element, transport)
   {
     dofs.distribute_dofs(element);
   }
@@ -51,34 +40,35 @@ public:
   ElementSolution solve(const Cells &cells, const std::vector<Tile<dim>> &tiles) override
   {
     LSNN_ASSERT(cells.size() == tiles.size(), "each cell has its tile");
-    const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dofs);
-    deal_ii_versions::reinit(constraints, dofs.locally_owned_dofs(), relevant);
-    dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);
-    add_periodic_constraints(transport.domain.boundary(), dofs, constraints);
-    constraints.close();
+    ConstrainedSystem<dim> system(dofs, transport);
     zones.emplace(transport, tiles);
+    rate = crossing_rate(tiles);
 
-    trilinos::SparseMatrix matrix;
-    allocate(relevant, matrix);
-    trilinos::MPI::Vector right_side(dofs.locally_owned_dofs(), communicator.get()), solution(right_side);
-    communicator.together([&] { assemble(cells, tiles, matrix, right_side); });
-    matrix.compress(dealii::VectorOperation::add);
-    right_side.compress(dealii::VectorOperation::add);
-
-    if (right_side.l2_norm() > 0)
-      solve_definite_system(dim, matrix, right_side, solution, options.solver_iterations);
-    constraints.distribute(solution);
-    trilinos::MPI::Vector ghosted(dofs.locally_owned_dofs(), relevant, communicator.get());
-    ghosted = solution;
-    return evaluate(cells, tiles, ghosted);
+    communicator.together([&] { assemble(cells, tiles, system); });
+    system.solve(dim == 2 ? Coupling::plane : Coupling::space, options.solver_iterations);
+    ElementSolution result;
+    communicator.together([&] { result = evaluate(cells, tiles, system); });
+    result.functional =
+        communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));
+    return result;
   }
 
 private:
-  void find_indices(const typename Mesh<dim>::Cell &cell)
+  double crossing_rate(const std::vector<Tile<dim>> &tiles) const
   {
-    typename dealii::DoFHandler<dim>::active_cell_iterator(&dofs.get_triangulation(), cell->level(),
-                                                           cell->index(), &dofs)
-        ->get_dof_indices(indices);
+    // Off the middle, where symmetric flows stand still.
+    const Point<dim> inside = dealii::QGauss<dim>(2).point(0);
+    Points<dim> points;
+    points.reserve(tiles.size());
+    for (const Tile<dim> &tile : tiles)
+      points.push_back(tile.map(inside));
+    double sum = 0;
+    communicator.together([&] {
+      const std::vector<Tensor<1, dim>> velocity = transport.coefficients.velocity_at(points);
+      for (std::size_t k = 0; k < tiles.size(); ++k)
+        sum += tiles[k].volume * velocity[k].norm();
+    });
+    return communicator.sum(sum) / transport.domain.volume() / transport.domain.boundary().longest_side();
   }
 
   template <typename Visit>
@@ -86,24 +76,17 @@ private:
   {
     if (tile.boundary_faces != 0)
       for (const FacePiece<dim> &piece : faces.of(cell))
-        if (piece.at_boundary() && faces.reinit(tile, piece))
+        if (piece.at_boundary() && faces.reinit(tile, piece)) {
+          for (double &weight : faces.influx)
+            weight *= rate;
           visit(piece.own_points);
+        }
   }
 
-  void allocate(const dealii::IndexSet &relevant, trilinos::SparseMatrix &matrix) const
+  void assemble(const Cells &cells, const std::vector<Tile<dim>> &tiles, ConstrainedSystem<dim> &system)
   {
-    const dealii::IndexSet &owned = dofs.locally_owned_dofs();
-    dealii::DynamicSparsityPattern pattern(relevant);
-    dealii::DoFTools::make_sparsity_pattern(dofs, pattern, constraints, false);
-    dealii::SparsityTools::distribute_sparsity_pattern(pattern, owned, communicator.get(), relevant);
-    matrix.reinit(owned, owned, pattern, communicator.get());
-  }
-
-  void assemble(const Cells &cells, const std::vector<Tile<dim>> &tiles, trilinos::SparseMatrix &matrix,
-                trilinos::MPI::Vector &right_side)
-  {
-    dealii::FullMatrix<double> cell_matrix(indices.size());
-    dealii::Vector<double> cell_side(indices.size());
+    dealii::FullMatrix<double> cell_matrix(element.n_dofs_per_cell());
+    dealii::Vector<double> cell_side(element.n_dofs_per_cell());
     for (std::size_t k = 0; k < cells.size(); ++k) {
       cell_matrix = 0;
       cell_side = 0;
@@ -113,22 +96,18 @@ private:
         faces.integrate(faces.shapes(point_set), faces.shapes(point_set), 1, &cell_matrix(0, 0));
         faces.integrate_inflow_values(faces.shapes(point_set), cell_side.data());
       });
-      find_indices(cells[k]);
-      constraints.distribute_local_to_global(cell_matrix, cell_side, indices, matrix, right_side);
+      system.add(cells[k], cell_matrix, cell_side);
     }
   }
 
   /** The indicator is each cell's part of the functional. */
   ElementSolution evaluate(const Cells &cells, const std::vector<Tile<dim>> &tiles,
-                           const trilinos::MPI::Vector &solution)
+                           ConstrainedSystem<dim> &system)
   {
     ElementSolution result;
     const NodalValues<dim> nodal(element);
-    std::vector<double> values;
     for (std::size_t k = 0; k < cells.size(); ++k) {
-      find_indices(cells[k]);
-      values.resize(indices.size());
-      solution.extract_subvector_to(indices, values);
+      const std::vector<double> &values = system.solution_on(cells[k]);
       nodal.append(values.data(), result.nodal_values);
 
       double &sum = result.indicator.emplace_back();
@@ -144,8 +123,6 @@ private:
                  std::pow(faces.value(point_set, q, values.data()) - faces.inflow_values[q], 2);
       });
     }
-    result.functional =
-        communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));
     return result;
   }
 
@@ -154,11 +131,10 @@ private:
   const ElementOptions options;
   const dealii::FE_Q<dim> element;
   dealii::DoFHandler<dim> dofs;
-  dealii::AffineConstraints<double> constraints;
   std::optional<DeadZones<dim>> zones;
+  double rate = 1;
   CellOperator<dim> interior;
   FaceTerms<dim> faces;
-  std::vector<dealii::types::global_dof_index> indices;
 };
 } // namespace
 

@@ -33,6 +33,11 @@ template <int dim>
 std::unique_ptr<Scheme<dim>> make_lsfem(const Transport<dim> &transport, const Mesh<dim> &mesh,
                                         const ElementOptions &options);
 
+/** The flux least-squares method of Liu and Zhang. Its solution has degree 0. */
+template <int dim>
+std::unique_ptr<Scheme<dim>> make_flux_lsfem(const Transport<dim> &transport, const Mesh<dim> &mesh,
+                                             const ElementOptions &options);
+
 /** Discontinuous elements with upwind fluxes. */
 template <int dim>
 std::unique_ptr<Scheme<dim>> make_dg(const Transport<dim> &transport, const Mesh<dim> &mesh,

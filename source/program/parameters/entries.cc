@@ -128,10 +128,12 @@ std::vector<Entry> declare_entries()
       entry("LSNN/Classic/Gauss points", integer(1, 10), FIELD(options.classic.gauss_points),
             "The Gauss rule's points in each direction."),
       entry("LSNN/Classic/Operator",
-            choice<Operator>(
-                {{"difference", Operator::difference}, {"characteristic", Operator::characteristic}}),
+            choice<Operator>({{"difference", Operator::difference},
+                              {"characteristic", Operator::characteristic},
+                              {"pointwise", Operator::pointwise}}),
             FIELD(options.classic.differential_operator),
-            "A backward difference along the velocity, or the equation integrated along the streamline."),
+            "A backward difference along the velocity, the equation integrated along the streamline, or the "
+            "derivative at the point, which is always trained in double precision."),
       entry("LSNN/Classic/Inflow",
             choice<Inflow>({{"penalty", Inflow::penalty}, {"operator", Inflow::through_operator}}),
             FIELD(options.classic.inflow),
@@ -148,6 +150,10 @@ std::vector<Entry> declare_entries()
             "The length of each short run."),
       entry("LSNN/Classic/Iterations", integer(0), FIELD(options.classic.iterations),
             "The length of the main run; 0: only evaluate."),
+      entry(
+          "LSNN/Classic/Opening iterations", integer(0), FIELD(options.classic.opening_iterations),
+          "The restarts and this many iterations of the main run use a Difference step of at least the Mesh "
+          "size, so that no ramp can hide between the points; 0: none do, as published."),
       entry("LSNN/Classic/Learning rate", positive(), FIELD(options.classic.learning_rate),
             "Adam's first step size."),
       entry("LSNN/Classic/Halving interval", integer(0), FIELD(options.classic.halving_interval),
@@ -171,6 +177,12 @@ std::vector<Entry> declare_entries()
           kind, [=](Settings & settings) -> auto & { return settings.options.*member.*field; },
           documentation));
     };
+    if (member == &MethodOptions::lsfem)
+      add("Formulation",
+          choice<Formulation>({{"conforming", Formulation::conforming}, {"flux", Formulation::flux}}),
+          &ElementOptions::formulation,
+          "Continuous elements for u, or Raviart-Thomas elements for the flux beside a u that is constant in "
+          "each cell. The latter has only Degree 1.");
     add("Degree", integer(member == &MethodOptions::dg ? 0 : 1, 3), &ElementOptions::degree,
         "The polynomial degree of the elements.");
     add("Refinement", refinement, &ElementOptions::refinement,

@@ -43,21 +43,21 @@ Functional<dim>::Functional(const Problem<dim> &problem, const dealii::Triangula
   Demands demands;
   demands.hints = in_small_cells(triangulation, domain.boundary(), ranks);
   const Coefficients<dim> coefficients(adapt_functions(problem, domain.boundary()));
-  const Transport<dim> transport(std::move(domain), coefficients, ranks,
-                                 demands);
+  const Transport<dim> transport(std::move(domain), coefficients, ranks, demands);
   const std::vector<Tile<dim>> tiles = tiles_with_rule(transport, triangulation, quadrature);
   ClassicOptions classic;
   classic.mesh_size = mean_spacing(tiles, transport.communicator);
   classic.difference_step = options.difference_step;
   classic.differential_operator = options.differential_operator;
   classic.inflow = options.inflow;
+  classic.precision = options.precision;
 
   const Frame frame = transport.domain.frame();
   Rows rows = classic_rows(transport, tiles, classic);
   frame.map(rows.x);
   frame.map(rows.y);
   implementation = std::make_unique<Implementation>(
-      Implementation{transport.communicator, options.precision, frame, std::move(rows), {}, {}});
+      Implementation{transport.communicator, precision_of(classic), frame, std::move(rows), {}, {}});
 }
 
 template <int dim>

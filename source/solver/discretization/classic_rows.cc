@@ -7,6 +7,9 @@
 // characteristic operator has (v(x) - A v(y) - S) / int A dt instead, with the same limit as rho tends to 0.
 // With inflow through the operator there is no penalty: a step that meets the boundary ends there, and g
 // stands for v(y).
+//
+// The pointwise operator is beta.grad v(x). A ReLU network is affine around almost every point, so a
+// difference with a tiny step equals that up to rounding, and so does its gradient in the weights.
 
 #include "discretization/classic_rows.h"
 
@@ -44,6 +47,16 @@ bool is_no_step(const double length, const ClassicOptions &options)
   return length < least_step_share * options.difference_step;
 }
 
+/** The pointwise step is as short as leaves about seven digits of the derivative. */
+template <int dim>
+double step_at(const Point<dim> &x, const Boundary<dim> &boundary, const ClassicOptions &options)
+{
+  constexpr double share_of_side = 1e-8, share_of_coordinates = 1e-11;
+  return options.differential_operator == Operator::pointwise
+             ? std::max(share_of_side * boundary.longest_side(), share_of_coordinates * x.norm())
+             : options.difference_step;
+}
+
 template <int dim>
 void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
                          const ClassicOptions &options, Rows &rows)
@@ -59,14 +72,14 @@ void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> 
     const Point<dim> &x = grid.points[i];
     const double root = std::sqrt(grid.weights[i]), speed = velocity[i].norm();
     const Tensor<1, dim> upstream = speed > 0 ? velocity[i] / -speed : Tensor<1, dim>();
-    const double rate = speed / options.difference_step;
+    const double length = step_at(x, boundary, options), rate = speed / length;
 
-    const double reach = stretched[i] ? inflow_reach(options) : options.difference_step;
+    const double reach = stretched[i] ? inflow_reach(options) : length;
     const auto exit = options.inflow == Inflow::through_operator && speed > 0
                           ? boundary.first_exit(x, x + reach * upstream)
                           : std::nullopt;
     if (!exit || boundary.side_at(x + *exit * reach * upstream, upstream) != Side::open) {
-      Point<dim> foot = x + options.difference_step * upstream;
+      Point<dim> foot = x + length * upstream;
       if (const auto crossing = boundary.is_all_open() ? std::nullopt : boundary.first_exit(x, foot))
         foot += boundary.facet_at(x + *crossing * (foot - x), upstream).shift;
       rows.add(x, foot, root * (rate + reaction[i]), root * rate, root * source[i]);
@@ -74,8 +87,8 @@ void add_difference_rows(const Transport<dim> &transport, const GridPoints<dim> 
     }
     const double step = *exit * reach;
     const double inflow = coefficients.inflow_values.at({boundary.snapped(x + step * upstream)})[0];
-    if (is_no_step(step, options))
-      rows.add(x, x, root * rate, 0, root * rate * inflow);
+    if (const double weight = root * (speed / options.difference_step); is_no_step(step, options))
+      rows.add(x, x, weight, 0, weight * inflow);
     else
       rows.add(x, x, root * (speed / step + reaction[i]), 0, root * (source[i] + speed / step * inflow));
   }
@@ -141,7 +154,7 @@ void add_classic_rows(const Transport<dim> &transport, const GridPoints<dim> &wh
   const std::vector<bool> unreached = transport.streamlines.unreached(grid.points);
   for (std::size_t i = 0; i < unreached.size(); ++i)
     grid.weights[i] = unreached[i] ? 0 : grid.weights[i];
-  if (options.differential_operator == Operator::difference)
+  if (options.differential_operator != Operator::characteristic)
     add_difference_rows(transport, grid, options, rows);
   else
     add_characteristic_rows(transport, grid, options, rows);

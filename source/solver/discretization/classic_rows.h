@@ -13,6 +13,13 @@ template <int dim>
 void add_classic_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
                       const ClassicOptions &options, Rows &rows);
 
+/** The pointwise operator's tiny step needs double precision. */
+inline Precision precision_of(const ClassicOptions &options)
+{
+  return options.differential_operator == Operator::pointwise ? Precision::double_precision
+                                                              : options.precision;
+}
+
 /** The rows of this rank's tiles. Collective. */
 template <int dim>
 Rows classic_rows(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,

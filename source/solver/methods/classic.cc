@@ -131,6 +131,11 @@ private:
   }
 
   bool in_main_run() const { return state.run == restarts; }
+  bool in_opening() const
+  {
+    return classic.opening_iterations > 0 &&
+           (state.run < restarts || state.iteration < classic.opening_iterations);
+  }
   unsigned int run_length() const { return in_main_run() ? classic.iterations : classic.restart_iterations; }
 
   unsigned long long total_iterations() const
@@ -146,10 +151,14 @@ private:
   void build_functional()
   {
     functional.reset();
-    Rows rows = classic_rows(transport, tiles(), classic);
+    ClassicOptions scheme = classic;
+    // With a step of the mesh size, the rows leave no gap between the points in which a ramp could hide.
+    if (in_opening())
+      scheme.difference_step = std::max(classic.difference_step, classic.mesh_size);
+    Rows rows = classic_rows(transport, tiles(), scheme);
     frame.map(rows.x);
     frame.map(rows.y);
-    functional.emplace(rows, widths, classic.precision, transport.communicator);
+    functional.emplace(rows, widths, precision_of(classic), transport.communicator);
     const double work = transport.communicator.max(static_cast<double>(rows.size() * state.best.size()));
     // In rows times parameters. It takes a fraction of a second, so that signals are answered soon.
     constexpr double work_per_burst = 5e8;
@@ -183,8 +192,10 @@ private:
     const bool refines = in_main_run() && classic.refinement == Refinement::adaptive;
     const bool uses_lbfgs = in_main_run() && classic.optimizer == Optimizer::lbfgs;
     const auto until_multiple = [&](const unsigned int n) { return n - state.iteration % n; };
+    const bool opens = in_main_run() && in_opening();
     const unsigned int count =
         std::min({run_length() - state.iteration, until_multiple(history_interval),
+                  opens ? until_multiple(classic.opening_iterations) : run_length(),
                   uses_lbfgs ? until_multiple(lbfgs_cycle) : burst,
                   refines ? until_multiple(classic.refinement_interval) : run_length()});
     if (uses_lbfgs)
@@ -201,6 +212,8 @@ private:
       state.iteration = 0;
     } else if (refines && state.iteration % classic.refinement_interval == 0)
       refine();
+    else if (opens && !in_opening())
+      change_functional();
   }
 
   void adam_steps(const unsigned int count)
@@ -262,8 +275,13 @@ private:
   {
     partition->adapt(tile_losses(to_network(state.best)), static_cast<double>(first_tiles),
                      deepest_refinement);
+    change_functional();
+  }
+
+  void change_functional()
+  {
     build_functional();
-    // Losses on different partitions cannot be compared.
+    // Losses of different functionals cannot be compared.
     state.best_loss = std::min((*functional)(state.best, gradient), std::numeric_limits<double>::max());
   }
 

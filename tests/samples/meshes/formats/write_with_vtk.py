@@ -1,4 +1,4 @@
-"""Writes the box (0,2)x(0,1)x(0,1) in VTK's formats, with U = (x, y, z) on points and, on cells, the x of their centres."""
+"""Writes the box (0,2)x(0,1)x(0,1) in VTK's formats, with U = (x, y, z) on points, and the centres' x on cells."""
 import vtk
 
 
@@ -13,7 +13,8 @@ def add_array(fields, name, rows):
 
 def with_arrays(data):
     add_array(data.GetPointData(), "U", [data.GetPoint(p) for p in range(data.GetNumberOfPoints())])
-    add_array(data.GetCellData(), "mid x", [[sum(data.GetCell(c).GetBounds()[:2]) / 2] for c in range(data.GetNumberOfCells())])
+    add_array(data.GetCellData(), "mid x",
+              [[sum(data.GetCell(c).GetBounds()[:2]) / 2] for c in range(data.GetNumberOfCells())])
     return data
 
 
@@ -77,7 +78,8 @@ legacy.SetFileTypeToBinary()
 write(legacy, mixed, "slab-mixed.vtk")
 
 # One cell of each higher order, with its nodes where VTK says that they are.
-for name, kind, n_nodes in [("hexahedron", 72, 64), ("quadrilateral", 70, 16), ("triangle", 69, 21), ("hexahedron-27", 29, 27),
+for name, kind, n_nodes in [("hexahedron", 72, 64), ("quadrilateral", 70, 16), ("triangle", 69, 21),
+                            ("hexahedron-27", 29, 27),
                             ("wedge-18", 32, 18), ("pyramid-13", 27, 13)]:
     cell = vtk.vtkGenericCell.InstantiateCell(kind)
     cell.GetPointIds().SetNumberOfIds(n_nodes)
