@@ -3,7 +3,7 @@ add_executable(fuzz_readers EXCLUDE_FROM_ALL readers.cc)
 set(source ${PROJECT_SOURCE_DIR}/source)
 target_include_directories(fuzz_readers PRIVATE ${source}/learning ${source}/solver ${source}/program
                            ${PROJECT_SOURCE_DIR}/include)
-target_include_directories(fuzz_readers SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
+target_include_directories(fuzz_readers SYSTEM PRIVATE ${lsnn_header_paths})
 
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer")
   file(GLOB readers CONFIGURE_DEPENDS ${source}/program/text/*.cc ${source}/program/formula/*.cc

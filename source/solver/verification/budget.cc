@@ -196,7 +196,7 @@ double add_budget(const Transport<dim> &transport, const TiledFunction<dim> &sol
 {
   const Communicator &communicator = transport.communicator;
   const Boundary<dim> &boundary = transport.domain.boundary();
-  if (communicator.max(deadline.has_passed() ? 1 : 0) > 0)
+  if ((network == nullptr && !solution.degree) || communicator.max(deadline.has_passed() ? 1 : 0) > 0)
     return 0;
   std::set<int> distinct;
   for (const Facet<dim> &facet : boundary.facets())

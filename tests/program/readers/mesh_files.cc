@@ -181,7 +181,7 @@ TEST(MeshFiles, RefusesTheWrongFile)
   EXPECT_TRUE(refuses([] { mesh_of<2>(bytes_of("box-hexahedra.msh")); }, {"Set Dimension = 3"}));
   EXPECT_TRUE(refuses([] { mesh_of<2>(bytes_of("surface.msh")); }, {"z varies"}));
   EXPECT_TRUE(refuses([] { mesh_of<3>(bytes_of("surface.msh")); }, {"only surface elements"}));
-  EXPECT_TRUE(refuses([] { mesh_of<3>(bytes_of("prisms.msh")); }, {"prism", "tetrahedra only"}));
+  EXPECT_NO_THROW(mesh_of<3>(bytes_of("prisms.msh")));
 }
 
 /** Node 1 + x + 3y + 9z is at (x, y, z) for coordinates of 0, 1 and 2; node 28 doubles node 2. */
