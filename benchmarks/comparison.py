@@ -51,9 +51,10 @@ def error_at_the_end(name: str, run: Run) -> float:
 
 def clawpack(name: str, limit: float) -> Result:
     """Doubles the cells along each side until a run takes longer than the limit."""
+    python = peer_python("clawpack", "numpy")
     curve: List[List[float]] = []
     while not curve or curve[-1][0] < limit:
-        command = [str(peer_python("clawpack", "numpy")), str(ROOT / "benchmarks/time_stepping.py"), name, str(50 << len(curve))]
+        command = [str(python), str(ROOT / "benchmarks/time_stepping.py"), name, str(50 << len(curve))]
         curve.append([float(word) for word in subprocess.check_output(command, cwd=KEPT).split()[-2:]])
     return {"seconds": curve[-1][0], "relative_l2_error": curve[-1][1], "curve": curve}
 

@@ -1,31 +1,34 @@
 """Meshes with flows whose streamlines are known in closed form. The tests use them too."""
 
 from pathlib import Path
+from typing import Any
 
 import meshio
 import numpy as np
 
+Array = Any
 
-def lattice_cells(counts: tuple[int, ...]) -> np.ndarray:
+
+def lattice_cells(counts: tuple[int, ...]) -> Array:
     """The quadrilaterals or hexahedra of a lattice with so many points along each axis, the last running fastest."""
     index = np.arange(np.prod(counts)).reshape(counts)
-    square = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    square: list[tuple[int, ...]] = [(0, 0), (1, 0), (1, 1), (0, 1)]
     corners = square if len(counts) == 2 else [(*corner, top) for top in (0, 1) for corner in square]
     return np.stack([index[tuple(slice(k, n - 1 + k) for k, n in zip(corner, counts))].ravel() for corner in corners],
                     1)
 
 
-def lattice(*axes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def lattice(*axes: Array) -> tuple[Array, Array]:
     """Points in 3D, and cells."""
     points = np.stack([axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")], 1)
     return np.pad(points, ((0, 0), (0, 3 - len(axes)))), lattice_cells(tuple(len(axis) for axis in axes))
 
 
-def triangles(quadrilaterals: np.ndarray) -> np.ndarray:
+def triangles(quadrilaterals: Array) -> Array:
     return quadrilaterals[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
 
-def tetrahedra(hexahedra: np.ndarray) -> np.ndarray:
+def tetrahedra(hexahedra: Array) -> Array:
     """Six around each diagonal."""
     ring = [1, 2, 3, 7, 4, 5, 1]
     return hexahedra[:, [[0, a, b, 6] for a, b in zip(ring, ring[1:])]].reshape(-1, 4)

@@ -56,8 +56,8 @@ struct ClassicOptions {
   unsigned int halving_interval = 50000;                 ///< Iterations between its halvings; 0: never.
   Optimizer optimizer = Optimizer::adam;                 ///< The optimiser of the main run.
   Precision precision = Precision::single_precision;     ///< Results are always measured in double.
-  /** The restarts and so many iterations of the main run use a step of at least `mesh_size`; 0: none do. */
-  unsigned int opening_iterations = 0;
+  /** Moves each midpoint to a random, fixed place in its cell. No ramp can then hide between two rows. */
+  bool jitter = false;
 };
 
 /** The default scheme. It needs no tuning. */

@@ -173,11 +173,17 @@ def test_only_the_difference_sees_a_ramp_between_the_points(lsnn):
     assert functional("difference") == pytest.approx(0.9 * 5**2 + 0.1 * (5 + 2 / 0.025) ** 2)
 
 
-def test_the_opening_trains_with_a_step_of_the_mesh_size(lsnn):
-    def network(*settings):
-        output = lsnn.solve("classic/three-segments.prm", "LSNN/Classic/Mesh size=0.1", *schedule(200, 2), *settings)
-        return (output / "network.json").read_text()
+def test_jitter_leaves_no_gap_between_the_rows_of_points(lsnn):
+    # A step across the flow, at x = 0.5. No difference from a midpoint reaches it.
+    lsnn.write("step.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [[1, 0]] * 2, "biases": [-0.5, -0.5001]}, {"weights": [[1e4, -1e4]], "biases": [0]}]}))
 
-    long_step = network("LSNN/Classic/Difference step=0.1")
-    assert network("LSNN/Classic/Opening iterations=200") == long_step
-    assert network("LSNN/Classic/Opening iterations=70") not in (long_step, network())
+    def functional(jitter, ranks=1):
+        return summary(lsnn.solve(
+            lsnn.write("empty.prm", ""), "Problem/Velocity=1; 0", "LSNN/Strategy=classic", *schedule(0),
+            "LSNN/Initial network=step.json", f"LSNN/Classic/Jitter={jitter}", ranks=ranks))["functional"]
+
+    assert functional("false") < 1e-9
+    # The rows within one step of it would give the step's length over its square, on average.
+    assert functional("true") == pytest.approx(1 / 0.0025, rel=0.5)
+    assert functional("true", ranks=2) == pytest.approx(functional("true"))

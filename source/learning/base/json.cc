@@ -70,10 +70,10 @@ Json parse_versioned_json(const std::string &text, const std::string &format_nam
   return json;
 }
 
-const Json &member(const Json &object, const std::string &key)
+const Json &member(const Json &object, const char *const key)
 {
   if (!object.contains(key))
-    throw InputError("\"" + key + "\" is missing");
+    throw InputError("\"" + std::string(key) + "\" is missing");
   return object[key];
 }
 } // namespace lsnn

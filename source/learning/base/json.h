@@ -14,5 +14,5 @@ using Json = nlohmann::json;
 Json parse_versioned_json(const std::string &text, const std::string &format_name, int newest_version);
 
 /** Throws an InputError if the key is missing. */
-const Json &member(const Json &object, const std::string &key);
+const Json &member(const Json &object, const char *key);
 } // namespace lsnn

@@ -3,6 +3,7 @@
 #include "kernel/targets.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE

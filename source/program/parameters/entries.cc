@@ -127,6 +127,10 @@ std::vector<Entry> declare_entries()
             FIELD(options.classic.quadrature), "The rule in each cell of the grid."),
       entry("LSNN/Classic/Gauss points", integer(1, 10), FIELD(options.classic.gauss_points),
             "The Gauss rule's points in each direction."),
+      entry("LSNN/Classic/Jitter", boolean(), FIELD(options.classic.jitter),
+            "Whether the midpoint rule's points move to random, fixed places in their cells, so that no ramp "
+            "can "
+            "hide between two rows of them. The paper does not do that."),
       entry("LSNN/Classic/Operator",
             choice<Operator>({{"difference", Operator::difference},
                               {"characteristic", Operator::characteristic},
@@ -150,10 +154,6 @@ std::vector<Entry> declare_entries()
             "The length of each short run."),
       entry("LSNN/Classic/Iterations", integer(0), FIELD(options.classic.iterations),
             "The length of the main run; 0: only evaluate."),
-      entry(
-          "LSNN/Classic/Opening iterations", integer(0), FIELD(options.classic.opening_iterations),
-          "The restarts and this many iterations of the main run use a Difference step of at least the Mesh "
-          "size, so that no ramp can hide between the points; 0: none do, as published."),
       entry("LSNN/Classic/Learning rate", positive(), FIELD(options.classic.learning_rate),
             "Adam's first step size."),
       entry("LSNN/Classic/Halving interval", integer(0), FIELD(options.classic.halving_interval),

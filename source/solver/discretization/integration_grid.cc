@@ -2,6 +2,7 @@
 
 #include "base/errors.h"
 #include "base/limits.h"
+#include "base/random.h"
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -141,8 +142,12 @@ GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options
 
   GridPoints<dim> grid;
   const Quadrature<dim> rule = tile.rule ? *tile.rule : product<dim>(rules);
+  Random random(tile.key);
   for (unsigned int q = 0; q < rule.size(); ++q) {
-    const Point<dim> &unit = rule.point(q);
+    Point<dim> unit = rule.point(q);
+    if (options.jitter && options.quadrature == QuadratureRule::midpoint && !tile.rule)
+      for (int d = 0; d < dim; ++d)
+        unit[d] += random.uniform(-0.5, 0.5) / n_cells[d];
     grid.points.push_back(tidy(tile.map(unit)));
     grid.weights.push_back(rule.weight(q) * std::abs(dealii::determinant(tile.tangents(unit))));
     for (unsigned int face = 0; face < 2 * dim; ++face)

@@ -131,11 +131,6 @@ private:
   }
 
   bool in_main_run() const { return state.run == restarts; }
-  bool in_opening() const
-  {
-    return classic.opening_iterations > 0 &&
-           (state.run < restarts || state.iteration < classic.opening_iterations);
-  }
   unsigned int run_length() const { return in_main_run() ? classic.iterations : classic.restart_iterations; }
 
   unsigned long long total_iterations() const
@@ -151,11 +146,7 @@ private:
   void build_functional()
   {
     functional.reset();
-    ClassicOptions scheme = classic;
-    // With a step of the mesh size, the rows leave no gap between the points in which a ramp could hide.
-    if (in_opening())
-      scheme.difference_step = std::max(classic.difference_step, classic.mesh_size);
-    Rows rows = classic_rows(transport, tiles(), scheme);
+    Rows rows = classic_rows(transport, tiles(), classic);
     frame.map(rows.x);
     frame.map(rows.y);
     functional.emplace(rows, widths, precision_of(classic), transport.communicator);
@@ -192,10 +183,8 @@ private:
     const bool refines = in_main_run() && classic.refinement == Refinement::adaptive;
     const bool uses_lbfgs = in_main_run() && classic.optimizer == Optimizer::lbfgs;
     const auto until_multiple = [&](const unsigned int n) { return n - state.iteration % n; };
-    const bool opens = in_main_run() && in_opening();
     const unsigned int count =
         std::min({run_length() - state.iteration, until_multiple(history_interval),
-                  opens ? until_multiple(classic.opening_iterations) : run_length(),
                   uses_lbfgs ? until_multiple(lbfgs_cycle) : burst,
                   refines ? until_multiple(classic.refinement_interval) : run_length()});
     if (uses_lbfgs)
@@ -212,8 +201,6 @@ private:
       state.iteration = 0;
     } else if (refines && state.iteration % classic.refinement_interval == 0)
       refine();
-    else if (opens && !in_opening())
-      change_functional();
   }
 
   void adam_steps(const unsigned int count)
@@ -275,13 +262,8 @@ private:
   {
     partition->adapt(tile_losses(to_network(state.best)), static_cast<double>(first_tiles),
                      deepest_refinement);
-    change_functional();
-  }
-
-  void change_functional()
-  {
     build_functional();
-    // Losses of different functionals cannot be compared.
+    // Losses on different partitions cannot be compared.
     state.best_loss = std::min((*functional)(state.best, gradient), std::numeric_limits<double>::max());
   }
 
