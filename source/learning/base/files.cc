@@ -44,8 +44,9 @@ std::string read_file(const std::filesystem::path &path, const std::size_t maxim
   std::string bytes;
   std::array<char, 65536> buffer{};
   while (in.read(buffer.data(), buffer.size()) || in.gcount() > 0) {
+    // Checked first, since the string would double its memory for the bytes beyond the limit.
+    check_size(bytes.size() + in.gcount());
     bytes.append(buffer.data(), in.gcount());
-    check_size(bytes.size());
   }
   if (in.bad())
     throw error_at(path.string(), std::string("cannot read the file: ") + std::strerror(errno));

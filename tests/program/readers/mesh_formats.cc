@@ -141,10 +141,9 @@ TEST_F(MeshFormats, AbaqusMovesItsNodes)
     for (unsigned int d = 0; d < 3; ++d)
       EXPECT_NEAR(found[d], expected[d], 1e-12);
   };
-  for (const std::string system : {"C", "S"})
-    EXPECT_NEAR(listed_measure(parse_mesh(
-                    "*Node, system=" + system + "\n1,1,0\n2,2,0\n3,2,30\n4,1,30\n" + element, "a", 2)),
-                0.75, 1e-12);
+  const std::string polar = "\n1,1,0\n2,2,0\n3,2,30\n4,1,30\n" + element;
+  for (const char *const start : {"*Node, system=C", "*Node, system=S"})
+    EXPECT_NEAR(listed_measure(parse_mesh(start + polar, "a", 2)), 0.75, 1e-12);
   expect_at(parse_mesh("*System\n1,1,0, 1,2,0\n" + rectangle, "a", 2).vertices[2], {0, 3, 0});
 
   const CellList list = parse_mesh(
