@@ -31,6 +31,8 @@ def run_method(name: str, method: str, settings: Sequence[str] = ()) -> Result:
     with open(run.directory / "history.csv") as file:
         rows = [row for row in csv.DictReader(file) if row["relative_l2_error"]]
     curve = [(float(row["seconds"]), float(row["relative_l2_error"])) for row in rows[:-1]]
+    if curve and result["error_uncertainty"] == 1:  # the last cycle left no time to measure it
+        result["seconds"], result["relative_l2_error"] = curve.pop()
     return {**result, "curve": [*curve, (result["seconds"], result["relative_l2_error"])]}
 
 
