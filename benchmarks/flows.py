@@ -27,15 +27,17 @@ def time_case(label: str, cells: int, velocity: str, settings: List[str]) -> Non
     ready = time.perf_counter()
     run = solve(FOLDER / "empty.prm", "flows/run", settings, ranks=1)
     result = run.summary()
+    if result["status"] != "converged":
+        raise RuntimeError(result["reason"])
     print(f"| {label} | {cells} | {'data' if velocity == 'U' else 'formula'} | {ready - start:.1f} "
           f"| {result['seconds']:.2f} | {result['seconds_measuring']:.2f} | {time.perf_counter() - ready:.1f} "
-          f"| {run.megabytes:.0f} | {result['status']} |", flush=True)
+          f"| {run.megabytes:.0f} |", flush=True)
 
 
 def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     (FOLDER / "empty.prm").touch()
-    table("flow", "cells", "velocity", "ready, s", "solving, s", "measuring, s", "whole run, s", "MB", "status")
+    table("flow", "cells", "velocity", "ready, s", "solving, s", "measuring, s", "whole run, s", "MB")
     for around, velocity in ((48, flow_files.CYLINDER_FLOW), (384, flow_files.CYLINDER_FLOW), (384, "U")):
         time_case("cylinder", 2 * around * (around // 3), velocity, [
             f"Domain/Mesh file={mesh_file(flow_files.write_cylinder, around)}",
