@@ -12,7 +12,8 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer")
   list(FILTER readers EXCLUDE REGEX "/(print_parameters|library_vtk|library_gmsh|child_process).cc$")
   target_sources(fuzz_readers PRIVATE ${readers} ${source}/solver/symbolic/expression_graph.cc
                  ${source}/learning/blocks/block.cc ${source}/learning/blocks/block_tree.cc
-                 ${source}/program/output/checkpoint_file.cc ${source}/program/output/summary_file.cc)
+                 ${source}/program/output/checkpoint_file.cc ${source}/program/output/summary_file.cc
+                 ${source}/solver/api/summary.cc)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
   target_link_libraries(fuzz_readers PRIVATE hwy::hwy nlohmann_json::nlohmann_json)
 endif()
