@@ -2,9 +2,9 @@
 
 #include "api/field_cells.h"
 #include "base/errors.h"
+#include "mesh/cell_shapes.h"
 #include "transport/arrays.h"
 #include "transport/coefficients.h"
-#include "mesh/cell_shapes.h"
 
 #include <deal.II/lac/vector.h>
 
@@ -69,7 +69,8 @@ template <int dim>
 class AffineField final : public UserFunction<dim>, public HasFormulas
 {
 public:
-  AffineField(const std::shared_ptr<const dealii::Function<dim>> &field, const std::shared_ptr<const DataSource> &source,
+  AffineField(const std::shared_ptr<const dealii::Function<dim>> &field,
+              const std::shared_ptr<const DataSource> &source,
               const std::shared_ptr<const CellList::Array> &array)
       : UserFunction<dim>(field)
   {
@@ -77,7 +78,10 @@ public:
       formulas.push_back(formula_of(std::make_shared<const MeshArray>(source, array, c)));
   }
 
-  std::shared_ptr<const Formula> formula(const unsigned int component) const override { return formulas[component]; }
+  std::shared_ptr<const Formula> formula(const unsigned int component) const override
+  {
+    return formulas[component];
+  }
 
 private:
   std::vector<std::shared_ptr<const Formula>> formulas;
@@ -87,10 +91,13 @@ private:
 std::shared_ptr<const CellList::Array> simplest_array(const std::shared_ptr<const CellList> &list)
 {
   const CellList::Array &array = list->arrays[0];
-  const auto on_cells = std::make_shared<CellList::Array>(CellList::Array{array.name, true, array.n_components, {}});
+  const auto on_cells =
+      std::make_shared<CellList::Array>(CellList::Array{array.name, true, array.n_components, {}});
   for (const CellList::Cell &cell : list->cells)
     for (unsigned int c = 0; c < array.n_components; ++c) {
-      const auto at = [&](const unsigned int v) { return array.values[cell.vertices[v] * array.n_components + c]; };
+      const auto at = [&](const unsigned int v) {
+        return array.values[cell.vertices[v] * array.n_components + c];
+      };
       for (unsigned int v = 1; v < shape_of(cell.kind).n_vertices; ++v)
         if (std::abs(at(v) - at(0)) > 1e-13 * std::abs(at(0)))
           return {list, &array};
@@ -106,7 +113,10 @@ class FunctionAdapter
 public:
   using Function = std::shared_ptr<const dealii::Function<dim>>;
 
-  explicit FunctionAdapter(const Boundary<dim> &boundary) : bounds{to_vertex(boundary.lower()), to_vertex(boundary.upper())} {}
+  explicit FunctionAdapter(const Boundary<dim> &boundary)
+      : bounds{to_vertex(boundary.lower()), to_vertex(boundary.upper())}
+  {
+  }
 
   Function operator()(const Function &function)
   {
@@ -118,7 +128,8 @@ public:
     const std::shared_ptr<const CellList> list = field->affine_cells();
     if (!list)
       return std::make_shared<SampledField<dim>>(function);
-    auto known = std::find_if(sources.begin(), sources.end(), [&](const auto &other) { return other.first->vertices == list->vertices; });
+    auto known = std::find_if(sources.begin(), sources.end(),
+                              [&](const auto &other) { return other.first->vertices == list->vertices; });
     if (known == sources.end())
       known = sources.emplace(known, list, source_of(list, bounds));
     return std::make_shared<AffineField<dim>>(function, known->second, simplest_array(list));
@@ -133,17 +144,20 @@ template <int dim>
 class InflowByBoundary final : public dealii::Function<dim>
 {
 public:
-  InflowByBoundary(const Problem<dim> &problem, const Boundary<dim> &boundary) : boundary(boundary), elsewhere("Inflow values", problem.inflow_values)
+  InflowByBoundary(const Problem<dim> &problem, const Boundary<dim> &boundary)
+      : boundary(boundary), elsewhere("Inflow values", problem.inflow_values)
   {
     for (const auto &[id, function] : problem.inflow_values_by_boundary) {
       const auto has_id = [id = static_cast<int>(id)](const Facet<dim> &facet) { return facet.id == id; };
       if (std::none_of(boundary.facets().begin(), boundary.facets().end(), has_id))
-        throw entry_error("Problem/Inflow values", format("there is no boundary with the id %d", static_cast<int>(id)));
+        throw entry_error("Problem/Inflow values",
+                          format("there is no boundary with the id %d", static_cast<int>(id)));
       by_id.emplace(id, Coefficient<dim>("Inflow values", function));
     }
   }
 
-  void value_list(const Points<dim> &points, std::vector<double> &values, unsigned int /*component*/) const override
+  void value_list(const Points<dim> &points, std::vector<double> &values,
+                  unsigned int /*component*/) const override
   {
     std::map<int, std::pair<std::vector<std::size_t>, Points<dim>>> groups;
     for (std::size_t i = 0; i < points.size(); ++i) {

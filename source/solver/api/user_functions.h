@@ -10,8 +10,8 @@ namespace lsnn
  * The solver asks for one component at a time, and a trial step may have no finite coordinates. These
  * functions pass that on in the way that deal.II's users expect.
  *
- * A field() that is affine on its cells becomes a formula with arrays, and the inflow values by boundary become one
- * function.
+ * A field() that is affine on its cells becomes a formula with arrays, and the inflow values by boundary
+ * become one function.
  */
 template <int dim>
 Problem<dim> adapt_functions(Problem<dim> problem, const Boundary<dim> &boundary);

@@ -54,7 +54,8 @@ CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Commun
 
 /** Callers often set boundary ids after refining, and then the coarse cells' faces do not have them. */
 template <int dim>
-void take_active_ids(const dealii::Triangulation<dim> &mesh, const Communicator &communicator, Domain<dim> &domain)
+void take_active_ids(const dealii::Triangulation<dim> &mesh, const Communicator &communicator,
+                     Domain<dim> &domain)
 {
   struct PlainFacet {
     std::array<Vertex, dim> corners;
@@ -80,7 +81,8 @@ void take_active_ids(const dealii::Triangulation<dim> &mesh, const Communicator 
 
   std::vector<Facet<dim>> facets;
   for (const auto &[corners, outward, id] : communicator.all_gather(own)) {
-    const Vertex normal = cross(difference(corners[1], corners[0]), dim == 2 ? Vertex{0, 0, 1} : difference(corners[dim - 1], corners[0]));
+    const Vertex normal = cross(difference(corners[1], corners[0]),
+                                dim == 2 ? Vertex{0, 0, 1} : difference(corners[dim - 1], corners[0]));
     Facet<dim> &facet = facets.emplace_back();
     std::transform(corners.begin(), corners.end(), facet.corners.begin(), to_point<dim>);
     facet.normal = to_point<dim>(normal) / std::copysign(norm(normal), dot(normal, outward));

@@ -62,6 +62,20 @@ TEST(ParallelStopping, WithdrawsAClaimThatTheExactSolutionContradicts)
   EXPECT_EQ(summary.warnings[1], summary.reason);
 }
 
+TEST(Stopping, WarnsOfABalanceThatIsFarOff)
+{
+  const auto warns = [](const double imbalance, const double tolerance, const Status status) {
+    Summary summary;
+    summary.status = status;
+    review_balance(imbalance, tolerance, summary);
+    return !summary.warnings.empty();
+  };
+  EXPECT_TRUE(warns(0.39, 0.05, Status::converged));
+  EXPECT_FALSE(warns(0.09, 0.05, Status::converged));
+  EXPECT_FALSE(warns(0.02, 0.001, Status::converged));
+  EXPECT_FALSE(warns(0.39, 0.05, Status::time_limit));
+}
+
 TEST(Stopping, DoubtsAnErrorThatMayMissSomething)
 {
   const auto status = [](const double unknown_share, const Coverage &coverage) {
