@@ -1,13 +1,13 @@
 #include "parameters/paths.h"
 
 #include "text/input_limits.h"
+#include "text/percent_escapes.h"
 #include "text/spelling.h"
 #include "text/text.h"
 
 #include <lsnn/input_error.h>
 
 #include <algorithm>
-#include <charconv>
 
 namespace lsnn
 {
@@ -42,14 +42,7 @@ std::string decode_path(const std::string &text)
     throw InputError("the quote in " + quote(text) +
                      " is never closed. Close it, and write a '#' inside it as %23");
   else
-    for (std::size_t i = 1; i + 1 < text.size(); ++i) {
-      unsigned int byte = 0;
-      const char *const digits = text.data() + i + 1;
-      const bool escaped = text[i] == '%' && i + 3 < text.size() &&
-                           std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
-      path += escaped ? static_cast<char>(byte) : text[i];
-      i += escaped ? 2 : 0;
-    }
+    path = without_percent_escapes(std::string_view(text).substr(1, text.size() - 2));
 
   if (path.find('\0') != std::string::npos)
     throw InputError("the path contains a zero byte. Remove it");

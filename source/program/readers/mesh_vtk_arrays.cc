@@ -2,30 +2,15 @@
 #include "base/format.h"
 #include "readers/mesh_formats.h"
 #include "readers/vtk_cells.h"
+#include "text/percent_escapes.h"
 #include "text/text.h"
 
-#include <charconv>
 #include <lsnn/input_error.h>
 
 namespace lsnn
 {
 namespace
 {
-/** Names have %20 for a space, and so on. */
-std::string unescaped(const std::string_view name)
-{
-  std::string text;
-  for (std::size_t i = 0; i < name.size(); ++i) {
-    unsigned char byte = 0;
-    const char *const digits = name.data() + i + 1;
-    const bool is_escape = name[i] == '%' && i + 2 < name.size() &&
-                           std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
-    text += is_escape ? static_cast<char>(byte) : name[i];
-    i += is_escape ? 2 : 0;
-  }
-  return text;
-}
-
 class LegacyArrays
 {
 public:
@@ -50,7 +35,7 @@ public:
       skip_metadata();
       return true;
     }
-    const std::string name = unescaped(in.word("a name"));
+    const std::string name = without_percent_escapes(in.word("a name"));
     const char *const colour = is_binary() ? "unsigned_char" : "float";
     if (keyword == "field") {
       read_field();
@@ -98,7 +83,7 @@ private:
         in.word("METADATA");
         skip_metadata();
       }
-      const std::string name = unescaped(in.word("a name"));
+      const std::string name = without_percent_escapes(in.word("a name"));
       if (name == "NULL_ARRAY")
         continue;
       const std::size_t width = in.whole("a count of components"), n_tuples = in.whole("a count of values");
