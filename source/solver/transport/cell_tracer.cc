@@ -263,8 +263,8 @@ private:
     // A streamline that grazes a face gets no correction. If it falls short, the next step gets there.
     constexpr double largest_correction = 0.3;
     const Quad correction = excess / slope, bound = largest_correction * t;
-    const Quad corrected = (correction < bound) & (correction > -bound) ? t - correction : t;
-    walker.times = (discriminant > 0) & (t > 0) ? corrected : zero + HUGE_VAL;
+    const Quad corrected = ((correction < bound) & (correction > -bound)) ? t - correction : t;
+    walker.times = ((discriminant > 0) & (t > 0)) ? corrected : zero + HUGE_VAL;
   }
 
   LSNN_INLINED void choose_step(Walker &walker) const
