@@ -181,6 +181,18 @@ def test_a_result_can_be_read_back_as_data(lsnn, empty):
         assert summary(second)["status"] == "converged"
 
 
+@pytest.mark.parametrize("dimension, velocity", [(2, "1; 0.3"), (3, "1; 0.3; 0.2")])
+def test_every_picture_opens_as_data(lsnn, empty, dimension, velocity):
+    problem = (f"Dimension={dimension}", f"Problem/Velocity={velocity}", "Tolerance=0.05")
+    first = lsnn.solve(empty, *problem, "Problem/Inflow values=y + x/2 > 0.5")
+    pictures = sorted(str(file) for file in first.glob("*.vtu"))
+    assert len(pictures) == 4
+    second = summary(lsnn.solve(empty, *problem, f"Problem/Data files={', '.join(pictures)}",
+                                "Problem/Inflow values=1 + rank", "Problem/Exact solution=1"))
+    assert second["status"] == "converged"
+    assert any("hyperplanes.vtu" in text and "left out" in text for text in second["warnings"])
+
+
 @pytest.mark.parametrize("settings, words", [
     (["Problem/Source=Porosity"], ["unknown name", "rock.vtu has", "Darcy_flux_x", "porosity"]),
     (["Problem/Source=Darcy_flux"], ["is a vector", "Darcy_flux_y", "rock.vtu has"]),

@@ -109,7 +109,9 @@ private:
   void choose_dimension();
   void collect_faces(Cells &elements, unsigned int n_dimensions);
   void collect_arrays();
-  void check_flat(bool may_be_volume) const;
+  /** How far z is from that of the first vertex, and at which cell. The cell is null if all are flat. */
+  std::pair<double, const CellList::Cell *> height_above_plane() const;
+  CellList without_cells(const std::string &contents);
 
   MeshScanner &in;
   MeshUse purpose;

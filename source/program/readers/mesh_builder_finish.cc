@@ -144,7 +144,7 @@ void MeshBuilder::collect_arrays()
   }
 }
 
-void MeshBuilder::check_flat(const bool may_be_volume) const
+std::pair<double, const CellList::Cell *> MeshBuilder::height_above_plane() const
 {
   const CellList::Vertex &first = list.vertices[list.cells[0].vertices[0]];
   double size = 0, height = 0;
@@ -158,24 +158,37 @@ void MeshBuilder::check_flat(const bool may_be_volume) const
         highest = &cell;
       }
     }
-  if (height > 1e-8 * size)
-    in.fail_at(highest->line,
-               format("z varies by %g at element %zu, but %s", height, highest->number,
-                      may_be_volume
-                          ? "the file has only surface elements. Give data on a volume, or in the x-y plane"
-                          : "Dimension is 2. Draw the domain in the x-y plane, or mesh its volume and set "
-                            "Dimension = 3"));
+  return {height, height > 1e-8 * size ? highest : nullptr};
+}
+
+CellList MeshBuilder::without_cells(const std::string &contents)
+{
+  warn("the file has only " + contents + ", which cover no part of the domain, so its arrays are left out");
+  CellList empty;
+  empty.source = list.source;
+  empty.dimension = list.dimension;
+  empty.warnings = list.warnings;
+  return empty;
 }
 
 CellList MeshBuilder::finish()
 {
+  if (purpose == MeshUse::data && volumes.empty() && surfaces.empty() && !segments.empty())
+    return without_cells("lines");
   const bool may_be_volume = list.dimension == 3;
   choose_dimension();
   const unsigned int in_file = volumes.empty() ? 2 : 3;
   list.cells = std::move(in_file == 3 ? volumes : surfaces);
   merge_repeated(list.cells);
   if (in_file == 2)
-    check_flat(may_be_volume);
+    if (const auto [height, cell] = height_above_plane(); cell != nullptr) {
+      if (may_be_volume)
+        return without_cells("surfaces out of the x-y plane");
+      in.fail_at(cell->line,
+                 format("z varies by %g at element %zu, but Dimension is 2. Draw the domain in the "
+                        "x-y plane, or mesh its volume and set Dimension = 3",
+                        height, cell->number));
+    }
   collect_faces(in_file == 3 ? surfaces : segments, in_file - 1);
   list.material_names = names_in_use(names[in_file], list.cells, &CellList::Cell::material);
   list.boundary_names = names_in_use(names[in_file - 1], list.faces, &CellList::TaggedFace::id);

@@ -16,7 +16,8 @@ CellList read_mesh(const std::filesystem::path &file, unsigned int dimension);
 
 /**
  * The same for a file that only gives values. In 3D it may be flat, and the list's dimension is then 2.
- * Periods are ignored, and Lagrange cells of second order are cut through all their nodes.
+ * Periods are ignored, and Lagrange cells of second order are cut through all their nodes. A file of lines,
+ * or of surfaces in space, gives a list with only a warning.
  */
 CellList read_data_mesh(const std::filesystem::path &file, unsigned int dimension);
 
