@@ -41,7 +41,7 @@ find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(ZLIB REQUIRED)
 
-# Both libraries only add formats of mesh files, so each is on by default where it is found.
+# These libraries only add formats of mesh files, or speed, so each is on by default where it is found.
 #
 # VTK's own package file looks for MPI, Qt, Python and all else that any of its modules uses, and needs a C
 # compiler. The few modules that read files are found directly. CMAKE_PREFIX_PATH leads to another VTK.
@@ -59,16 +59,20 @@ find_path(LSNN_GMSH_INCLUDE_DIR gmsh.h)
 find_library(LSNN_GMSH_LIBRARY gmsh)
 set(lsnn_GMSH_libraries ${LSNN_GMSH_LIBRARY})
 
+find_path(LSNN_CHOLMOD_INCLUDE_DIR cholmod.h HINTS ${lsnn_header_paths} PATH_SUFFIXES suitesparse)
+find_library(LSNN_CHOLMOD_LIBRARY cholmod)
+set(lsnn_CHOLMOD_libraries ${LSNN_CHOLMOD_LIBRARY})
+
 # Defines the option LSNN_WITH_<name>, and a target that is empty if that is off.
-function(lsnn_optional_library name package formats)
+function(lsnn_optional_library name package ability)
   set(found ON)
   if("${LSNN_${name}_INCLUDE_DIR};${lsnn_${name}_libraries}" MATCHES "NOTFOUND")
     set(found OFF)
   endif()
-  option(LSNN_WITH_${name} "Read ${formats}" ${found})
+  option(LSNN_WITH_${name} "Let lsnn ${ability}" ${found})
   add_library(lsnn_with_${name} INTERFACE)
   if(NOT LSNN_WITH_${name})
-    message(STATUS "lsnn will not read ${formats}. That needs ${package} and -DLSNN_WITH_${name}=ON.")
+    message(STATUS "lsnn will not ${ability}. That needs ${package} and -DLSNN_WITH_${name}=ON.")
   elseif(found)
     target_compile_definitions(lsnn_with_${name} INTERFACE LSNN_WITH_${name})
     target_include_directories(lsnn_with_${name} SYSTEM INTERFACE ${LSNN_${name}_INCLUDE_DIR})
@@ -77,5 +81,6 @@ function(lsnn_optional_library name package formats)
     message(FATAL_ERROR "LSNN_WITH_${name} is on, but the library is not found. Install ${package}, or turn it off.")
   endif()
 endfunction()
-lsnn_optional_library(VTK libvtk9-dev "VTK's XML files, grids and Exodus")
-lsnn_optional_library(GMSH libgmsh-dev "Nastran, UNV, Medit and MED")
+lsnn_optional_library(VTK libvtk9-dev "read VTK's XML files, grids and Exodus")
+lsnn_optional_library(GMSH libgmsh-dev "read Nastran, UNV, Medit and MED")
+lsnn_optional_library(CHOLMOD libsuitesparse-dev "use its quickest solver for LSFEM on one rank")

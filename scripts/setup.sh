@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
 run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev nlohmann-json3-dev
-  libboost-program-options-dev zlib1g-dev libvtk9-dev libgmsh-dev openmpi-bin procps
+  libboost-program-options-dev zlib1g-dev libvtk9-dev libgmsh-dev libsuitesparse-dev openmpi-bin procps
   python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034
 test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-scipy python3-gmsh)

@@ -22,7 +22,7 @@ add_library(lsnn_program STATIC)
 lsnn_add_part(lsnn_program program)
 target_include_directories(lsnn_program PUBLIC learning solver program)
 target_link_libraries(lsnn_program PUBLIC lsnn::lsnn hwy::hwy nlohmann_json::nlohmann_json Boost::program_options)
-target_link_libraries(lsnn_program PUBLIC ZLIB::ZLIB lsnn_with_VTK lsnn_with_GMSH)
+target_link_libraries(lsnn_program PUBLIC ZLIB::ZLIB lsnn_with_VTK lsnn_with_GMSH lsnn_with_CHOLMOD)
 target_compile_definitions(lsnn_program PRIVATE $<$<BOOL:${LSNN_WITH_BASELINES}>:LSNN_WITH_BASELINES>)
 
 add_executable(lsnn program/app/main.cc)

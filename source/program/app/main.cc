@@ -13,6 +13,8 @@
 
 // Present only if the BLAS behind LAPACK is OpenBLAS.
 extern "C" void openblas_set_num_threads(int) __attribute__((weak));
+// Present only if a library brings OpenMP. CHOLMOD asks for four threads, whatever the environment says.
+extern "C" void omp_set_max_active_levels(int) __attribute__((weak));
 
 namespace lsnn
 {
@@ -69,5 +71,7 @@ int main(int argc, char **argv)
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_arguments, argument_list, 1);
   if (openblas_set_num_threads != nullptr)
     openblas_set_num_threads(1);
+  if (omp_set_max_active_levels != nullptr)
+    omp_set_max_active_levels(0);
   return lsnn::exit_status(argc, argv);
 }

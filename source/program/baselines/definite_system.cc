@@ -1,9 +1,12 @@
-// Conjugate gradients, preconditioned by a MUMPS factorisation if the system is of a size that suits it, and
+// Conjugate gradients, preconditioned by a factorisation if the system is of a size that suits it, and
 // otherwise by ML's smoothed aggregation with a large coarsest level.
 
 #include "baselines/definite_system.h"
 
 #include "baselines/solver_failure.h"
+#ifdef LSNN_WITH_CHOLMOD
+#include "baselines/cholesky.h"
+#endif
 
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/trilinos_precondition.h>
@@ -109,8 +112,14 @@ void solve_definite_system(const Coupling coupling, const trilinos::SparseMatrix
     }
   };
 
+  const bool is_small = n <= static_cast<std::size_t>(largest_direct(coupling));
+#ifdef LSNN_WITH_CHOLMOD
+  if (is_small && matrix.trilinos_matrix().Comm().NumProc() == 1)
+    if (const Cholesky factorization(matrix); factorization.exists)
+      return iterate(factorization);
+#endif
   const bool use_mumps = n > (coupling == Coupling::plane ? least_mumps_2d : least_mumps_3d) && has_mumps();
-  if (use_mumps && n <= static_cast<std::size_t>(largest_direct(coupling)))
+  if (use_mumps && is_small)
     if (const Factorization factorization(matrix); factorization.exists)
       return iterate(factorization);
 

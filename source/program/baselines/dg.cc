@@ -28,7 +28,7 @@ public:
   {
   }
 
-  std::size_t n_unknowns() const override { return n * mesh.triangulation.n_global_active_cells(); }
+  std::size_t n_unknowns() const override { return n * mesh.triangulation->n_global_active_cells(); }
 
   ElementSolution solve(const Cells &cells, const std::vector<Tile<dim>> &tiles) override
   {
@@ -37,12 +37,12 @@ public:
     UpwindSystem system;
     transport.communicator.together([&] { system = assemble(cells, tiles, zones); });
 
-    places.resize(mesh.triangulation.n_active_cells());
+    places.resize(mesh.triangulation->n_active_cells());
     for (std::size_t k = 0; k < cells.size(); ++k)
       places[cells[k]->active_cell_index()] = k;
     // Sorted, because Aztec wants each rank's ghosts together.
     std::map<std::int64_t, unsigned int> ghost_cells;
-    for (const auto &cell : mesh.triangulation.active_cell_iterators())
+    for (const auto &cell : mesh.triangulation->active_cell_iterators())
       if (cell->is_ghost())
         ghost_cells[cell->global_active_cell_index()] = cell->active_cell_index();
     std::vector<std::int64_t> ghosts;

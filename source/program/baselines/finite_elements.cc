@@ -1,7 +1,7 @@
 #include "baselines/finite_elements.h"
 
 #include "base/errors.h"
-#include "baselines/periodic_faces.h"
+#include "baselines/element_mesh.h"
 #include "baselines/piecewise_polynomial.h"
 #include "baselines/scheme.h"
 
@@ -88,7 +88,7 @@ bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const Method method,
   // Keeping neighbours within one level refines further cells.
   constexpr double marked_share = 0.75;
   const double room =
-      marked_share * (growth - 1) / ((1U << dim) - 1) * mesh.triangulation.n_global_active_cells();
+      marked_share * (growth - 1) / ((1U << dim) - 1) * mesh.triangulation->n_global_active_cells();
   const double bulk = method == Method::dg ? 0.9 : 0.8; // the quickest for each, on arctan-layer
   const double threshold = uniform ? -1 : refinement_threshold(last.indicator, bulk, room, communicator);
   const std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells();
@@ -101,9 +101,9 @@ bool refine(Mesh<dim> &mesh, const MethodResult<dim> &last, const Method method,
   // Spares the memory of a mesh that is sure to be too large.
   marked = communicator.sum(marked);
   if (marked == 0 ||
-      1 + marked * ((1U << dim) - 1) / mesh.triangulation.n_global_active_cells() > least_growth * growth)
+      1 + marked * ((1U << dim) - 1) / mesh.triangulation->n_global_active_cells() > least_growth * growth)
     return false;
-  mesh.triangulation.execute_coarsening_and_refinement();
+  mesh.triangulation->execute_coarsening_and_refinement();
   return true;
 }
 
@@ -135,11 +135,11 @@ void resolve_data(const Transport<dim> &transport, const double most_cells, Mesh
         coarse.push_back(cells[k]);
     }
     const double marked = transport.communicator.sum(static_cast<double>(coarse.size()));
-    if (marked == 0 || mesh.triangulation.n_global_active_cells() + marked * (2U << dim) > most_cells)
+    if (marked == 0 || mesh.triangulation->n_global_active_cells() + marked * (2U << dim) > most_cells)
       return;
     for (const auto &cell : coarse)
       cell->set_refine_flag();
-    mesh.triangulation.execute_coarsening_and_refinement();
+    mesh.triangulation->execute_coarsening_and_refinement();
   }
 }
 
@@ -160,8 +160,7 @@ void check_baseline(const Transport<dim> &transport, const Method method, const 
 {
   if (options.formulation == Formulation::flux && options.degree != 1)
     throw entry_error("LSFEM/Degree", "the flux formulation has only the lowest order, which is Degree = 1");
-  const Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), 0,
-                       [&](auto &coarse) { join_periodic_faces(transport.domain.boundary(), coarse); });
+  const Mesh<dim> mesh = element_mesh(transport, 0);
   if (const std::size_t n = make_scheme(transport, method, mesh, options)->n_unknowns();
       n > options.maximum_unknowns)
     throw entry_error(method == Method::dg ? "DG/Maximum unknowns" : "LSFEM/Maximum unknowns",
@@ -183,8 +182,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
   constexpr double cells_per_second = 2e4;
   // Errors of finite elements are spread along a jump, and need a large first sample.
   constexpr double first_lines = 4000;
-  Mesh<dim> mesh(transport, transport.domain.coarse_mesh(), std::min(first_cells, affordable_cells),
-                 [&](auto &coarse) { join_periodic_faces(transport.domain.boundary(), coarse); });
+  Mesh<dim> mesh = element_mesh(transport, std::min(first_cells, affordable_cells));
   if (options.refinement != Refinement::uniform)
     resolve_data(transport,
                  std::min(affordable_cells / 2,
@@ -209,7 +207,7 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
     }
     const Stopwatch cycle;
     const std::vector<typename Mesh<dim>::Cell> cells = mesh.owned_cells();
-    std::vector<Tile<dim>> tiles = mesh.tiles_of(cells);
+    std::vector<Tile<dim>> tiles = element_tiles(mesh, cells);
     ElementSolution solution;
     try {
       solution = scheme->solve(cells, tiles);

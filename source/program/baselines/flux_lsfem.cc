@@ -46,7 +46,7 @@ public:
   using Cells = typename Scheme<dim>::Cells;
 
   FluxLsfem(const Transport<dim> &transport, const Mesh<dim> &mesh, const ElementOptions &options)
-      : transport(transport), options(options), dofs(mesh.triangulation), local(transport)
+      : transport(transport), options(options), dofs(*mesh.triangulation), local(transport)
   {
     dofs.distribute_dofs(element);
   }

@@ -30,7 +30,7 @@ public:
 
   Lsfem(const Transport<dim> &transport, const Mesh<dim> &mesh, const ElementOptions &options)
       : transport(transport), communicator(transport.communicator), options(options), element(options.degree),
-        dofs(mesh.triangulation), interior(element, transport.coefficients), faces(element, transport)
+        dofs(*mesh.triangulation), interior(element, transport.coefficients), faces(element, transport)
   {
     dofs.distribute_dofs(element);
   }

@@ -18,16 +18,20 @@ std::uint64_t key_of(const dealii::CellId &id)
 
 template <int dim>
 Mesh<dim>::Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse,
-                const double n_cells, const std::function<void(dealii::Triangulation<dim> &)> &prepare)
-    : triangulation(transport.communicator.get()), mapping(mapping_of(transport.domain))
+                const double n_cells, const std::function<void(dealii::Triangulation<dim> &)> &prepare,
+                std::unique_ptr<dealii::Triangulation<dim>> empty)
+    : triangulation(empty ? std::move(empty)
+                          : std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
+                                transport.communicator.get())),
+      mapping(mapping_of(transport.domain))
 {
-  triangulation.copy_triangulation(coarse);
+  triangulation->copy_triangulation(coarse);
   if (prepare)
-    prepare(triangulation);
+    prepare(*triangulation);
   // This finds the level whose number of cells is nearest to n_cells on a logarithmic scale.
   for (double n = coarse.n_active_cells(); n * std::pow(2, dim / 2.) < n_cells; n *= 1U << dim)
     ++first_level;
-  triangulation.refine_global(first_level);
+  triangulation->refine_global(first_level);
 }
 
 template <int dim>
@@ -41,7 +45,7 @@ std::vector<typename Mesh<dim>::Cell> Mesh<dim>::owned_cells() const
     else if (cell->is_locally_owned())
       cells.emplace_back(cell);
   };
-  for (const auto &cell : triangulation.cell_iterators_on_level(0))
+  for (const auto &cell : triangulation->cell_iterators_on_level(0))
     descend(descend, cell);
   return cells;
 }

@@ -34,10 +34,13 @@ class Mesh
 public:
   using Cell = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-  /** Refines `coarse`, a mesh of the domain, uniformly to about `n_cells` cells. `prepare` sees it unrefined.
+  /**
+   * Refines `coarse`, a mesh of the domain, uniformly to about `n_cells` cells. `prepare` sees it unrefined.
+   * `empty` is the triangulation to fill, in place of p4est's.
    */
   Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse, double n_cells,
-       const std::function<void(dealii::Triangulation<dim> &)> &prepare = {});
+       const std::function<void(dealii::Triangulation<dim> &)> &prepare = {},
+       std::unique_ptr<dealii::Triangulation<dim>> empty = nullptr);
 
   /** This rank's cells, sorted by their ids. */
   std::vector<Cell> owned_cells() const;
@@ -47,7 +50,7 @@ public:
     return make_tiles<dim>(cells, mapping, first_level);
   }
 
-  dealii::parallel::distributed::Triangulation<dim> triangulation;
+  const std::unique_ptr<dealii::Triangulation<dim>> triangulation;
   dealii::MappingQ<dim> mapping;
 
 private:

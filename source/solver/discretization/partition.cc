@@ -143,7 +143,7 @@ struct Partition<dim>::Implementation {
   /** Refines and coarsens the flagged cells, and rebuilds this rank's tiles. */
   void update()
   {
-    mesh->triangulation.execute_coarsening_and_refinement();
+    mesh->triangulation->execute_coarsening_and_refinement();
     all_cells = mesh->owned_cells();
     std::vector<Tile<dim>> whole = mesh->tiles_of(all_cells);
     cells.clear();
