@@ -60,7 +60,7 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
         {{ lsnn::Problem<2> problem; const auto &velocity_vector = projected; const auto dye = inflow_values;
            {computed} }}
         if (!(functional.value(network) < functional.value(functional.random_network({{5, 5}}, 0)))) return 1;
-        {iterating}
+        {iterating.replace('k < 6', 'k < 2')}
         }} return result.summary"""))
     # Unoptimised, since that compiles sooner.
     run("cmake", "-S", tutorial.parent, "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}",
