@@ -56,8 +56,9 @@ struct ClassicOptions {
   unsigned int halving_interval = 50000;                 ///< Iterations between its halvings; 0: never.
   Optimizer optimizer = Optimizer::adam;                 ///< The optimiser of the main run.
   Precision precision = Precision::single_precision;     ///< Results are always measured in double.
-  /** Moves each midpoint to a random, fixed place in its cell. No ramp can then hide between two rows. */
+  /** Moves each midpoint to a random place in its cell, anew as training goes on. No ramp can then hide. */
   bool jitter = false;
+  double inflow_weight = 1; ///< The factor of the penalty. A larger one gives sharper ramps.
 };
 
 /** The default scheme. It needs no tuning. */

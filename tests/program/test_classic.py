@@ -187,3 +187,12 @@ def test_jitter_leaves_no_gap_between_the_rows_of_points(lsnn):
     # The rows within one step of it would give the step's length over its square, on average.
     assert functional("true") == pytest.approx(1 / 0.0025, rel=0.5)
     assert functional("true", ranks=2) == pytest.approx(functional("true"))
+
+
+def test_the_inflow_weight_multiplies_the_penalty_alone(lsnn):
+    lsnn.write("zero.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [[1, 0]], "biases": [0]}, {"weights": [[0]], "biases": [0]}]}))
+    output = lsnn.solve(lsnn.write("empty.prm", ""), "Problem/Velocity=2; 0", "Problem/Source=3",
+                        "Problem/Inflow values=1", "LSNN/Strategy=classic", "LSNN/Initial network=zero.json",
+                        "LSNN/Classic/Inflow weight=10", *schedule(0))
+    assert summary(output)["functional"] == pytest.approx(3**2 + 10 * 2)

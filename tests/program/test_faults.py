@@ -15,6 +15,7 @@ from conftest import ROOT, overrides, schedule, summary
 CLASSIC = ("classic/three-segments.prm", *schedule(6000, 3, 1500), "LSNN/Classic/Refinement=adaptive",
            "LSNN/Classic/Refinement interval=2000")
 LBFGS = ("classic/three-segments.prm", *schedule(2000, 1, 500), "LSNN/Classic/Optimizer=lbfgs")
+JITTER = ("classic/three-segments.prm", *schedule(3000, 1, 500), "LSNN/Classic/Jitter=true")
 ADAPTIVE = ("circle.prm", "Tolerance=0.006")
 ENDLESS = ("classic/three-segments.prm", *schedule(10**9))
 
@@ -54,7 +55,8 @@ def results(directory):
             or file.name in ("network.json", "summary.json", "history.csv", "parameters.prm")}
 
 
-@pytest.mark.parametrize("job, ranks", [(CLASSIC, 1), (CLASSIC, 2), (LBFGS, 1), (ADAPTIVE, 1), (ADAPTIVE, 2)])
+@pytest.mark.parametrize("job, ranks", [(CLASSIC, 1), (CLASSIC, 2), (LBFGS, 1), (JITTER, 1), (ADAPTIVE, 1),
+                                        (ADAPTIVE, 2)])
 def test_kills_at_random_moments_change_no_bit(lsnn, job, ranks):
     undisturbed = lsnn.solve(*job, ranks=ranks)
     moments = random.Random(ranks)

@@ -127,10 +127,10 @@ std::vector<Entry> declare_entries()
             FIELD(options.classic.quadrature), "The rule in each cell of the grid."),
       entry("LSNN/Classic/Gauss points", integer(1, 10), FIELD(options.classic.gauss_points),
             "The Gauss rule's points in each direction."),
-      entry("LSNN/Classic/Jitter", boolean(), FIELD(options.classic.jitter),
-            "Whether the midpoint rule's points move to random, fixed places in their cells, so that no ramp "
-            "can "
-            "hide between two rows of them. The paper does not do that."),
+      entry(
+          "LSNN/Classic/Jitter", boolean(), FIELD(options.classic.jitter),
+          "Whether the midpoint rule's points move to ever new random places in their cells, so that no ramp "
+          "can hide between two rows of them. The paper does not do that."),
       entry("LSNN/Classic/Operator",
             choice<Operator>({{"difference", Operator::difference},
                               {"characteristic", Operator::characteristic},
@@ -143,6 +143,9 @@ std::vector<Entry> declare_entries()
             FIELD(options.classic.inflow),
             "Whether the inflow values enter through a boundary term, or through steps that end on the "
             "boundary."),
+      entry(
+          "LSNN/Classic/Inflow weight", positive(), FIELD(options.classic.inflow_weight),
+          "The factor of the boundary term, which is 1 in the paper. With Jitter, more gives sharper ramps."),
       entry("LSNN/Classic/Refinement", refinement, FIELD(options.classic.refinement),
             "Whether the integration partition adapts during training."),
       entry("LSNN/Classic/Refinement interval", integer(1), FIELD(options.classic.refinement_interval),

@@ -1,6 +1,6 @@
-// The functional of Cai, Choi and Liu, with a quadrature rule Q and the difference step rho:
+// The functional of Cai, Choi and Liu, with a quadrature rule Q and the difference step rho, and w = 1:
 //
-//     L(v) = Q((D v + gamma v - f)^2) + Q_inflow(|beta.n| (v - g)^2),
+//     L(v) = Q((D v + gamma v - f)^2) + w Q_inflow(|beta.n| (v - g)^2),
 //     D v(x) = |beta| (v(x) - v(y)) / rho,   y = x - rho beta / |beta|.
 //
 // Each term is the square of a row a v(x) - b v(y) - c, which includes the root of its quadrature weight. The
@@ -120,8 +120,8 @@ void add_characteristic_rows(const Transport<dim> &transport, const GridPoints<d
 
 /** Where the flow enters through a periodic side, v on the opposite one stands for g, however g enters. */
 template <int dim>
-void add_penalty_rows(const Transport<dim> &transport, const GridPoints<dim> &grid, const Inflow treatment,
-                      Rows &rows)
+void add_penalty_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
+                      const ClassicOptions &options, Rows &rows)
 {
   const Coefficients<dim> &coefficients = transport.coefficients;
   const Boundary<dim> &boundary = transport.domain.boundary();
@@ -131,11 +131,11 @@ void add_penalty_rows(const Transport<dim> &transport, const GridPoints<dim> &gr
   for (std::size_t i = 0; i < velocity.size(); ++i)
     if (flows_in(velocity[i], grid.weighted_normals[i])) {
       const Point<dim> &x = grid.face_points[i];
-      const double root = std::sqrt(-(velocity[i] * grid.weighted_normals[i]));
+      const double root = std::sqrt(-options.inflow_weight * (velocity[i] * grid.weighted_normals[i]));
       const Side side = boundary.side_at(x, grid.weighted_normals[i]);
       if (side == Side::periodic)
         rows.add(x, x + boundary.facet_at(x, grid.weighted_normals[i]).shift, root, root, 0);
-      if (side == Side::open && treatment == Inflow::penalty) {
+      if (side == Side::open && options.inflow == Inflow::penalty) {
         points.push_back(x);
         roots.push_back(root);
       }
@@ -159,7 +159,7 @@ void add_classic_rows(const Transport<dim> &transport, const GridPoints<dim> &wh
   else
     add_characteristic_rows(transport, grid, options, rows);
   if (options.inflow == Inflow::penalty || !transport.domain.boundary().is_all_open())
-    add_penalty_rows(transport, grid, options.inflow, rows);
+    add_penalty_rows(transport, grid, options, rows);
   rows.end_tile();
 }
 

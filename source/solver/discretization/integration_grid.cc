@@ -90,6 +90,9 @@ void add_face_points(const Tile<dim> &tile, std::array<Quadrature<1>, dim> rules
   }
 }
 
+/** With jitter, along each side of a cell's face. A ramp starts as wide as the gap between these points. */
+constexpr unsigned int jitter_face_points = 2;
+
 /** Along one side. A tile holds many grid cells, so that the deal.II mesh stays small. */
 constexpr int grid_cells_per_tile = 10;
 } // namespace
@@ -142,10 +145,11 @@ GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options
 
   GridPoints<dim> grid;
   const Quadrature<dim> rule = tile.rule ? *tile.rule : product<dim>(rules);
+  const bool jitters = options.jitter && options.quadrature == QuadratureRule::midpoint && !tile.rule;
   Random random(tile.key);
   for (unsigned int q = 0; q < rule.size(); ++q) {
     Point<dim> unit = rule.point(q);
-    if (options.jitter && options.quadrature == QuadratureRule::midpoint && !tile.rule)
+    if (jitters)
       for (int d = 0; d < dim; ++d)
         unit[d] += random.uniform(-0.5, 0.5) / n_cells[d];
     grid.points.push_back(tidy(tile.map(unit)));
@@ -155,6 +159,9 @@ GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options
           std::abs(unit[face / 2] - face % 2) * n_cells[face / 2] < 1 - cell_rounding)
         grid.beside_boundary.emplace_back(q, tile.face_normal(face, unit));
   }
+  if (jitters)
+    for (Quadrature<1> &along_face : rules)
+      along_face = dealii::QIterated<1>(dealii::QMidpoint<1>(), jitter_face_points * along_face.size());
   for (unsigned int face = 0; face < 2 * dim; ++face)
     if (tile.has_boundary_face(face))
       add_face_points<dim>(tile, rules, face, grid);

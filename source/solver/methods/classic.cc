@@ -35,6 +35,11 @@ namespace
 constexpr unsigned int history_interval = 500;
 /** L-BFGS restarts after so many iterations. A checkpoint taken then needs no curvature history. */
 constexpr unsigned int lbfgs_cycle = 500;
+/**
+ * With jitter, Adam's main run draws new points after so many iterations. Only a few hundred lie on a ramp,
+ * and a network that kept them would learn to widen the ramp between them.
+ */
+constexpr unsigned int jitter_interval = 100;
 /** A tile is split at most so many times. */
 constexpr unsigned int deepest_refinement = 4;
 /** A spike of Adam can kill a neuron for good. After this long, the main run returns to its best network. */
@@ -143,10 +148,22 @@ private:
                                 : 1ULL * state.run * classic.restart_iterations + state.iteration;
   }
 
+  bool redraws() const { return classic.jitter && in_main_run() && classic.optimizer == Optimizer::adam; }
+
+  /** A tile's key seeds its jitter. */
+  std::vector<Tile<dim>> reseeded_tiles() const
+  {
+    std::vector<Tile<dim>> reseeded = tiles();
+    for (Tile<dim> &tile : reseeded)
+      tile.key += state.iteration / jitter_interval;
+    return reseeded;
+  }
+
   void build_functional()
   {
     functional.reset();
-    Rows rows = classic_rows(transport, tiles(), classic);
+    Rows rows = redraws() ? classic_rows(transport, reseeded_tiles(), classic)
+                          : classic_rows(transport, tiles(), classic);
     frame.map(rows.x);
     frame.map(rows.y);
     functional.emplace(rows, widths, precision_of(classic), transport.communicator);
@@ -183,10 +200,10 @@ private:
     const bool refines = in_main_run() && classic.refinement == Refinement::adaptive;
     const bool uses_lbfgs = in_main_run() && classic.optimizer == Optimizer::lbfgs;
     const auto until_multiple = [&](const unsigned int n) { return n - state.iteration % n; };
-    const unsigned int count =
-        std::min({run_length() - state.iteration, until_multiple(history_interval),
-                  uses_lbfgs ? until_multiple(lbfgs_cycle) : burst,
-                  refines ? until_multiple(classic.refinement_interval) : run_length()});
+    const unsigned int count = std::min({run_length() - state.iteration, until_multiple(history_interval),
+                                         uses_lbfgs ? until_multiple(lbfgs_cycle) : burst,
+                                         refines ? until_multiple(classic.refinement_interval) : run_length(),
+                                         redraws() ? until_multiple(jitter_interval) : run_length()});
     if (uses_lbfgs)
       lbfgs_steps(count);
     else
@@ -201,6 +218,8 @@ private:
       state.iteration = 0;
     } else if (refines && state.iteration % classic.refinement_interval == 0)
       refine();
+    else if (redraws() && state.iteration % jitter_interval == 0)
+      renew_points();
   }
 
   void adam_steps(const unsigned int count)
@@ -262,8 +281,13 @@ private:
   {
     partition->adapt(tile_losses(to_network(state.best)), static_cast<double>(first_tiles),
                      deepest_refinement);
+    renew_points();
+  }
+
+  void renew_points()
+  {
     build_functional();
-    // Losses on different partitions cannot be compared.
+    // Losses on different points cannot be compared.
     state.best_loss = std::min((*functional)(state.best, gradient), std::numeric_limits<double>::max());
   }
 

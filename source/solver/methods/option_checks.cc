@@ -26,6 +26,7 @@ void check_ranges(const Options &options)
                                      {"Classic/Mesh size", classic.mesh_size},
                                      {"Classic/Difference step", classic.difference_step},
                                      {"Classic/Learning rate", classic.learning_rate},
+                                     {"Classic/Inflow weight", classic.inflow_weight},
                                      {"Classic/Refinement interval", classic.refinement_interval}})
     require(value > 0 && std::isfinite(value), format("LSNN/%s", entry), "this must be positive and finite");
   require(classic.gauss_points >= 1 && classic.gauss_points <= 10, "LSNN/Classic/Gauss points",
