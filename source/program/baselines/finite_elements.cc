@@ -192,13 +192,14 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
   MethodResult<dim> result;
   Summary &summary = result.summary;
   summary.status = Status::budget_exhausted;
-  double error = 0, seconds_per_unknown = 0;
+  // A factorisation costs more for each unknown from cycle to cycle, by this factor when last seen.
+  double error = 0, seconds_per_unknown = 0, slowing = 1;
   do {
     const auto scheme = make_scheme(transport, method, mesh, options);
     if (scheme->n_unknowns() > options.maximum_unknowns && summary.iterations > 0)
       break;
     // A cycle cannot be cut short, so none is begun that would overrun the time limit.
-    const double expected_seconds = seconds_per_unknown * static_cast<double>(scheme->n_unknowns());
+    const double expected_seconds = slowing * seconds_per_unknown * static_cast<double>(scheme->n_unknowns());
     if (transport.communicator.max(expected_seconds - monitor.deadline(Overtime::finishing).seconds_left()) >
             0 &&
         summary.iterations > 0) {
@@ -222,7 +223,9 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
     result.indicator = std::move(solution.indicator);
     summary.unknowns = scheme->n_unknowns();
     summary.functional = solution.functional;
-    seconds_per_unknown = cycle.seconds() / static_cast<double>(summary.unknowns);
+    const double before =
+        std::exchange(seconds_per_unknown, cycle.seconds() / static_cast<double>(summary.unknowns));
+    slowing = before > 0 ? std::max(1., seconds_per_unknown / before) : 1;
 
     const Verdict verdict = monitor.measuring([&] {
       return verifier.judge(result.solution, Random(all_options.seed).stream(summary.iterations),
