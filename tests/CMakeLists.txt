@@ -33,6 +33,12 @@ foreach(file ${program_tests})
   add_test(NAME ${name} COMMAND ${LSNN_PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
 endforeach()
 
+set(environment
+    LSNN_ASSERTIONS=1 LSNN=$<TARGET_FILE:lsnn> OPENBLAS_NUM_THREADS=1
+    CXX=${CMAKE_CXX_COMPILER} "CXXFLAGS=${CMAKE_CXX_FLAGS}" CMAKE_BUILD_TYPE=$<CONFIG>
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_orte_execute_quiet=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    # All ranks share one machine. Open MPI 5 would remark on its network, among the messages that tests read.
+    OMPI_MCA_btl=^tcp)
 get_directory_property(all_tests TESTS)
-set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1800 ENVIRONMENT
-  "LSNN_ASSERTIONS=1;LSNN=$<TARGET_FILE:lsnn>;CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS};CMAKE_BUILD_TYPE=$<CONFIG>;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1;PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe;OMPI_MCA_orte_execute_quiet=1;OPENBLAS_NUM_THREADS=1")
+set_tests_properties(${all_tests} PROPERTIES TIMEOUT 1800 ENVIRONMENT "${environment}")

@@ -103,6 +103,11 @@ def test_a_signal_leaves_a_checkpoint_and_the_best_result(lsnn, number, ranks, t
     process.communicate(timeout=120)
     assert target == "mpirun" or process.returncode == 128 + number
     output = lsnn.directory / "out"
+    if target == "mpirun" and "(Open MPI) 5" in subprocess.check_output(["mpirun", "--version"], text=True):
+        # It kills after a quarter of a second, which no setting lengthens. So only the checkpoint is promised.
+        assert lsnn(*arguments(ENDLESS, "Time limit=0.3"), "--resume", ranks=ranks).returncode == 0
+        assert summary(output)["status"] == "time limit"
+        return
     assert summary(output)["status"] == "interrupted"
     state = checkpoint(lsnn)["training"]["classic"]
     assert summary(output)["iterations"] == state["iteration"]
