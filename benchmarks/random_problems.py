@@ -76,13 +76,13 @@ def awkward_problem(seed: int, count: int = 2**20) -> AwkwardProblem:
     def bump(name: str, width: float, sharp: bool) -> str:
         place = random.uniform(0.35, 0.65)
         breaks[name] += [place - width / 2, place + width / 2]
-        return f"(abs({name} - {place!r}) < {width / 2!r})" if sharp else f"exp(-(({name} - {place!r})/{width!r})^2)"
+        return f"(abs({name} - {place}) < {width / 2})" if sharp else f"exp(-(({name} - {place})/{width})^2)"
 
     kinds = [str(kind) for kind in random.choice(["jump", "wave", "beam", "film", "source"], 1 + seed % 2, False)]
     carried, source, made, reaction, decay = [str(random.choice([0, 1]))], "0", "0", "0", "1"
     if "jump" in kinds:
         breaks["p"].append(random.uniform(0.2, 0.8))
-        carried.append(f"(p > {breaks['p'][-1]!r})")
+        carried.append(f"(p > {breaks['p'][-1]})")
     if "wave" in kinds:
         carried.append(f"0.5*sin({random.uniform(2, 12):.3f}*p{' + 2*q' * (dim == 3)})")
     if "beam" in kinds:
@@ -94,30 +94,30 @@ def awkward_problem(seed: int, count: int = 2**20) -> AwkwardProblem:
         breaks["a"].append(start)
         across = "*".join([f"{random.uniform(0.1, 1) / np.sqrt(radius)**(dim - 1):.4g}",
                            *(bump(name, radius, False) for name in "pq"[:dim - 1])])
-        source = f"{across}*exp(-((a - {start!r})/{radius!r})^2)/{radius * np.sqrt(np.pi)!r}"
-        made = f"{across}*(1 + erf((a - {start!r})/{radius!r}))/2"
+        source = f"{across}*exp(-((a - {start})/{radius})^2)/{radius * np.sqrt(np.pi)}"
+        made = f"{across}*(1 + erf((a - {start})/{radius}))/2"
     if "film" in kinds:
         width, start, depth = 10**random.uniform(-5, -2), random.uniform(0.75, 0.9), random.uniform(0.2, 2)
         breaks["a"] += [start, start + width]
-        reaction = f"(a > {start!r} && a < {start + width!r})*{depth / width!r}"
-        decay, carried[0] = f"exp(-{depth!r}*min(1, max(0, (a - {start!r})/{width!r})))", "1"
+        reaction = f"(a > {start} && a < {start + width})*{depth / width}"
+        decay, carried[0] = f"exp(-{depth}*min(1, max(0, (a - {start})/{width})))", "1"
     offset = sometimes(0.3 * ("film" not in kinds), 2, 6) - 1
 
     # The physical axes are those of the cube in any order, either way round, and in any units.
     order, signs = random.permutation(dim), random.choice([-1, 1], dim)
     sides = sometimes(0.5, -12, 12) * np.array([sometimes(0.3, -6, 0) for _ in range(dim)])
     rate, unit = sometimes(0.5, -12, 12), sometimes(0.5, -12, 12)
-    cube = [f"{name} = " + ("1 - " if signs[k] < 0 else "") + f"{'xyz'[order[k]]}/{sides[order[k]]!r}"
+    cube = [f"{name} = " + ("1 - " if signs[k] < 0 else "") + f"{'xyz'[order[k]]}/{sides[order[k]]}"
             for k, name in enumerate("abc"[:dim])]
-    invariants = [f"p = b - ({slopes[0]!r})*a - ({bend!r})*a^2", f"q = c - ({slopes[1]!r})*a"][:dim - 1]
-    flow = ["1", f"({slopes[0]!r}) + ({2 * bend!r})*a", repr(slopes[1])]
-    velocity = [f"({rate * signs[k] * sides[order[k]]!r})*({flow[k]})" for k in np.argsort(order)]
-    solution = f"u = {unit!r}*({offset!r} + {' + '.join(carried)} + {made})*{decay}"
+    invariants = [f"p = b - ({slopes[0]})*a - ({bend})*a^2", f"q = c - ({slopes[1]})*a"][:dim - 1]
+    flow = ["1", f"({slopes[0]}) + ({2 * bend})*a", str(slopes[1])]
+    velocity = [f"({rate * signs[k] * sides[order[k]]})*({flow[k]})" for k in np.argsort(order)]
+    solution = f"u = {unit}*({offset} + {' + '.join(carried)} + {made})*{decay}"
     text = (f"set Dimension = {dim}\nset Tolerance = 0.02\nsubsection Domain\n  set Generator = hyper_rectangle\n"
-            f"  set Generator arguments = {', '.join('0' * dim)} : {', '.join(map(repr, sides))} : false\nend\n"
+            f"  set Generator arguments = {', '.join('0' * dim)} : {', '.join(map(str, sides))} : false\nend\n"
             f"subsection Problem\n  set Definitions = {', '.join([*cube, *invariants, solution])}\n"
-            f"  set Velocity = {'; '.join(velocity)}\n  set Reaction = {rate!r}*{reaction}\n"
-            f"  set Source = {rate * unit!r}*{source}\n  set Inflow values = u\nend\n")
+            f"  set Velocity = {'; '.join(velocity)}\n  set Reaction = {rate}*{reaction}\n"
+            f"  set Source = {rate * unit}*{source}\n  set Inflow values = u\nend\n")
 
     rules: Any = np.array([_graded_axis(breaks[name], count, random) for name in "apq"[:dim]])
     places, widths = rules[:, 0], rules[:, 1]
