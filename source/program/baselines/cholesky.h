@@ -11,7 +11,7 @@ namespace lsnn
 {
 /**
  * CHOLMOD's factorisation of a definite matrix that one rank holds. Amesos has no symmetric solver: it runs
- * MUMPS as for any matrix, which takes about three times as long.
+ * MUMPS as for any matrix, with both triangles.
  */
 class Cholesky
 {

@@ -3,8 +3,7 @@
 //
 // 1. Expand the streamline to degree 4, and bound the step by the last term.
 // 2. For all faces at once, find where the quadratic part of the coordinate reaches 0, and correct that by
-// one step of
-//    Newton's method. The first face ends the step.
+//    one step of Newton's method. The first face ends the step.
 // 3. Walk to the simplex that holds the end.
 // 4. Only if the domain's boundary is at one of the faces passed, ask it where the streamline leaves.
 //
