@@ -2,25 +2,20 @@
 
 import argparse
 import os
-import re
 import sys
 from pathlib import Path
 from typing import NoReturn
 
-import numpy as np
-
-from . import curves, maps
-from .mesh import UNREACHED, Mesh
+from . import curves
+from .fields import draw_fields
+from .files import write
 from .page import page
 from .results import BadInput, Results, read_results
 from .study import study_files
-from .style import Picture, picture_files
-from .traces import Tracer
-from .view import choose_plane, line_across_jump, parse_line
+from .style import picture_files
 
-# Only these are ever removed from figures/; the user may keep other files there.
-FIGURES = ("solutions", "errors", "traces", "blocks", "breaking-hyperplanes", "partition", "convergence",
-           "training")
+FIGURES = ("solutions", "streamlines", "errors", "traces", "final-time", "final-profile", "blocks",
+           "breaking-hyperplanes", "partition", "convergence", "training")
 
 
 class Parser(argparse.ArgumentParser):
@@ -36,7 +31,7 @@ def parse_options(words: list[str]) -> argparse.Namespace:
     parser.add_argument("--output", metavar="FOLDER", type=Path,
                         help="where the study goes, also of one DIR (default: study)")
     parser.add_argument("--line", metavar="'x0,y0 : x1,y1'",
-                        help="the line of the traces, with z too in 3D (default: across the strongest jump)")
+                        help="the line of the traces, with z too in 3D (default: where the solution changes most)")
     parser.add_argument("--slice", metavar="z=0.5",
                         help="the plane shown of a 3D result (default: the mid-plane that shows most)")
     parser.add_argument("--quiet", action="store_true", help="print errors only")
@@ -51,97 +46,32 @@ def parse_options(words: list[str]) -> argparse.Namespace:
     return options
 
 
-def draw_fields(results: Results, line_option: str | None, slice_option: str | None) -> list[Picture]:
-    directory, dim = results.directory, results.dimension
-    line = None if line_option is None else parse_line(line_option, dim)
-    meshes = {name: Mesh(directory / f"{name}.vtu", dim, dim, ("solution",))
-              for name, method in results.methods.items() if method.has_vtu}
-    if not meshes:
-        return []
-    plane = choose_plane(next(iter(meshes.values())), slice_option)
-    tracer = Tracer(results, meshes)
-    trace = None if line is None else tracer(line)
-    if tracer.network:
-        hyperplanes = Mesh(directory / "breaking-hyperplanes.vtu", dim, dim - 1, ("layer",))
-        partition = Mesh(directory / "partition.vtu", dim, dim, ("indicator",))
-
-    images = {name: plane.images(mesh, maps.PIXELS) for name, mesh in meshes.items()}
-    unreached = np.any([fields["unreached"] > UNREACHED for fields in images.values() if "unreached" in fields], axis=0)
-    plane.unreached = unreached if unreached.any() else None
-    solutions = {name: fields["solution"] for name, fields in images.items()}
-    errors = {name: fields["error"] for name, fields in images.items() if "error" in fields}
-    references = [fields["reference"] for fields in images.values() if "reference" in fields]
-    if references:
-        solutions = {"reference": plane.sharpen(references[0], maps.PIXELS, tracer.exact), **solutions}
-    if tracer.network:
-        solutions["lsnn"] = plane.sharpen(solutions["lsnn"], maps.PIXELS, tracer.network)
-        if tracer.exact and references:
-            errors["lsnn"] = solutions["lsnn"] - solutions["reference"]
-    trace = trace or tracer(line_across_jump(plane, next(iter(solutions.values()))))
-
-    pictures = [maps.solutions(plane, solutions, trace.ends, results.labels)]
-    if errors:
-        pictures.append(maps.errors(plane, errors, results.labels))
-    zoom = tracer(trace.around_jump())
-    pictures.append(curves.traces(trace, zoom, tracer.ramp(zoom), tracer.exact is not None, results.labels))
-    if tracer.network:
-        if tracer.network.has_blocks:
-            pictures.append(maps.blocks(plane, Mesh(directory / "blocks.vtu", dim, dim, ("block",)), solutions["lsnn"]))
-        pictures.append(maps.hyperplanes(plane, hyperplanes, solutions["lsnn"], tracer.network.drawn_layers()))
-        pictures.append(maps.partition(plane, partition))
-    return pictures
-
-
-def draw(results: Results, line_option: str | None, slice_option: str | None) -> list[Picture]:
+def report_files(results: Results, line_option: str | None, slice_option: str | None) -> dict[str, bytes]:
     pictures = draw_fields(results, line_option, slice_option)
     if results.methods:
-        pictures.append(curves.convergence(results.methods, results.labels))
+        pictures.append(curves.convergence(results))
     if "lsnn" in results.methods and len(results.methods["lsnn"].history["iteration"]):
         pictures.append(curves.training(results.methods["lsnn"]))
-    return pictures
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    unfinished = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
-
-
-def report_files(results: Results, line_option: str | None, slice_option: str | None) -> dict[str, bytes]:
-    pictures = draw(results, line_option, slice_option)
     return {**picture_files(pictures), "report.html": page(results, pictures)}
-
-
-def write(directory: Path, files: dict[str, bytes], own_figures: str) -> None:
-    """Also removes earlier figures whose names match the pattern `own_figures`."""
-    (directory / "figures").mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        replace_file(directory / name, content)
-    for path in (directory / "figures").iterdir():
-        if re.fullmatch(rf"({own_figures})\.(png|pdf)", path.name) and f"figures/{path.name}" not in files:
-            path.unlink(missing_ok=True)
 
 
 def main(words: list[str]) -> int:
     try:
         options = parse_options(words)
         if options.output is None:
-            directory, own_figures = options.directories[0], "|".join(FIGURES)
+            directory, names, way_out = options.directories[0], "|".join(FIGURES), "solve into another Output directory"
             files = report_files(read_results(directory), options.line, options.slice)
         else:
-            directory, own_figures = options.output, r"study(-\d+)?"
+            directory, names, way_out = options.output, r"study(-\d+)?", "give another --output"
             files = study_files(options.directories, directory)
+        try:
+            write(directory, files, names, way_out)
+        except OSError as error:
+            print(f"lsnn-report: error: cannot write {error.filename or directory}: {error.strerror}", file=sys.stderr)
+            return 1
     except BadInput as error:
         print(f"lsnn-report: error: {error}", file=sys.stderr)
         return 2
-    try:
-        write(directory, files, own_figures)
-    except OSError as error:
-        print(f"lsnn-report: error: cannot write {error.filename or directory}: {error.strerror}", file=sys.stderr)
-        return 1
     if not options.quiet:
         sys.stdout.buffer.write(b"Report: " + os.fsencode(directory / "report.html") + b"\n")
     return 0

@@ -1,4 +1,4 @@
-"""Evaluates the exact solution of parameters.prm, since a VTU file smears its jump over one cell."""
+"""Evaluates formulas of parameters.prm: the exact solution, whose jump a VTU file smears, and the velocity."""
 
 import ast
 import re
@@ -18,9 +18,11 @@ FUNCTIONS: dict[str, Any] = {
     **{name: getattr(np, name) for name in "sin cos tan sinh cosh tanh exp log log2 log10 sqrt abs sign floor ceil"
        .split()},
     **{"a" + name: getattr(np, "arc" + name) for name in "sin cos tan tan2 sinh cosh tanh".split()},
-    "if": np.where, "ln": np.log, "pow": np.power,
+    "if": lambda condition, yes, no: np.where(np.abs(condition) >= 0.5, yes, no),
+    "ln": np.log, "pow": np.power,
     "min": lambda *terms: np.min(np.broadcast_arrays(*terms), axis=0),
     "max": lambda *terms: np.max(np.broadcast_arrays(*terms), axis=0)}
+UNREADABLE = (SyntaxError, ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError, MemoryError)
 
 
 def parse(text: str) -> Any:
@@ -51,28 +53,37 @@ def evaluate(tree: Any, names: dict[str, Any]) -> Any:
         return value(tree)
 
 
+def values_at(points: Array, formula: str, entries: dict[str, str]) -> Array:
+    """Raises one of UNREADABLE if the formula uses an array, or syntax that is not known here."""
+    names: dict[str, Any] = {"pi": np.pi, "t": points[:, -1], **dict(zip("xyz", points.T))}
+    for entry in ("Problem/Constants", "Problem/Definitions"):
+        for definition in parse(f"list({entries.get(entry, '')})").keywords:
+            try:
+                names[definition.arg[1:]] = evaluate(definition.value, names)
+            except KeyError:  # It uses an array or `boundary`, which matters only if the formula uses it.
+                names.pop(definition.arg[1:], None)
+    return np.asarray(evaluate(parse(formula), names) + np.zeros(len(points)))
+
+
+def velocity(entries: dict[str, str], points: Array) -> Array | None:
+    """A row for each component. None if it comes from a file."""
+    try:
+        return np.array([values_at(points, formula, entries)
+                         for formula in entries["Problem/Velocity"].split(";")]).reshape(points.T.shape)
+    except UNREADABLE:
+        return None
+
+
 def exact_solution(entries: dict[str, str], mesh: Mesh) -> Callable[[Array], Array] | None:
     """None unless there is a formula, it needs no data file, and this reading of it reproduces the mesh's reference."""
+    def solution(points: Array) -> Array:
+        return values_at(points, entries["Problem/Exact solution"], entries)
+
     try:
-        constants: dict[str, Any] = {"pi": np.pi}
-        for constant in parse(f"list({entries.get('Problem/Constants', '')})").keywords:
-            constants[constant.arg[1:]] = evaluate(constant.value, constants)
-        definitions = parse(f"list({entries.get('Problem/Definitions', '')})").keywords
-        tree = parse(entries["Problem/Exact solution"])
-
-        def solution(points: Array) -> Array:
-            names: dict[str, Any] = {"t": points[:, -1], **dict(zip("xyz", points.T)), **constants}
-            for definition in definitions:
-                try:
-                    names[definition.arg[1:]] = evaluate(definition.value, names)
-                except KeyError:  # It uses an array or `boundary`, which matters only if the solution uses it.
-                    names.pop(definition.arg[1:], None)
-            return np.asarray(evaluate(tree, names) + np.zeros(len(points)))
-
         reached = np.flatnonzero(mesh.fields.get("unreached", np.zeros(len(mesh.points))) == 0)
         reached = reached[::len(reached) // 20_000 | 1]
         known = mesh.fields["reference"][reached]
         agrees = np.abs(solution(mesh.points[reached].astype(float)) - known) <= 1e-4 * np.abs(known).max()
         return solution if agrees.mean() > 0.97 else None  # points on the jump may fall on either side
-    except (SyntaxError, ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError, MemoryError):
+    except UNREADABLE:
         return None

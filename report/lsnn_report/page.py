@@ -5,7 +5,8 @@ import math
 import struct
 from html import escape
 
-from .results import BALANCE, Results
+from .files import PAGE_MARK
+from .results import Estimate, Results
 from .style import COLOURS, Picture
 from .tables import Column, Table
 
@@ -16,20 +17,38 @@ h1 { margin-bottom: 0 } h2 { margin-top: 2rem; font-size: 1.25rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }
 th, td { padding: .3rem .6rem; text-align: right; border-bottom: 1px solid #ddd }
 th:first-child, :is(th, td):nth-child(2) { text-align: left }
-.text { text-align: left } :is(th, td).number { text-align: right } .wide { overflow-x: auto }
+.text { text-align: left } :is(th, td).number { text-align: right } td.number { white-space: nowrap }
+.wide { overflow-x: auto }
 figure { margin: 0; break-inside: avoid } img { max-width: 100% } figcaption, .note { color: #555; font-size: .9rem }
 pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; font-size: .85rem }
 .warning, .failure { border-left: 4px solid #e69f00; background: #fdf6e3; padding: .4rem .8rem; white-space: pre-wrap }
 .failure { border-color: #a00; background: #fdecec }
 """
-COLUMNS = (("unknowns", "Unknowns", ",.0f"), ("relative_l2_error", "Relative L² error", ".3g"),
-           ("relative_l1_error", "Relative L¹ error", ".3g"),
-           ("overshoot", "Overshoot", ".2%"), ("functional", "Functional", ".3g"),
-           ("seconds", "Seconds solving", ",.2f"), ("seconds_measuring", "Seconds measuring", ",.2f"))
+# The key, the title, the format, and the key of the uncertainty. A column that no method fills is left out.
+COLUMNS = (("unknowns", "Unknowns", ",.0f", ""), ("relative_l2_error", "Relative L² error", ".3g", "error_uncertainty"),
+           ("relative_l1_error", "Relative L¹ error", ".3g", ""),
+           ("relative_graph_error", "Relative graph error", ".3g", "graph_error_uncertainty"),
+           ("overshoot", "Overshoot", ".2%", ""), ("functional", "Functional", ".3g", ""),
+           ("seconds_total", "Seconds in all", ",.2f", ""), ("seconds", "Of them solving", ",.2f", ""))
 
 
 def element(tag: str, text: str, attributes: str = "") -> str:
     return f"<{tag}{attributes and ' '}{attributes}>{escape(text)}</{tag}>"
+
+
+def estimate_text(estimate: Estimate, form: str = ".4g") -> str:
+    """The uncertainty has two digits, and the value ends at the same place, or at its seventh digit."""
+    value, uncertainty = estimate
+    if not math.isfinite(value):
+        return "–"
+    if not 0 < uncertainty < math.inf:
+        return format(value, form)
+    size = math.floor(math.log10(max(abs(value), uncertainty)))
+    exponent = 0 if -4 <= size < 6 else size
+    decimals = max(exponent - max(math.floor(math.log10(uncertainty)) - 1, size - 6), 0)
+    value, uncertainty = value / 10.0**exponent, max(uncertainty / 10.0**exponent, 10.0**-decimals)
+    text = f"{round(value, decimals) + 0.0:.{decimals}f} ± {uncertainty:.{decimals}f}"
+    return f"({text})e{exponent:+03d}" if exponent else text
 
 
 def html_table(table: Table) -> list[str]:
@@ -41,34 +60,48 @@ def html_table(table: Table) -> list[str]:
     return [*parts[:-1], "</tr></table></div>", element("p", table.note, 'class="note"')]
 
 
-def budget(results: Results) -> list[str]:
-    """What passes through each boundary, and the balance, as far as the run has them."""
-    boundaries = Table("boundaries", [
-        Column("Method"), Column("Boundary"), Column("Net direction"), Column("Flow", ".4g"), Column("Flux", ".4g"),
+def boundaries(results: Results) -> Table:
+    table = Table("boundaries", [
+        Column("Of"), Column("Boundary"), Column("Net direction"), Column("Flow", ".4g"), Column("Flux", ".4g"),
         Column("Flux / flow", ".4g")],
         "The flow is the integral of β·n and the flux that of u β·n, with n outward: what enters is negative. Where "
-        "the flow has one direction, their ratio is the mean of u in the stream.")
-    balance = Table("balance", [
-        Column("Method"), Column("Integral of u", ".4g"), Column("Unreached", ".1%"), Column("Inflow", ".4g"),
+        "the flow has one direction, their ratio is the mean of u in the stream. A method's rows are from its result.")
+    for name, integrals in results.integrals.items():
+        flows = [flow for flow, _ in integrals.boundaries.values() if math.isfinite(flow)]
+        # Unless the flow enters at one boundary and leaves at another, the net flows are only quadrature errors.
+        least = 1e-6 * max(max(flows), -min(flows)) if flows and min(flows) < 0 < max(flows) else math.inf
+        for boundary, (flow, flux) in integrals.boundaries.items():
+            direction = "out" if flow > least else "in" if flow < -least else ""
+            mean = Estimate(flux.value / flow + 0.0, flux.uncertainty / abs(flow)) if direction else Estimate()
+            table.rows.append([results.labels[name], boundary, direction or "–", flow, estimate_text(flux),
+                               estimate_text(mean)])
+    return table
+
+
+def balance(results: Results) -> Table:
+    table = Table("balance", [
+        Column("Of"), Column("Integral of u", ".4g"), Column("Unreached", ".1%"), Column("Inflow", ".4g"),
         Column("Production", ".4g"), Column("Outflow", ".4g"), Column("Imbalance", "+.2%")],
         "Production is the integral of f − γu over what is reached. The imbalance is outflow − inflow − production, "
         "over the largest of the three. It should be small if the flow has no divergence and all of it is reached.")
-    for name, method in results.methods.items():
-        label, numbers = results.labels[name], method.numbers
-        flows = [flow for flow, _ in method.boundaries.values() if math.isfinite(flow)]
-        # Unless the flow enters at one boundary and leaves at another, the net flows are only quadrature errors.
-        least = 1e-6 * max(max(flows), -min(flows)) if flows and min(flows) < 0 < max(flows) else math.inf
-        for boundary, (flow, flux) in method.boundaries.items():
-            direction = "out" if flow > least else "in" if flow < -least else ""
-            boundaries.rows.append([label, boundary, direction or "–", flow, flux,
-                                    flux / flow + 0.0 if direction else math.nan])
-        inflow, production, outflow = terms = [numbers[key] for key in BALANCE]
+    for name, integrals in results.integrals.items():
+        inflow, production, outflow = terms = [term.value for term in integrals.balance]
         imbalance = (outflow - inflow - production) / (max(abs(term) for term in terms) or 1)
-        figures = [numbers["integral"], numbers["unreached"], *terms, imbalance]
-        if not all(map(math.isnan, figures)):
-            balance.rows.append([label, *figures])
-    return [part for table in (boundaries, balance) if table.rows
-            for part in (element("h2", table.name.capitalize()), *html_table(table))]
+        if not all(map(math.isnan, [integrals.integral.value, integrals.unreached, *terms])):
+            table.rows.append([results.labels[name], estimate_text(integrals.integral), integrals.unreached,
+                               *map(estimate_text, integrals.balance), imbalance])
+    limits = [method.numbers["longest_travel_time"] for method in results.methods.values()]
+    if limit := next(filter(math.isfinite, limits), None):
+        table.note += f" What the flow needs longer than {limit:.4g} to get to is unreached."
+    return table
+
+
+def audit(results: Results) -> Table:
+    return Table("audit", [Column("Method"), Column("Check"), Column("Figure", ".3g"), Column("Limit", ".3g"),
+                           Column("Result")], "The checks that lsnn made of each result.",
+                 [[results.labels[name], check.replace("_", " "), figure, limit, "passed" if passed else "FAILED"]
+                  for name, method in results.methods.items()
+                  for check, (figure, limit, passed) in method.audit.items()])
 
 
 def summary(results: Results) -> list[str]:
@@ -77,20 +110,22 @@ def summary(results: Results) -> list[str]:
              for name, message in results.failures.items()]
     if not results.methods:
         return parts
-    titles = ["Method", "Status", *(title for _, title, _ in COLUMNS)]
-    parts += ["<table><tr>", *(element("th", title) for title in titles), "</tr>"]
+    columns = [column for column in COLUMNS
+               if not all(math.isnan(method.numbers[column[0]]) for method in results.methods.values())]
+    titles = ["Method", "Status", *(column[1] for column in columns)]
+    parts += ['<div class="wide"><table><tr>', *(element("th", title) for title in titles), "</tr>"]
     for name, method in results.methods.items():
         parts += ["<tr>", element("th", labels[name], f'style="color: {COLOURS[name]}"'), element("td", method.status)]
-        parts += [element("td", "–" if math.isnan(method.numbers[key]) else format(method.numbers[key], form))
-                  for key, _, form in COLUMNS]
+        parts += [element("td", estimate_text(Estimate(method.numbers[key], method.numbers.get(spread, 0)), form),
+                          'class="number"') for key, _, form, spread in columns]
         parts.append("</tr>")
-    parts.append("</table>")
+    parts.append("</table></div>")
     lists = [method.warnings for method in results.methods.values()]
     # Warnings about the input stand in every method's list.
     common = [warning for warning in lists[0] if all(warning in other for other in lists)] if len(lists) > 1 else []
     parts += [element("p", f"Warning: {warning}", 'class="warning"') for warning in common]
     for name, method in results.methods.items():
-        parts.append(element("p", f"{labels[name]}: {method.reason or method.status}. "
+        parts.append(element("p", f"{labels[name]}: {method.reason.rstrip('.') or method.status}. "
                              f"Reference: {method.error_reference}.", 'class="note"'))
         if method.numbers["blocks"] > 1:
             parts.append(element("p", f"The unknowns of {labels[name]} are the trained weights of its "
@@ -105,14 +140,15 @@ def summary(results: Results) -> list[str]:
 
 def figure(picture: Picture) -> list[str]:
     (pixels,) = struct.unpack(">I", picture.png[16:20])  # a common scale keeps the type one size in all figures
+    files = f"figures/{picture.name}.pdf" + (f", with the numbers in figures/{picture.name}.csv" if picture.csv else "")
     return [element("h2", picture.name.replace("-", " ").capitalize()), "<figure>",
             f'<img width="{round(0.6 * pixels)}" alt="{escape(picture.caption)}" '
             f'src="data:image/png;base64,{base64.b64encode(picture.png).decode()}">',
-            element("figcaption", f"{picture.caption} (figures/{picture.name}.pdf)"), "</figure>"]
+            element("figcaption", f"{picture.caption} ({files})"), "</figure>"]
 
 
 def document(title: str, body: list[str]) -> bytes:
-    parts = ['<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+    parts = ['<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">', PAGE_MARK,
              '<meta name="viewport" content="width=device-width, initial-scale=1">',
              element("title", f"{title} – lsnn"), f"<style>{STYLE}</style></head><body>", element("h1", title),
              *body, "</body></html>\n"]
@@ -120,7 +156,9 @@ def document(title: str, body: list[str]) -> bytes:
 
 
 def page(results: Results, pictures: list[Picture]) -> bytes:
+    tables = [table for table in (audit(results), boundaries(results), balance(results)) if table.rows]
     return document(results.directory.resolve().name, [
         element("p", f"{results.dimension}D, solved by {results.origin}", 'class="note"'), *summary(results),
-        *budget(results), *(part for picture in pictures for part in figure(picture)),
+        *(part for table in tables for part in (element("h2", table.name.capitalize()), *html_table(table))),
+        *(part for picture in pictures for part in figure(picture)),
         element("h2", "Parameters"), element("pre", results.parameters)])

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,11 @@ from .blocks import by_blocks, forward, has_blocks
 Array = NDArray[Any]
 
 METHODS = ("lsnn", "lsfem", "dg")
-FIGURES_OF_MERIT = ("unknowns", "iterations", "seconds", "seconds_measuring", "relative_l2_error", "relative_l1_error",
-                    "overshoot", "functional", "blocks", "integral", "unreached")
-BALANCE = ("inflow", "production", "outflow")
-LABELS = {"lsnn": "LSNN", "lsfem": "LSFEM", "dg": "DG", "reference": "Reference"}
+FIGURES_OF_MERIT = ("unknowns", "iterations", "seconds", "seconds_measuring", "seconds_total", "relative_l2_error",
+                    "error_uncertainty", "relative_l1_error", "relative_graph_error", "graph_error_uncertainty",
+                    "overshoot", "functional", "blocks", "longest_travel_time")
+LABELS = {"lsnn": "LSNN", "lsfem": "LSFEM", "dg": "DG", "reference": "Reference", "true": "True solution"}
+MOST_LABELS = 12  # More names of boundaries would bury a map.
 
 
 class BadInput(Exception):
@@ -41,12 +42,12 @@ def reading(path: Path) -> Iterator[None]:
         raise BadInput(f"{path} is damaged: {detail}") from error
 
 
-def read_json(path: Path, kind: str) -> Any:
+def read_json(path: Path, kind: str, newest: int) -> Any:
     content = json.loads(path.read_bytes())
     if not isinstance(content, dict) or content.get("format") != kind:
         raise BadInput(f"{path} is not in the format {kind}")
-    if content["version"] > 1:
-        raise BadInput(f"{path} has format version {content['version']}; this lsnn-report reads version 1")
+    if content["version"] > newest:
+        raise BadInput(f"{path} has format version {content['version']}; this lsnn-report reads up to {newest}")
     return content
 
 
@@ -54,7 +55,7 @@ class Network:
     def __init__(self, path: Path, dimension: int):
         with reading(path):
             self.layers = [(np.array(layer["weights"], dtype=float), np.array(layer["biases"], dtype=float))
-                           for layer in read_json(path, "lsnn-network")["layers"]]
+                           for layer in read_json(path, "lsnn-network", 1)["layers"]]
             widths = [dimension] + [len(biases) for _, biases in self.layers]
             if widths[-1] != 1 or [w.shape for w, _ in self.layers] != list(zip(widths[1:], widths)):
                 raise ValueError("the sizes of its layers do not fit")
@@ -74,16 +75,31 @@ class Network:
                                for part in np.array_split(points, 1 + len(points) // 1000)])
 
 
+class Estimate(NamedTuple):
+    value: float = np.nan
+    uncertainty: float = np.nan
+
+
+@dataclass
+class Integrals:
+    """Those of the true solution, or of one method's result."""
+
+    integral: Estimate
+    unreached: float
+    balance: list[Estimate]  # inflow, production and outflow
+    boundaries: dict[str, tuple[float, Estimate]]  # the flow and the flux out of each
+
+
 @dataclass
 class Method:
     status: str
     reason: str
     error_reference: str
     warnings: list[str]
-    numbers: dict[str, float]  # FIGURES_OF_MERIT and BALANCE; NaN where unknown
+    numbers: dict[str, float]  # FIGURES_OF_MERIT; NaN where unknown
     history: dict[str, Array]  # the columns of history.csv; NaN where empty
     has_vtu: bool  # an interrupted run may be killed before it writes them
-    boundaries: dict[str, tuple[float, float]]  # the flow and the flux out of each
+    audit: dict[str, tuple[float, float, bool]]  # each check's figure and limit, and whether it passed
 
 
 @dataclass
@@ -96,6 +112,14 @@ class Results:
     parameters: str
     entries: dict[str, str]  # the parameters by their full names, such as DG/Degree
     ranks: str
+    in_time: bool
+    tolerance: float  # 0 if no method aimed at one
+    integrals: dict[str, Integrals]  # by the method, or "true"
+    places: dict[str, Array]  # a point on each boundary that is worth a label
+
+    @property
+    def coordinates(self) -> str:
+        return "xyz"[:self.dimension - 1] + ("t" if self.in_time else "xyz"[self.dimension - 1])
 
     @property
     def labels(self) -> dict[str, str]:
@@ -133,6 +157,53 @@ def parse_entries(parameters: str) -> dict[str, str]:
     return entries
 
 
+def read_method(entry: dict[str, Any], history: dict[str, Array], vtu: Path) -> Method:
+    numbers = {key: number(entry.get(key)) for key in FIGURES_OF_MERIT}
+    numbers["unknowns"] = number(entry.get("trained_weights", entry.get("unknowns")))
+    if np.isnan(numbers["seconds_total"]):
+        numbers["seconds_total"] = numbers["seconds"] + np.nan_to_num(numbers["seconds_measuring"])
+    audit = {name: (number(check.get("figure")), number(check.get("limit")), bool(check["passed"]))
+             for name, check in (entry.get("audit") or {}).items()}
+    return Method(str(entry["status"]), str(entry.get("reason", "")), str(entry["error_reference"]),
+                  [str(warning) for warning in entry.get("warnings", [])], numbers, history,
+                  entry["status"] != "interrupted" or vtu.exists(), audit)
+
+
+def read_integrals(summary: dict[str, Any]) -> dict[str, Integrals]:
+    """In version 1 the plain keys hold a method's own figures. From version 2 they hold those of the true solution."""
+    def read(entry: dict[str, Any], suffix: str) -> Integrals:
+        def estimate(owner: dict[str, Any], key: str) -> Estimate:
+            return Estimate(number(owner.get(key + suffix)), number(owner.get(f"{key}{suffix}_uncertainty")))
+
+        return Integrals(estimate(entry, "integral"), number(entry.get("unreached")),
+                         [estimate(entry.get("balance") or {}, key) for key in ("inflow", "production", "outflow")],
+                         {name: (number(passing.get("flow")), estimate(passing, "flux"))
+                          for name, passing in (entry.get("boundaries") or {}).items()})
+
+    entries = summary["methods"]
+    if summary["version"] == 1:
+        return {name: read(entry, "") for name, entry in entries.items()}
+    true = [read(entry, "") for entry in entries.values() if entry.get("integral") is not None]
+    own = {name: read(entry, "_from_solution") for name, entry in entries.items()}
+    return {"true": true[0], **own} if true else own
+
+
+def read_places(summary: dict[str, Any]) -> dict[str, Array]:
+    """Those with the largest flows. A boundary 0 that is the only one has no name to tell."""
+    boundaries = {name: passing for entry in summary["methods"].values()
+                  for name, passing in (entry.get("boundaries") or {}).items() if passing.get("place")}
+    names = sorted(boundaries, key=lambda name: -abs(float(boundaries[name].get("flow") or 0)))[:MOST_LABELS]
+    return {name: np.array([float(x) for x in boundaries[name]["place"]]).reshape(summary["dimension"])
+            for name in names if names != ["0"]}
+
+
+def uses_time(entries: dict[str, str]) -> bool:
+    """Whether a formula uses t, and no constant or definition has that name. Version 1 of the summary does not say."""
+    formulas = " ; ".join(value for name, value in entries.items()
+                          if name.startswith("Problem/") and name != "Problem/Data files")
+    return bool(re.search(r"\bt\b", formulas)) and not re.search(r"\bt\s*=(?!=)", formulas)
+
+
 def read_results(directory: Path) -> Results:
     path = directory / "summary.json"
     with reading(path):
@@ -140,26 +211,23 @@ def read_results(directory: Path) -> Results:
             raise BadInput(f"{directory} is not a directory")
         if not path.exists():
             raise BadInput(f"{directory} has no summary.json, so it is not an output directory of lsnn")
-        summary = read_json(path, "lsnn-summary")
+        summary = read_json(path, "lsnn-summary", 2)
         if summary["dimension"] not in (2, 3):
             raise ValueError("the dimension is neither 2 nor 3")
         history = read_history(directory / "history.csv")
-        methods = {}
-        for name, entry in summary["methods"].items():
-            if name not in METHODS:
-                raise ValueError(f"the method {name!r} is unknown")
-            has_vtu = entry["status"] != "interrupted" or (directory / f"{name}.vtu").exists()
-            methods[name] = Method(str(entry["status"]), str(entry.get("reason", "")), str(entry["error_reference"]),
-                                   [str(warning) for warning in entry.get("warnings", [])],
-                                   {key: number(entry.get(key)) for key in FIGURES_OF_MERIT}, history[name], has_vtu,
-                                   {boundary: (number(passing.get("flow")), number(passing.get("flux")))
-                                    for boundary, passing in (entry.get("boundaries") or {}).items()})
-            methods[name].numbers.update({key: number((entry.get("balance") or {}).get(key)) for key in BALANCE})
-            methods[name].numbers["unknowns"] = number(entry.get("trained_weights", entry.get("unknowns")))
+        if unknown := [name for name in summary["methods"] if name not in METHODS]:
+            raise ValueError(f"the method {unknown[0]!r} is unknown")
+        methods = {name: read_method(entry, history[name], directory / f"{name}.vtu")
+                   for name, entry in summary["methods"].items()}
         failures = {name: str(message) for name, message in summary.get("failures", {}).items()}
+        integrals, places = read_integrals(summary), read_places(summary)
     with reading(directory / "parameters.prm"):
         parameters = (directory / "parameters.prm").read_text(encoding="utf-8", errors="replace")
+        entries = parse_entries(parameters)
+        has_schedule = list(methods) == ["lsnn"] and entries.get("LSNN/Strategy") == "classic"
+        tolerance = 0 if has_schedule else float(entries.get("Tolerance", 0))
     ranks = summary.get("ranks", 1)
     origin = f"lsnn {summary.get('lsnn_version', '')} on {ranks} rank{'' if ranks == 1 else 's'}"
-    return Results(directory, int(summary["dimension"]), origin, methods, failures, parameters,
-                   parse_entries(parameters), str(ranks))
+    in_time = bool(summary.get("in_time", summary["version"] == 1 and uses_time(entries)))
+    return Results(directory, int(summary["dimension"]), origin, methods, failures, parameters, entries, str(ranks),
+                   in_time, tolerance, integrals, places)

@@ -38,10 +38,9 @@ class Run:
 
     @property
     def figures(self) -> tuple[float, float, float]:
-        """The unknowns, the seconds with those of measuring, and the error."""
+        """The unknowns, all of its seconds, and the error."""
         numbers = self.results.methods[self.method].numbers
-        measuring = 0 if math.isnan(numbers["seconds_measuring"]) else numbers["seconds_measuring"]
-        return numbers["unknowns"], numbers["seconds"] + measuring, numbers["relative_l2_error"]
+        return numbers["unknowns"], numbers["seconds_total"], numbers["relative_l2_error"]
 
     @property
     def status(self) -> str:

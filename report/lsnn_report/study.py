@@ -11,11 +11,11 @@ from .curves import ERROR
 from .page import document, element, figure, html_table
 from .results import BadInput, read_results
 from .series import Run, Series, sort_runs
-from .style import COLOURS, DASHES, WIDTH, Picture, encode, logarithmic, new_figure, picture_files
+from .style import COLOURS, DASHES, WIDTH, Picture, encode, legend_below, logarithmic, new_figure, picture_files
 from .tables import Column, Table
 
-COSTS = ("unknowns", "seconds, measurements included")
-TIME = "The seconds count solving and measuring the error, for all methods, since LSNN needs its measurements to stop."
+COSTS = ("unknowns", "seconds in all")
+TIME = "The seconds are all of a method's time, measuring included, since LSNN needs its measurements to stop."
 GUIDES = {"1/8": 1 / 8, "1/6": 1 / 6, "1/4": 1 / 4, "1/3": 1 / 3, "1/2": 1 / 2, "2/3": 2 / 3, "1": 1, "4/3": 4 / 3,
           "3/2": 3 / 2, "2": 2, "3": 3, "4": 4}
 # A method keeps its colour from the report of one run. Its further variants take these.
@@ -63,15 +63,13 @@ def draw_problem(all_series: list[Series], name: str, runs_text: str) -> Picture
                      if math.isfinite(series.rate(k))]
             label = series.label + (f" (rate {', '.join(rates)})" if rates else "")
             axes.plot(*medians[np.argsort(medians[:, cost])][:, [cost, 2]].T, linestyle=DASHES[method], markersize=4.5,
-                      label=None if cost else label, **style)
+                      label=label, **style)
         draw_guides(axes, all_series, cost)
         axes.set(xlabel=COSTS[cost], ylabel=ERROR)
         logarithmic(axes, "x")
         logarithmic(axes, "y")
         axes.grid()
-    share = (0.17 * len(all_series) + 0.1) / canvas.get_figheight()
-    canvas.get_layout_engine().set(rect=(0, share, 1, 1 - share))
-    canvas.legend(loc="lower center")
+    legend_below(canvas, axes, 1)
     return encode(canvas, name, f"{runs_text} Filled markers are single runs, or the medians of runs that differ only "
                   f"in their seed. Those are hollow, and bars span them. Dotted lines are slope guides. {TIME}")
 

@@ -1,6 +1,7 @@
 """What all figures share: colours, type, axes and encoding."""
 
 import io
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,8 @@ import matplotlib
 import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
+
+from .files import GENERATOR
 
 WIDTH = 7.0  # inches: two columns of a journal
 # Okabe and Ito's palette. Markers and dashes tell the methods apart in grey too.
@@ -23,11 +26,12 @@ class Picture:
     caption: str
     png: bytes
     pdf: bytes
+    csv: bytes = b""  # its numbers, if it is a trace
 
 
 def picture_files(pictures: list[Picture]) -> dict[str, bytes]:
     return {f"figures/{picture.name}.{suffix}": content for picture in pictures
-            for suffix, content in (("png", picture.png), ("pdf", picture.pdf))}
+            for suffix, content in (("png", picture.png), ("pdf", picture.pdf), ("csv", picture.csv)) if content}
 
 
 def new_figure(width: float, height: float) -> Any:
@@ -40,12 +44,22 @@ def new_figure(width: float, height: float) -> Any:
     return Figure(figsize=(width, height), dpi=220, layout="constrained")
 
 
-def encode(figure: Any, name: str, caption: str) -> Picture:
+def legend_below(figure: Any, axes: Any, columns: int) -> None:
+    """Under all panels, where it can cover no data."""
+    handles, labels = axes.get_legend_handles_labels()
+    share = (0.17 * -(-len(labels) // columns) + 0.1) / figure.get_figheight()
+    figure.get_layout_engine().set(rect=(0, share, 1, 1 - share))
+    figure.legend(handles, labels, loc="lower center", ncol=columns)
+
+
+def encode(figure: Any, name: str, caption: str, csv: bytes = b"") -> Picture:
     png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", pil_kwargs={"compress_level": 4})
-    figure.set_layout_engine(None)  # the PDF keeps the layout, which is the slow part
-    figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
-    return Picture(name, caption, png.getvalue(), pdf.getvalue())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # The font may lack a letter of a boundary's name.
+        figure.savefig(png, format="png", metadata={"Software": GENERATOR}, pil_kwargs={"compress_level": 4})
+        figure.set_layout_engine(None)  # the PDF keeps the layout, which is the slow part
+        figure.savefig(pdf, format="pdf", dpi=300, metadata={"Creator": GENERATOR, "CreationDate": None})
+    return Picture(name, caption, png.getvalue(), pdf.getvalue(), csv)
 
 
 def coordinate_ticks(axes: Any, which: str) -> None:
