@@ -46,23 +46,25 @@ def entry(file: Path, name: str) -> str:
     return str(["", *values, *re.findall(rf"^ *set {name} *=(.*)$", text, re.MULTILINE)][-1]).strip()
 
 
-def _defined(file: Path, name: str, known: Dict[str, Any]) -> Dict[str, Any]:
+def _defined(definitions: str, known: Dict[str, Any]) -> Dict[str, Any]:
     names = dict(known)
-    for item in filter(str.strip, re.split(r",(?= *\w+ *=[^=])", entry(file, name))):
+    for item in filter(str.strip, re.split(r",(?= *\w+ *=[^=])", definitions)):
         key, definition = item.split("=", 1)
         names[key.strip()] = _calculate(definition, names)
     return names
 
 
-def formula_field(file: Path, formula: str) -> Field:
-    """With the constants and the definitions of the file."""
-    constants = _defined(file, "Constants", {})
-
+def defined_field(formula: str, definitions: str, constants: str = "") -> Field:
     def evaluate(points: Array) -> Array:
-        names = _defined(file, "Definitions", {**constants, **dict(zip("xyz", points.T))})
+        names = _defined(definitions, {**_defined(constants, {}), **dict(zip("xyz", points.T))})
         return _calculate(formula, names) + np.zeros(len(points))
 
     return evaluate
+
+
+def formula_field(file: Path, formula: str) -> Field:
+    """With the constants and the definitions of the file."""
+    return defined_field(formula, entry(file, "Definitions"), entry(file, "Constants"))
 
 
 def exact_solution(file: Path) -> Field:

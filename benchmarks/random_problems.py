@@ -51,6 +51,12 @@ class AwkwardProblem:
     text: str
     kinds: List[str]
     rule: Rule
+    # How it was made: the places of features along a, p and q, the streamlines, and the cube's physical axes and units.
+    breaks: List[List[float]]
+    slopes: Any
+    bend: float
+    axes: Any
+    rate: float
 
 
 def _graded_axis(breaks: Sequence[float], count: int, random: Any) -> Rule:
@@ -125,4 +131,5 @@ def awkward_problem(seed: int, count: int = 2**20) -> AwkwardProblem:
     places[1] += bend * places[0]**2
     inside = np.all((places > 0) & (places < 1), axis=0)
     points = np.where(signs < 0, 1 - places.T, places.T)[inside][:, np.argsort(order)] * sides
-    return AwkwardProblem(text, kinds, (points, widths.prod(axis=0)[inside]))
+    return AwkwardProblem(text, kinds, (points, widths.prod(axis=0)[inside]), list(breaks.values()), slopes, bend,
+                          np.diag(sides)[:, order] * signs, rate)

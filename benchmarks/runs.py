@@ -7,11 +7,12 @@ import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Dict, Sequence
+from typing import Any, Dict, Optional, Sequence, TextIO
 
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = os.environ.get("LSNN", str(ROOT / "build" / "lsnn"))
 RESULTS = ROOT / "output" / "benchmarks"
+NOT_CONVERGED = 3  # the exit status of a run that wrote its results, but missed its tolerance
 
 # The paper's problems, with the relative L2 errors of its networks with two hidden layers.
 PUBLISHED = {"three-segments": 0.074153, "four-segments": 0.085817, "parabola": 0.066055, "circle": 0.048278,
@@ -49,12 +50,15 @@ def peer_python(*packages: str) -> Path:
 
 
 def solve(file: Path, name: str, settings: Sequence[str] = (), ranks: int = 2, resume: bool = False,
-          program: str = PROGRAM) -> Run:
+          program: str = PROGRAM, limits: Sequence[str] = (), log: Optional[TextIO] = None) -> Run:
+    """Raises CalledProcessError unless results were written. `limits` is a command to run the program under."""
     run = Run(RESULTS / name)
     overrides = [word for setting in (f"Output directory={run.directory}", *settings) for word in ("--set", setting)]
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
     with tempfile.NamedTemporaryFile("r") as peak:
-        subprocess.run(["time", "-f", "%M", "-o", peak.name, *launcher, program, str(ROOT / file), "--quiet",
-                        *overrides, *["--resume"] * resume], check=True)
+        process = subprocess.run(["time", "-q", "-f", "%M", "-o", peak.name, *limits, *launcher, program,
+                                  str(ROOT / file), "--quiet", *overrides, *["--resume"] * resume], stderr=log)
+        if process.returncode != NOT_CONVERGED:
+            process.check_returncode()
         run.megabytes = int(peak.read()) / 1024
     return run
