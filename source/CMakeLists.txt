@@ -1,6 +1,6 @@
 # Three parts. Each folder may include only from those named before it, which the build checks.
 set(learning base geometry network kernel optimize growth blocks)
-set(solver parallel symbolic mesh transport discretization verification methods api)
+set(solver parallel symbolic mesh transport discretization verification audit methods api)
 set(program text formula parameters readers baselines output app)
 lsnn_check_includes(learning solver program)
 

@@ -21,6 +21,7 @@ struct Layer {
 };
 
 class BlockLayers;
+class SupportIndex;
 
 /**
  * A scalar function of 2 or 3 coordinates: affine layers, with ReLU after all but the last.
@@ -53,12 +54,24 @@ public:
   /** The gradients, laid out like the coordinates. A neuron exactly at its break counts as off. */
   std::vector<double> gradients(const std::vector<double> &coordinates) const;
 
+  /**
+   * For each point, whether the network stands for a solution there: in the domain that it was solved on, and
+   * where something arrives. A network that was made or stored without a domain covers every point.
+   */
+  std::vector<bool> covers(const std::vector<double> &coordinates) const;
+
+  /** What covers() goes by, or null. It is opaque, and serves to hand a domain on to another network. */
+  const std::shared_ptr<const SupportIndex> &support() const { return support_index; }
+  /** Replaces that. */
+  void set_support(std::shared_ptr<const SupportIndex> support) { support_index = std::move(support); }
+
 private:
   friend class BlockLayers;
   void find_blocks();
 
   std::vector<Layer> all_layers;
   std::shared_ptr<const BlockLayers> blocks;
+  std::shared_ptr<const SupportIndex> support_index;
 };
 
 /** Reads a network.json. @throws InputError naming the file and the cause. */

@@ -30,13 +30,14 @@ struct Problem {
       inflow_values_by_boundary{};
   /** The ids of boundaries that nothing crosses. A streamline that is pushed at one slides along it. */
   std::set<dealii::types::boundary_id> walls{};
-  /** Whether every face that the flow only grazes is a wall too. */
-  bool automatic_walls = false;
+  /** Whether faces that the flow crosses only by the errors of the mesh and of interpolation are walls too.
+   */
+  bool automatic_walls = true;
   /** For each axis, whether the two opposite sides of the domain are joined. */
   std::array<bool, dim> periodic{};
   /**
-   * Points that the flow needs longer to reach are left out of training and of the errors. With 0, that is 20
-   * times the volume over the inflow rate if the velocity is a field(), and there is no limit if not.
+   * Points that the flow needs longer to reach are left out of training and of the errors. With 0, there is
+   * a limit only if the solution has no finite norm without one.
    */
   double longest_travel_time = 0;
 };

@@ -48,17 +48,31 @@ struct GridErrors {
   double functional_ratio = 0; ///< \f$\sqrt{L(v;f) / L(v;0)}\f$
 };
 
-/** What passes through one boundary, with \f$n\f$ outward. Both are 0 for a wall. */
+/** What the true solution carries through one boundary, with \f$n\f$ outward. Both are 0 for a wall. */
 struct BoundaryFlow {
   double flow = 0; ///< \f$\int\beta\cdot n\f$
   double flux = 0; ///< \f$\int u\,\beta\cdot n\f$, with the inflow values for \f$u\f$ where the flow enters.
+  std::optional<double> flux_uncertainty{};   ///< The standard deviation of `flux`.
+  std::optional<double> flux_from_solution{}; ///< The flux with the method's own result for \f$u\f$.
+  std::vector<double> place{};                ///< A point near the boundary's middle, for its label.
 };
 
-/** The budget of \f$u\f$. If the flow is free of divergence, outflow equals inflow plus production. */
+/** The balance of the true solution. If the flow is free of divergence, outflow equals inflow plus
+ * production. */
 struct Balance {
   double inflow = 0;     ///< \f$\int g\,|\beta\cdot n|\f$ where the flow enters.
   double outflow = 0;    ///< \f$\int u\,\beta\cdot n\f$ where it leaves.
   double production = 0; ///< \f$\int f - \gamma u\f$ over the part of the domain that is reached.
+  std::optional<double> inflow_uncertainty{};     ///< The standard deviation of `inflow`.
+  std::optional<double> outflow_uncertainty{};    ///< That of `outflow`.
+  std::optional<double> production_uncertainty{}; ///< That of `production`.
+};
+
+/** One check of the audit, which holds the reference against the raw data by a second route. */
+struct AuditCheck {
+  double figure = 0;  ///< A relative discrepancy.
+  double limit = 0;   ///< What it may be.
+  bool passed = true; ///< Whether it is no more than that.
 };
 
 /** What a solve achieved. */
@@ -93,10 +107,20 @@ struct Summary {
   /** The share of the functional's rows that end on the inflow boundary or are damped away. */
   std::optional<double> rows_at_inflow;
 
-  std::optional<double> integral;  ///< Of the result, over the part of the domain that is reached.
-  std::optional<double> unreached; ///< The share of the domain beyond Problem::longest_travel_time.
+  std::optional<double> integral;  ///< Of the true solution, over the part of the domain that is reached.
+  std::optional<double> unreached; ///< The share of the domain that nothing reaches in time.
   /** For each boundary, by its name, or else by its id in digits. */
   std::map<std::string, BoundaryFlow> boundaries;
   std::optional<Balance> balance; ///< The sums over all boundaries but periodic ones.
+
+  std::optional<double>
+      seconds_total; ///< All of the method's wall time, with the survey, measuring and the audit.
+  std::optional<double> integral_uncertainty;    ///< The standard deviation of `integral`.
+  std::optional<double> integral_from_solution;  ///< The integral of the method's own result.
+  std::optional<double> graph_error_uncertainty; ///< The standard deviation of `relative_graph_error`.
+  std::optional<double> longest_travel_time;     ///< The one that was given or chosen, if it is finite.
+  /** By name: "streamlines", "features", "balance", "walls" and "range". A converged result has passed all.
+   */
+  std::map<std::string, AuditCheck> audit;
 };
 } // namespace lsnn

@@ -35,7 +35,7 @@ class Lsnn:
         self.runs += 1
         output = self.directory / f"run{self.runs}"
         result = self(ROOT / "prm" / file, *overrides(f"Output directory={output}", *settings), ranks=ranks)
-        assert result.returncode == 0, result.stderr
+        assert result.returncode in (0, 3), result.stderr
         return output
 
     def refuses(self, *arguments, ranks=1, status=2):

@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "base/vectorised.h"
 #include "network/block_layers.h"
+#include "network/support.h"
 
 #include <algorithm>
 #include <array>
@@ -161,6 +162,16 @@ std::vector<double> Network::values(const std::vector<double> &coordinates) cons
   for_each_batch(*this, coordinates, [&](const std::size_t first, const std::size_t n, const Activations &a) {
     std::copy_n(a.back()[0].begin(), n, &result[first]);
   });
+  return result;
+}
+
+std::vector<bool> Network::covers(const std::vector<double> &coordinates) const
+{
+  const unsigned int d = dimension();
+  std::vector<bool> result(coordinates.size() / d, true);
+  for (std::size_t i = 0; support_index && i < result.size(); ++i)
+    result[i] = support_index->covers(
+        {coordinates[i * d], coordinates[i * d + 1], d == 3 ? coordinates[i * d + 2] : 0});
   return result;
 }
 

@@ -1,13 +1,29 @@
 #include "network/network_file.h"
 
+#include "base/archive.h"
 #include "base/errors.h"
 #include "base/files.h"
 #include "base/format.h"
 #include "base/json.h"
 #include "base/limits.h"
+#include "network/support.h"
 
 namespace lsnn
 {
+template <>
+struct archive::Fields<Support> {
+  template <typename Object, typename Visit>
+  static void list(Object &support, const Visit &visit)
+  {
+    visit("lower", support.bounds.lower);
+    visit("upper", support.bounds.upper);
+    visit("vertices", support.vertices);
+    visit("facets", support.facets);
+    visit("margin", support.margin);
+    visit("reached", support.tree);
+  }
+};
+
 namespace
 {
 constexpr int format_version = 1;
@@ -52,7 +68,9 @@ std::string network_to_json(const Network &network)
     }
     text += "],\n  \"biases\": " + Json(layer.biases).dump() + "}";
   }
-  return text + "]}\n";
+  return text +
+         (network.support() ? "],\n \"domain\": " + archive::write(network.support()->support).dump() : "]") +
+         "}\n";
 }
 
 Network network_from_json(const std::string &text)
@@ -69,6 +87,12 @@ Network network_from_json(const std::string &text)
   if (member(json, "dimension") != network.dimension())
     throw InputError(format("the first layer reads %u coordinates, but \"dimension\" says otherwise",
                             network.dimension()));
+  if (json.contains("domain")) {
+    Support support;
+    support.dimension = network.dimension();
+    archive::read(json["domain"], "domain", support);
+    network.set_support(std::make_shared<const SupportIndex>(std::move(support)));
+  }
   return network;
 }
 

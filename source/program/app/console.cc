@@ -41,6 +41,27 @@ unsigned int terminal_columns()
   return columns;
 }
 
+std::string with_uncertainty(const double value, const std::optional<double> &deviation)
+{
+  if (!(deviation > 0.))
+    return format("%.6g", value);
+  // The value's last digit is about the deviation's first.
+  const double digits = std::clamp(std::ceil(std::log10(std::abs(value) / *deviation)) + 1, 1., 12.);
+  return format("%.*g +- %.1g", static_cast<int>(digits), value, *deviation);
+}
+
+/** Such as "passed: features, range, streamlines, walls". */
+std::string audit_in_words(const Summary &summary)
+{
+  std::array<std::string, 2> names;
+  for (const auto &[name, check] : summary.audit)
+    names[check.passed ? 1 : 0] += (names[check.passed ? 1 : 0].empty() ? "" : ", ") + name;
+  return (names[0].empty() ? "" : "FAILED " + names[0] + "; ") + "passed " + names[1] +
+         (summary.balance && summary.audit.count("balance") == 0
+              ? " (the balance does not apply, since the velocity jumps)"
+              : "");
+}
+
 std::string duration(const double seconds)
 {
   const long whole = std::lround(seconds);
@@ -112,25 +133,40 @@ void Console::show_table(const Summaries &summaries)
              "status"));
   for (const auto &[name, summary] : summaries)
     say(format("%-7s %10zu %9.2f %10.4g %9.2f%%  %s", name.c_str(),
-               summary.trained_weights.value_or(summary.unknowns), summary.seconds, summary.relative_l2_error,
-               100 * summary.overshoot, to_string(summary.status).c_str()));
+               summary.trained_weights.value_or(summary.unknowns),
+               summary.seconds_total.value_or(summary.seconds + summary.seconds_measuring),
+               summary.relative_l2_error, 100 * summary.overshoot, to_string(summary.status).c_str()));
   say("");
   for (const auto &[name, summary] : summaries) {
     if (summary.blocks > 1U)
       say(name + format(": %zu blocks; the unknowns are their trained weights", *summary.blocks));
     if (summary.unreached > 0.)
-      say(name + format(": %.3g%% of the domain is unreached within the Longest travel time; errors are "
-                        "those of the rest",
-                        100 * *summary.unreached));
-    if (const auto &balance = summary.balance)
-      say(name + format(": integral %.5g; inflow %.5g, production %.5g, outflow %.5g",
-                        summary.integral.value_or(0), balance->inflow, balance->production,
-                        balance->outflow));
+      say(name + format(": %.3g%% of the domain is unreached%s; all figures are those of the rest",
+                        100 * *summary.unreached,
+                        summary.longest_travel_time
+                            ? format(" within the travel time %.4g", *summary.longest_travel_time).c_str()
+                            : ""));
     if (summary.relative_graph_error)
-      say(name + format(": graph-norm error %.4g", *summary.relative_graph_error));
+      say(name + ": graph-norm error " +
+          with_uncertainty(*summary.relative_graph_error, summary.graph_error_uncertainty));
+    if (!summary.audit.empty())
+      say(name + ": audit " + audit_in_words(summary));
     if (const auto &grid = summary.grid_errors)
       say(name + format(": on the grid, as published: L2 %.6f, graph norm %.6f, functional ratio %.6f",
                         grid->l2, grid->graph_norm, grid->functional_ratio));
+  }
+  const auto has_totals = [](const auto &entry) {
+    return entry.second.balance && entry.second.integral_uncertainty;
+  };
+  if (const auto first = std::find_if(summaries.begin(), summaries.end(), has_totals);
+      first != summaries.end()) {
+    const Summary &summary = first->second;
+    const Balance balance = summary.balance.value_or(Balance());
+    say("True solution: integral " +
+        with_uncertainty(summary.integral.value_or(0), summary.integral_uncertainty) + ", inflow " +
+        with_uncertainty(balance.inflow, balance.inflow_uncertainty) + ", production " +
+        with_uncertainty(balance.production, balance.production_uncertainty) + ", outflow " +
+        with_uncertainty(balance.outflow, balance.outflow_uncertainty));
   }
   if (!summaries.empty())
     say(summaries.front().second.error_reference == ErrorReference::exact

@@ -82,9 +82,10 @@ std::string describe(const Settings &settings, const Transport<dim> &transport, 
               100 * inspection.share_from_inflow,
               inspection.share_from_inflow + inspection.share_unreached < 1 - 1e-9 ? ", and reaction the rest"
                                                                                    : ""));
-  if (transport.longest_time < HUGE_VAL)
-    line("Travel time", format("at most %.4g, which leaves about %.2g%% of the domain unreached",
-                               transport.longest_time, 100 * inspection.share_unreached));
+  if (transport.look.times.longest < HUGE_VAL)
+    line("Travel time", format("at most %.4g", transport.look.times.longest));
+  if (transport.look.times.leave_some_unreached())
+    line("Unreached", format("about %.2g%% of the domain", 100 * inspection.share_unreached));
   for (const Method method : settings.methods)
     line("Memory, " + to_string(method),
          format("up to about %.0f MB a rank", estimated_bytes(settings, method, transport) / 1e6));

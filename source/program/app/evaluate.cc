@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <charconv>
+#include <cmath>
 #include <cstring>
 #include <fstream>
 
@@ -44,8 +45,8 @@ void format_rows(const std::vector<double> &coordinates, const std::vector<doubl
 }
 } // namespace
 
-void evaluate_points(const std::filesystem::path &network_file, const std::filesystem::path &points_file,
-                     std::ostream &out)
+std::size_t evaluate_points(const std::filesystem::path &network_file,
+                            const std::filesystem::path &points_file, std::ostream &out)
 {
   const Network network = read_network(network_file.string());
   const std::string name = points_file.string();
@@ -68,11 +69,20 @@ void evaluate_points(const std::filesystem::path &network_file, const std::files
 
   PointsReader points(in, name, network.dimension());
   std::string text;
+  std::size_t n_uncovered = 0;
   for (bool first = true; points.next(coordinates, batch_points); first = false) {
     if (first)
       write(out, network.dimension() == 2 ? "x,y,value\n" : "x,y,z,value\n");
-    format_rows(coordinates, network.values(coordinates), text);
+    std::vector<double> values = network.values(coordinates);
+    const std::vector<bool> is_covered = network.covers(coordinates);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (!is_covered[i]) {
+        values[i] = NAN;
+        ++n_uncovered;
+      }
+    format_rows(coordinates, values, text);
     write(out, text);
   }
+  return n_uncovered;
 }
 } // namespace lsnn

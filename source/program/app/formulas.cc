@@ -79,8 +79,8 @@ Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain)
     });
     if (named != names.end())
       problem.walls.insert(named->second);
-    else if (name_key(wall) == "auto")
-      problem.automatic_walls = true;
+    else if (name_key(wall) == "auto" || name_key(wall) == "none")
+      problem.automatic_walls = name_key(wall) == "auto";
     else
       for (const std::string &number : kinds::list_items(wall))
         if (number.size() < 10 && std::all_of(number.begin(), number.end(), is_digit))
@@ -88,7 +88,7 @@ Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain)
         else
           throw entry_error("Domain/Walls", "there is no boundary " + quote(wall) + ". The mesh has " +
                                                 list_boundaries(domain) +
-                                                ". Name some of those, or write auto");
+                                                ". Name some of those, or write auto or none");
   }
   return problem;
 }

@@ -7,6 +7,7 @@
 #include "base/limits.h"
 #include "network/network_file.h"
 #include "output/checkpoint_file.h"
+#include "output/output_directory.h"
 #include "readers/cell_list_bytes.h"
 #include "readers/mesh_file.h"
 
@@ -60,6 +61,14 @@ Job::Job(const CommandLine &command, const Communicator &communicator)
   }
   if (entry_with_time.empty())
     entry_with_time = first_use_of_time(settings);
+
+  if (parameters.origin_of("Output directory") == command.parameter_file.string()) {
+    std::string directory;
+    communicator.on_root([&] {
+      directory = free_directory(settings.output_directory, command.parameter_file, command.resume);
+    });
+    settings.output_directory = parameters.values["Output directory"] = communicator.broadcast(directory);
+  }
 
   if (settings.initial_network_file.empty())
     return;

@@ -25,8 +25,12 @@ int perform(const CommandLine &command, const Communicator &communicator)
   if (command.action == CommandLine::Action::solve)
     return run(command, communicator);
   communicator.on_root([&] {
-    if (command.action == CommandLine::Action::evaluate)
-      return evaluate_points(command.network_file, command.points_file, std::cout);
+    if (command.action == CommandLine::Action::evaluate) {
+      if (const std::size_t n = evaluate_points(command.network_file, command.points_file, std::cout); n > 0)
+        std::cerr << "lsnn: warning: " << n << (n == 1 ? " point is" : " points are")
+                  << " outside the domain, or where nothing arrives. The value there is nan.\n";
+      return;
+    }
     std::cout << (command.action == CommandLine::Action::help ? usage()
                   : command.action == CommandLine::Action::version
                       ? "lsnn " LSNN_VERSION " (deal.II " DEAL_II_PACKAGE_VERSION ")\n"

@@ -23,18 +23,48 @@ namespace lsnn
 {
 namespace
 {
+FileClaim claim_of(const CommandLine &command, const Job &job)
+{
+  const Settings &settings = job.settings;
+  FileClaim claim{
+      command.parameter_file, settings.data_files, {}, print_parameters(job.parameters), command.resume};
+  claim.inputs.insert(claim.inputs.end(), {command.parameter_file, settings.mesh_file});
+  // A resumed run has its start in the checkpoint.
+  if (!command.resume)
+    claim.inputs.push_back(settings.initial_network_file);
+  // Included files are known by the places, such as "a.prm:12", at which they set something.
+  for (const auto &[entry, origin] : job.parameters.origins)
+    claim.inputs.emplace_back(origin.substr(0, origin.rfind(':')));
+
+  for (const Method method : settings.methods) {
+    claim.results.push_back(to_string(method) + ".vtu");
+    if (method == Method::lsnn)
+      claim.results.insert(claim.results.end(),
+                           {"partition.vtu", "blocks.vtu", "breaking-hyperplanes.vtu", "network.json"});
+    if (method == Method::lsnn && settings.snapshot_interval > 0)
+      claim.results.emplace_back("snapshots.pvd");
+  }
+  // The summary comes last: whoever sees a new one can rely on the rest.
+  claim.results.insert(claim.results.end(), {"history.csv", "parameters.prm", "summary.json"});
+  return claim;
+}
+
 /** Runs the methods in turn into one output directory. */
 template <int dim>
 class Run
 {
 public:
-  Run(const Job &job, Driver<dim> &driver, Console &console, const bool resume)
+  Run(const Job &job, Driver<dim> &driver, Console &console, const FileClaim &claim)
       : job(job), settings(job.settings), driver(driver), transport(driver.transport),
         communicator(transport.communicator), console(console),
-        directory(settings.output_directory, communicator),
-        checkpoint(resume ? resume_run(job, directory, communicator)
-                          : begin_run(job, directory, communicator, console))
+        directory(settings.output_directory, claim, communicator),
+        checkpoint(claim.resumes ? resume_run(job, directory, communicator)
+                                 : begin_run(job, directory, communicator, console))
   {
+    if (!directory.shelter().empty())
+      console.say(
+          "The output directory held results of another parameter file or release. They were moved to " +
+          directory.shelter());
     driver.warnings = console.warnings();
   }
 
@@ -64,10 +94,18 @@ public:
       message += format("%s%s failed: %s", message.empty() ? "" : " ", name.c_str(), cause.c_str());
     if (!message.empty())
       throw SharedFailure(message);
-    if (complete)
-      return 0;
-    console.say("The run is unfinished. The same command with --resume goes on from its checkpoint.");
-    return is_interrupted() ? 128 + static_cast<int>(communicator.max(caught_signal())) : 0;
+    if (!complete) {
+      console.say("The run is unfinished. The same command with --resume goes on from its checkpoint.");
+      if (is_interrupted())
+        return 128 + static_cast<int>(communicator.max(caught_signal()));
+    }
+    const auto has_succeeded = [](const auto &entry) {
+      return entry.second.status == Status::converged || entry.second.status == Status::schedule_finished;
+    };
+    constexpr int tolerance_missed = 3;
+    return settings.options.tolerance > 0 && std::none_of(summaries.begin(), summaries.end(), has_succeeded)
+               ? tolerance_missed
+               : 0;
   }
 
 private:
@@ -95,6 +133,8 @@ private:
 
     try {
       const auto baseline = [&](const Transport<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
+        // A factorisation cannot be asked to stop. The methods that have finished are in the checkpoint.
+        const ImpatientScope impatient;
         return solve_with_elements(problem, method, settings.options, verifier, monitor);
       };
       keep(name, method == Method::lsnn ? driver.train(hooks) : driver.run(baseline, hooks));
@@ -120,7 +160,8 @@ private:
     }
 
     write_vtu(solution_patches(transport, result.solution, result.network ? &*result.network : nullptr,
-                               &driver.reference, result.writing.share(0.5)),
+                               result.reference ? result.reference.get() : &driver.reference,
+                               result.writing.share(0.5)),
               directory.staged(name + ".vtu"), communicator);
     if (result.network) {
       write_vtu(partition_patches(result.solution.tiles, result.indicator, communicator.rank()),
@@ -148,7 +189,7 @@ private:
       replace_file(directory.staged("parameters.prm"), print_parameters(job.parameters));
       replace_file(directory.staged("history.csv"), history_csv(summaries));
       replace_file(directory.staged("summary.json"),
-                   summary_json(summaries, failures, dim, communicator.size()));
+                   summary_json(summaries, failures, dim, communicator.size(), !job.entry_with_time.empty()));
     });
     directory.publish();
   }
@@ -191,6 +232,8 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   const bool trains = std::count(settings.methods.begin(), settings.methods.end(), Method::lsnn) > 0;
   if (trains)
     check_options(settings.options, dim);
+  const FileClaim claim = claim_of(command, job);
+  communicator.on_root([&] { OutputDirectory::check(settings.output_directory, claim); });
   Driver<dim> driver(job.domain<dim>(), make_problem(settings, job.domain<dim>()), communicator,
                      settings.options);
   const Transport<dim> &transport = driver.transport;
@@ -209,12 +252,13 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   for (const std::string &warning : driver.warnings)
     console.warn(warning);
   if (command.check_only) {
-    communicator.on_root([&] { OutputDirectory::check_writable(settings.output_directory); });
+
     console.say(describe(settings, transport, inspection));
     return 0;
   }
 
-  Run<dim> methods(job, driver, console, command.resume);
+  catch_signals();
+  Run<dim> methods(job, driver, console, claim);
   console.say(format("lsnn %s: %dD, %d rank%s", LSNN_VERSION, dim, communicator.size(),
                      communicator.size() > 1 ? "s" : ""));
   console.say("Inflow boundary: " + describe_inflow(transport.domain.boundary(), inspection));
@@ -225,10 +269,10 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
 int run(const CommandLine &command, const Communicator &communicator)
 {
   Console console(communicator.is_root(), command.quiet);
+  exit_on_signals();
   const Job job(command, communicator);
   for (const std::string &warning : job.parameters.warnings)
     console.warn(warning);
-  catch_signals();
   try {
     return (job.settings.dimension == 2 ? check_and_solve<2> : check_and_solve<3>)(command, job, communicator,
                                                                                    console);

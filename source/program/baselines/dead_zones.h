@@ -8,15 +8,15 @@ namespace lsnn
 /**
  * Where the flow never gets to, the equation has no solution, or none of a useful size, and the linear system
  * is singular. So a cell that is wholly unreached gets the further reaction 1/T, for the longest travel time
- * T, and is not refined. All others get so little that the solution changes by at most a hundredth of a
- * percent.
+ * T to a point that is reached, and is not refined. All others get so little that the solution changes by at
+ * most a hundredth of a percent.
  */
 template <int dim>
 class DeadZones
 {
 public:
   DeadZones(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles)
-      : rate(1 / transport.longest_time)
+      : rate(rate_of(transport.look))
   {
     transport.communicator.together([&] {
       TilePoints<dim> middles(rate > 0 ? tiles.size() : 0);
@@ -34,6 +34,12 @@ public:
   double reaction(const std::size_t tile) const { return dead[tile] ? rate : 1e-4 * rate; }
 
 private:
+  static double rate_of(const FirstLook &look)
+  {
+    return 1 /
+           (look.times.longest < HUGE_VAL ? look.times.longest : std::max(look.times.circling, look.oldest));
+  }
+
   double rate;
   std::vector<bool> dead;
 };

@@ -10,7 +10,7 @@
 
 namespace lsnn::archive
 {
-// These names are format version 2. A change needs a new version, and a step in migrate().
+// These names are format version 3. A change needs a new version, and a step in migrate().
 // clang-format off
 #define LSNN_FIELDS(Type, ...) \
   template <> struct Fields<Type> { \
@@ -28,19 +28,24 @@ LSNN_FIELDS(AdaptiveState, { F(round) F(work) F(attempt) F(idle_rounds) F(milest
 LSNN_FIELDS(Box, { F(lower) F(upper) });
 LSNN_FIELDS(Bounds, { F(lower) F(upper) });
 LSNN_FIELDS(Block, { F(box) F(network) F(range) F(loss) F(age) F(importance) F(wave) F(sweep) F(has_gaps) F(landmarks) });
+LSNN_FIELDS(BestRound, { F(blocks) F(error) });
 LSNN_FIELDS(BlockState, { F(blocks) F(sweep) F(awaits_verdict) F(wave) F(inspections) F(allowed_loss) F(trains_all) F(spread)
-                          F(steps) F(error) F(idle_sweeps) F(milestone) });
+                          F(steps) F(error) F(idle_sweeps) F(milestone) F(best) });
 LSNN_FIELDS(Adam, { F(mean) F(mean_square) F(steps) });
 LSNN_FIELDS(ClassicState, { F(run) F(iteration) F(parameters) F(adam) F(astray) F(caution) F(best) F(best_loss) });
 LSNN_FIELDS(Progress, { F(phase) F(iteration) F(unknowns) F(seconds) F(functional) F(error) });
 LSNN_FIELDS(GridErrors, { F(l2) F(graph_norm) F(functional_ratio) });
-LSNN_FIELDS(BoundaryFlow, { F(flow) F(flux) });
-LSNN_FIELDS(Balance, { F(inflow) F(outflow) F(production) });
+LSNN_FIELDS(BoundaryFlow, { F(flow) F(flux) F(flux_uncertainty) F(flux_from_solution) F(place) });
+LSNN_FIELDS(AuditCheck, { F(figure) F(limit) F(passed) });
+LSNN_FIELDS(Balance, { F(inflow) F(outflow) F(production) F(inflow_uncertainty) F(outflow_uncertainty)
+                       F(production_uncertainty) });
 LSNN_FIELDS(Summary, { F(status) F(reason) F(unknowns) F(iterations) F(seconds) F(seconds_measuring)
                        F(relative_l2_error) F(error_uncertainty) F(error_reference) F(overshoot)
                        F(relative_graph_error) F(functional) F(grid_errors) F(warnings) F(history)
                        F(relative_l1_error) F(error_over_variation) F(blocks) F(trained_weights) F(rows_at_inflow)
-                       F(integral) F(unreached) F(boundaries) F(balance) });
+                       F(integral) F(unreached) F(boundaries) F(balance) F(seconds_total)
+                       F(integral_uncertainty) F(integral_from_solution) F(graph_error_uncertainty)
+                       F(longest_travel_time) F(audit) });
 LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) F(blockwise) });
 LSNN_FIELDS(Checkpoint, { F(parameters) F(finished) F(training) F(complete) });
 
@@ -86,34 +91,59 @@ namespace lsnn
 {
 namespace
 {
-constexpr int format_version = 2;
+constexpr int format_version = 3;
 
 std::string compact(const Json &json)
 {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
-/** Version 1 lacks some optional members. A part that is malformed is left for the reader to refuse. */
+/** Null unless the parent is an object that has one of this name. What is malformed is left for the reader to
+ * refuse. */
+Json *child(Json *const parent, const char *name)
+{
+  return parent != nullptr && parent->is_object() && parent->contains(name) && (*parent)[name].is_object()
+             ? &(*parent)[name]
+             : nullptr;
+}
+
+/** Adds the members that are missing. */
+void extend(Json *const object, const std::initializer_list<const char *> names, const Json &value = nullptr)
+{
+  for (const char *name : names)
+    if (object != nullptr && !object->contains(name))
+      (*object)[name] = value;
+}
+
+/** Before version 3, the integral and the fluxes were those of the method's own result. */
+void migrate_summary(Json *const summary)
+{
+  if (summary == nullptr)
+    return;
+  extend(summary, {"relative_l1_error", "error_over_variation", "blocks", "trained_weights", "rows_at_inflow",
+                   "integral", "unreached", "balance", "seconds_total", "integral_uncertainty",
+                   "graph_error_uncertainty", "longest_travel_time"});
+  extend(summary, {"boundaries", "audit"}, Json::array());
+  extend(summary, {"integral_from_solution"}, Json((*summary)["integral"]));
+  extend(child(summary, "balance"), {"inflow_uncertainty", "outflow_uncertainty", "production_uncertainty"});
+  for (Json &entry : (*summary)["boundaries"])
+    if (Json *const boundary = child(&entry, "value")) {
+      extend(boundary, {"flux_uncertainty"});
+      extend(boundary, {"flux_from_solution"}, Json((*boundary)["flux"]));
+      extend(boundary, {"place"}, Json::array());
+    }
+}
+
+/** Versions 1 and 2 lack some optional members. */
 Json migrate(Json content)
 {
-  const auto extend = [](Json &parent, const char *name, const std::initializer_list<const char *> members) {
-    if (parent.is_object() && parent.contains(name) && parent[name].is_object())
-      for (const char *member : members)
-        parent[name][member] = nullptr;
-  };
-  const auto extend_summary = [&](Json &parent, const char *name) {
-    extend(parent, name,
-           {"relative_l1_error", "error_over_variation", "blocks", "trained_weights", "rows_at_inflow",
-            "integral", "unreached", "balance"});
-    if (parent.is_object() && parent.contains(name) && parent[name].is_object())
-      parent[name]["boundaries"] = Json::array();
-  };
-  if (content.is_object()) {
+  if (content.is_object())
     for (Json &method : content["finished"])
-      extend_summary(method, "value");
-    extend(content, "training", {"blockwise"});
-    extend_summary(content["training"], "record");
-  }
+      migrate_summary(child(&method, "value"));
+  Json *const training = child(&content, "training");
+  extend(training, {"blockwise"});
+  extend(child(training, "blockwise"), {"best"});
+  migrate_summary(child(training, "record"));
   return content;
 }
 
@@ -128,10 +158,12 @@ void check_consistency(const TrainingState &state)
              block.network.heads.size() % 3 == 1 && block.range.lower <= block.range.upper &&
              block.importance >= 1 && std::isfinite(block.age);
     };
+    const auto is_tree = [&](const std::vector<Block> &blocks) {
+      return blocks.size() <= limits::blocks && std::all_of(blocks.begin(), blocks.end(), is_sound) &&
+             BlockTree::from_blocks(blocks);
+    };
     consistent = consistent && blockwise->allowed_loss > 0 && blockwise->spread > 0 &&
-                 blockwise->blocks.size() <= limits::blocks &&
-                 std::all_of(blockwise->blocks.begin(), blockwise->blocks.end(), is_sound) &&
-                 BlockTree::from_blocks(blockwise->blocks);
+                 is_tree(blockwise->blocks) && (!blockwise->best || is_tree(blockwise->best->blocks));
   }
   if (const auto &classic = state.classic) {
     const std::size_t n = classic->best.size();
@@ -181,7 +213,7 @@ Checkpoint checkpoint_from_json(const std::string &text)
     throw InputError("the file is damaged: its checksum does not match");
 
   Checkpoint checkpoint;
-  archive::read(member(json, "version") == 1 ? migrate(content) : content, "content", checkpoint);
+  archive::read(member(json, "version") < format_version ? migrate(content) : content, "content", checkpoint);
   if (checkpoint.training)
     check_consistency(*checkpoint.training);
   return checkpoint;

@@ -2,6 +2,9 @@
 
 #include "base/errors.h"
 #include "base/files.h"
+#include "base/format.h"
+#include "base/limits.h"
+#include "output/ledger.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -9,6 +12,7 @@
 
 #include <array>
 #include <cerrno>
+#include <fstream>
 
 namespace lsnn
 {
@@ -16,20 +20,44 @@ namespace fs = std::filesystem;
 
 namespace
 {
-/** The summary comes last: whoever sees a new one can rely on the rest. The report is made from the others.
- */
-constexpr std::array results{"report.html",
-                             "lsnn.vtu",
-                             "lsfem.vtu",
-                             "dg.vtu",
-                             "partition.vtu",
-                             "blocks.vtu",
-                             "breaking-hyperplanes.vtu",
-                             "snapshots.pvd",
-                             "network.json",
-                             "history.csv",
-                             "parameters.prm",
-                             "summary.json"};
+bool is_input(const fs::path &file, const FileClaim &claim)
+{
+  std::error_code absent;
+  return std::any_of(claim.inputs.begin(), claim.inputs.end(),
+                     [&](const fs::path &input) { return fs::equivalent(file, input, absent); });
+}
+
+bool is_checkpoint(const fs::path &file)
+{
+  std::string head(64, '\0');
+  std::ifstream(file, std::ios::binary).read(head.data(), static_cast<std::streamsize>(head.size()));
+  return head.find("lsnn-checkpoint") != std::string::npos;
+}
+
+/** Throws unless a result may take the place of what has its name. */
+void check_replaceable(const fs::path &directory, const std::string &name, const Ledger &ledger,
+                       const FileClaim &claim)
+{
+  const fs::path file = directory / name;
+  std::error_code absent;
+  if (!fs::exists(fs::symlink_status(file, absent)))
+    return;
+  const auto refuse = [&](const std::string &cause) {
+    throw entry_error("Output directory", directory.string() + " holds " + cause);
+  };
+  if (fs::is_directory(file))
+    refuse("a folder named " + name + ", where a result must go. Move it away.");
+  if (name == "parameters.prm" && fs::file_size(file, absent) == claim.parameters.size() &&
+      read_file(file, claim.parameters.size()) == claim.parameters)
+    return;
+  if (is_input(file, claim))
+    refuse(name + ", which this run reads, and which a result would replace. Choose another directory, or "
+                  "read a copy of the file.");
+  if (name == "checkpoint.json" ? !claim.resumes && !is_checkpoint(file)
+                                : ledger.own_files().count(name) == 0)
+    refuse(name + ", which lsnn did not write or which was changed since, and which a result would replace. "
+                  "Move it away, or choose another directory.");
+}
 
 /** A second name for the file, or a copy where the file system has no links. */
 void duplicate(const fs::path &from, const fs::path &to)
@@ -40,19 +68,19 @@ void duplicate(const fs::path &from, const fs::path &to)
     fs::copy_file(from, to);
 }
 
-void remove_stale_snapshots(const fs::path &directory, const fs::path &staging)
-{
-  std::error_code absent;
-  for (const auto &file : fs::directory_iterator(directory / "snapshots", absent))
-    if (const fs::path name = file.path().filename(); name.string().rfind("lsnn-", 0) == 0 &&
-                                                      name.extension() == ".vtu" &&
-                                                      !fs::exists(staging / "snapshots" / name))
-      fs::remove(file);
-  fs::remove(directory / "snapshots", absent);
-}
 } // namespace
 
-void OutputDirectory::check_writable(const fs::path &path)
+fs::path free_directory(const fs::path &first_choice, const fs::path &parameter_file, const bool resumes)
+{
+  fs::path path = first_choice;
+  for (int n = 2; Ledger(path).is_of_another(parameter_file); ++n)
+    path = first_choice.string() + format("-%d", n);
+  // A parameter file that has moved still finds its checkpoint.
+  std::error_code absent;
+  return resumes && !fs::exists(path, absent) ? first_choice : path;
+}
+
+void OutputDirectory::check(const fs::path &path, const FileClaim &claim)
 {
   std::error_code error;
   fs::path existing = fs::absolute(path);
@@ -63,10 +91,14 @@ void OutputDirectory::check_writable(const fs::path &path)
   if (::access(existing.c_str(), W_OK) != 0)
     throw entry_error("Output directory", "" + existing.string() + " cannot be written: " +
                                               std::strerror(errno) + ". Choose another.");
+  const Ledger ledger(path);
+  for (const std::string &name : claim.results)
+    check_replaceable(path, name, ledger, claim);
+  check_replaceable(path, "checkpoint.json", ledger, claim);
 }
 
-OutputDirectory::OutputDirectory(fs::path path, const Communicator &communicator)
-    : directory(std::move(path)), communicator(communicator)
+OutputDirectory::OutputDirectory(fs::path path, FileClaim claim_, const Communicator &communicator)
+    : directory(std::move(path)), claim(std::move(claim_)), communicator(communicator)
 {
   communicator.on_root([&] {
     const auto refuse = [&](const std::string &cause) {
@@ -74,7 +106,7 @@ OutputDirectory::OutputDirectory(fs::path path, const Communicator &communicator
         ::close(lock);
       throw entry_error("Output directory", "" + directory.string() + " " + cause);
     };
-    check_writable(directory);
+    check(directory, claim);
     std::error_code error;
     if (fs::create_directories(directory, error); error)
       refuse("cannot be created: " + error.message() + ". Choose another.");
@@ -84,11 +116,31 @@ OutputDirectory::OutputDirectory(fs::path path, const Communicator &communicator
       refuse(std::string("cannot be written: ") + std::strerror(errno) + ". Choose another.");
     if (::flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
       refuse("is in use by another run. Wait for it, or choose another directory.");
-    for (const char *name : results)
-      if (fs::is_directory(directory / name))
-        refuse(std::string("holds a folder named ") + name + ", where a result must go. Move it away.");
+    if (!claim.resumes)
+      shelter_other_results();
+    Ledger(directory).save(claim.parameter_file);
     fs::create_directories(staging());
   });
+  moved_to = communicator.broadcast(moved_to);
+}
+
+void OutputDirectory::shelter_other_results()
+{
+  const Ledger ledger(directory);
+  if (ledger.own_files().empty() || (ledger.has_owner() && !ledger.is_of_another(claim.parameter_file)))
+    return;
+  fs::path folder;
+  for (int n = 1; fs::exists(folder = directory / format("earlier-%d", n));)
+    ++n;
+  for (const fs::path name : ledger.own_files()) {
+    fs::create_directories((folder / name).parent_path());
+    if (is_input(directory / name, claim))
+      fs::copy_file(directory / name, folder / name);
+    else
+      fs::rename(directory / name, folder / name);
+  }
+  sync_directory(folder);
+  moved_to = folder.string();
 }
 
 OutputDirectory::~OutputDirectory()
@@ -111,26 +163,34 @@ void OutputDirectory::clear_staging() const
 void OutputDirectory::publish() const
 {
   communicator.on_root([&] {
-    // All that can fail for lack of space happens before the first result is replaced.
-    std::vector<fs::path> names;
-    if (fs::exists(staged("snapshots"))) {
-      fs::create_directories(directory / "snapshots");
-      for (const auto &file : fs::directory_iterator(staged("snapshots")))
-        if (file.path().extension() == ".vtu")
-          names.push_back("snapshots" / file.path().filename());
-    }
-    names.insert(names.end(), results.begin(), results.end());
-    const auto ready = [&](const fs::path &name) { return staged(name.filename().string() + ".ready"); };
-    for (const fs::path &name : names)
-      if (fs::exists(staged(name)))
-        duplicate(staged(name), ready(name));
+    std::vector<std::string> names;
+    std::error_code absent;
+    for (const auto &file : fs::directory_iterator(staged("snapshots"), absent))
+      if (file.path().extension() == ".vtu")
+        names.push_back("snapshots" / file.path().filename());
 
-    for (const fs::path &name : names)
-      if (fs::exists(staged(name)))
-        fs::rename(ready(name), directory / name);
-      else
+    std::copy_if(claim.results.begin(), claim.results.end(), std::back_inserter(names),
+                 [&](const std::string &name) { return fs::exists(staged(name)); });
+
+    // All that can fail happens before the first result is replaced. The user may have added files meanwhile.
+    const Ledger ledger(directory);
+    const auto ready = [&](const fs::path &name) { return staged(name.filename().string() + ".ready"); };
+    for (const std::string &name : names) {
+      check_replaceable(directory, name, ledger, claim);
+      duplicate(staged(name), ready(name));
+    }
+    ledger.save(claim.parameter_file, staging(), names);
+
+    for (const std::string &name : ledger.own_files())
+      if (!fs::exists(staged(name)) && !is_input(directory / name, claim)) {
         fs::remove(directory / name);
-    remove_stale_snapshots(directory, staging());
+        if (fs::path(name).has_parent_path())
+          fs::remove(directory / "snapshots", absent);
+      }
+    for (const std::string &name : names) {
+      fs::create_directories((directory / name).parent_path());
+      fs::rename(ready(name), directory / name);
+    }
     sync_directory(directory / "snapshots");
     sync_directory(directory);
   });

@@ -24,24 +24,41 @@ OrderedJson describe(const Summary &summary)
                    {"error_uncertainty", summary.error_uncertainty},
                    {"error_reference", to_string(summary.error_reference)},
                    {"overshoot", summary.overshoot}};
-  const auto add = [&](const char *key, const auto &value) {
+  const auto add_to = [](OrderedJson &object, const char *key, const auto &value) {
     if (value)
-      json[key] = *value;
+      object[key] = *value;
   };
+  const auto add = [&](const char *key, const auto &value) { add_to(json, key, value); };
+  add("seconds_total", summary.seconds_total);
   add("relative_l1_error", summary.relative_l1_error);
   add("error_over_variation", summary.error_over_variation);
   add("relative_graph_error", summary.relative_graph_error);
+  add("graph_error_uncertainty", summary.graph_error_uncertainty);
   add("functional", summary.functional);
   add("blocks", summary.blocks);
   add("trained_weights", summary.trained_weights);
   add("rows_at_inflow", summary.rows_at_inflow);
   add("integral", summary.integral);
+  add("integral_uncertainty", summary.integral_uncertainty);
+  add("integral_from_solution", summary.integral_from_solution);
   add("unreached", summary.unreached);
-  for (const auto &[name, passing] : summary.boundaries)
-    json["boundaries"][name] = {{"flow", passing.flow}, {"flux", passing.flux}};
-  if (const auto &balance = summary.balance)
-    json["balance"] = {
+  add("longest_travel_time", summary.longest_travel_time);
+  for (const auto &[name, passing] : summary.boundaries) {
+    OrderedJson &entry = json["boundaries"][name] = {{"flow", passing.flow}, {"flux", passing.flux}};
+    add_to(entry, "flux_uncertainty", passing.flux_uncertainty);
+    add_to(entry, "flux_from_solution", passing.flux_from_solution);
+    if (!passing.place.empty())
+      entry["place"] = passing.place;
+  }
+  if (const auto &balance = summary.balance) {
+    OrderedJson &entry = json["balance"] = {
         {"inflow", balance->inflow}, {"outflow", balance->outflow}, {"production", balance->production}};
+    add_to(entry, "inflow_uncertainty", balance->inflow_uncertainty);
+    add_to(entry, "outflow_uncertainty", balance->outflow_uncertainty);
+    add_to(entry, "production_uncertainty", balance->production_uncertainty);
+  }
+  for (const auto &[name, check] : summary.audit)
+    json["audit"][name] = {{"figure", check.figure}, {"limit", check.limit}, {"passed", check.passed}};
   if (const auto &grid = summary.grid_errors)
     json["grid_errors"] = {
         {"l2", grid->l2}, {"graph_norm", grid->graph_norm}, {"functional_ratio", grid->functional_ratio}};
@@ -56,10 +73,11 @@ std::string cell(const std::optional<double> &value)
 } // namespace
 
 std::string summary_json(const Summaries &summaries, const Failures &failures, const unsigned int dimension,
-                         const int n_ranks)
+                         const int n_ranks, const bool is_in_time)
 {
-  OrderedJson json{{"format", "lsnn-summary"}, {"version", 1},     {"lsnn_version", LSNN_VERSION},
-                   {"dimension", dimension},   {"ranks", n_ranks}, {"methods", OrderedJson::object()}};
+  OrderedJson json{{"format", "lsnn-summary"},        {"version", 2},     {"lsnn_version", LSNN_VERSION},
+                   {"dimension", dimension},          {"ranks", n_ranks}, {"in_time", is_in_time},
+                   {"methods", OrderedJson::object()}};
   for (const auto &[name, summary] : summaries)
     json["methods"][name] = describe(summary);
   if (!failures.empty())

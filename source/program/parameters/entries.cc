@@ -66,7 +66,8 @@ std::vector<Entry> declare_entries()
       entry("Domain/Mesh file", input_path(), FIELD(mesh_file),
             "A mesh to use instead of the generator. Its arrays and names can be used in formulas."),
       entry("Domain/Walls", boundary_list(), FIELD(walls),
-            "Boundaries that nothing crosses; auto: every face that the flow only grazes."),
+            "Boundaries that nothing crosses. Faces that the flow crosses only by the errors of the mesh are "
+            "walls too, unless the list has none."),
       entry("Domain/Periodic", axes(), FIELD(periodic),
             "The axes across which the domain's two opposite sides are joined."),
 
@@ -85,8 +86,8 @@ std::vector<Entry> declare_entries()
       entry("Problem/Exact solution", optional_expression(), FIELD(exact_solution),
             "Used only to report errors."),
       entry("Problem/Longest travel time", positive_or_auto(), FIELD(longest_travel_time),
-            "Points that the flow needs longer to reach are left out; auto: 20 times the volume over the "
-            "inflow rate if the velocity comes from data, and no limit if not."),
+            "Points that the flow needs longer to reach are left out; auto: no limit, unless the solution "
+            "has no finite norm without one."),
 
       entry("LSNN/Strategy",
             choice<Strategy>({{"adaptive", Strategy::adaptive}, {"classic", Strategy::classic}}),

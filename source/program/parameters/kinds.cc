@@ -254,7 +254,7 @@ Kind<std::vector<std::filesystem::path>> input_paths()
 
 Kind<std::vector<std::string>> boundary_list()
 {
-  return {{"Names or numbers of boundaries, separated by commas; or auto", ", "},
+  return {{"Names or numbers of boundaries, separated by commas; auto or none", ", "},
           [](std::string text, const ValueContext &) {
             if (text.find_first_of("#\\") != std::string::npos)
               throw InputError("a name with '#' or '\\' cannot be written here. Give the boundary's number");

@@ -97,6 +97,18 @@ public:
   const Facet<dim> *facet_within(const Point<dim> &point, double distance,
                                  const Tensor<1, dim> &outward = Tensor<1, dim>()) const;
   Box bounds_in_frame(const Facet<dim> &facet) const;
+  /** The facet's outward unit normal in the frame. */
+  Vertex normal_in_frame(const Facet<dim> &facet) const
+  {
+    return unit(to_vertex(dealii::schur_product(facet.normal, half)));
+  }
+  /** The way from a facet to just inside the domain. Data on cells have two values on a face, and the inner
+   * one counts. */
+  Tensor<1, dim> hair_inside(const Facet<dim> &facet) const
+  {
+    const double depth = 100 * in_frame.tolerance();
+    return -depth * dealii::schur_product(Tensor<1, dim>(to_point<dim>(normal_in_frame(facet))), half);
+  }
 
   void set_side(std::size_t facet, Side side, const Tensor<1, dim> &shift = Tensor<1, dim>());
   bool is_all_open() const { return !has_closed_side; }

@@ -75,6 +75,32 @@ Vertex DataMesh::center_of(const std::size_t s) const
   return center;
 }
 
+double DataMesh::volume_of(const std::size_t s) const
+{
+  // The gradients are the inverse of the edges.
+  const auto &[a, b, c] = all[s].gradients;
+  double volume = 1 / (n_axes == 1   ? norm(a)
+                       : n_axes == 2 ? 2 * norm(cross(a, b))
+                                     : 6 * std::abs(dot(a, cross(b, c))));
+  for (unsigned int d = 0; d < 3; ++d)
+    volume *= has_axis[d] || domain.sides()[d] == 0 ? 1 : domain.sides()[d];
+  return volume;
+}
+
+std::vector<Vertex> DataMesh::corners_of(const std::size_t s) const
+{
+  std::vector<Vertex> corners;
+  for (unsigned int k = 0; k <= n_axes; ++k)
+    corners.push_back(vertices[topology.corners[s][k]]);
+  for (unsigned int d = 0; d < 3; ++d)
+    for (std::size_t k = 0, n = has_axis[d] ? 0 : corners.size(); k < n; ++k) {
+      corners[k][d] = domain.lower[d];
+      if (domain.upper[d] > domain.lower[d])
+        corners.emplace_back(Vertex(corners[k]))[d] = domain.upper[d];
+    }
+  return corners;
+}
+
 DataMesh::Coordinates DataMesh::coordinates(const std::size_t s, const Vertex &x) const
 {
   const Vertex offset = difference(x, all[s].origin);

@@ -77,6 +77,10 @@ public:
   /** Cut to the domain's bounding box along the axes that the mesh lacks. */
   Box bounds_of(std::size_t s) const;
   Vertex center_of(std::size_t s) const;
+  /** Likewise cut to the domain's bounding box. */
+  double volume_of(std::size_t s) const;
+  /** Along the axes that the mesh lacks, at both ends of the domain's bounding box. */
+  std::vector<Vertex> corners_of(std::size_t s) const;
 
   /** Those beyond the simplex's number of corners are 0. */
   Coordinates coordinates(std::size_t s, const Vertex &x) const;

@@ -29,6 +29,11 @@ namespace
  * boundary, is taken to be closed. None is followed beyond the second to find an age.
  */
 constexpr double longest_open = 2.5, longest_followed = 20;
+/**
+ * A row passes through a block if it would multiply that block's squared error by so many times more than the
+ * block was fitted for. That happens beside a pole of the reaction.
+ */
+constexpr double most_excess_growth = 9;
 /** As shares of a box's sides: near its middle, but off the lines of symmetry. */
 constexpr Vertex off_centre_shares{0.4871, 0.5093, 0.4957};
 } // namespace
@@ -82,6 +87,9 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
 
   const bool has_finished_blocks =
       std::any_of(waves.begin(), waves.end(), [](const unsigned int wave) { return wave > 0; });
+  const TravelTimes &limits = transport.look.times;
+  std::vector<std::size_t> old;
+  Points<dim> old_feet;
   Course course = step;
   for (int piece = 0; !open.empty(); ++piece) {
     // Pieces start short, so that rows hardly pass the first finished block, and grow for those that meet
@@ -97,7 +105,8 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
     for (std::size_t k = 0; k < traces.size(); ++k) {
       const std::size_t i = open[k];
       const Trace<dim> &trace = traces[k];
-      if ((times[i] += trace.time) > transport.longest_time && trace.end != TraceEnd::damped) {
+      if (trace.end == TraceEnd::unreached ||
+          ((times[i] += trace.time) > limits.longest && trace.end != TraceEnd::damped)) {
         rows[i].right_hand_side = unreached_value();
         continue;
       }
@@ -108,17 +117,33 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
       rows[i].right_hand_side += attenuations[i] * trace.known / unit;
       attenuations[i] *= trace.attenuation;
       const Vertex foot = boundary.to_frame(trace.foot);
-      if (const Block &block = tree[tree.find(foot)]; block.wave < waves[i] && !block.has_gaps)
+      if (const Block &block = tree[tree.find(foot)];
+          block.wave < waves[i] && !block.has_gaps &&
+          attenuations[i] * attenuations[i] <= most_excess_growth * block.importance)
         rows[i] = {rows[i].right_hand_side + attenuations[i] * block(foot), false};
       else if (attenuations[i] < transport.streamlines.accuracy().attenuation)
         rows[i].right_hand_side /= 1 - attenuations[i];
-      else {
+      else if (times[i] > limits.circling) {
+        old.push_back(i);
+        old_feet.push_back(trace.foot);
+      } else {
         open[kept++] = i;
         feet.push_back(trace.foot);
       }
     }
     open.resize(kept);
   }
+
+  // Only a whole streamline shows whether it is closed.
+  course.length = HUGE_VAL;
+  course.age = old.empty() ? 0 : limits.circling;
+  const std::vector<Trace<dim>> rests = trace(old_feet, course);
+  for (std::size_t k = 0; k < old.size(); ++k)
+    if (double &value = rows[old[k]].right_hand_side;
+        rests[k].end == TraceEnd::unreached || times[old[k]] + rests[k].time > limits.longest)
+      value = unreached_value();
+    else
+      value += attenuations[old[k]] * rests[k].solution() / unit;
   return rows;
 }
 
@@ -174,7 +199,11 @@ std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
     const std::vector<Trace<dim>> onward = trace(std::exchange(points, {}), {length, step.metric, true});
     std::size_t kept = 0;
     for (std::size_t i = 0; i < onward.size(); ++i) {
-      const double factor = factors[i] * onward[i].attenuation * onward[i].attenuation;
+      // Where the flow comes to rest, the growth has no end, but it fills no volume.
+      const double growth = onward[i].end == TraceEnd::stuck || onward[i].end == TraceEnd::unreached
+                                ? 1
+                                : onward[i].attenuation;
+      const double factor = factors[i] * growth * growth;
       open[i]->importance =
           std::min(open[i]->importance + factor * onward[i].length / step.length, largest_importance);
       if (onward[i].end == TraceEnd::length_reached) {

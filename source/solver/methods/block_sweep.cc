@@ -18,8 +18,6 @@ constexpr std::size_t batch_size = 96;
  * A wave's seams are inspected at most so often. What one inspection finds may show the next where to look.
  */
 constexpr unsigned int most_inspections = 3;
-/** Stands for the split axis, in the numbers that ranks exchange, of a block that is not to be halved. */
-constexpr double no_axis = -1;
 
 /**
  * An age has a thin, old layer along each wall, which holds most of its L2 norm. An error that is small
@@ -32,39 +30,47 @@ double strictness(const Block &block, const Transport<dim> &transport)
   constexpr double least_share = 0.01;
   const double size = std::max(-block.range.lower, block.range.upper);
   const bool has_old_layers =
-      transport.longest_time < HUGE_VAL && transport.coefficients.source.constant() != 0.;
+      transport.look.times.longest < HUGE_VAL && transport.coefficients.source.constant() != 0.;
   return has_old_layers && block.sweep > 0 ? std::clamp(size * size / 4, least_share, 1.) : 1;
 }
 } // namespace
 
+// What the ranks tell each other about a block.
+struct BlockPlace {
+  std::size_t index;
+  double age, importance;
+};
+struct BlockOutcome {
+  std::size_t index;
+  std::optional<unsigned int> split_axis;
+  unsigned int steps;
+};
+struct BlockMiss {
+  std::size_t index;
+  Vertex place;
+};
+
 template <int dim>
-bool BlockSweep<dim>::share(const std::vector<std::size_t> &indices, const Work &work, const Use &use) const
+bool BlockSweep<dim>::share(const std::vector<std::size_t> &indices,
+                            const std::function<void(const std::vector<std::size_t> &)> &work) const
 {
   const Communicator &communicator = transport.communicator;
   // Back and forth over the ranks, or the first would get the largest of each deal.
   const std::size_t size = communicator.size();
-  std::vector<std::vector<std::size_t>> hands(size);
+  std::vector<std::size_t> own;
   for (std::size_t k = 0; k < indices.size(); ++k)
-    hands[k / size % 2 == 0 ? k % size : size - 1 - k % size].push_back(indices[k]);
+    if (static_cast<int>(k / size % 2 == 0 ? k % size : size - 1 - k % size) == communicator.rank())
+      own.push_back(indices[k]);
 
-  std::vector<double> results;
   bool is_in_time = true;
   communicator.together([&] {
     try {
-      work(hands[communicator.rank()], results);
+      work(own);
     } catch (const OutOfTime &) {
       is_in_time = false;
     }
   });
-  if (communicator.min(is_in_time ? 1 : 0) == 0)
-    return false;
-  results = communicator.all_gather(results);
-  const double *next = results.data();
-  for (const std::vector<std::size_t> &hand : hands)
-    for (const std::size_t i : hand)
-      use(i, next);
-  LSNN_ASSERT(next == results.data() + results.size(), "the ranks read exactly the numbers that they wrote");
-  return true;
+  return communicator.min(is_in_time ? 1 : 0) > 0;
 }
 
 template <int dim>
@@ -74,16 +80,15 @@ bool BlockSweep<dim>::prepare()
   for (std::size_t i = 0; i < tree.size(); ++i)
     if (tree[i].age < 0)
       unplaced.push_back(i);
-  const auto locate = [&](const std::vector<std::size_t> &own, std::vector<double> &results) {
+  std::vector<BlockPlace> places;
+  const auto locate = [&](const std::vector<std::size_t> &own) {
     for (const Block &block : rows.located_in_flow(tree, own))
-      results.insert(results.end(), {block.age, block.importance});
+      places.push_back({own[places.size()], block.age, block.importance});
   };
-  const auto take = [&](const std::size_t i, const double *&numbers) {
-    tree[i].age = *numbers++;
-    tree[i].importance = *numbers++;
-  };
-  if (!share(unplaced, locate, take))
+  if (!share(unplaced, locate))
     return false;
+  for (const auto &[index, age, importance] : transport.communicator.all_gather(places))
+    std::tie(tree[index].age, tree[index].importance) = std::pair(age, importance);
 
   double oldest = 0;
   for (const Block &block : tree.blocks())
@@ -108,9 +113,8 @@ RightHandSides BlockSweep<dim>::right_hand_sides(const unsigned int wave) const
   };
 }
 
-/** Appends the block, the axis to split it along, and the number of steps. */
 template <int dim>
-void BlockSweep<dim>::fit(const Block &block, std::vector<double> &results) const
+BlockFit BlockSweep<dim>::fit(const Block &block) const
 {
   bool has_gaps = false;
   const RightHandSides watched = [&,
@@ -133,9 +137,7 @@ void BlockSweep<dim>::fit(const Block &block, std::vector<double> &results) cons
       range.lower < 0 && range.lower > -transport.streamlines.accuracy().value * std::min(task.spread, 1.))
     range = {0, std::max(range.upper, 0.)};
   result.block.has_gaps = has_gaps;
-  result.block.pack(results);
-  results.insert(results.end(),
-                 {result.split_axis ? *result.split_axis : no_axis, static_cast<double>(result.steps)});
+  return result;
 }
 
 template <int dim>
@@ -146,45 +148,51 @@ void BlockSweep<dim>::train(std::vector<std::size_t> batch)
   std::stable_sort(batch.begin(), batch.end(), [&](const std::size_t a, const std::size_t b) {
     return tree[a].n_weights() > tree[b].n_weights();
   });
-  const auto fit_own = [&](const std::vector<std::size_t> &own, std::vector<double> &results) {
-    for (const Block &block : rows.located_in_flow(tree, own))
-      fit(block, results);
+  std::vector<BlockOutcome> outcomes;
+  std::vector<double> packed;
+  const auto fit_own = [&](const std::vector<std::size_t> &own) {
+    for (const Block &block : rows.located_in_flow(tree, own)) {
+      const BlockFit result = fit(block);
+      outcomes.push_back({own[outcomes.size()], result.split_axis, result.steps});
+      result.block.pack(packed);
+    }
   };
+  if (!share(batch, fit_own))
+    return;
+  packed = transport.communicator.all_gather(packed);
+  const double *next = packed.data();
   // A block that was to be halved, and finds no room, stays open to be trained in full.
-  const auto take = [&](const std::size_t i, const double *&numbers) {
-    tree[i] = Block::unpack(numbers);
-    if (const double axis = *numbers++; axis == no_axis)
-      tree[i].sweep = state.sweep;
+  for (const auto &[index, split_axis, steps] : transport.communicator.all_gather(outcomes)) {
+    tree[index] = Block::unpack(next);
+    if (!split_axis)
+      tree[index].sweep = state.sweep;
     else if (tree.size() < most_blocks)
-      tree.split(i, static_cast<unsigned int>(axis));
-    state.steps += static_cast<std::uint64_t>(*numbers++);
-  };
-  share(batch, fit_own, take);
+      tree.split(index, *split_axis);
+    state.steps += steps;
+  }
+  LSNN_ASSERT(next == packed.data() + packed.size(), "the ranks read exactly the blocks that they wrote");
 }
 
 template <int dim>
 void BlockSweep<dim>::inspect_seams(const std::vector<std::size_t> &wave)
 {
-  const auto inspect = [&](const std::vector<std::size_t> &own, std::vector<double> &results) {
-    for (const std::size_t i : own) {
-      const std::vector<Vertex> misses = find_misses(
-          tree, i, transport.domain.boundary().surface(), right_hand_sides(state.wave),
-          state.allowed_loss / tree[i].importance, random.stream(most_inspections + 1 + state.inspections));
-      results.push_back(static_cast<double>(misses.size()));
-      for (const Vertex &miss : misses)
-        results.insert(results.end(), miss.begin(), miss.end());
-    }
+  std::vector<BlockMiss> misses;
+  const auto inspect = [&](const std::vector<std::size_t> &own) {
+    for (const std::size_t i : own)
+      for (const Vertex &place :
+           find_misses(tree, i, transport.domain.boundary().surface(), right_hand_sides(state.wave),
+                       state.allowed_loss / tree[i].importance,
+                       random.stream(most_inspections + 1 + state.inspections)))
+        misses.push_back({i, place});
   };
-  bool has_found = false;
-  const auto reopen = [&](const std::size_t i, const double *&numbers) {
-    for (auto n = static_cast<int>(*numbers++); n > 0; --n, numbers += 3) {
-      tree[i].add_landmark({numbers[0], numbers[1], numbers[2]});
-      tree[i].sweep = state.sweep - 1;
-      has_found = true;
-    }
-  };
-  if (share(wave, inspect, reopen))
-    state.inspections = has_found ? state.inspections + 1 : most_inspections;
+  if (!share(wave, inspect))
+    return;
+  misses = transport.communicator.all_gather(misses);
+  for (const auto &[index, place] : misses) {
+    tree[index].add_landmark(place);
+    tree[index].sweep = state.sweep - 1;
+  }
+  state.inspections = misses.empty() ? most_inspections : state.inspections + 1;
 }
 
 template <int dim>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "blocks/block_fit.h"
 #include "blocks/probe_lines.h"
 #include "methods/block_rows.h"
 #include "methods/training_state.h"
@@ -31,16 +32,12 @@ struct BlockSweep {
   void run(const std::function<void()> &poll);
 
 private:
-  /** Appends what it finds about some blocks, as numbers. */
-  using Work = std::function<void(const std::vector<std::size_t> &, std::vector<double> &)>;
-  /** Takes those of one block. */
-  using Use = std::function<void(std::size_t, const double *&)>;
-
-  /** Deals blocks out to the ranks, and gives all their results. Returns false if time ran out. */
-  bool share(const std::vector<std::size_t> &indices, const Work &work, const Use &use) const;
+  /** Deals blocks out to the ranks, which each call `work(own)`. Returns false if time ran out on any. */
+  bool share(const std::vector<std::size_t> &indices,
+             const std::function<void(const std::vector<std::size_t> &)> &work) const;
   RightHandSides right_hand_sides(unsigned int wave) const;
   std::vector<std::size_t> in_wave() const;
-  void fit(const Block &block, std::vector<double> &results) const;
+  BlockFit fit(const Block &block) const;
   void train(std::vector<std::size_t> batch);
   void inspect_seams(const std::vector<std::size_t> &wave);
 };

@@ -62,6 +62,7 @@ public:
     } catch (const EarlyStop &stop) {
       result.summary.status = stop.status;
     }
+    choose_result(result);
     conclude(result);
     return result;
   }
@@ -127,7 +128,8 @@ private:
     }
     const Verdict verdict = judge(initial ? on_tiles(partition.tiles(), *initial) : tiled());
     state.error = verdict.error.relative_l2;
-    if (verdict.meets_tolerance && options.adaptive.least_rounds == 0) {
+    if (verdict.meets_tolerance && verdict.error.overshoot <= converged_overshoot &&
+        options.adaptive.least_rounds == 0) {
       is_done = has_converged = true;
       kept = initial;
       return;
@@ -200,6 +202,7 @@ private:
 
   void train_one_round()
   {
+    const double seconds_before = monitor.deadline().seconds_left();
     if (!state.awaits_verdict) {
       do
         poll();
@@ -215,11 +218,16 @@ private:
     const Verdict verdict = judge_sweep();
     state.awaits_verdict = false;
     state.error = verdict.error.relative_l2;
+    if (!state.best || state.error < state.best->error) {
+      state.best = {tree.blocks(), state.error};
+      best_error = verdict.error;
+    }
     report();
 
     state.trains_all = state.sweep < options.adaptive.least_rounds;
     has_converged = verdict.meets_tolerance && verdict.error.overshoot <= converged_overshoot;
-    is_done = (has_converged || !plan_next_round(verdict)) && state.sweep >= options.adaptive.least_rounds;
+    is_done = (has_converged || !plan_next_round(verdict, seconds_before)) &&
+              state.sweep >= options.adaptive.least_rounds;
   }
 
   /**
@@ -248,8 +256,21 @@ private:
 
   BlockSweep<dim> sweep() { return {transport, rows, tree, state, unit, most_blocks, random(Use::fitting)}; }
 
-  /** Lowers the allowed loss. Returns false if the budget is spent. */
-  bool plan_next_round(const Verdict &verdict)
+  /** By what factor the blocks may grow, so that the next round ends within the time limit. */
+  double room_in_time(const double seconds_before) const
+  {
+    // A round's time grows a little faster than its blocks. One that gains less than `least` is not worth its
+    // start.
+    constexpr double caution = 0.6, least = 1.3;
+    const double left = monitor.deadline().seconds_left();
+    return communicator.min(options.time_limit > 0 && left < seconds_before
+                                ? std::max(least, caution * left / (seconds_before - left))
+                                : HUGE_VAL);
+  }
+
+  /** Lowers the allowed loss. Returns false if the budget is spent. `seconds_before` were left before the
+   * last round. */
+  bool plan_next_round(const Verdict &verdict, const double seconds_before)
   {
     track_progress(verdict.error.relative_l2, sweep_progress, state.milestone, state.idle_sweeps);
     double largest = 0;
@@ -257,7 +278,8 @@ private:
       largest = std::max(largest, block.loss * block.importance);
     state.allowed_loss =
         plan().next_loss(state.allowed_loss, largest, verdict.excess,
-                         static_cast<double>(most_blocks) / static_cast<double>(tree.size()));
+                         std::min(static_cast<double>(most_blocks) / static_cast<double>(tree.size()),
+                                  room_in_time(seconds_before)));
     for (const Vertex &suspect : find_suspects())
       tree[tree.find(suspect)].add_landmark(suspect);
 
@@ -305,6 +327,23 @@ private:
     monitor.offer_snapshot(progress.iteration, [&] { return plain(); });
   }
 
+  /** A round that was cut short, or that gained nothing, must not replace a better one. */
+  void choose_result(MethodResult<dim> &result)
+  {
+    if (has_converged || !state.best)
+      return;
+    if (state.awaits_verdict) {
+      const TrueError error = judge(tiled(), Use::measuring_again).error;
+      if (!was_hurried() && error.relative_l2 + 2 * error.uncertainty < state.best->error) {
+        result.known_error = error;
+        return;
+      }
+    }
+    tree = BlockTree::from_blocks(state.best->blocks).value_or(tree);
+    state.error = state.best->error;
+    result.known_error = best_error;
+  }
+
   void conclude(MethodResult<dim> &result)
   {
     Summary &summary = result.summary;
@@ -347,6 +386,8 @@ private:
   BlockState state;
   double unit = 1;
   bool is_done = false, has_converged = false;
+  /** Of `state.best`, unless that is from before a resumption. */
+  std::optional<TrueError> best_error;
   /** An initial network that needed no training. */
   std::optional<Network> kept;
 };

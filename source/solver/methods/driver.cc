@@ -1,11 +1,13 @@
 #include "methods/driver.h"
 
-#include "methods/adaptive.h"
+#include "audit/audit.h"
 #include "methods/blockwise.h"
 #include "methods/classic.h"
+#include "methods/one_network.h"
+#include "methods/solution_support.h"
 #include "methods/stopping.h"
-#include "verification/budget.h"
 #include "verification/grid_errors.h"
+#include "verification/own_totals.h"
 
 #include <numeric>
 
@@ -37,7 +39,7 @@ MethodResult<dim> train_network(const Transport<dim> &transport, const Options &
   MethodResult<dim> result = uses_blocks(options, monitor)
                                  ? train_blockwise(transport, options, verifier, monitor)
                              : classic ? train_classic(transport, options, tiles, monitor)
-                                       : train_adaptive(transport, options, verifier, monitor);
+                                       : train_one_network(transport, options, verifier, monitor);
   Summary &summary = result.summary;
 
   const Network &network = *result.network;
@@ -59,53 +61,159 @@ void record(const TrueError &error, Summary &summary)
   summary.overshoot = error.overshoot;
   summary.unreached = error.unreached_share;
   summary.relative_graph_error = error.relative_graph_norm;
+  summary.graph_error_uncertainty = error.graph_uncertainty;
 }
 
 /** Of the time for the set-up. The inspection gets the rest. */
 constexpr double survey_share = 0.8;
-/** A launcher kills its ranks about a second after it has asked them to stop. */
-constexpr double seconds_to_measure_when_interrupted = 0.1;
+/** The totals' standard deviations aim at this share of the tolerance. */
+constexpr double totals_share = 1. / 8;
+
+/**
+ * The relative error that the totals and the audit are held to. It is the tolerance, unless the method has
+ * missed that, or was given none. Then they are as good as the result, and no worse than the default
+ * tolerance.
+ */
+double standard_for(const double tolerance, const double error)
+{
+  constexpr double finest = 1e-9;
+  return std::max({tolerance, std::min(error, Options().tolerance), finest});
+}
+
+/** For the attempt after a failed audit. */
+template <int dim>
+struct SecondTransport {
+  SecondTransport(Domain<dim> domain, const Coefficients<dim> &coefficients, const Communicator &communicator,
+                  const Demands &demands, const std::shared_ptr<const dealii::Function<dim>> &exact_solution)
+      : transport(std::move(domain), coefficients, communicator, demands),
+        reference(transport, exact_solution)
+  {
+  }
+
+  const Transport<dim> transport;
+  const Reference<dim> reference;
+};
+
+template <int dim>
+Domain<dim> with_open_sides(Domain<dim> domain)
+{
+  for (std::size_t f = 0; f < domain.boundary().facets().size(); ++f)
+    domain.boundary().set_side(f, Side::open);
+  return domain;
+}
 } // namespace
 
 template <int dim>
 Driver<dim>::Driver(Domain<dim> domain, const Problem<dim> &problem, const Communicator &communicator,
-                    const Options &options, std::vector<Vertex> hints)
+                    const Options &options, std::vector<Vertex> hints_)
     : surveying(survey_deadline(options.time_limit)),
       transport(std::move(domain), Coefficients<dim>(problem), communicator,
-                {options.tolerance, surveying.share(survey_share), std::move(hints)}),
+                {options.tolerance, surveying.share(survey_share), hints_}),
       reference(transport, problem.exact_solution), inspection(inspect(transport, reference, surveying)),
-      warnings(inspection.warnings), options(options), set_up_seconds(clock.seconds())
+      warnings(inspection.warnings), options(options), exact_solution(problem.exact_solution),
+      hints(std::move(hints_)), set_up_seconds(clock.seconds())
 {
+}
+
+template <int dim>
+struct Driver<dim>::Attempt {
+  MethodResult<dim> result;
+  TrueError error{};
+  Audit audit{};
+  std::optional<Totals> totals{};
+};
+
+template <int dim>
+auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &problem,
+                          const Reference<dim> &truth, Monitor &monitor) const -> Attempt
+{
+  Verifier<dim> verifier(problem, options.tolerance);
+  Attempt outcome{solver(problem, verifier, monitor)};
+  MethodResult<dim> &result = outcome.result;
+  Summary &summary = result.summary;
+  const Random random(~options.seed);
+
+  TrueError &error = outcome.error = monitor.measuring([&] {
+    // The measurement on which a method has stopped is the one to report: no point of it was trained on.
+    if (summary.status != Status::converged)
+      verifier.measure(result.solution, truth, random, monitor.deadline(Overtime::measuring));
+    return verifier.report(result.solution, truth, monitor.deadline(Overtime::reporting));
+  });
+  summary.error_reference = truth.kind();
+  if (result.known_error && problem.communicator.max(verifier.comparison().is_hurried ? 1 : 0) > 0 &&
+      result.known_error->uncertainty < error.uncertainty) {
+    error = *result.known_error;
+    summary.error_reference = ErrorReference::characteristics;
+  }
+  record(error, summary);
+  if (result.network)
+    result.network->set_support(monitor.measuring([&] {
+      return support_of(problem, error.unreached_share > 0, monitor.deadline(Overtime::totals).share(0.3));
+    }));
+  if (summary.status == Status::interrupted)
+    return outcome;
+
+  outcome.audit = monitor.measuring([&] {
+    const TrueError traced = verifier.comparison().error(problem.noise(), problem.communicator);
+    const double standard = standard_for(options.tolerance, traced.relative_l2),
+                 precision = totals_share * standard;
+    const BoundaryRule<dim> rule(problem);
+    const Deadline deadline = monitor.deadline(Overtime::totals);
+    outcome.totals = measure_totals(problem, rule, traced, precision, random.stream(1), deadline.share(0.9));
+    if (outcome.totals) {
+      record_totals(*outcome.totals, problem.domain, summary);
+      record_own_totals(problem, rule, *outcome.totals, result.solution,
+                        result.network ? &*result.network : nullptr, verifier.comparison(), precision,
+                        deadline, summary);
+    }
+    return audit(problem.coefficients, problem, verifier.comparison(), traced, outcome.totals, standard,
+                 random.stream(2), monitor.deadline(Overtime::audit));
+  });
+  // The range of an exact solution says nothing about the streamlines.
+  if (summary.status != Status::converged && truth.kind() == ErrorReference::exact)
+    outcome.audit.checks.erase("range");
+  summary.audit = outcome.audit.checks;
+  if (!outcome.audit.is_complete && monitor.is_interrupted())
+    summary.status = Status::interrupted;
+  return outcome;
 }
 
 template <int dim>
 MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
 {
   Monitor monitor(transport.communicator, options.time_limit, std::move(hooks), set_up_seconds);
-  Verifier<dim> verifier(transport, options.tolerance);
-  MethodResult<dim> result = solver(transport, verifier, monitor);
-  Summary &summary = result.summary;
-  const TrueError error = monitor.measuring([&] {
-    // The measurement on which a method has stopped is the one to report: no point of it was trained on.
-    if (summary.status != Status::converged)
-      verifier.measure(result.solution, reference, Random(~options.seed),
-                       summary.status == Status::interrupted ? Deadline(seconds_to_measure_when_interrupted)
-                                                             : monitor.deadline(Overtime::measuring));
-    return verifier.report(result.solution, reference, monitor.deadline(Overtime::reporting));
-  });
-  record(error, summary);
-  summary.error_reference = reference.kind();
-  const double imbalance = summary.status == Status::interrupted ? 0 : monitor.measuring([&] {
-    return add_budget(transport, result.solution, result.network ? &*result.network : nullptr,
-                      verifier.comparison(), monitor.deadline(Overtime::budget), summary);
-  });
+  Attempt outcome = attempt(solver, transport, reference, monitor);
+  const Transport<dim> *problem = &transport;
+  if (outcome.result.summary.status == Status::converged && !outcome.audit.failure().empty()) {
+    Coefficients<dim> coefficients = transport.coefficients;
+    coefficients.automatic_walls = coefficients.automatic_walls && outcome.audit.checks.at("walls").passed;
+    const Demands demands{options.tolerance,
+                          monitor.deadline().share(0.3),
+                          hints,
+                          outcome.audit.lost.on_inflow,
+                          outcome.audit.lost.in_volume,
+                          true};
+    const auto second = std::make_shared<const SecondTransport<dim>>(
+        with_open_sides(transport.domain), coefficients, transport.communicator, demands, exact_solution);
+    monitor.forget_checkpoints();
+    const std::string first_failure = outcome.audit.failure();
+    outcome = attempt(solver, second->transport, second->reference, monitor);
+    outcome.result.summary.reason += ". This is a second attempt. At the first, " + first_failure;
+    outcome.result.reference = {second, &second->reference};
+    problem = &second->transport;
+  }
+
+  Summary &summary = outcome.result.summary;
+  if (problem->look.times.longest < HUGE_VAL)
+    summary.longest_travel_time = problem->look.times.longest;
   monitor.complete(summary);
-  review(error, {transport.has_only_formulas(), transport.survey.complete}, options.tolerance, summary);
-  if (transport.coefficients.is_computed_flow && error.unreached_share == 0)
-    review_balance(imbalance, options.tolerance, summary);
+  review(outcome.error,
+         {problem->has_only_formulas(), problem->survey.complete, outcome.audit.is_complete,
+          outcome.audit.failure(), outcome.totals ? outcome.totals->relative_deviation() : 0},
+         options.tolerance, summary);
   summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
-  result.writing = monitor.deadline(Overtime::writing);
-  return result;
+  outcome.result.writing = monitor.deadline(Overtime::writing);
+  return std::move(outcome.result);
 }
 
 template <int dim>
@@ -118,6 +226,7 @@ MethodResult<dim> Driver<dim>::train(const Hooks &hooks, const GivenTiles<dim> &
         return measure_on_grid(problem, *result.network, reference, options.classic,
                                monitor.deadline(Overtime::finishing));
       });
+
     return result;
   };
   return run(solver, hooks);

@@ -16,8 +16,10 @@ using Solver = std::function<MethodResult<dim>(const Transport<dim> &, Verifier<
  *
  * 1. Construction surveys the data, and inspects the problem for mistakes and for causes to warn.
  * 2. run() lets a method solve. Progress, snapshots and checkpoints go to the caller's Hooks.
- * 3. It measures the result against the reference, and withdraws a claim to have converged that is in doubt.
- * 4. It puts all warnings into the summary: those about the input first, and then the method's own.
+ * 3. It measures the result against the reference, and audits the reference.
+ * 4. If the audit fails, the method starts again with what that has found, and with finer streamlines. A
+ * claim to have converged that is still in doubt is withdrawn.
+ * 5. It puts all warnings into the summary: those about the input first, and then the method's own.
  *
  * Several methods can run on one driver. All of it is collective.
  */
@@ -44,7 +46,14 @@ public:
   std::vector<std::string> warnings;
 
 private:
+  /** A method's result, with all that was measured of it. */
+  struct Attempt;
+  Attempt attempt(const Solver<dim> &solver, const Transport<dim> &problem, const Reference<dim> &truth,
+                  Monitor &monitor) const;
+
   const Options &options;
+  std::shared_ptr<const dealii::Function<dim>> exact_solution;
+  std::vector<Vertex> hints;
   /** Each method would have needed this set-up, so each has it taken from its time limit. */
   double set_up_seconds;
 };

@@ -13,18 +13,55 @@ Deadline survey_deadline(const double time_limit)
   return Deadline(time_limit > 0 ? least_seconds + share * time_limit : HUGE_VAL);
 }
 
+struct Monitor::Alarm {
+  std::function<bool()> interrupt;
+  std::optional<Stopwatch> since{};
+  std::exception_ptr failure{};
+
+  /** It is asked in the middle of work that other ranks wait for, and so must not throw. */
+  double seconds_since()
+  {
+    try {
+      if (!since && interrupt && interrupt())
+        since.emplace();
+    } catch (...) {
+      failure = std::current_exception();
+      since.emplace();
+    }
+    return since ? since->seconds() : -HUGE_VAL;
+  }
+};
+
 Monitor::Monitor(const Communicator &communicator, const double time_limit, Hooks hooks_,
                  const double seconds_used)
     : communicator(communicator), time_limit(time_limit), seconds_used(seconds_used),
-      hooks(std::move(hooks_)), record(hooks.resume_from ? hooks.resume_from->record : Summary())
+      hooks(std::move(hooks_)), alarm(std::make_shared<Alarm>(Alarm{hooks.interrupt})),
+      record(hooks.resume_from ? hooks.resume_from->record : Summary())
 {
+  if (hooks.interrupt)
+    interruption =
+        std::make_shared<const std::function<double()>>([alarm = alarm] { return alarm->seconds_since(); });
+}
+
+bool Monitor::is_interrupted() const
+{
+  communicator.together([&] {
+    if (alarm->seconds_since(); alarm->failure)
+      std::rethrow_exception(alarm->failure);
+  });
+  return communicator.max(alarm->since ? 1 : 0) > 0;
+}
+
+void Monitor::forget_checkpoints()
+{
+  hooks.resume_from.reset();
+  hooks.checkpoint = nullptr;
 }
 
 void Monitor::poll(const std::function<TrainingState()> &state)
 {
   enum Event { nothing, checkpoint_is_due, time_is_up, interrupted };
-  bool interrupts = false;
-  communicator.together([&] { interrupts = hooks.interrupt && hooks.interrupt(); });
+  const bool interrupts = is_interrupted();
   const double now = communicator.is_root() ? clock.seconds() : -HUGE_VAL;
   const auto event = static_cast<int>(communicator.max(interrupts                ? interrupted
                                                        : deadline().has_passed() ? time_is_up
@@ -48,9 +85,13 @@ Deadline Monitor::deadline(const Overtime until) const
 {
   // The manual promises 10% and 5 s. The rest is for the work that cannot be cut short.
   constexpr double share = 0.06, seconds = 3;
-  const double overtime =
-      (share * time_limit + seconds) * static_cast<int>(until) / static_cast<int>(Overtime::writing);
-  return Deadline(time_limit > 0 ? time_limit + overtime - seconds_used - clock.seconds() : HUGE_VAL);
+  // A launcher kills its ranks about a second after it has asked them to stop. Only pictures may wait longer.
+  constexpr double grace_for_pictures = 4, grace = 0.3;
+  const double part = static_cast<double>(until) / static_cast<double>(Overtime::writing);
+  return Deadline(time_limit > 0
+                      ? time_limit + part * (share * time_limit + seconds) - seconds_used - clock.seconds()
+                      : HUGE_VAL,
+                  interruption, until == Overtime::writing ? grace_for_pictures : part * grace);
 }
 
 void Monitor::report(Progress progress, const bool recorded)
@@ -76,6 +117,7 @@ void Monitor::complete(Summary &summary) const
 {
   summary.seconds = communicator.max(seconds_solving());
   summary.seconds_measuring = communicator.max(record.seconds_measuring);
+  summary.seconds_total = communicator.max(seconds_used + seconds_solving() + record.seconds_measuring);
   summary.history = record.history;
   summary.warnings = record.warnings;
   if (summary.status == Status::time_limit)

@@ -30,10 +30,10 @@ struct EarlyStop {
 
 /**
  * The work that follows the end of the time limit, in order: the method finishes a measurement and its own
- * figures, then the driver measures and reports the error, sums the budget, and the pictures are written. The
- * numbers are fifths of the overtime.
+ * figures, then the driver measures and reports the error, sums the totals and audits, and the pictures are
+ * written. The numbers are sixths of the overtime.
  */
-enum class Overtime { none, finishing, measuring, reporting, budget, writing };
+enum class Overtime { none, finishing, measuring, reporting, totals, audit, writing };
 
 /** For looking at the data before a method with this time limit starts. */
 Deadline survey_deadline(double time_limit);
@@ -52,7 +52,12 @@ public:
    */
   void poll(const std::function<TrainingState()> &state = {});
 
-  /** Work that this cuts short must not be used: the next poll() throws. */
+  /** Whether the caller has asked to stop, on any rank. Collective. */
+  bool is_interrupted() const;
+  /** For a second attempt, which starts afresh and saves nothing. A resumed run then repeats both. */
+  void forget_checkpoints();
+
+  /** Work that this cuts short must not be used: the next poll() throws. An interruption brings it near. */
   Deadline deadline(Overtime until = Overtime::none) const;
 
   /** Adds the time and tells the caller. Only `recorded` progress enters the history. */
@@ -81,6 +86,10 @@ private:
   double time_limit, seconds_used;
   Hooks hooks;
   Stopwatch clock;
+  /** Remembers the first answer that was yes, or the first exception. Deadlines may outlive the monitor. */
+  struct Alarm;
+  std::shared_ptr<Alarm> alarm;
+  Deadline::Interruption interruption;
   /** The part of the clock's time that went into measuring and into writing files. */
   double uncounted = 0;
   double last_checkpoint = 0;

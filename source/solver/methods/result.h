@@ -3,6 +3,8 @@
 #include "base/deadline.h"
 #include "base/team.h"
 #include "discretization/tiled_function.h"
+#include "verification/reference.h"
+#include "verification/true_error.h"
 
 #include <lsnn/network.h>
 #include <lsnn/summary.h>
@@ -39,6 +41,11 @@ struct MethodResult {
   std::vector<double> indicator;
   /** In physical coordinates. */
   std::optional<Network> network;
+  /** What the method last measured of this very solution. It stands in if time runs out for a fresh
+   * measurement. */
+  std::optional<TrueError> known_error;
+  /** The one that the errors were measured against, if a failed audit has replaced the driver's. */
+  std::shared_ptr<const Reference<dim>> reference;
   /** By when the time limit wants the pictures written. */
   Deadline writing;
 };

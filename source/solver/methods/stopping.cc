@@ -6,14 +6,23 @@ namespace lsnn
 {
 namespace
 {
+/** Why the error figure itself may be wrong, or nothing. */
+std::string flaw_of(const Evidence &evidence)
+{
+  return !evidence.is_survey_complete
+             ? "the data could not be searched for thin features everywhere, within the time limit and the "
+               "bound on that work, so the error may miss some"
+             : evidence.audit_failure;
+}
+
 /** Why a method's claim to have converged cannot be passed on, or nothing. */
-std::string doubt_about(const TrueError &error, const Coverage &coverage, const double tolerance)
+std::string doubt_about(const TrueError &error, const Evidence &evidence, const double tolerance)
 {
   if (std::max(error.relative_l2, error.over_variation / variation_allowance) > tolerance)
     return format("the result is within the tolerance of %g of the solution along characteristics, but %.2g "
                   "off the Exact solution. %s",
                   tolerance, error.relative_l2,
-                  coverage.has_only_formulas && error.unknown_share == 0
+                  evidence.has_only_formulas && error.unknown_share == 0
                       ? "Check that against the other data."
                       : "Either that is wrong, or the data have features too fine to be found.");
   // If this share of the domain were wholly wrong, it alone would use up the tolerance.
@@ -21,13 +30,17 @@ std::string doubt_about(const TrueError &error, const Coverage &coverage, const 
     return format("streamlines could not be followed to their start in %.2g%% of the domain, so the error is "
                   "known only in the rest",
                   100 * error.unknown_share);
-  if (!coverage.is_complete && !coverage.has_only_formulas)
-    return "the time limit left too little time to search the data for thin features, so the error may miss "
-           "some";
+  if (const std::string flaw = flaw_of(evidence); !flaw.empty())
+    return flaw;
+  if (!evidence.is_audit_complete)
+    return "the time limit left too little time for the audit";
+  if (evidence.totals_deviation > tolerance)
+    return format("the error meets the tolerance, but the integral or a flux is known only to the share %.2g",
+                  evidence.totals_deviation);
   return "";
 }
 
-void add_warnings(const TrueError &error, const Coverage &coverage, const double tolerance, Summary &summary)
+void add_warnings(const TrueError &error, const Evidence &evidence, const double tolerance, Summary &summary)
 {
   // Two and a half such standard deviations are the 15% within which an error should be known.
   constexpr double largest_relative_deviation = 0.06;
@@ -39,10 +52,8 @@ void add_warnings(const TrueError &error, const Coverage &coverage, const double
   if (summary.status == Status::time_limit || summary.status == Status::unconfirmed ||
       (summary.status == Status::budget_exhausted && tolerance > 0))
     summary.warnings.push_back(summary.reason);
-  if (!coverage.is_complete && coverage.has_only_formulas)
-    summary.warnings.emplace_back(
-        "the formulas are too intricate to be searched for thin features everywhere, "
-        "so the error may miss some");
+  if (const std::string flaw = flaw_of(evidence); !flaw.empty() && flaw != summary.reason)
+    summary.warnings.push_back(flaw);
   if (error.uncertainty > largest_relative_deviation * error.relative_l2 &&
       error.uncertainty > rounding_error && summary.status != Status::interrupted)
     summary.warnings.push_back(format("the error of %.2g is unsure: its standard deviation is %.2g",
@@ -63,9 +74,9 @@ void track_progress(const double error, const double factor, double &milestone, 
   idle_rounds = has_progressed ? 0 : idle_rounds + 1;
 }
 
-void review(const TrueError &error, const Coverage &coverage, const double tolerance, Summary &summary)
+void review(const TrueError &error, const Evidence &evidence, const double tolerance, Summary &summary)
 {
-  if (const std::string doubt = doubt_about(error, coverage, tolerance);
+  if (const std::string doubt = doubt_about(error, evidence, tolerance);
       summary.status == Status::converged && !doubt.empty()) {
     summary.status = Status::unconfirmed;
     summary.reason = doubt;
@@ -75,18 +86,7 @@ void review(const TrueError &error, const Coverage &coverage, const double toler
     summary.reason +=
         format(" The solution has an offset: the error is %.2g of its variation, and at most %g may be.",
                error.over_variation, variation_allowance * tolerance);
-  add_warnings(error, coverage, tolerance, summary);
+  add_warnings(error, evidence, tolerance, summary);
 }
 
-void review_balance(const double imbalance, const double tolerance, Summary &summary)
-{
-  // The boundary's quadrature and an interpolated flow leave a few percent, whatever the tolerance.
-  constexpr double least_imbalance = 0.03;
-  if (summary.status == Status::converged && imbalance > std::max(2 * tolerance, least_imbalance))
-    summary.warnings.push_back(
-        format("the outflow is %.0f%% off the inflow plus the production. If the flow has no divergence, the "
-               "fluxes need a "
-               "lower Tolerance: an error at a small outlet hardly counts in the L2 norm",
-               100 * imbalance));
-}
 } // namespace lsnn

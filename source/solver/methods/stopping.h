@@ -13,21 +13,22 @@ namespace lsnn
  */
 void track_progress(double error, double factor, double &milestone, unsigned int &idle_rounds);
 
-/** How well the search for thin features of the data went. The error can miss what that has missed. */
-struct Coverage {
+/** What the error figure rests on. */
+struct Evidence {
   /** Formulas can be bounded, while a caller's functions can only be sampled. */
   bool has_only_formulas = true;
-  bool is_complete = true;
+  bool is_survey_complete = true, is_audit_complete = true;
+  /** In words, if a check has failed. */
+  std::string audit_failure{};
+  /** The largest relative standard deviation of the integral, the production and the fluxes. */
+  double totals_deviation = 0;
 };
 
 /**
  * Holds a method's status against the error that was reported. A claim to have converged becomes
  * Status::unconfirmed if that error is too large, or unknown in too much of the domain, or may miss a
- * feature. Adds the warnings that the result calls for.
+ * feature, or if the audit does not bear it out. Adds the warnings that the result calls for.
  */
-void review(const TrueError &error, const Coverage &coverage, double tolerance, Summary &summary);
+void review(const TrueError &error, const Evidence &evidence, double tolerance, Summary &summary);
 
-/** Warns if a converged result's balance fails by the share `imbalance`, and that is well beyond the
- * tolerance. */
-void review_balance(double imbalance, double tolerance, Summary &summary);
 } // namespace lsnn

@@ -21,11 +21,11 @@ double SweepPlan::first_loss(const TrueError &error, const double volume, const 
   // A warm start without a tolerance needs some aim.
   constexpr double least_aim = 1e-5;
   // An offset makes the relative error that is needed smaller than the tolerance.
-  const double relief = error.over_variation > 0
-                            ? std::min(1., variation_allowance * error.relative_l2 / error.over_variation)
-                            : 1;
-  const double aim =
-      relief * (is_warm ? std::max(tolerance, least_aim) : std::max(last_aim * tolerance, first_error));
+  const double offset_factor =
+      error.over_variation > 0 ? std::min(1., variation_allowance * error.relative_l2 / error.over_variation)
+                               : 1;
+  const double aim = offset_factor *
+                     (is_warm ? std::max(tolerance, least_aim) : std::max(last_aim * tolerance, first_error));
   return (is_warm ? warm_allowance : 1) * aim * aim * volume / static_cast<double>(n_blocks);
 }
 

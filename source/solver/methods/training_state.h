@@ -45,6 +45,12 @@ struct AdaptiveState {
   BestNetwork best;
 };
 
+/** The blocks of the round with the least error so far. */
+struct BestRound {
+  std::vector<Block> blocks;
+  double error = 0;
+};
+
 /** Values are in TrainingState::unit, and places in the frame. */
 struct BlockState {
   std::vector<Block> blocks;
@@ -65,6 +71,8 @@ struct BlockState {
   /** Since the error last fell, to `milestone`. */
   unsigned int idle_sweeps = 0;
   double milestone = std::numeric_limits<double>::max();
+
+  std::optional<BestRound> best;
 };
 
 /** All that the rest of a training depends on. It is the same on every rank, and knows nothing of their

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/range.h"
 #include "geometry/vertex.h"
 
 #include <string>
@@ -14,6 +15,9 @@ public:
 
   /** At a point in physical coordinates. NaN where there is no value. */
   virtual double value(const Vertex &x) const = 0;
+  /** Bounds of its values that are numbers. */
+  virtual Range range() const = 0;
+
   /** Whether it is constant on each piece. */
   virtual bool is_stepwise() const = 0;
   /** Why there is no value at a point, as the first half of a sentence that ends with "at (x, y)". */

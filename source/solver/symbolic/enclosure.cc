@@ -68,8 +68,13 @@ Enclosure power(const Enclosure &a, const Enclosure &b)
     return hull(hull(std::pow(lower, b.lower), std::pow(lower, b.upper)),
                 hull(std::pow(upper, b.lower), std::pow(upper, b.upper)));
   };
-  if (a.lower >= 0 || b.lower != b.upper || b.lower != std::floor(b.lower))
-    return of_positive(std::max(a.lower, 0.), std::max(a.upper, 0.));
+  // A negative base has a power only for whole exponents, and then one of either sign.
+  if (a.lower < 0 && b.lower != b.upper && std::ceil(b.lower) <= b.upper) {
+    const double size = of_positive(magnitude(a).lower, magnitude(a).upper).upper;
+    return {-size, size};
+  }
+  if (a.lower > 0 || b.lower != b.upper || b.lower != std::floor(b.lower))
+    return of_positive(a.lower > 0 ? a.lower : 0, a.upper > 0 ? a.upper : 0);
   if (std::fmod(b.lower, 2) == 0)
     return of_positive(magnitude(a).lower, magnitude(a).upper);
   return b.lower < 0 && may_be_zero(a) ? anything : of_positive(a.lower, a.upper);
@@ -118,7 +123,7 @@ Enclosure enclose(const Operation operation, const Enclosure &a, const Enclosure
   case Operation::multiply:    return product(a, b);
   case Operation::divide:      return product(a, reciprocal(b));
   case Operation::power:       return power(a, b);
-  case Operation::atan2:       return b.lower < 0 && a.lower < 0 && a.upper >= 0 ? Enclosure{-M_PI, M_PI} : corners();
+  case Operation::atan2:       return b.lower <= 0 && may_be_zero(a) ? Enclosure{-M_PI, M_PI} : corners();
   case Operation::min:
   case Operation::max:
   case Operation::less:
@@ -145,7 +150,7 @@ void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure
     else if (operation == Operation::coordinate)
       result = {box.lower[operands[0]], box.upper[operands[0]]};
     else if (operation == Operation::array)
-      result = anything;
+      result = {graph.arrays()[operands[0]]->range().least, graph.arrays()[operands[0]]->range().greatest};
     else if (operation == Operation::multiply && operands[0] == operands[1])
       result = product(magnitude(nodes[operands[0]]), magnitude(nodes[operands[0]]));
     else

@@ -17,4 +17,11 @@ struct Enclosure {
  * Boost's intervals are not used, since they switch the rounding mode, and lack atan2, erf and conditions.
  */
 void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure> &nodes);
+
+inline Enclosure enclose(const Formula &formula, const Box &box)
+{
+  std::vector<Enclosure> nodes;
+  enclose(formula.graph, box, nodes);
+  return nodes[formula.root];
+}
 } // namespace lsnn

@@ -31,6 +31,13 @@ constexpr bool is_condition(const Operation operation)
          (operation >= Operation::less && operation <= Operation::logical_or);
 }
 
+/** Whether the result jumps. */
+constexpr bool takes_steps(const Operation operation)
+{
+  return is_condition(operation) || operation == Operation::sign ||
+         (operation >= Operation::floor && operation <= Operation::round_half_away);
+}
+
 /** The meaning of every operation. Inlined into a loop with a fixed `operation`, only its case remains. */
 [[gnu::always_inline]] inline double compute(const Operation operation, const double a, const double b,
                                              const double c)

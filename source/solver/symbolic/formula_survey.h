@@ -1,7 +1,6 @@
 #pragma once
 
-#include "geometry/outline.h"
-#include "symbolic/expression_graph.h"
+#include "symbolic/spot_search.h"
 
 namespace lsnn
 {
@@ -12,13 +11,6 @@ struct Findings {
   bool complete = true;
 };
 
-/**
- * Finds the thin spots of a formula on some patches, however small they are.
- *
- * Interval arithmetic bounds the formula over a cell. Where the bounds allow far more than the cell's corners
- * show, it is halved, until a point attains the excess or the bounds fall. The same is done for each
- * condition and each exponential within the formula, so that a spot cannot hide beside a larger one.
- */
-Findings survey_formula(const Formula &formula, const std::vector<Patch> &patches,
-                        const std::function<Vertex(const Vertex &)> &to_physical);
+/** Finds the thin spots of a formula without arrays, by searching each of its FormulaParts. */
+Findings survey_formula(const Formula &formula, SearchTask &task);
 } // namespace lsnn

@@ -15,8 +15,6 @@ namespace lsnn
 {
 namespace
 {
-/** exp(a) counts as constant where it is below exp(-26), or 5e-12, of its peak; tanh(a) as near to 1. */
-constexpr double negligible_exponent = 26;
 
 /** Upper bounds of all nodes, from parts of the domain, since one box overestimates too much. */
 std::vector<double> upper_bounds(const ExpressionGraph &graph, const Box &domain)
@@ -44,8 +42,10 @@ public:
   using Term = SeriesProgram::Term;
   using GuardKind = SeriesProgram::Guard::Kind;
 
-  Lowering(const ExpressionGraph &graph, const Box &domain, SeriesProgram &program)
-      : graph(graph), peaks(upper_bounds(graph, domain)), program(program), terms(program.terms)
+  Lowering(const ExpressionGraph &graph, const Box &domain, const double negligible_exponent,
+           SeriesProgram &program)
+      : graph(graph), negligible_exponent(negligible_exponent), peaks(upper_bounds(graph, domain)),
+        program(program), terms(program.terms)
   {
     for (std::size_t node = 0; node < graph.size(); ++node)
       term_of.push_back(lower(node));
@@ -321,6 +321,7 @@ private:
   }
 
   const ExpressionGraph &graph;
+  const double negligible_exponent;
   const std::vector<double> peaks;
   SeriesProgram &program;
   std::vector<Term> &terms;
@@ -383,14 +384,14 @@ void mark_inputs(const SeriesProgram &program, const bool with_slopes, std::vect
 } // namespace
 
 SeriesProgram::SeriesProgram(const std::vector<const Formula *> &formulas, const unsigned int dimension,
-                             const Box &domain, const unsigned int order)
+                             const Box &domain, const unsigned int order, const double negligible_exponent)
     : order(order), terms(dimension, {Rule::coordinate})
 {
   LSNN_ASSERT(formulas.size() >= dimension, "the first formulas are the velocity's components");
   ExpressionGraph graph;
   for (const Formula *formula : formulas)
     results.push_back(graph.import(formula->graph, formula->root));
-  const Lowering lowering(graph, domain, *this);
+  const Lowering lowering(graph, domain, negligible_exponent, *this);
   for (Index &result : results)
     result = lowering.term_of[result];
   find_degrees(*this, dimension);

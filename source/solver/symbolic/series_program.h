@@ -54,10 +54,11 @@ struct SeriesProgram {
 
   /**
    * The first `dimension` formulas are the velocity; the series of the others are wanted too. `domain` bounds
-   * the coordinates, and `order` is the last coefficient that will be computed.
+   * the coordinates, and `order` is the last coefficient that will be computed. exp(a) counts as constant
+   * where a is `negligible_exponent` below its peak.
    */
   SeriesProgram(const std::vector<const Formula *> &formulas, unsigned int dimension, const Box &domain,
-                unsigned int order);
+                unsigned int order, double negligible_exponent);
 
   unsigned int order;
   /** Operands come before their users, and slopes may come after. The coordinates are the first terms. */

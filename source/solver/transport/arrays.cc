@@ -2,6 +2,48 @@
 
 namespace lsnn
 {
+namespace
+{
+/** A value that files customarily hold in place of data, if it lies far from all the other values. */
+double find_fill_value(const std::vector<double> &values)
+{
+  Range all;
+  all.include(values);
+  for (const double extreme : {all.least, all.greatest}) {
+    const double size = std::abs(extreme);
+    const auto is_near = [&](const double other) { return std::abs(size - other) < 1e-4 * other; };
+    // Huge ones are powers of ten, netCDF's default, or the largest float. The others are strings of nines,
+    // or the least short.
+    const bool is_huge = size > 9e14 && (is_near(std::pow(10, std::round(std::log10(size)))) ||
+                                         is_near(9.96921e36) || is_near(3.40282e38));
+    constexpr std::array customary{-999.,   -999.9,   -999.99, -9999., -9999.9,
+                                   -99999., -999999., -32767., -32768.};
+    if (!is_huge && std::none_of(customary.begin(), customary.end(),
+                                 [&](const double other) { return std::abs(extreme - other) < 1e-3; }))
+      continue;
+    Range rest;
+    for (const double value : values)
+      rest.include(value == extreme ? NAN : value);
+    constexpr double huge_gap = 1e6, customary_gap = 10;
+    if (rest.size() > 0 && (is_huge ? huge_gap * rest.size() < size : customary_gap * rest.least > extreme))
+      return extreme;
+  }
+  return NAN;
+}
+} // namespace
+
+MeshArray::MeshArray(std::shared_ptr<const DataSource> source, std::shared_ptr<const CellList::Array> array_,
+                     const unsigned int component)
+    : source(std::move(source)), array(std::move(array_)), component(component),
+      fill(find_fill_value(array->values))
+{
+  for (std::size_t i = component; i < array->values.size(); i += array->n_components)
+    bounds.include(array->values[i]);
+  // Beyond a curved side, a simplex is extrapolated by a quarter of its size.
+  const double margin = array->on_cells ? 0 : bounds.width() / 4;
+  bounds = {bounds.least - margin, bounds.greatest + margin};
+}
+
 std::shared_ptr<const DataSource> source_of(std::shared_ptr<const CellList> list, const Box &domain)
 {
   const std::string name = list->source;
@@ -17,6 +59,9 @@ Tangent MeshArray::on(const DataMesh &mesh, const int simplex, const Vertex &x) 
   if (array->on_cells)
     return {at(mesh.simplices().parents[simplex]), {}};
   const Simplices::Corners &corners = mesh.simplices().corners[simplex];
+  for (unsigned int k = 0; !std::isnan(fill) && k <= mesh.dimension(); ++k)
+    if (at(corners[k]) == fill)
+      return {fill, {}};
   Tangent result{at(corners[0]), {}};
   for (unsigned int k = 0; k < mesh.dimension(); ++k)
     result.gradient = along(result.gradient, at(corners[k + 1]) - result.value, mesh[simplex].gradients[k]);
@@ -47,7 +92,7 @@ std::string MeshArray::why_missing(const Vertex &x) const
 {
   return mesh().find(x) == Simplices::none
              ? source->name + " does not cover the domain: '" + array->name + "' has no value"
-             : "the array '" + array->name + "' of " + source->name + " is NaN or infinite";
+             : description() + " is NaN or infinite";
 }
 
 std::shared_ptr<const Formula> formula_of(const std::shared_ptr<const Array> &array)

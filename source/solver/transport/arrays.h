@@ -39,18 +39,24 @@ class MeshArray final : public Array
 {
 public:
   MeshArray(std::shared_ptr<const DataSource> source, std::shared_ptr<const CellList::Array> array,
-            unsigned int component)
-      : source(std::move(source)), array(std::move(array)), component(component)
-  {
-  }
+            unsigned int component);
 
   double value(const Vertex &x) const override;
+  Range range() const override { return bounds; }
   bool is_stepwise() const override { return array->on_cells; }
   std::string why_missing(const Vertex &x) const override;
 
   const DataMesh &mesh() const { return source->mesh(); }
   /** The middles of the simplices in which it is not finite. */
   std::vector<Vertex> undefined_places() const;
+  /**
+   * The number that stands for "no data" in it, such as 1e20 or -9999, or else NaN. A simplex that has it at
+   * one corner has it throughout, so that a condition on the value masks the whole simplex.
+   */
+  double fill_value() const { return fill; }
+  /** For messages, such as "the array 'U' of flow.vtu". */
+  std::string description() const { return "the array '" + array->name + "' of " + source->name; }
+
   /** The array's function on a simplex of `mesh`, which is mesh(), with its value at any point. */
   Tangent on(const DataMesh &mesh, int simplex, const Vertex &x) const;
 
@@ -58,6 +64,8 @@ private:
   std::shared_ptr<const DataSource> source;
   std::shared_ptr<const CellList::Array> array;
   unsigned int component;
+  double fill;
+  Range bounds;
 };
 
 /** The id of the nearest part of the boundary. */
@@ -71,6 +79,7 @@ public:
   }
 
   double value(const Vertex &x) const override { return id_at(x); }
+  Range range() const override { return {-HUGE_VAL, HUGE_VAL}; }
   bool is_stepwise() const override { return true; }
   std::string why_missing(const Vertex &) const override { return "there is no boundary"; }
 

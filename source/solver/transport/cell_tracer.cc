@@ -14,6 +14,7 @@
 
 #include "base/vectorised.h"
 #include "transport/arrays.h"
+#include "transport/trace_watch.h"
 
 namespace lsnn
 {
@@ -203,16 +204,10 @@ private:
     MeshCursor cursor;
     Trace<dim> trace;
     std::size_t index;
-    unsigned int steps;
+    TraceWatch watch;
     /** Where it was some hundred steps ago, and how far it has gone since, in the frame. */
     Vertex milestone;
     double since_milestone;
-
-    bool finish(const TraceEnd end)
-    {
-      trace.end = end;
-      return false;
-    }
   };
 
   /** Adds the linear parts of the functions at `x` to `sum`. */
@@ -341,7 +336,8 @@ private:
       walker.x = walker.start;
       walker.cursor.simplex =
           std::isfinite(walker.squared_speed + c[0][3] + reaction) ? walker.cursor.simplex : Simplices::none;
-      return stand_still(walker, {reaction, sign * c[0][3]});
+      TraceWatch::come_to_rest(walker.trace, {reaction, sign * c[0][3]});
+      return false;
     }
     constexpr int longest_walk = 8;
     for (int hops = 0; walker.place == Place::beyond && hops < longest_walk; ++hops)
@@ -353,17 +349,13 @@ private:
                  mean_source = sign * (c[0][3] + (c[1][3] + (c[2][3] + c[3][3] * t) * t) * t);
     trace.advance(integrate_constant_data({reaction, mean_source}, t * time_unit), walker.pace * t,
                   t * time_unit);
-    if (trace.attenuation > Course::largest_growth || ++walker.steps > most_steps ||
-        walker.cursor.simplex == Simplices::none)
-      return walker.finish(TraceEnd::stuck);
-    if (leaves)
-      return walker.finish(TraceEnd::inflow);
-    if (trace.attenuation < accuracy.attenuation)
-      return walker.finish(TraceEnd::damped);
-    if (trace.length >= enough || trace.time > course.time)
-      return walker.finish(TraceEnd::length_reached);
-    return walker.cursor.short_steps < MeshCursor::most_short_steps || !is_trapped(walker) ||
-           stand_still(walker, {reaction, mean_source});
+    if (walker.cursor.simplex == Simplices::none ||
+        walker.watch.ends(trace, leaves, {reaction, mean_source}, course, accuracy, [&] { return walker.x; }))
+      return false;
+    if (walker.cursor.short_steps < MeshCursor::most_short_steps || !is_trapped(walker))
+      return true;
+    TraceWatch::come_to_rest(trace, {reaction, mean_source});
+    return false;
   }
 
   /** Cuts the step at the boundary, and finds the simplex anew. Returns whether the streamline leaves the
@@ -399,23 +391,13 @@ private:
   /** Whether it only zigzags around one point, towards which the velocities of all cells around lead. */
   static bool is_trapped(Walker &walker)
   {
-    constexpr unsigned int interval = 256;
+
     constexpr double least_headway = 0.01;
     walker.since_milestone += norm(difference(walker.x, walker.start));
-    if (walker.steps % interval != 0)
+    if (walker.watch.steps() % TraceWatch::steps_between_milestones != 0)
       return false;
     return norm(difference(walker.x, std::exchange(walker.milestone, walker.x))) <
            least_headway * std::exchange(walker.since_milestone, 0);
-  }
-
-  static bool stand_still(Walker &walker, const PathSample &data)
-  {
-    if (!(data.reaction > 0)) {
-      walker.trace.time = HUGE_VAL;
-      return walker.finish(TraceEnd::stuck);
-    }
-    walker.trace.advance({0, 1 / data.reaction, data.source / data.reaction, 0}, 0, 0);
-    return walker.finish(TraceEnd::damped);
   }
 
   const std::vector<Cell> &cells;
@@ -425,9 +407,8 @@ private:
   const TracingAccuracy accuracy;
   const Course course;
   const double last_term_share;
-  /** The length that a last step aims at, and the one at which a trace ends. */
-  const double aim = (1 - Course::slack / 2) * course.length, enough = (1 - Course::slack) * course.length;
-  const unsigned int most_steps = course.most_steps();
+  /** The length that a last step aims at. */
+  const double aim = (1 - Course::slack / 2) * course.length;
   Quad to_length{};
   /** 1 / (k + 1), with the sign of the course. */
   std::array<double, degree> factors{};

@@ -8,11 +8,11 @@ namespace lsnn
 template <int dim>
 Coefficient<dim>::Coefficient(const std::string &name, std::shared_ptr<const dealii::Function<dim>> function_,
                               const unsigned int component, const unsigned int n_components)
-    : entry("Problem/" + name), function(std::move(function_)), component(component)
+    : entry_name("Problem/" + name), function(std::move(function_)), component(component)
 {
   if (function && function->n_components != n_components)
-    throw entry_error(
-        entry, format("the function has %u components, but needs %u", function->n_components, n_components));
+    throw entry_error(entry_name, format("the function has %u components, but needs %u",
+                                         function->n_components, n_components));
   if (!function)
     constant_value = 0;
   else if (dynamic_cast<const dealii::Functions::ConstantFunction<dim> *>(function.get()))
@@ -44,7 +44,7 @@ std::vector<double> Coefficient<dim>::at(const Points<dim> &points) const
   for (std::size_t i = 0; i < points.size(); ++i)
     if (!std::isfinite(values[i])) {
       check_arrays(points[i]);
-      throw entry_error(entry,
+      throw entry_error(entry_name,
                         "the value at " + to_string(points[i]) + " is " +
                             (std::isnan(values[i]) ? "not a number" : "infinite") +
                             ". Look for a division by zero, or a root or logarithm of a negative number; "
@@ -58,8 +58,8 @@ void Coefficient<dim>::check_arrays(const Point<dim> &point) const
 {
   if (const Array *const array = has_arrays() ? missing_array(*operations, to_vertex(point)) : nullptr)
     throw entry_error(
-        entry, array->why_missing(to_vertex(point)) + " at " + to_string(point) +
-                   ". Check the file's extent and units, or guard the array with if(condition, a, b).");
+        entry_name, array->why_missing(to_vertex(point)) + " at " + to_string(point) +
+                        ". Check the file's extent and units, or guard the array with if(condition, a, b).");
 }
 
 template <int dim>

@@ -32,6 +32,8 @@ public:
   Coefficient(const std::string &name, std::shared_ptr<const dealii::Function<dim>> function,
               unsigned int component = 0, unsigned int n_components = 1);
 
+  const std::string &entry() const { return entry_name; }
+
   /** Known only for deal.II's ConstantFunction and for absent data. */
   const std::optional<double> &constant() const { return constant_value; }
   /** Null for a caller's own function, which can only be sampled. */
@@ -45,7 +47,7 @@ public:
   bool has_arrays() const { return operations && operations->has_arrays(); }
 
 private:
-  std::string entry;
+  std::string entry_name;
   std::shared_ptr<const dealii::Function<dim>> function;
   unsigned int component;
   std::optional<double> constant_value;

@@ -1,7 +1,8 @@
 // Finds thin spots in a function of which only values are known.
 //
 // 1. Sample it on a lattice.
-// 2. On each lattice line, look for crests and troughs that fall off within half of Features::wide.
+// 2. On each lattice line, look for jumps, and for crests and troughs that fall off within half of
+// Features::wide.
 // 3. Look for hints at which the function differs from its value at the nearest lattice point.
 // 4. Outline a box around each such point, unless an earlier box holds it.
 
@@ -46,7 +47,7 @@ public:
     values.assign(strides[2] * counts[2], NAN);
   }
 
-  Findings run(const std::vector<Vertex> &hints)
+  LatticeFindings run(const std::vector<Vertex> &hints)
   {
     const std::size_t done =
         deadline.share(lattice_time_share)
@@ -59,6 +60,7 @@ public:
     findings.complete = done == values.size();
     Range range;
     range.include(values);
+    findings.size = range.size();
     least_height = std::max(least_spot_height * range.width(), lattice_rounding * range.size());
 
     for (unsigned int k = 0; k < patch.n_axes && range.width() > 0; ++k)
@@ -88,6 +90,14 @@ private:
     const auto at = [&](const long j) { return values[first + std::clamp(j, 0L, n - 1) * strides[axis]]; };
     for (long j = 0; j < n; ++j) {
       const double value = at(j), rise = value - at(j - 1), fall = value - at(j + 1);
+      // A step between two points is a jump if it is so many times that before it, or that after it.
+      constexpr double jump_contrast = 4;
+      if (const double height = std::abs(fall);
+          height > least_height &&
+          height > jump_contrast * std::min(std::abs(rise), std::abs(at(j + 1) - at(j + 2))) && j > 0 &&
+          j + 2 < n)
+        findings.jumps.push_back(
+            {between(point(first + j * strides[axis]), 0.5, point(first + (j + 1) * strides[axis])), height});
       if (std::isnan(value) || rise * fall < 0 || (rise == 0 && j > 0))
         continue;
       const auto is_steep = [&](const long side) {
@@ -123,7 +133,7 @@ private:
 
   void add_spot_at(const Vertex &x)
   {
-    // If there are more spots than this, random points find them without help.
+    // Each spot holds a lattice point. So many fill over 1% of the lattice, and random points meet them.
     constexpr std::size_t most_boxes = 4000;
     if (deadline.has_passed() || findings.boxes.size() >= most_boxes) {
       findings.complete = findings.complete && !deadline.has_passed();
@@ -144,12 +154,12 @@ private:
   std::array<std::size_t, 3> counts{1, 1, 1}, strides{};
   std::vector<double> values;
   double least_height = 0;
-  Findings findings;
+  LatticeFindings findings;
 };
 } // namespace
 
-Findings survey_lattice(const Sampler &sample, const Patch &patch, const double spacing,
-                        const std::vector<Vertex> &hints, const Deadline &deadline)
+LatticeFindings survey_lattice(const Sampler &sample, const Patch &patch, const double spacing,
+                               const std::vector<Vertex> &hints, const Deadline &deadline)
 {
   return LatticeSurvey(sample, patch, spacing, deadline).run(hints);
 }

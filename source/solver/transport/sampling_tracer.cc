@@ -1,6 +1,6 @@
 // Solves dx/dt = -beta (downstream: +beta) and integrates the data on the way. A step has these parts:
 //
-// 1. plan_step() limits it by the wanted length, the reaction, thin data and the boundary.
+// 1. plan_step() limits it by the wanted length, the reaction, thin data, jumps and the boundary.
 // 2. integrate() evaluates the Runge-Kutta stages, and the data along the step.
 // 3. judge_step() accepts it and chooses the next, or rejects it.
 // 4. aim_at_jumps() and hop_over_jumps() take the trace across jumps of the velocity.
@@ -12,6 +12,7 @@
 #include "transport/sampling_tracer.h"
 
 #include "base/assertion.h"
+#include "transport/trace_watch.h"
 #include "transport/velocity_jumps.h"
 
 #include <limits>
@@ -45,7 +46,7 @@ struct Walker {
   Trace<dim> trace;
   std::array<Tensor<1, dim>, n_stages> slopes;
   PathSample here;
-  unsigned int attempts = 0;
+  TraceWatch watch;
 
   double step = infinity;
   /** A jump lies within this time ahead, and stepping over it would err by `jump_error` tolerances. */
@@ -122,9 +123,10 @@ public:
   using End = typename Trace<dim>::End;
 
   SamplingTracer(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
-                 const Features &thin_data, const TracingAccuracy &accuracy, const Course &course)
-      : coefficients(coefficients), boundary(boundary), thin_data(thin_data), accuracy(accuracy),
-        course(course), length(course.length), direction(course.downstream ? 1 : -1),
+                 const Features &thin_data, const JumpMap &jumps, const TracingAccuracy &accuracy,
+                 const Course &course)
+      : coefficients(coefficients), boundary(boundary), thin_data(thin_data), jumps(jumps),
+        accuracy(accuracy), course(course), length(course.length), direction(course.downstream ? 1 : -1),
         landing_distance(std::max(landing_in_errors * accuracy.position,
                                   landing_in_tolerances * boundary.surface().tolerance())),
         data_vary(!coefficients.reaction.constant() || !coefficients.source.constant())
@@ -218,22 +220,22 @@ private:
     Walker<dim> &walker = walkers[i];
     Trace<dim> &trace = walker.trace;
     const double speed = in_frame(walker.slopes[0]);
-    if (trace.attenuation < accuracy.attenuation)
-      return finish(trace, End::damped);
-    if (trace.length >= (1 - Course::slack) * length || trace.time > course.time)
-      return finish(trace, End::length_reached);
+    if (walker.watch.ends(trace, false, walker.here, course, accuracy,
+                          [&] { return boundary.to_frame(trace.foot); }))
+      return false;
 
     const double left = (1 - Course::slack / 2) * length - trace.length;
     walker.step =
         std::min({walker.step, longest_step / speed, left / length_of(walker.slopes[0]),
                   (data_vary ? most_sampled_decay : most_constant_decay) / std::abs(walker.here.reaction)});
-    trace.time = walker.step < endless_step ? trace.time : infinity;
-    if (!(walker.step < endless_step) || ++walker.attempts > course.most_steps() ||
-        trace.attenuation > Course::largest_growth)
-      return finish(trace, End::stuck);
+    if (!(walker.step < endless_step)) {
+      TraceWatch::come_to_rest(trace, {});
+      return false;
+    }
     if (speed == 0)
       return true;
     slow_down_at_thin_data(walker);
+    walker.step = std::min(walker.step, jumps.longest_step(boundary.to_frame(trace.foot)) / speed);
 
     const double reach = walker.step * speed + landing_distance;
     const auto exit = boundary.first_exit(trace.foot, trace.foot + reach / speed * walker.slopes[0]);
@@ -461,6 +463,7 @@ private:
   const Coefficients<dim> &coefficients;
   const Boundary<dim> &boundary;
   const Features &thin_data;
+  const JumpMap &jumps;
   const TracingAccuracy accuracy;
   const Course course;
   const double length, direction;
@@ -480,16 +483,16 @@ private:
 template <int dim>
 std::vector<Trace<dim>> trace_by_sampling(const Coefficients<dim> &coefficients,
                                           const Boundary<dim> &boundary, const Features &thin_data,
-                                          const TracingAccuracy &accuracy, const Course &course,
-                                          const Points<dim> &points)
+                                          const JumpMap &jumps, const TracingAccuracy &accuracy,
+                                          const Course &course, const Points<dim> &points)
 {
-  return SamplingTracer<dim>(coefficients, boundary, thin_data, accuracy, course).run(points);
+  return SamplingTracer<dim>(coefficients, boundary, thin_data, jumps, accuracy, course).run(points);
 }
 
 template std::vector<Trace<2>> trace_by_sampling(const Coefficients<2> &, const Boundary<2> &,
-                                                 const Features &, const TracingAccuracy &, const Course &,
-                                                 const Points<2> &);
+                                                 const Features &, const JumpMap &, const TracingAccuracy &,
+                                                 const Course &, const Points<2> &);
 template std::vector<Trace<3>> trace_by_sampling(const Coefficients<3> &, const Boundary<3> &,
-                                                 const Features &, const TracingAccuracy &, const Course &,
-                                                 const Points<3> &);
+                                                 const Features &, const JumpMap &, const TracingAccuracy &,
+                                                 const Course &, const Points<3> &);
 } // namespace lsnn

@@ -15,6 +15,7 @@
 #include "base/vectorised.h"
 #include "symbolic/series.h"
 #include "transport/arrays.h"
+#include "transport/trace_watch.h"
 
 namespace lsnn
 {
@@ -100,15 +101,10 @@ private:
   struct Walker {
     Trace<dim> trace;
     std::size_t index = 0;
-    unsigned int steps = 0, singular_steps = 0;
+    unsigned int singular_steps = 0;
     double nudge = first_nudge;
     bool has_ended = false;
-
-    void finish(const TraceEnd end)
-    {
-      trace.end = end;
-      has_ended = true;
-    }
+    TraceWatch watch{};
   };
   using Coefficients = std::array<Lanes, highest_degree + 2>;
 
@@ -281,6 +277,23 @@ private:
     is_singular[l] = true;
   }
 
+  /**
+   * Steps shrink without end towards a pole of the data on the boundary. Whether they have brought the
+   * streamline within rounding of it, at a speed that would take it there in no time.
+   */
+  bool lands(const std::size_t l) const
+  {
+    constexpr double in_tolerances = 20, no_time = 1e-4;
+    const double gap = in_tolerances * boundary.surface().tolerance();
+    if (!(step[l] * pace[l] < gap && gap / pace[l] * time_unit[l] < no_time * walkers[l].trace.time))
+      return false;
+    Tensor<1, dim> heading;
+    for (int d = 0; d < dim; ++d)
+      heading[d] = program.terms[d].degree > 0 ? series.of(d)[1][l] : 0;
+    return boundary.first_exit(walkers[l].trace.foot, walkers[l].trace.foot + gap / pace[l] * heading)
+        .has_value();
+  }
+
   LSNN_INLINED void cut_at_boundary()
   {
     Lanes extent{}, total = series_reach(attenuated_source.data(), data_vary() ? order : 0, step);
@@ -295,10 +308,14 @@ private:
     for (std::size_t l = 0; l < n; ++l) {
       is_singular[l] = leaves[l] = false;
       if (time_unit[l] > endless_time_unit) {
-        walkers[l].trace.time = HUGE_VAL;
-        walkers[l].finish(TraceEnd::stuck);
+        TraceWatch::come_to_rest(walkers[l].trace, {});
+        walkers[l].has_ended = true;
       } else if (!std::isfinite(total[l] + source[0][l]) || step[l] < least_series_step)
         fall_back_to_first_order(l);
+      if (!walkers[l].has_ended && lands(l)) {
+        std::tie(step[l], leaves[l], is_singular[l]) = std::tuple(0., true, true);
+        continue;
+      }
       if (walkers[l].has_ended || (extent[l] < 1 && boundary.is_box() && !is_singular[l]))
         continue;
 
@@ -376,14 +393,8 @@ private:
                         ? PathIntegrals{integrals[0][l], integrals[1][l], integrals[2][l], 0}
                         : integrate_constant_data({reaction[0][l], source[0][l]}, step[l] * time_unit[l]),
                     distance[l], step[l] * time_unit[l]);
-      if (trace.attenuation > Course::largest_growth || ++walker.steps > course.most_steps())
-        walker.finish(TraceEnd::stuck);
-      else if (leaves[l])
-        walker.finish(TraceEnd::inflow);
-      else if (trace.attenuation < accuracy.attenuation)
-        walker.finish(TraceEnd::damped);
-      else if (trace.length >= (1 - Course::slack) * course.length || trace.time > course.time)
-        walker.finish(TraceEnd::length_reached);
+      walker.has_ended = walker.watch.ends(trace, leaves[l], {reaction[0][l], source[0][l]}, course, accuracy,
+                                           [&] { return boundary.to_frame(trace.foot); });
     }
   }
 

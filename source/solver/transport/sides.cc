@@ -1,7 +1,8 @@
 #include "transport/sides.h"
 
 #include "base/errors.h"
-#include "transport/facet_flows.h"
+#include "transport/fill_values.h"
+#include "transport/walls.h"
 
 namespace lsnn
 {
@@ -44,61 +45,6 @@ void join_opposite_sides(const unsigned int axis, Boundary<dim> &boundary)
     throw entry_error("Domain/Periodic", format("the domain has no flat sides across %c", "xyz"[axis]));
 }
 
-/** The indices of the facets that the flow only grazes, or at which it stands still. */
-template <int dim>
-std::vector<std::size_t> grazed_facets(const Boundary<dim> &boundary, const Coefficients<dim> &coefficients)
-{
-  // As shares of a facet's speed: an angle that is small by itself, and one that is large even in a wall.
-  constexpr double small_angle = 0.1, large_angle = 0.5;
-  // As a share of the mean speed on the boundary. No-slip values may carry the rounding of single precision.
-  constexpr double no_speed = 1e-5;
-  const std::vector<FacetFlow> flows = facet_flows(boundary, coefficients);
-  FacetFlow all;
-  for (const FacetFlow &flow : flows)
-    all.add(flow);
-
-  std::vector<std::size_t> grazed;
-  for (const std::vector<std::size_t> &part : smooth_parts(boundary)) {
-    FacetFlow whole;
-    for (const std::size_t f : part)
-      whole.add(flows[f]);
-    for (const std::size_t f : part) {
-      const FacetFlow &flow = flows[f];
-      // Where the flow meets a wall head-on, a cell's velocity is steep to it, but slow. A small inlet is
-      // fast.
-      const bool is_opening =
-          std::abs(flow.net) > large_angle * std::max(flow.speed, flow.measure * whole.speed / whole.measure);
-      if (flow.speed <= no_speed * flow.measure * all.speed / all.measure ||
-          (whole.only_grazes()
-               ? !is_opening
-               : std::abs(flow.net) <= small_angle * flow.speed && flow.across <= large_angle * flow.speed))
-        grazed.push_back(f);
-    }
-  }
-  return grazed;
-}
-
-/**
- * A parabola follows a curved wall so closely that what enters is a sliver, which the mesh cannot tell from
- * none, and which would take far longer to resolve than all the rest. These are the facets of such parts.
- */
-template <int dim>
-std::vector<std::size_t> closely_followed_facets(const Boundary<dim> &boundary,
-                                                 const Coefficients<dim> &coefficients)
-{
-  constexpr double largest_angle = dim == 2 ? 0.01 : 0.03;
-  const std::vector<FacetFlow> flows = facet_flows(boundary, coefficients);
-  std::vector<std::size_t> followed;
-  for (const std::vector<std::size_t> &part : smooth_parts(boundary)) {
-    FacetFlow whole;
-    for (const std::size_t f : part)
-      whole.add(flows[f]);
-    if (!is_flat(boundary, part) && whole.across <= largest_angle * whole.speed &&
-        std::abs(whole.net) <= whole.across / 2)
-      followed.insert(followed.end(), part.begin(), part.end());
-  }
-  return followed;
-}
 } // namespace
 
 template <int dim>
@@ -107,53 +53,34 @@ Domain<dim> with_sides(Domain<dim> domain, const Coefficients<dim> &coefficients
 {
   Boundary<dim> &boundary = domain.boundary();
   const std::vector<Facet<dim>> &facets = boundary.facets();
+  communicator.on_root([&] { refuse_fill_values(coefficients, boundary); });
   for (const Vertex &period : domain.periods())
     join_sides<dim>(to_point<dim>(period), boundary);
   for (unsigned int axis = 0; axis < dim; ++axis)
     if (coefficients.periodic[axis])
       join_opposite_sides(axis, boundary);
 
-  std::vector<std::size_t> walls;
+  const auto close = [&](const std::size_t f) {
+    if (facets[f].side == Side::open)
+      boundary.set_side(f, Side::wall);
+  };
   for (const auto id : coefficients.walls) {
-    const std::size_t n_before = walls.size();
-    for (std::size_t f = 0; f < facets.size(); ++f)
-      if (facets[f].id == static_cast<int>(id))
-        walls.push_back(f);
-    if (walls.size() == n_before)
+    const auto has_id = [&](const Facet<dim> &facet) { return facet.id == static_cast<int>(id); };
+    if (std::none_of(facets.begin(), facets.end(), has_id))
       throw entry_error("Domain/Walls",
                         format("there is no boundary %d. The mesh has ", static_cast<int>(id)) +
                             list_boundaries(domain));
+    for (std::size_t f = 0; f < facets.size(); ++f)
+      if (has_id(facets[f]))
+        close(f);
   }
-  if (coefficients.automatic_walls || (domain.is_curved() && !domain.cells().edge_nodes.empty())) {
-    std::vector<std::size_t> grazed;
-    communicator.on_root([&] {
-      grazed = (coefficients.automatic_walls ? grazed_facets<dim>
-                                             : closely_followed_facets<dim>)(boundary, coefficients);
-    });
-    grazed = communicator.all_gather(grazed);
-    walls.insert(walls.end(), grazed.begin(), grazed.end());
-  }
-  for (const std::size_t f : walls)
-    if (facets[f].side == Side::open)
-      boundary.set_side(f, Side::wall);
-  return domain;
-}
 
-template <int dim>
-double choose_longest_time(const Domain<dim> &domain, const Coefficients<dim> &coefficients,
-                           const Communicator &communicator)
-{
-  // In mean residence times. In a well-mixed tank, all but exp(-20) of the fluid has left by then.
-  constexpr double flushes = 20;
-  if (coefficients.longest_travel_time > 0 || !coefficients.is_computed_flow)
-    return coefficients.longest_travel_time > 0 ? coefficients.longest_travel_time : HUGE_VAL;
-  double rate = 0;
-  communicator.on_root([&] {
-    const std::vector<FacetFlow> flows = facet_flows(domain.boundary(), coefficients);
-    for (std::size_t f = 0; f < flows.size(); ++f)
-      rate += domain.boundary().facets()[f].side == Side::open ? flows[f].entering() : 0;
-  });
-  return flushes * domain.volume() / communicator.sum(rate);
+  std::vector<std::size_t> found;
+  if (coefficients.automatic_walls)
+    communicator.on_root([&] { found = find_walls(boundary, coefficients); });
+  for (const std::size_t f : communicator.all_gather(found))
+    close(f);
+  return domain;
 }
 
 template <int dim>
@@ -180,11 +107,11 @@ std::string list_boundaries(const Domain<dim> &domain)
 }
 
 template Domain<2> with_sides(Domain<2>, const Coefficients<2> &, const Communicator &);
-template double choose_longest_time(const Domain<2> &, const Coefficients<2> &, const Communicator &);
+
 template std::string boundary_name(const Domain<2> &, int);
 template std::string list_boundaries(const Domain<2> &);
 template Domain<3> with_sides(Domain<3>, const Coefficients<3> &, const Communicator &);
-template double choose_longest_time(const Domain<3> &, const Coefficients<3> &, const Communicator &);
+
 template std::string boundary_name(const Domain<3> &, int);
 template std::string list_boundaries(const Domain<3> &);
 } // namespace lsnn

@@ -12,11 +12,6 @@ template <int dim>
 Domain<dim> with_sides(Domain<dim> domain, const Coefficients<dim> &coefficients,
                        const Communicator &communicator);
 
-/** The time after which a point counts as unreached, or infinity. Collective. */
-template <int dim>
-double choose_longest_time(const Domain<dim> &domain, const Coefficients<dim> &coefficients,
-                           const Communicator &communicator);
-
 /** Its name in the mesh file, or else its id in digits. */
 template <int dim>
 std::string boundary_name(const Domain<dim> &domain, int id);

@@ -9,32 +9,34 @@ namespace lsnn
 {
 template <int dim>
 Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
-                              const TracingAccuracy &accuracy, Features thin_data, const double longest_time,
-                              std::shared_ptr<const CellTracer<dim>> cell_tracer_)
+                              const TracingAccuracy &accuracy, const TravelTimes &times,
+                              std::shared_ptr<const CellTracer<dim>> cell_tracer_, Features thin_data,
+                              JumpMap jumps)
     : coefficients(coefficients), boundary(boundary), wanted(accuracy), thin_data(std::move(thin_data)),
-      time_limit(longest_time), cell_tracer(std::move(cell_tracer_))
+      jumps(std::move(jumps)), times(times), cell_tracer(std::move(cell_tracer_))
 {
   const std::vector<const Formula *> formulas = coefficients.formulas_in_volume();
   std::size_t n_cells = 0;
   for (const DataMesh *const mesh : meshes_of(formulas))
     n_cells += mesh->size();
-  // Enough to cross a fine mesh a hundred times.
+  // Enough to cross a fine mesh a hundred times, and to pass through every row of a table.
   constexpr unsigned int steps_among_cells = 200'000;
-  if (n_cells > 0 || !boundary.is_all_open() || longest_time < HUGE_VAL)
-    further_steps = steps_among_cells;
+  if (n_cells > 0 || !boundary.is_all_open() || times.leave_some_unreached())
+    further_steps = steps_among_cells + 2 * n_cells;
   if (!cell_tracer && std::count(formulas.begin(), formulas.end(), nullptr) == 0)
     program.emplace(formulas, dim, Box{to_vertex(boundary.lower()), to_vertex(boundary.upper())},
-                    series_order(accuracy, n_cells));
+                    series_order(accuracy, n_cells), accuracy.negligible_exponent);
 }
 
 template <int dim>
 std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &asked) const
 {
   Course course = asked;
-  course.time = time_limit;
+  course.time = times.longest - course.age;
+  course.circling_time = times.circling - course.age;
   course.further_steps = further_steps;
   const auto by_sampling = [&](const Points<dim> &starts) {
-    return trace_by_sampling(coefficients, boundary, thin_data, wanted, course, starts);
+    return trace_by_sampling(coefficients, boundary, thin_data, jumps, wanted, course, starts);
   };
   std::vector<Trace<dim>> traces;
   if (program || cell_tracer) {
@@ -54,7 +56,8 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
     traces = by_sampling(points);
   LSNN_ASSERT(traces.size() == points.size(), "each point has one trace");
   for (Trace<dim> &trace : traces)
-    if (trace.time > time_limit && trace.end != TraceEnd::damped)
+    if (trace.end != TraceEnd::damped &&
+        (trace.time > course.time || (trace.time == HUGE_VAL && times.leave_some_unreached())))
       trace.end = TraceEnd::unreached;
   if (!course.downstream)
     complete(traces);
@@ -65,7 +68,7 @@ template <int dim>
 std::vector<bool> Streamlines<dim>::unreached(const Points<dim> &points) const
 {
   std::vector<bool> flags;
-  for (const Trace<dim> &whole : trace(time_limit < HUGE_VAL ? points : Points<dim>()))
+  for (const Trace<dim> &whole : trace(times.leave_some_unreached() ? points : Points<dim>()))
     flags.push_back(whole.end == TraceEnd::unreached);
   flags.resize(points.size());
   return flags;

@@ -4,6 +4,7 @@
 #include "geometry/features.h"
 #include "symbolic/series_program.h"
 #include "transport/cell_tracer.h"
+#include "transport/jump_map.h"
 
 namespace lsnn
 {
@@ -12,9 +13,8 @@ namespace lsnn
  *
  *     u(x) = A u(y) + S,   A(t) = exp(-int_0^t gamma),   S = int A(t) f dt.
  *
- * Formulas are expanded into series, which step
- * over no feature, however thin. Arrays are followed from cell to cell. A caller's own functions are sampled,
- * most densely in `thin_data`.
+ * Formulas are expanded into series, which step over no feature, however thin. Arrays are followed from cell
+ * to cell. A caller's own functions are sampled, most densely in `thin_data` and near `jumps`.
  */
 template <int dim>
 class Streamlines
@@ -22,8 +22,9 @@ class Streamlines
 public:
   /** The coefficients and the boundary must outlive this. */
   Streamlines(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
-              const TracingAccuracy &accuracy, Features thin_data, double longest_time,
-              std::shared_ptr<const CellTracer<dim>> cell_tracer);
+              const TracingAccuracy &accuracy, const TravelTimes &times,
+              std::shared_ptr<const CellTracer<dim>> cell_tracer, Features thin_data = Features(),
+              JumpMap jumps = {});
 
   /** A trace does not depend on the other points. Throws an InputError where data are not finite. */
   std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course = {}) const;
@@ -32,10 +33,9 @@ public:
   std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course,
                                 const Deadline &deadline) const;
 
-  /** Which of the points are unreached. Without a longest time none is, and nothing is traced. */
+  /** Which of the points are unreached. If none can be, nothing is traced. */
   std::vector<bool> unreached(const Points<dim> &points) const;
 
-  double longest_time() const { return time_limit; }
   const TracingAccuracy &accuracy() const { return wanted; }
 
 private:
@@ -45,7 +45,8 @@ private:
   const Boundary<dim> &boundary;
   TracingAccuracy wanted;
   Features thin_data;
-  double time_limit;
+  JumpMap jumps;
+  TravelTimes times;
   unsigned int further_steps = 0;
   /** Null unless the data suit it. */
   std::shared_ptr<const CellTracer<dim>> cell_tracer;

@@ -71,20 +71,22 @@ class Surveyor
 {
 public:
   Surveyor(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
-           const std::vector<Vertex> &hints, const Deadline &deadline)
-      : coefficients(coefficients), boundary(boundary), deadline(deadline), hints(hints)
+           const std::vector<Vertex> &hints, const double tolerance, const Deadline &deadline)
+      : coefficients(coefficients), boundary(boundary), deadline(deadline), hints(hints), tolerance(tolerance)
   {
   }
 
-  Survey run()
+  Survey run(const FirstLook &look)
   {
-    if (!coefficients.inflow_values.constant())
-      search_inflow(coefficients.inflow_values);
+    search_inflow(coefficients.inflow_values);
     // Without reaction and source, the speed does not matter, and a thin layer in the flow leaves no trace.
     const bool only_carries = coefficients.reaction.constant() == 0. && coefficients.source.constant() == 0.;
     for (const Coefficient<dim> *datum : coefficients.in_volume())
-      if (!datum->constant() && !(only_carries && datum->formula()))
-        search_volume(*datum);
+      if (!datum->constant())
+        search_volume(*datum, only_carries && datum->formula() ? survey.in_flow : survey.in_volume);
+    const CellSpots cells = survey_cells(coefficients, boundary, look, tolerance);
+    keep({cells.in_volume}, survey.in_volume);
+    keep({cells.in_flow}, survey.in_flow);
     return std::move(survey);
   }
 
@@ -100,32 +102,56 @@ private:
     const auto to_physical = [&](const Vertex &x) {
       return to_vertex(boundary.snapped(boundary.to_physical(x)));
     };
+    // A lower spot, as a share of a part's range, that is thin enough to be missed costs less than the
+    // tolerance.
+    const double least_height = std::min(2e-3, 10 * tolerance);
+    SearchTask task{patches, to_physical, least_height, deadline};
     Findings all;
     for (const Formula &part : formula.has_arrays() ? parts_without_arrays(formula) : std::vector{formula}) {
-      const Findings findings = patches.empty() ? Findings() : survey_formula(part, patches, to_physical);
+      const Findings findings = patches.empty() ? Findings() : survey_formula(part, task);
       all.boxes.insert(all.boxes.end(), findings.boxes.begin(), findings.boxes.end());
       all.complete = all.complete && findings.complete;
     }
     return all;
   }
 
-  void search_volume(const Coefficient<dim> &datum)
+  void search_volume(const Coefficient<dim> &datum, std::vector<TurnedBox> &spots)
   {
     Patch whole{{}, dim};
     whole.box.extent = Box::whole_frame(dim);
-    // A computed velocity is slow all along its walls, which are no spots.
-    if (datum.has_arrays() && (&datum == &coefficients.reaction || &datum == &coefficients.source))
-      keep({survey_cells(datum, boundary)}, survey.in_volume);
     if (datum.formula())
-      return keep(search(*datum.formula(), {whole}), survey.in_volume);
+      return keep(search(*datum.formula(), {whole}), spots);
     InsideTest is_inside(boundary.surface());
     const auto all = [](const Points<dim> &points) { return std::vector<bool>(points.size(), true); };
     const Sampler sample = [&](const auto &x) { return sample_where(datum, boundary, x, is_inside, all); };
-    keep(survey_lattice(sample, whole, 2 / lattice_points[dim], hints, deadline), survey.in_volume);
+    const LatticeFindings findings = survey_lattice(sample, whole, 2 / lattice_points[dim], hints, deadline);
+    keep(findings, spots);
+    add_jumps(datum, findings);
+  }
+
+  /** Turns the heights of a datum's jumps into their strengths. */
+  void add_jumps(const Coefficient<dim> &datum, const LatticeFindings &findings)
+  {
+    // In the frame. A source or a deflection is judged against what the datum does over this length.
+    constexpr double typical_path = 0.1;
+    Points<dim> places;
+    for (const DataJump &jump : findings.jumps)
+      places.push_back(boundary.to_physical(jump.place));
+    const std::vector<Tensor<1, dim>> velocity = coefficients.unchecked_velocity_at(places);
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      const double scale = &datum == &coefficients.reaction ? norm(boundary.direction_in_frame(velocity[i]))
+                                                            : typical_path * findings.size;
+      if (scale > 0)
+        survey.jumps.push_back({findings.jumps[i].place, findings.jumps[i].strength / scale});
+    }
   }
 
   void search_inflow(const Coefficient<dim> &datum)
   {
+    // Even inflow values leave a trace only where other data make the solution differ from them.
+    if (datum.constant() && (boundary.is_box() || (coefficients.reaction.constant() == 0. &&
+                                                   coefficients.source.constant() == 0.)))
+      return;
     const std::vector<BoundaryPatch> parts = boundary_patches(boundary, coefficients);
     std::vector<Patch> patches;
     for (const BoundaryPatch &part : parts) {
@@ -183,19 +209,21 @@ private:
   const Boundary<dim> &boundary;
   const Deadline &deadline;
   const std::vector<Vertex> &hints;
+  const double tolerance;
   Survey survey;
 };
 } // namespace
 
 template <int dim>
 Survey survey_data(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
-                   const std::vector<Vertex> &hints, const Deadline &deadline)
+                   const FirstLook &look, const std::vector<Vertex> &hints, const double tolerance,
+                   const Deadline &deadline)
 {
-  return Surveyor<dim>(coefficients, boundary, hints, deadline).run();
+  return Surveyor<dim>(coefficients, boundary, hints, tolerance, deadline).run(look);
 }
 
-template Survey survey_data(const Coefficients<2> &, const Boundary<2> &, const std::vector<Vertex> &,
-                            const Deadline &);
-template Survey survey_data(const Coefficients<3> &, const Boundary<3> &, const std::vector<Vertex> &,
-                            const Deadline &);
+template Survey survey_data(const Coefficients<2> &, const Boundary<2> &, const FirstLook &,
+                            const std::vector<Vertex> &, double, const Deadline &);
+template Survey survey_data(const Coefficients<3> &, const Boundary<3> &, const FirstLook &,
+                            const std::vector<Vertex> &, double, const Deadline &);
 } // namespace lsnn

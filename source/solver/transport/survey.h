@@ -4,6 +4,8 @@
 #include "geometry/features.h"
 #include "mesh/boundary.h"
 #include "transport/coefficients.h"
+#include "transport/first_look.h"
+#include "transport/jump_map.h"
 
 namespace lsnn
 {
@@ -16,6 +18,10 @@ struct Survey {
   std::vector<TurnedBox> on_inflow;
   /** Of the velocity, the reaction and the source. */
   std::vector<TurnedBox> in_volume;
+  /** Of the velocity, where they matter only to the flow through the boundary. */
+  std::vector<TurnedBox> in_flow;
+  /** Of the data that can only be sampled. */
+  std::vector<DataJump> jumps;
   /** False if the search was cut short. */
   bool complete = true;
 
@@ -36,5 +42,6 @@ struct Survey {
  */
 template <int dim>
 Survey survey_data(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
-                   const std::vector<Vertex> &hints, const Deadline &deadline);
+                   const FirstLook &look, const std::vector<Vertex> &hints, double tolerance,
+                   const Deadline &deadline);
 } // namespace lsnn

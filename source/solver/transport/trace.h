@@ -13,7 +13,7 @@ enum class TraceEnd {
   inflow,   ///< `known` holds the inflow value, and the attenuation is 0; downstream, this is the outflow
   damped,   ///< reaction has wiped out what comes from further upstream; the attenuation is 0
   stuck,    ///< the flow stops or never ends, and nothing damps it
-  unreached ///< the longest travel time has passed
+  unreached ///< nothing arrives, or not within the longest travel time; see TravelTimes
 };
 
 /** The solution at a point that is unreached: a NaN that can be told from those of stuck streamlines. */
@@ -78,8 +78,17 @@ struct Course {
   Metric metric = Metric::physical;
   /** Downstream, only the foot, the length and the attenuation mean anything. */
   bool downstream = false;
-  /** A trace ends once it has taken longer. Streamlines sets this and the next. */
-  double time = HUGE_VAL;
+  /**
+   * If positive, the size of the solution upstream. A trace is then damped away only once what it may still
+   * gather is small beside its own value, or beside `least_size` if that is larger.
+   */
+  double upstream_size = 0, least_size = 0;
+  /** For how long the streamline has been followed before. */
+  double age = 0;
+
+  // Streamlines sets these.
+  /** A trace ends once it has taken `time`, and is watched for circling once it has taken `circling_time`. */
+  double time = HUGE_VAL, circling_time = HUGE_VAL;
   /** Steps that cells and walls may take, beyond the usual ones. */
   unsigned int further_steps = 0;
 
@@ -107,5 +116,18 @@ struct TracingAccuracy {
   double value = 1e-6;
   /** A streamline is not followed further once its attenuation is below this. */
   double attenuation = 1e-7;
+  /** exp(a) counts as constant where a is this far below its peak, and tanh(a) as near to 1. */
+  double negligible_exponent = 26;
+};
+
+/** When a point counts as unreached. With neither limit, a streamline without a start is a mistake. */
+struct TravelTimes {
+  /** The flow may take this long to get to a point. */
+  double longest = HUGE_VAL;
+  /** A streamline that is older than this, and goes round and round, is closed. One that is only slow is not.
+   */
+  double circling = HUGE_VAL;
+
+  bool leave_some_unreached() const { return std::min(longest, circling) < HUGE_VAL; }
 };
 } // namespace lsnn

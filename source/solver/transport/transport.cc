@@ -1,12 +1,13 @@
 // A Transport is prepared in the order of its members:
 //
-// 1. Mark walls and periodic sides, and survey the data for thin spots.
+// 1. Mark walls and periodic sides, choose the travel times, and survey the data for thin spots.
 // 2. Choose the streamlines' accuracy from the tolerance and the thinnest spot.
 // 3. Follow the spots downstream, which gives the thin features of the solution.
 
 #include "transport/transport.h"
 
 #include "base/range.h"
+#include "symbolic/enclosure.h"
 #include "transport/sides.h"
 #include "transport/wakes.h"
 
@@ -15,7 +16,26 @@ namespace lsnn
 namespace
 {
 /** Shares of the time that is left, so that the later steps of the preparation get some too. */
-constexpr double survey_time_share = 0.6, relief_time_share = 0.3;
+constexpr double look_time_share = 0.3, survey_time_share = 0.6, range_time_share = 0.3;
+
+/** Streamlines and the survey serve a relative error of at most 0.02, and assume one if no tolerance is
+ * given. */
+double served_tolerance(const Demands &demands)
+{
+  constexpr double loosest = 0.02, assumed = 0.002;
+  return demands.tolerance > 0 ? std::min(demands.tolerance, loosest) : assumed;
+}
+
+template <int dim>
+FirstLook shared_look(const Transport<dim> &transport, const Demands &demands)
+{
+  std::vector<FirstLook> look(1);
+  transport.communicator.on_root([&] {
+    look[0] = take_first_look(transport.domain, transport.coefficients, transport.cell_tracer,
+                              demands.deadline.share(look_time_share));
+  });
+  return transport.communicator.from_first(look)[0];
+}
 
 /** Rank 0's clock may cut a search short, so it alone searches. */
 template <int dim>
@@ -24,10 +44,13 @@ Survey shared_survey(const Transport<dim> &transport, const Demands &demands)
   const Communicator &communicator = transport.communicator;
   Survey survey;
   communicator.on_root([&] {
-    survey = survey_data(transport.coefficients, transport.domain.boundary(), demands.hints,
-                         demands.deadline.share(survey_time_share));
+    survey = survey_data(transport.coefficients, transport.domain.boundary(), transport.look, demands.hints,
+                         served_tolerance(demands), demands.deadline.share(survey_time_share));
+    survey.on_inflow.insert(survey.on_inflow.end(), demands.on_inflow.begin(), demands.on_inflow.end());
+    survey.in_volume.insert(survey.in_volume.end(), demands.in_volume.begin(), demands.in_volume.end());
   });
   return {communicator.all_gather(survey.on_inflow), communicator.all_gather(survey.in_volume),
+          communicator.all_gather(survey.in_flow), communicator.all_gather(survey.jumps),
           communicator.min(survey.complete ? 1 : 0) > 0};
 }
 
@@ -43,27 +66,24 @@ Features axis_parallel(const std::vector<TurnedBox> &spots)
  * A rough range is enough: it comes from so many scattered points, and about so many spots of each kind,
  * traced over this length in the frame.
  */
-constexpr int relief_points = 48, relief_spots = 8, relief_length = 4;
+constexpr int range_points = 48, range_spots = 8, range_length = 4;
 
 /** The solution's range as a share of its size, from some streamlines: an offset makes it small. */
 template <int dim>
-double relief(const Streamlines<dim> &streamlines, const Transport<dim> &transport, const Deadline &deadline)
+double relative_range(const Streamlines<dim> &streamlines, const Transport<dim> &transport,
+                      const Deadline &deadline)
 {
   const Boundary<dim> &boundary = transport.domain.boundary();
-  Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(relief_points));
+  Points<dim> points = boundary.to_physical(boundary.surface().scattered_points(range_points));
   for (const auto *spots : {&transport.survey.on_inflow, &transport.survey.in_volume})
-    for (std::size_t i = 0; i < spots->size(); i += 1 + spots->size() / relief_spots)
+    for (std::size_t i = 0; i < spots->size(); i += 1 + spots->size() / range_spots)
       if (const Vertex x = along({}, 1 - 1e-9, (*spots)[i].at({0.5, 0.5, 0.5})); boundary.surface().holds(x))
         points.push_back(boundary.to_physical(x));
   Range range;
-  for (const Trace<dim> &trace : streamlines.trace(points, {relief_length, Course::Metric::frame}, deadline))
+  for (const Trace<dim> &trace : streamlines.trace(points, {range_length, Course::Metric::frame}, deadline))
     range.include(trace.solution());
   return range.size() > 0 && std::isfinite(range.width()) ? range.width() / range.size() : 1;
 }
-
-/** Streamlines serve a relative error of at most `loosest_tolerance`, and assume one if no tolerance is
- * given. */
-constexpr double loosest_tolerance = 0.02, assumed_tolerance = 0.002;
 
 /**
  * With this factor, a step's misplacement of a jump costs a tenth of the tolerance. The bounds are in the
@@ -78,27 +98,59 @@ constexpr double position_share = 0.01, finest_position = 1e-13, coarsest_positi
 constexpr double value_share = 1e-3, finest_value = 1e-12, finest_offset_value = 1e-11;
 
 /**
+ * The logarithm of how many times the strongest reaction outruns a typical speed. An exponential in the data
+ * is negligible only if it still is after being multiplied by that.
+ */
+template <int dim>
+double log_stiffness(const Transport<dim> &transport)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Formula *const reaction = transport.coefficients.reaction.formula();
+  if (reaction == nullptr || transport.coefficients.reaction.constant())
+    return 0;
+  constexpr unsigned int n_lines = 16;
+  double slowest = HUGE_VAL;
+  transport.communicator.on_root([&] {
+    for (const Tensor<1, dim> &velocity : transport.coefficients.unchecked_velocity_at(
+             boundary.to_physical(boundary.surface().scattered_points(n_lines))))
+      if (const double speed = norm(boundary.direction_in_frame(velocity)); speed > 0)
+        slowest = std::min(slowest, speed);
+  });
+  const Enclosure bounds = enclose(*reaction, {to_vertex(boundary.lower()), to_vertex(boundary.upper())});
+  // Bounds may be infinite where the reaction is not.
+  constexpr double largest = 1e30;
+  return std::log1p(
+      std::min(largest, std::max(-bounds.lower, bounds.upper) / transport.communicator.min(slowest)));
+}
+
+/**
  * A jump that is misplaced by d adds sqrt(d / w) to the relative error of a feature of width w. So positions
  * follow the square of the tolerance, and values the tolerance itself.
  */
 template <int dim>
 TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &demands)
 {
-  const double tolerance =
-      demands.tolerance > 0 ? std::min(demands.tolerance, loosest_tolerance) : assumed_tolerance;
+  constexpr double careful_share = 0.03;
+  const double tolerance = served_tolerance(demands) * (demands.is_careful ? careful_share : 1);
   TracingAccuracy accuracy{std::clamp(position_share * tolerance * tolerance * transport.survey.thinnest(),
                                       finest_position, coarsest_position),
                            std::max(value_share * tolerance, finest_value),
                            std::max(value_share * tolerance * tolerance, finest_value)};
+
+  // Below this, exp underflows.
+  constexpr double whole_exponent = 700;
+  accuracy.negligible_exponent =
+      demands.is_careful ? whole_exponent
+                         : std::min(accuracy.negligible_exponent + log_stiffness(transport), whole_exponent);
 
   double share = 1;
   // Only attenuation multiplies an offset, and so errs in proportion to it.
   if (transport.coefficients.reaction.constant() != 0.)
     transport.communicator.on_root([&] {
       const Streamlines<dim> rough(transport.coefficients, transport.domain.boundary(), accuracy,
-                                   axis_parallel(transport.survey.in_volume), transport.longest_time,
-                                   transport.cell_tracer);
-      share = std::min(1., relief(rough, transport, demands.deadline.share(relief_time_share)));
+                                   transport.look.times, transport.cell_tracer,
+                                   axis_parallel(transport.survey.in_volume));
+      share = std::min(1., relative_range(rough, transport, demands.deadline.share(range_time_share)));
     });
   share = transport.communicator.min(share);
   accuracy.value = std::max(accuracy.value * share, finest_offset_value);
@@ -126,11 +178,13 @@ Transport<dim>::Transport(Domain<dim> domain_, Coefficients<dim> coefficients_,
                           const Communicator &communicator, const Demands &demands)
     : domain(with_sides(std::move(domain_), coefficients_, communicator)),
       coefficients(std::move(coefficients_)), communicator(communicator),
-      longest_time(choose_longest_time(domain, coefficients, communicator)),
-      cell_tracer(CellTracer<dim>::make(coefficients, domain.boundary())),
+
+      cell_tracer(CellTracer<dim>::make(coefficients, domain.boundary())), look(shared_look(*this, demands)),
       survey(shared_survey(*this, demands)),
-      streamlines(coefficients, domain.boundary(), accuracy_for(*this, demands),
-                  axis_parallel(survey.in_volume), longest_time, cell_tracer),
+      streamlines(coefficients, domain.boundary(), accuracy_for(*this, demands), look.times, cell_tracer,
+                  axis_parallel(survey.in_volume),
+                  JumpMap(survey.jumps, dim, static_cast<std::size_t>(lattice_points[dim]),
+                          served_tolerance(demands), path_intervals)),
       features(shared_features(*this, demands.deadline))
 {
 }

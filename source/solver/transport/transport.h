@@ -16,6 +16,12 @@ struct Demands {
   /** Where in the frame the caller's mesh suggests that its functions have fine features. Only rank 0's
    * count. */
   std::vector<Vertex> hints{};
+
+  // After a failed audit.
+  /** Thin spots that the survey has missed, the same on every rank. */
+  std::vector<TurnedBox> on_inflow{}, in_volume{};
+  /** Whether streamlines get finer steps, and no term of a formula counts as negligible. */
+  bool is_careful = false;
 };
 
 /** The boundary value problem as every solver sees it, and the ranks that share the work. */
@@ -35,10 +41,10 @@ struct Transport {
   const Domain<dim> domain;
   const Coefficients<dim> coefficients;
   const Communicator communicator;
-  /** Points that the flow needs longer to reach are unreached. It may be infinite. */
-  const double longest_time;
+
   /** Null unless the data suit it. */
   const std::shared_ptr<const CellTracer<dim>> cell_tracer;
+  const FirstLook look;
   const Survey survey;
   const Streamlines<dim> streamlines;
   /** Where the solution may have thin features. */

@@ -158,58 +158,30 @@ std::string unused_data_warning(const Transport<dim> &transport, const Inspectio
 }
 
 template <int dim>
-std::pair<std::string, std::string> wall_warnings(const Transport<dim> &transport)
+std::string wall_warning(const Transport<dim> &transport)
 {
-  // Mean angles to a boundary: below the first, rounding explains what enters; above the second, it is no
-  // wall.
-  constexpr double least_angle = 1e-4, steep_angle = 0.5;
+  if (transport.coefficients.walls.empty())
+    return "";
   const Boundary<dim> &boundary = transport.domain.boundary();
-  const bool is_computed = transport.coefficients.is_computed_flow;
-  if (boundary.is_all_open() && !is_computed &&
-      (boundary.is_box() || (transport.domain.is_curved() && transport.domain.cells().edge_nodes.empty())))
-    return {};
   const std::vector<FacetFlow> flows = facet_flows(boundary, transport.coefficients);
+  std::map<int, FacetFlow> by_id;
   FacetFlow all;
-  for (const FacetFlow &flow : flows)
-    all.add(flow);
-
-  std::array<std::map<int, Point<dim>>, 2> found; // grazed, and struck
-  for (const std::vector<std::size_t> &part : smooth_parts(boundary)) {
-    const Facet<dim> &first = boundary.facets()[part[0]];
-    FacetFlow whole;
-    for (const std::size_t f : part)
-      whole.add(flows[f]);
-    const Point<dim> place = boundary.facets()[part[part.size() / 2]].center();
-    // A formula's flow through a flat side is meant as it stands.
-    if (first.side == Side::open && (is_computed || !is_flat(boundary, part)) && whole.only_grazes() &&
-        whole.entering() > least_angle * whole.speed &&
-        whole.entering() > least_angle * least_angle * all.entering())
-      found[0].emplace(first.id, place);
-    if (first.side == Side::wall && std::abs(whole.net) > steep_angle * whole.speed &&
-        std::abs(whole.net) > all.entering() / 10)
-      found[1].emplace(first.id, place);
+  for (std::size_t f = 0; f < flows.size(); ++f) {
+    by_id[boundary.facets()[f].id].add(flows[f]);
+    all.add(flows[f]);
   }
-
-  std::array<std::string, 2> lists, names;
-  for (int k = 0; k < 2; ++k)
-    for (const auto &[id, place] : found[k]) {
-      const std::string name = boundary_name(transport.domain, id);
-      lists[k] += (lists[k].empty() ? "the boundary '" : ", and '") + name + "', as at " + to_string(place);
-      names[k] += (names[k].empty() ? "" : ", ") + name;
-    }
-  const bool has_tags = list_boundaries(transport.domain) != "0";
-  return {lists[0].empty() ? ""
-                           : "the flow only grazes " + lists[0] +
-                                 ", but where it enters there, it takes the Inflow values. If that is a "
-                                 "wall, set Domain/Walls = " +
-                                 (has_tags ? names[0] : "auto"),
-          lists[1].empty() ? ""
-                           : "the flow runs head-on through " + lists[1] +
-                                 ", which is one of Domain/Walls. Is that an inlet or an outlet?"};
+  constexpr double real_share = 0.1;
+  for (const auto id : transport.coefficients.walls)
+    if (const double share = std::abs(by_id[id].net) / std::max(all.entering(), all.leaving());
+        share > real_share && std::abs(by_id[id].net) > by_id[id].across / 2)
+      return format("%.0f%% of the flow runs through the boundary '%s', which is one of Domain/Walls. Is "
+                    "that an inlet or an outlet?",
+                    100 * share, boundary_name(transport.domain, id).c_str());
+  return "";
 }
 
-template std::pair<std::string, std::string> wall_warnings(const Transport<2> &);
-template std::pair<std::string, std::string> wall_warnings(const Transport<3> &);
+template std::string wall_warning(const Transport<2> &);
+template std::string wall_warning(const Transport<3> &);
 template void inspect_boundary(const Transport<2> &, double, Inspection &);
 template void inspect_boundary(const Transport<3> &, double, Inspection &);
 template std::string describe_inflow(const Boundary<2> &, const Inspection &);

@@ -19,10 +19,7 @@ std::string describe_inflow(const Boundary<dim> &boundary, const Inspection &ins
 template <int dim>
 std::string unused_data_warning(const Transport<dim> &transport, const Inspection &inspection);
 
-/**
- * Each may be empty. The first names the open boundaries that the flow enters only by grazing them, and the
- * second the walls that it runs into.
- */
+/** Empty, unless a wall that the problem names would let a real share of the flow through. */
 template <int dim>
-std::pair<std::string, std::string> wall_warnings(const Transport<dim> &transport);
+std::string wall_warning(const Transport<dim> &transport);
 } // namespace lsnn

@@ -2,7 +2,7 @@
 //
 // 1. Find the ranges of the data at many random points, and where the flow enters.
 // 2. Trace fewer points to the inflow boundary, for the solution's range and for stuck streamlines.
-// 3. Warn if coercivity fails, if inflow values go unused, or if the exact solution disagrees with the
+// 3. Warn if a layer is cut off, if inflow values go unused, or if the exact solution disagrees with the
 //    traces.
 
 #include "verification/inspection.h"
@@ -41,46 +41,9 @@ Points<dim> uniform_points(const std::vector<Tile<dim>> &tiles, const Boundary<d
   return map_points(tiles, places);
 }
 
-/**
- * The step of the central differences for div(beta), in the frame, and how many points must fail for a
- * warning.
- */
-constexpr int least_coercivity_failures = 5;
-constexpr double divergence_step = 2e-6;
-
-/** The paper's theory needs gamma = 0, or gamma - div(beta)/2 above a positive bound. */
-template <int dim>
-std::string coercivity_warning(const Transport<dim> &transport, const Points<dim> &points)
-{
-  const Tensor<1, dim> steps = divergence_step * transport.domain.boundary().half_width();
-  const std::vector<double> reaction = transport.coefficients.reaction.at(points);
-  std::vector<double> margin = reaction, values;
-  for (int d = 0; d < dim; ++d)
-    for (const double sign : {-1, 1}) {
-      Points<dim> shifted = points;
-      for (Point<dim> &point : shifted)
-        point[d] += sign * steps[d];
-      transport.coefficients.velocity[d].unchecked(shifted, values);
-      for (std::size_t i = 0; i < points.size(); ++i)
-        margin[i] -= sign * values[i] / (4 * steps[d]);
-    }
-  // A void beside an absorber is as good as no reaction.
-  for (std::size_t i = 0; i < points.size(); ++i)
-    margin[i] = reaction[i] == 0 ? 1 : margin[i];
-  // A rare point lies on a jump of the velocity, and proves nothing.
-  const auto fails = [](const double value) { return value <= 0; };
-  if (std::count_if(margin.begin(), margin.end(), fails) < least_coercivity_failures)
-    return "";
-  const std::size_t i = std::find_if(margin.begin(), margin.end(), fails) - margin.begin();
-  return format(
-      "gamma - div(beta)/2 is %.3g at %s, but the method's theory (coercivity) needs it positive, or no "
-      "reaction. The reported error still holds.",
-      margin[i], to_string(points[i]).c_str());
-}
-
 /** Throws if a streamline shows that the problem has no solution, or none that doubles can hold. */
 template <int dim>
-void check_trace(const Trace<dim> &trace, const Point<dim> &start, const double longest_time,
+void check_trace(const Trace<dim> &trace, const Point<dim> &start, const TravelTimes &times,
                  unsigned int &n_stuck)
 {
   if (trace.attenuation > Course::largest_growth)
@@ -88,7 +51,7 @@ void check_trace(const Trace<dim> &trace, const Point<dim> &start, const double 
                                           "1e100 on the way to " +
                                               to_string(start) + ". Check its sign and its units.");
   // A single stuck streamline may have hit a stagnation point by chance, so it takes two.
-  if (std::isnan(trace.solution()) && longest_time == HUGE_VAL && ++n_stuck == 2)
+  if (std::isnan(trace.solution()) && !times.leave_some_unreached() && ++n_stuck == 2)
     throw entry_error("Problem/Velocity",
                       "the problem has no unique solution. " +
                           (trace.length == 0 ? "The velocity is zero around " + to_string(start)
@@ -112,7 +75,7 @@ double trace_solution(const Transport<dim> &transport, const Points<dim> &points
     const std::vector<Trace<dim>> traces =
         transport.streamlines.trace({&points[first], &points[first] + count});
     for (std::size_t i = 0; i < count; ++i) {
-      check_trace(traces[i], points[first + i], transport.longest_time, n_stuck);
+      check_trace(traces[i], points[first + i], transport.look.times, n_stuck);
       solution.push_back(traces[i].solution());
       n_from_inflow += traces[i].end == TraceEnd::inflow ? 1 : 0;
     }
@@ -269,19 +232,24 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
   result.share_unreached = communicator.sum(result.share_unreached) / n_traced;
   if (result.share_unreached == 1)
     throw entry_error("Problem/Longest travel time",
-                      format("the flow reaches next to nothing of the domain within %.3g. Allow more, and "
-                             "check the Velocity and the Walls.",
-                             transport.longest_time));
+                      "the flow reaches next to nothing of the domain" +
+                          (transport.look.times.longest < HUGE_VAL
+                               ? format(" within %.3g. Allow more, and check", transport.look.times.longest)
+                               : ". Check") +
+                          " the Velocity and the Walls.");
 
-  std::array<std::string, 5> warnings;
+  std::array<std::string, 4> warnings;
   communicator.together([&] {
-    // An interpolated velocity has a divergence that is mostly noise.
-    warnings[0] = result.reaction.size() > 0 && !coefficients.is_computed_flow
-                      ? coercivity_warning(transport, many)
-                      : "";
+    if (transport.look.cuts_layer)
+      warnings[0] = format("the solution has no finite norm: the flow comes to rest near %s, and the travel "
+                           "time grows without bound. "
+                           "The layer that takes more than %.4g to reach is left out. Problem/Longest travel "
+                           "time sets another limit.",
+                           to_string(transport.domain.boundary().to_physical(transport.look.layer)).c_str(),
+                           transport.look.times.longest);
     warnings[1] = unused_data_warning(transport, result);
     if (communicator.is_root())
-      std::tie(warnings[3], warnings[4]) = wall_warnings(transport);
+      warnings[3] = wall_warning(transport);
   });
   if (reference.kind() == ErrorReference::exact)
     warnings[2] = disagreement_warning(transport, reference, few, solution, result.solution);

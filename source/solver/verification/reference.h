@@ -15,7 +15,7 @@ public:
   explicit Reference(const Transport<dim> &transport,
                      const std::shared_ptr<const dealii::Function<dim>> &exact_solution = nullptr);
 
-  bool may_be_unreached() const { return transport.longest_time < HUGE_VAL; }
+  bool may_be_unreached() const { return transport.look.times.leave_some_unreached(); }
   ErrorReference kind() const { return exact ? ErrorReference::exact : ErrorReference::characteristics; }
 
   /** NaN at a point whose streamline is stuck, and unreached_value() at one that is unreached. */

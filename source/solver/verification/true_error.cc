@@ -94,7 +94,9 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
   const bool is_constant = reference_range.width() <= noise * unit || !(variation > 0);
   result.range = reference_range;
   result.size = unit * std::sqrt(sums[norm_2] / sums[volume]);
+  result.variation = is_constant ? result.size : unit * std::sqrt(variation / sums[volume]);
   result.relative_l2 = std::sqrt(sums[error_2] / (sums[norm_2] > 0 ? sums[norm_2] : sums[volume]));
+  result.mean_size = unit * sums[norm_1] / sums[volume];
   result.relative_l1 = sums[error_1] / (sums[norm_1] > 0 ? sums[norm_1] : sums[volume]);
   result.over_variation = is_constant ? result.relative_l2 : std::sqrt(sums[error_2] / variation);
   result.overshoot = overshoot(value_range, reference_range, is_constant);

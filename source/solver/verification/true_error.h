@@ -15,14 +15,16 @@ struct TrueError {
   /** The L2 error over the norm of the solution minus its mean; `relative_l2` if the solution is constant. */
   double over_variation = 0;
   double overshoot = 0;
-  /** The root of the solution's mean square, and its range. */
-  double size = 0;
+  /** The root mean square of the solution, and of the solution minus its mean, and its range. */
+  double size = 0, variation = 0;
   Range range;
+  /** The mean of its magnitude. */
+  double mean_size = 0;
   /** The share of the domain in which the reference has no value. */
   double unknown_share = 0;
   /** And the share that is unreached, which is left out on purpose. */
   double unreached_share = 0;
-  std::optional<double> relative_graph_norm;
+  std::optional<double> relative_graph_norm, graph_uncertainty;
 };
 
 /** An approximation and the reference, side by side at the points of this rank's random lines. */

@@ -9,6 +9,7 @@
 #include "verification/verifier.h"
 
 #include "base/assertion.h"
+#include "verification/graph_error.h"
 
 #include <numeric>
 
@@ -112,42 +113,6 @@ std::vector<double> line_errors(const Comparison<dim> &comparison, const std::si
         sums[l] +=
             comparison.weights[i] * std::pow((comparison.values[i] - comparison.reference[i]) / unit, 2);
   return sums;
-}
-
-/** Gradients are those of the piece that holds the point, so a jump between pieces adds nothing. */
-template <int dim>
-double graph_norm_error(const Transport<dim> &transport, const TiledFunction<dim> &solution,
-                        const Comparison<dim> &comparison, const Deadline &deadline)
-{
-  const Coefficients<dim> &coefficients = transport.coefficients;
-  const std::vector<std::size_t> order = scattered(comparison.points.size());
-  enum Sum : std::size_t { error, norm, volume, n_sums };
-  std::vector<double> sums(n_sums);
-  const auto add = [&](const std::size_t first, const std::size_t count) {
-    Points<dim> points(count);
-    for (std::size_t k = 0; k < count; ++k)
-      points[k] = comparison.points[order[first + k]];
-    const std::vector<double> gradients = solution.gradients(coordinates_of(points));
-    const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(points);
-    const std::vector<double> reaction = coefficients.reaction.at(points),
-                              source = coefficients.source.at(points);
-    for (std::size_t k = 0; k < count; ++k) {
-      const double u = comparison.reference[order[first + k]], weight = comparison.weights[order[first + k]];
-      if (std::isnan(u))
-        continue;
-      const double derivative = source[k] - reaction[k] * u;
-      double difference = -derivative;
-      for (int d = 0; d < dim; ++d)
-        difference += velocity[k][d] * gradients[k * dim + d];
-      sums[error] +=
-          weight * (std::pow(comparison.values[order[first + k]] - u, 2) + difference * difference);
-      sums[norm] += weight * (u * u + derivative * derivative);
-      sums[volume] += weight;
-    }
-  };
-  transport.communicator.together([&] { deadline.pace(order.size(), verifier_batch, add); });
-  transport.communicator.sum(sums);
-  return sums[volume] > 0 ? std::sqrt(sums[error] / (sums[norm] > 0 ? sums[norm] : sums[volume])) : 1;
 }
 
 /** Without a tolerance, layers are resolved as for this relative error. */
@@ -281,8 +246,10 @@ TrueError Verifier<dim>::report(const TiledFunction<dim> &solution, const Refere
   if (reference.kind() != last_kind)
     transport.communicator.together([&] { add_reference(reference, 0, deadline.share(0.7), comparison); });
   TrueError error = comparison.error(transport.noise(), transport.communicator);
-  if (solution.gradients)
-    error.relative_graph_norm = graph_norm_error(transport, solution, comparison, deadline);
+  if (const auto graph = solution.gradients
+                             ? graph_error(transport, solution, comparison, Random(0), deadline)
+                             : std::nullopt)
+    std::tie(error.relative_graph_norm, error.graph_uncertainty) = std::pair(graph->value, graph->deviation);
   return error;
 }
 

@@ -10,6 +10,6 @@ namespace lsnn
 {
 /** Grows and trains a network in rounds, until its error along characteristics meets the tolerance. */
 template <int dim>
-MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options,
-                                 Verifier<dim> &verifier, Monitor &monitor);
+MethodResult<dim> train_one_network(const Transport<dim> &transport, const Options &options,
+                                    Verifier<dim> &verifier, Monitor &monitor);
 } // namespace lsnn

@@ -1,4 +1,4 @@
-#include "methods/adaptive.h"
+#include "methods/one_network.h"
 
 #include "base/assertion.h"
 #include "discretization/characteristic_rows.h"
@@ -313,12 +313,12 @@ private:
 } // namespace
 
 template <int dim>
-MethodResult<dim> train_adaptive(const Transport<dim> &transport, const Options &options,
-                                 Verifier<dim> &verifier, Monitor &monitor)
+MethodResult<dim> train_one_network(const Transport<dim> &transport, const Options &options,
+                                    Verifier<dim> &verifier, Monitor &monitor)
 {
   return AdaptiveTrainer<dim>(transport, options, verifier, monitor).train();
 }
 
-template MethodResult<2> train_adaptive(const Transport<2> &, const Options &, Verifier<2> &, Monitor &);
-template MethodResult<3> train_adaptive(const Transport<3> &, const Options &, Verifier<3> &, Monitor &);
+template MethodResult<2> train_one_network(const Transport<2> &, const Options &, Verifier<2> &, Monitor &);
+template MethodResult<3> train_one_network(const Transport<3> &, const Options &, Verifier<3> &, Monitor &);
 } // namespace lsnn

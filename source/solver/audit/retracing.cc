@@ -1,0 +1,211 @@
+// 1. choose_points() draws points, each with the share of the domain that it stands for.
+// 2. All are followed by Runge-Kutta. Where that stops short, the solver's value at its foot completes it.
+// 3. A point beside a jump may differ wholly, though both streamlines are good. So a value counts as
+// confirmed
+//    if the solver has it within a tiny distance.
+// 4. Plain steps may have missed something thin. follow_closely() lets the solver show where to take short
+// ones,
+//    but takes no value from it.
+
+#include "audit/retracing.h"
+
+#include "audit/runge_kutta.h"
+
+namespace lsnn
+{
+template <int dim>
+struct ChosenPoints {
+  Points<dim> points;
+  std::vector<double> shares;
+};
+
+namespace
+{
+template <int dim>
+ChosenPoints<dim> choose_points(const Comparison<dim> &seen, const double scale,
+                                const Communicator &communicator, Random random)
+{
+  constexpr double n_points = 36;
+  // A third each is drawn by the volume, by the solution's square, and by the error's.
+  std::vector<std::array<double, 3>> parts(seen.points.size());
+  std::vector<double> sums(4);
+  std::optional<std::size_t> least, greatest;
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    if (const double u = seen.reference[i], w = seen.weights[i]; !std::isnan(u)) {
+      parts[i] = {w, w * std::pow(u / scale, 2), w * std::pow((seen.values[i] - u) / scale, 2)};
+      std::transform(parts[i].begin(), parts[i].end(), sums.begin(), sums.begin(), std::plus());
+      ++sums[3];
+      least = least && seen.reference[*least] <= u ? least : i;
+      greatest = greatest && seen.reference[*greatest] >= u ? greatest : i;
+    }
+  communicator.sum(sums);
+
+  ChosenPoints<dim> chosen;
+  double until_next = random.uniform();
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    double chance = 0;
+    for (std::size_t k = 0; k < 3; ++k)
+      chance += sums[k] > 0 ? n_points / 3 * parts[i][k] / sums[k] : 0;
+    if ((until_next -= std::min(chance, 1.)) < 0) {
+      ++until_next;
+      chosen.points.push_back(seen.points[i]);
+      chosen.shares.push_back(seen.weights[i] / sums[0] / std::min(chance, 1.));
+    }
+  }
+  // An extreme stands for its own weight. One in a corner has none, and counts as a hundredth of a point.
+  for (const auto &extreme : {least, greatest})
+    if (extreme) {
+      chosen.points.push_back(seen.points[*extreme]);
+      chosen.shares.push_back(seen.weights[*extreme] > 0 ? seen.weights[*extreme] / sums[0] : 0.01 / sums[3]);
+    }
+  return chosen;
+}
+
+template <int dim>
+class Retracer
+{
+public:
+  using State = typename RungeKutta<dim>::State;
+
+  Retracer(const Coefficients<dim> &data, const Transport<dim> &transport, const double size,
+           const double scale, const double tolerance)
+      : data(data), streamlines(transport.streamlines), boundary(transport.domain.boundary()),
+        thin(thin_boxes(transport.survey)),
+        shift(std::max(tolerance * tolerance * transport.survey.thinnest() / 4, 1e-11)),
+        allowed(0.1 * tolerance * scale), plain{data,
+                                                boundary,
+                                                thin,
+                                                shift / 300,
+                                                std::max(1e-4 * tolerance * scale / std::max(scale, size),
+                                                         1e-14),
+                                                std::max(1e-4 * tolerance * scale, 1e-14 * size)}
+  {
+  }
+
+  std::vector<State> follow(const Points<dim> &points) const
+  {
+    return plain.follow(points, HUGE_VAL, most_attempts);
+  }
+
+  double value_of(const State &state) const
+  {
+    std::vector<double> given;
+    if (state.has_arrived)
+      data.inflow_values.unchecked({state.x}, given);
+    return state.source +
+           state.attenuation * (state.has_arrived ? given[0] : streamlines.trace({state.x})[0].solution());
+  }
+
+  /** What is left of the difference between the solver's value at a point and the plain one. */
+  double dispute(const Point<dim> &point, const double claimed, const double value,
+                 const Deadline &deadline) const
+  {
+    if (!(std::abs(value - claimed) > allowed))
+      return std::isnan(value - claimed) ? 0 : std::abs(value - claimed);
+    Points<dim> around;
+    for (unsigned int corner = 0; corner < 1U << dim; ++corner)
+      if (const Vertex x = along(boundary.to_frame(point), shift, Box::whole_frame(dim).corner(corner));
+          boundary.surface().holds(x))
+        around.push_back(boundary.to_physical(x));
+    Range nearby{claimed, claimed};
+    for (const Trace<dim> &trace : streamlines.trace(around))
+      nearby.include(trace.solution());
+    const auto beyond = [&](const double other) {
+      return std::max({0., other - nearby.greatest, nearby.least - other});
+    };
+    return beyond(value) > allowed ? std::min(beyond(value), beyond(follow_closely(point, deadline)))
+                                   : beyond(value);
+  }
+
+private:
+  static constexpr unsigned int most_attempts = 1500;
+
+  static Features thin_boxes(const Survey &survey)
+  {
+    std::vector<TurnedBox> boxes = survey.in_volume;
+    boxes.insert(boxes.end(), survey.in_flow.begin(), survey.in_flow.end());
+    return Features(boxes);
+  }
+
+  /** Goes piece by piece, and shortens a piece while the solver's result for it differs. */
+  double follow_closely(const Point<dim> &start, const Deadline &deadline) const
+  {
+    constexpr int most_pieces = 300;
+    constexpr unsigned int attempts_in_piece = 200;
+    constexpr double shortest_piece = 1e-9;
+    State whole{start};
+    const auto append = [&](const State &piece) {
+      whole = {piece.x, whole.attenuation * piece.attenuation,
+               whole.source + whole.attenuation * piece.source, piece.has_arrived};
+    };
+    double length = 0.25;
+    for (int k = 0; k < most_pieces && !whole.has_arrived && !deadline.has_passed(); ++k) {
+      const Trace<dim> claim = streamlines.trace({whole.x}, {length, Course::Metric::frame})[0];
+      const bool is_last = claim.end != TraceEnd::length_reached;
+      RungeKutta<dim> fine = plain;
+      fine.longest_step = std::min(plain.longest_step, length / 4);
+      const State own = fine.follow({whole.x}, is_last ? HUGE_VAL : claim.time, attempts_in_piece)[0];
+      const bool agrees =
+          is_last ? !(std::abs(value_of(own) - claim.solution()) > allowed / 10)
+                  : norm(boundary.direction_in_frame(own.x - claim.foot)) < shift / 10 &&
+                        std::abs(own.attenuation - claim.attenuation) < 100 * plain.relative_error &&
+                        std::abs(own.source - claim.known) < allowed / 10;
+      if (agrees || length < shortest_piece)
+        append(own);
+      if (agrees && is_last)
+        return value_of(whole);
+      length *= agrees || length < shortest_piece ? 2 : 0.25;
+    }
+    if (!whole.has_arrived)
+      append(follow({whole.x})[0]);
+    return value_of(whole);
+  }
+
+  const Coefficients<dim> &data;
+  const Streamlines<dim> &streamlines;
+  const Boundary<dim> &boundary;
+  const Features thin;
+  /** The distance in the frame, and the difference of values, that do not matter. A jump that is misplaced by
+   * `shift` costs half of the tolerance. */
+  const double shift, allowed;
+  const RungeKutta<dim> plain;
+};
+} // namespace
+
+template <int dim>
+Retracing retrace(const Coefficients<dim> &data, const Transport<dim> &transport,
+                  const Comparison<dim> &comparison, const double size, const double scale,
+                  const double tolerance, const Random &random, const Deadline &deadline)
+{
+  const Communicator &communicator = transport.communicator;
+  const ChosenPoints<dim> chosen =
+      choose_points(comparison, scale, communicator, random.stream(communicator.rank()));
+  enum Sum : std::size_t { square, jumps, left_out, n_sums };
+  std::vector<double> sums(n_sums);
+  communicator.together([&] {
+    if (deadline.has_passed()) {
+      sums[left_out] = 1;
+      return;
+    }
+    const Retracer<dim> retracer(data, transport, size, scale, tolerance);
+    const std::vector<Trace<dim>> claims = transport.streamlines.trace(chosen.points);
+    const auto states = retracer.follow(chosen.points);
+    // Beyond the tolerance, the verdict is settled.
+    for (std::size_t i = 0; i < states.size() && sums[square] <= tolerance * tolerance; ++i) {
+      const double gap =
+          retracer.dispute(chosen.points[i], claims[i].solution(), retracer.value_of(states[i]), deadline);
+      const bool is_cut_short = gap > 0.1 * tolerance * scale && deadline.has_passed();
+      sums[square] += is_cut_short ? 0 : chosen.shares[i] * std::pow(gap / scale, 2);
+      sums[left_out] += is_cut_short ? 1 : 0;
+      sums[jumps] += states[i].has_met_jump ? 1 : 0;
+    }
+  });
+  communicator.sum(sums);
+  return {std::sqrt(sums[square]), sums[jumps] > 0, sums[left_out] == 0};
+}
+
+template Retracing retrace(const Coefficients<2> &, const Transport<2> &, const Comparison<2> &, double,
+                           double, double, const Random &, const Deadline &);
+template Retracing retrace(const Coefficients<3> &, const Transport<3> &, const Comparison<3> &, double,
+                           double, double, const Random &, const Deadline &);
+} // namespace lsnn

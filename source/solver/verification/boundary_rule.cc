@@ -1,0 +1,222 @@
+#include "verification/boundary_rule.h"
+
+#include "geometry/polytope.h"
+#include "transport/facet_flows.h"
+#include "verification/feature_shells.h"
+
+namespace lsnn
+{
+namespace
+{
+/** The part of a segment or of a convex polygon in which the function is positive. */
+Ring positive_part_of(const Ring &ring, const AffineFunction &function)
+{
+  if (ring.size() > 2) {
+    const Polytope part = Polytope{{ring}}.positive_part(function);
+    return part.faces.empty() ? Ring() : part.faces[0];
+  }
+  const double first = function(ring[0]), second = function(ring[1]);
+  const Vertex crossing = between(ring[0], first / (first - second), ring[1]);
+  return {first > 0 ? ring[0] : crossing, second > 0 ? ring[1] : crossing};
+}
+
+/** Cuts a ring along the thin sides of the boxes that meet it. Each part says whether it lies in a box. */
+void cut_ring(const Ring &ring, const std::vector<const TurnedBox *> &boxes, const unsigned int dimension,
+              std::vector<std::pair<Ring, bool>> &parts)
+{
+  // In the frame. A box on the boundary is flat, and a cut must leave more than rounding on both sides.
+  constexpr double rounding = 1e-11;
+  std::vector<const TurnedBox *> near;
+  std::vector<AffineFunction> planes;
+  for (const TurnedBox *const box : boxes) {
+    Box turned;
+    for (const Vertex &corner : ring)
+      turned.include(box->turned(corner));
+    bool meets = true;
+    const std::size_t n_before = planes.size();
+    for (unsigned int k = 0; k < dimension; ++k) {
+      const double lower = box->extent.lower[k], upper = box->extent.upper[k];
+      const double room = std::min(upper - lower, turned.sides()[k]) < 2 * rounding ? -rounding : rounding;
+      meets = meets && turned.upper[k] > lower + room && turned.lower[k] < upper - room;
+      for (const double level : {lower, upper})
+        if (upper - lower < Features::wide * 2 && turned.lower[k] + rounding < level &&
+            level < turned.upper[k] - rounding)
+          planes.push_back({box->axes[k], -level});
+    }
+    if (meets)
+      near.push_back(box);
+    else
+      planes.resize(n_before);
+  }
+  if (planes.empty()) {
+    parts.emplace_back(ring, !near.empty());
+    return;
+  }
+  const AffineFunction &plane = planes[planes.size() / 2];
+  for (const double sign : {1, -1})
+    if (const Ring half = positive_part_of(ring, {along({}, sign, plane.slope), sign * plane.offset});
+        !half.empty())
+      cut_ring(half, near, dimension, parts);
+}
+
+template <int dim>
+Features boxes_to_cut_along(const Transport<dim> &transport)
+{
+  std::vector<TurnedBox> boxes = transport.features.boxes, all;
+  for (const auto *spots : {&transport.survey.on_inflow, &transport.survey.in_flow})
+    boxes.insert(boxes.end(), spots->begin(), spots->end());
+  for (const std::vector<TurnedBox> &shell : shells_of(boxes))
+    all.insert(all.end(), shell.begin(), shell.end());
+  return Features(all);
+}
+
+/** Pieces of one kind, with the share of a cell that each deserves. */
+template <int dim>
+struct PieceList {
+  std::vector<std::pair<Facet<dim>, const Facet<dim> *>> pieces;
+  std::vector<double> cells;
+};
+
+/** A piece that deserves several cells gets them. Others share one with their neighbours in the list. */
+void add_piece_cells(const std::vector<double> &deserved, const std::size_t offset,
+                     const unsigned int dimension, Cubature &cubature)
+{
+  const auto add = [&](const std::size_t first, const std::size_t end, const unsigned int n) {
+    if (first < end)
+      cubature.add_cells(
+          0, {{static_cast<double>(offset + first), 0, 0}, {static_cast<double>(offset + end), 1, 1}},
+          {n, dimension == 3 ? n : 1, 1});
+  };
+  std::size_t first = 0;
+  double sum = 0;
+  for (std::size_t i = 0; i < deserved.size(); ++i)
+    if (deserved[i] >= 0.5) {
+      add(first, i, 1);
+      add(i, i + 1, static_cast<unsigned int>(std::ceil(std::pow(deserved[i], 1. / (dimension - 1)))));
+      std::tie(first, sum) = std::pair(i + 1, 0.);
+    } else if ((sum += deserved[i]) >= 1) {
+      add(first, i + 1, 1);
+      std::tie(first, sum) = std::pair(i + 1, 0.);
+    }
+  add(first, deserved.size(), 1);
+}
+} // namespace
+
+template <int dim>
+BoundaryRule<dim>::BoundaryRule(const Transport<dim> &transport) : transport(transport)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const std::vector<Facet<dim>> &facets = boundary.facets();
+  const Features boxes = boxes_to_cut_along(transport);
+  std::vector<FacetFlow> flows;
+  transport.communicator.on_root([&] { flows = facet_flows(boundary, transport.coefficients); });
+  flows = transport.communicator.from_first(flows);
+  std::map<int, FacetFlow> totals;
+  for (std::size_t f = 0; f < facets.size(); ++f)
+    if (facets[f].side != Side::wall)
+      totals[facets[f].id].add(flows[f]);
+
+  // A cell's side in the frame, the cells that a boundary gets by its flow alone, and those of all its
+  // features.
+  constexpr double cell_side = dim == 2 ? 1. / 64 : 1. / 10, by_flow = dim == 2 ? 32 : 128,
+                   in_features = 8000;
+  std::map<int, std::array<PieceList<dim>, 2>> lists;
+  for (std::size_t f = 0; f < facets.size(); ++f) {
+    const Facet<dim> &facet = facets[f];
+    if (facet.side == Side::wall)
+      continue;
+    Ring ring;
+    for (const Point<dim> &corner : facet.corners)
+      ring.push_back(boundary.to_frame(corner));
+    const Box bounds = boundary.bounds_in_frame(facet);
+    std::vector<const TurnedBox *> near;
+    boxes.for_each_near({along(bounds.lower, -1e-9, {1, 1, 1}), along(bounds.upper, 1e-9, {1, 1, 1})},
+                        [&](const std::size_t i, const TurnedBox &) { near.push_back(&boxes.boxes[i]); });
+    std::vector<std::pair<Ring, bool>> rings;
+    cut_ring(ring, near, dim, rings);
+
+    for (const auto &[part, is_in_feature] : rings)
+      for (std::size_t k = 1; k + dim - 2 < part.size(); ++k) {
+        Facet<dim> piece = facet, in_frame = facet;
+        for (int c = 0; c < dim; ++c) {
+          in_frame.corners[c] = to_point<dim>(part[c == 0 ? 0 : k + c - 1]);
+          piece.corners[c] =
+              rings.size() == 1 ? facet.corners[c] : boundary.to_physical(to_vertex(in_frame.corners[c]));
+        }
+        const double share = flows[f].across > 0 ? flows[f].across / totals[facet.id].across *
+                                                       piece.measure() / facet.measure()
+                                                 : 0;
+        PieceList<dim> &list = lists[facet.id][is_in_feature ? 1 : 0];
+        list.pieces.emplace_back(piece, &facet);
+        list.cells.push_back(std::max(by_flow * share, in_frame.measure() / std::pow(cell_side, dim - 1)));
+      }
+  }
+
+  for (auto &[id, kinds] : lists) {
+    // A feature fills a tenth of its box or more.
+    for (double &cells : kinds[1].cells)
+      cells = std::max(cells, std::min(4., in_features / static_cast<double>(kinds[1].cells.size())));
+    Part &part = parts[id];
+    Cubature cubature{};
+    for (const PieceList<dim> &list : kinds) {
+      add_piece_cells(list.cells, part.pieces.size(), dim, cubature);
+      part.pieces.insert(part.pieces.end(), list.pieces.begin(), list.pieces.end());
+    }
+    part.cells = std::move(cubature.first_cells);
+  }
+}
+
+template <int dim>
+std::optional<Cubature::Integrals>
+BoundaryRule<dim>::integrate(const int id, const Integrand &integrand,
+                             const std::function<Cubature::Values(const Cubature::Values &)> &aims,
+                             const double rim, const Random &random, const Deadline &deadline) const
+{
+  const auto part = parts.find(id);
+  if (part == parts.end())
+    return Cubature::Integrals{};
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const auto &pieces = part->second.pieces;
+  const auto piece_at = [&](const Cubature::Node &place) {
+    return std::min(static_cast<std::size_t>(place.x[0]), pieces.size() - 1);
+  };
+  const auto point_at = [&](const Cubature::Node &place) {
+    const auto &corners = pieces[piece_at(place)].first.corners;
+    const double s = place.x[0] - static_cast<double>(piece_at(place)), t = place.x[1];
+    const Tensor<1, dim> u = corners[1] - corners[0], v = corners[dim - 1] - corners[0];
+    // In a triangle, the root spreads points evenly.
+    return corners[0] + (dim == 2 ? s * u : std::sqrt(s) * (t * u + (1 - t) * v));
+  };
+  const auto on_pieces = [&](const std::vector<Cubature::Node> &places) {
+    std::vector<Node> nodes;
+    std::vector<double> measures;
+    Points<dim> inside, deeper;
+    for (const Cubature::Node &place : places) {
+      const auto &[piece, facet] = pieces[piece_at(place)];
+      const Point<dim> point = point_at(place);
+      inside.push_back(point + boundary.hair_inside(*facet));
+      deeper.push_back(inside.back() + boundary.hair_inside(*facet));
+      nodes.push_back({facet, boundary.snapped(point), inside.back(), 0, false});
+      measures.push_back(piece.measure());
+    }
+    const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(inside),
+                                      further = transport.coefficients.unchecked_velocity_at(deeper);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      // This is the limit from inside, also where the speed changes within a millionth of the domain.
+      nodes[i].flow = (2 * velocity[i] - further[i]) * nodes[i].facet->normal;
+      nodes[i].enters = nodes[i].facet->side == Side::open && nodes[i].flow < 0;
+    }
+    std::vector<Cubature::Values> values = integrand(nodes);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      for (double &value : values[i])
+        value *= measures[i];
+    return values;
+  };
+  const auto in_frame = [&](const Cubature::Node &place) { return boundary.to_frame(point_at(place)); };
+  return Cubature{dim - 1, part->second.cells, on_pieces, aims, rim, in_frame}.integrate(
+      transport.communicator, random.stream(id), deadline);
+}
+
+template class BoundaryRule<2>;
+template class BoundaryRule<3>;
+} // namespace lsnn

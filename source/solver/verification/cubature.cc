@@ -1,0 +1,329 @@
+// 1. probe() estimates each new cell's integrals and their variances from fixed points.
+// 2. refine() halves the cells that hold most of the variance, until its sum meets the aims.
+//    add_blind_neighbors() also halves the large cells beside those, into which a jump may reach unseen.
+// 3. sample() draws the random points. If their variance is larger than promised, refine() goes on.
+
+#include "verification/cubature.h"
+
+#include "geometry/box_tree.h"
+
+#include <numeric>
+
+namespace lsnn
+{
+namespace
+{
+/** Cells beyond the first ones. This bounds the work at a few million values. */
+constexpr std::size_t most_added_cells = 100'000;
+constexpr int most_samplings = 4;
+
+class CubatureRun
+{
+public:
+  using Values = Cubature::Values;
+
+  CubatureRun(const Cubature &task, const Communicator &communicator, const Deadline &deadline)
+      : task(task), communicator(communicator), deadline(deadline), n_corners(1U << task.dimension)
+  {
+  }
+
+  std::optional<Cubature::Integrals> run(const Random &random)
+  {
+    for (const Cubature::Cell &cell : task.first_cells)
+      leaves.push_back({cell});
+    if (!probe(leaves, deadline))
+      return std::nullopt;
+    for (int attempt = 0; attempt < most_samplings; ++attempt) {
+      const std::size_t n_before = leaves.size();
+      // The rest of the time is for the random points.
+      refine(deadline.share(0.5));
+      if ((attempt > 0 && leaves.size() == n_before) || !sample(random.stream(attempt)))
+        break;
+      if (const std::vector<double> scores = this->scores();
+          std::accumulate(scores.begin(), scores.end(), 0.) < 2)
+        break;
+    }
+    Cubature::Integrals result{};
+    for (const Leaf &leaf : leaves)
+      for (std::size_t k = 0; k < result.size(); ++k)
+        result[k] += {leaf.integrals[k], leaf.deviations[k]};
+    return result;
+  }
+
+private:
+  struct Leaf {
+    Cubature::Cell cell;
+    Values integrals{}, deviations{};
+    /** What random points have shown here or in a larger cell, beyond what the fixed ones did. */
+    Values surprises{};
+    /** For each axis, how much the values change along it. */
+    std::array<Values, 3> changes{};
+    /** The box around the places of its corners, and its longest edge there, with that edge's axis. */
+    Box bounds{};
+    double length = 0;
+    unsigned int longest = 0;
+  };
+
+  double volume_of(const Box &box) const
+  {
+    const Vertex sides = box.sides();
+    return std::accumulate(sides.begin(), sides.begin() + task.dimension, 1., std::multiplies());
+  }
+
+  /** Nothing if time runs out on any rank. */
+  std::optional<std::vector<Values>> evaluate(const std::vector<Cubature::Node> &nodes,
+                                              const Deadline &until) const
+  {
+    // The ranks take turns, in runs that keep neighbouring points together.
+    constexpr std::size_t run = 64, longest_batch = 4096;
+    const auto owner = [&](const std::size_t i) { return static_cast<int>(i / run % communicator.size()); };
+    std::vector<Cubature::Node> own;
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      if (owner(i) == communicator.rank())
+        own.push_back(nodes[i]);
+    std::vector<Values> found;
+    communicator.together([&] {
+      until.pace(own.size(), longest_batch, [&](const std::size_t first, const std::size_t count) {
+        for (Values values : task.integrand({&own[first], &own[first] + count})) {
+          std::replace_if(
+              values.begin(), values.end(), [](const double value) { return !std::isfinite(value); }, 0.);
+          found.push_back(values);
+        }
+      });
+    });
+    found = communicator.size() > 1 ? communicator.all_gather(found) : std::move(found);
+    if (found.size() < nodes.size())
+      return std::nullopt;
+    std::vector<Values> result(nodes.size());
+    auto next = found.begin();
+    for (int rank = 0; rank < communicator.size(); ++rank)
+      for (std::size_t first = rank * run; first < nodes.size(); first += run * communicator.size())
+        for (std::size_t i = first; i < std::min(first + run, nodes.size()); ++i)
+          result[i] = *next++;
+    return result;
+  }
+
+  static void add_pair(const Cubature::Cell &cell, const Vertex &shares, std::vector<Cubature::Node> &nodes)
+  {
+    nodes.push_back({cell.region, cell.box.at(shares)});
+    nodes.push_back({cell.region, cell.box.at(difference({1, 1, 1}, shares))});
+  }
+
+  bool probe(std::vector<Leaf> &fresh, const Deadline &until) const
+  {
+    // Off the very middle and off the diagonals, where data tend to be singular.
+    constexpr Vertex near_middle{0.4871, 0.5093, 0.4957}, rims{1, 0.73, 0.53};
+    std::vector<Cubature::Node> nodes;
+    for (const Leaf &leaf : fresh) {
+      for (unsigned int corner = 0; corner < n_corners; ++corner)
+        nodes.push_back(
+            {leaf.cell.region,
+             leaf.cell.box.at(
+                 Box{along({}, task.rim, rims), along({1, 1, 1}, -task.rim, rims)}.corner(corner))});
+      add_pair(leaf.cell, near_middle, nodes);
+    }
+    const auto values = evaluate(nodes, until);
+    std::array<Vertex, 8> places{};
+    for (std::size_t i = 0; values && i < fresh.size(); ++i) {
+      Leaf &leaf = fresh[i];
+      const Values *const at = &(*values)[i * (n_corners + 2)];
+      const double volume = volume_of(leaf.cell.box);
+      for (unsigned int c = 0; c < n_corners; ++c) {
+        places[c] = task.place(nodes[i * (n_corners + 2) + c]);
+        leaf.bounds.include(places[c]);
+        for (unsigned int d = 0; d < task.dimension; ++d)
+          if (const double edge = (c >> d & 1U) != 0 ? norm(difference(places[c], places[c ^ (1U << d)])) : 0;
+              edge > leaf.length)
+            std::tie(leaf.length, leaf.longest) = std::pair(edge, d);
+      }
+      const bool is_mixed = leaf.cell.box.sides()[0] > 1;
+      for (std::size_t k = 0; k < Cubature::n_functions; ++k) {
+        const double middle = (at[n_corners][k] + at[n_corners + 1][k]) / 2;
+        double bend = 0, sum = 0;
+        for (unsigned int c = 0; c < n_corners; ++c) {
+          sum += at[c][k];
+          // A mirrored pair is exact for a plane, unless the cell is of several pieces.
+          bend = std::max(
+              bend, std::abs((is_mixed ? at[c][k] : (at[c][k] + at[n_corners - 1 - c][k]) / 2) - middle));
+          for (unsigned int d = 0; d < task.dimension; ++d)
+            leaf.changes[d][k] += std::abs(at[c][k] - at[c ^ (1U << d)][k]) / n_corners;
+        }
+        // A peak between the corners shows along no axis, and the longest is halved.
+        leaf.changes[leaf.longest][k] += bend / 2;
+        leaf.integrals[k] = volume * (2 * middle + sum / n_corners) / 3;
+        // The random points of a cell that a jump crosses have about this share of its bend as their
+        // deviation.
+        constexpr double deviation_per_bend = 0.35;
+        leaf.deviations[k] = std::max(deviation_per_bend * volume * bend, leaf.surprises[k]);
+      }
+    }
+    return values.has_value();
+  }
+
+  /** Each leaf's variances, as shares of those that are wanted. It updates `weights`. */
+  std::vector<double> scores()
+  {
+    Values sums{};
+    for (const Leaf &leaf : leaves)
+      for (std::size_t k = 0; k < sums.size(); ++k)
+        sums[k] += leaf.integrals[k];
+    weights = task.aims(sums);
+    for (double &weight : weights)
+      weight = weight > 0 ? 1 / weight : 0;
+    std::vector<double> result;
+    result.reserve(leaves.size());
+    for (const Leaf &leaf : leaves)
+      result.push_back(weighted_square(leaf.deviations));
+    return result;
+  }
+
+  double weighted_square(const Values &values) const
+  {
+    double sum = 0;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      sum += weights[k] * values[k] * weights[k] * values[k];
+    return sum;
+  }
+
+  std::pair<Box, Box> halves_of(const Leaf &leaf, const bool is_blind) const
+  {
+    const Box &box = leaf.cell.box;
+    if (const double n_pieces = box.sides()[0]; n_pieces > 1) {
+      std::pair halves(box, box);
+      halves.first.upper[0] = halves.second.lower[0] = box.lower[0] + std::floor(n_pieces / 2);
+      return halves;
+    }
+    unsigned int axis = leaf.longest;
+    for (unsigned int d = 0; d < task.dimension && !is_blind; ++d)
+      axis = weighted_square(leaf.changes[d]) > weighted_square(leaf.changes[axis]) ? d : axis;
+    return box.halves(axis, 0.4871);
+  }
+
+  /** Appends the leaves that touch a marked one, are much longer, and show far less variation for their size.
+   */
+  void add_blind_neighbors(const std::vector<double> &scores, std::vector<std::size_t> &marked) const
+  {
+    constexpr double length_ratio = 3, bend_ratio = 10, touch = 0.05;
+    const auto bend = [&](const std::size_t i) {
+      return std::sqrt(scores[i]) / volume_of(leaves[i].cell.box);
+    };
+    // Regions are kept apart along the first axis.
+    const auto box_of = [&](const Leaf &leaf, const double margin) {
+      const Vertex shift{4 * static_cast<double>(leaf.cell.region), 0, 0};
+      return Box{along(along(leaf.bounds.lower, 1, shift), -margin, {1, 1, 1}),
+                 along(along(leaf.bounds.upper, 1, shift), margin, {1, 1, 1})};
+    };
+    std::vector<Box> boxes;
+    std::vector<bool> is_marked(leaves.size());
+    for (const std::size_t i : marked) {
+      boxes.push_back(box_of(leaves[i], touch * leaves[i].length));
+      is_marked[i] = true;
+    }
+    const BoxTree tree(boxes);
+    for (std::size_t i = 0; i < leaves.size(); ++i) {
+      const Box own = box_of(leaves[i], 0);
+      const auto sees_as_much = [&](const std::size_t k) {
+        return leaves[i].length < length_ratio * leaves[marked[k]].length ||
+               bend_ratio * bend(i) > bend(marked[k]);
+      };
+      if (!is_marked[i] && !tree.for_each([&](const Box &box) { return box.meets(own); }, sees_as_much))
+        marked.push_back(i);
+    }
+  }
+
+  void refine(const Deadline &until)
+  {
+    // Each pass halves the cells that hold this share of the variance. None gets thinner than rounding
+    // allows.
+    constexpr double marked_share = 0.8, thinnest = 1e-11;
+    while (leaves.size() < task.first_cells.size() + most_added_cells) {
+      std::vector<double> scores = this->scores();
+      for (std::size_t i = 0; i < leaves.size(); ++i)
+        scores[i] = leaves[i].cell.box.shortest_side(task.dimension) > thinnest ? scores[i] : 0;
+      const double total = std::accumulate(scores.begin(), scores.end(), 0.);
+      if (!(total > 1))
+        return;
+      std::vector<std::size_t> order(leaves.size());
+      std::iota(order.begin(), order.end(), 0);
+      std::stable_sort(order.begin(), order.end(),
+                       [&](const std::size_t a, const std::size_t b) { return scores[a] > scores[b]; });
+
+      std::size_t n_marked = 0;
+      for (double sum = 0; sum < marked_share * total && n_marked < order.size(); ++n_marked)
+        sum += scores[order[n_marked]];
+      order.resize(n_marked);
+      add_blind_neighbors(scores, order);
+
+      std::vector<Leaf> children;
+      for (const std::size_t i : order) {
+        const auto [first, second] = halves_of(leaves[i], children.size() >= 2 * n_marked);
+        for (const Box &box : {first, second}) {
+          Leaf &child = children.emplace_back(Leaf{{leaves[i].cell.region, box}});
+          std::transform(leaves[i].surprises.begin(), leaves[i].surprises.end(), child.surprises.begin(),
+                         [](const double surprise) { return surprise / 2; });
+        }
+      }
+      if (!probe(children, until))
+        return;
+      for (std::size_t k = 0; k < children.size(); k += 2) {
+        leaves[order[k / 2]] = children[k];
+        leaves.push_back(children[k + 1]);
+      }
+    }
+  }
+
+  bool sample(Random random)
+  {
+    std::vector<Cubature::Node> nodes;
+    for (const Leaf &leaf : leaves)
+      for (int pair = 0; pair < 2; ++pair)
+        add_pair(leaf.cell, {random.uniform(), random.uniform(), random.uniform()}, nodes);
+    const auto values = evaluate(nodes, deadline);
+    for (std::size_t i = 0; values && i < leaves.size(); ++i) {
+      Leaf &leaf = leaves[i];
+      const Values *const at = &(*values)[4 * i];
+      const double volume = volume_of(leaf.cell.box);
+      for (std::size_t k = 0; k < Cubature::n_functions; ++k) {
+        const double first = at[0][k] + at[1][k], second = at[2][k] + at[3][k];
+        double deviation = volume * std::abs(first - second) / 4;
+        const double promised = std::exchange(leaf.integrals[k], volume * (first + second) / 4);
+        // Both pairs may have met what the fixed points did not.
+        if (const double gap = std::abs(leaf.integrals[k] - promised); gap > 4 * leaf.deviations[k])
+          deviation = std::max(deviation, gap / 2);
+        leaf.surprises[k] = deviation > 2 * leaf.deviations[k] ? deviation : leaf.surprises[k];
+        // Four points may all lie on one side of a jump that the fixed ones have shown.
+        leaf.deviations[k] = std::max(deviation, leaf.deviations[k] / 2);
+      }
+    }
+    return values.has_value();
+  }
+
+  const Cubature &task;
+  const Communicator &communicator;
+  const Deadline &deadline;
+  const unsigned int n_corners;
+  std::vector<Leaf> leaves;
+  /** One over each aim, or 0. */
+  Values weights{};
+};
+} // namespace
+
+std::optional<Cubature::Integrals> Cubature::integrate(const Communicator &communicator, const Random &random,
+                                                       const Deadline &deadline) const
+{
+  return CubatureRun(*this, communicator, deadline).run(random);
+}
+
+void Cubature::add_cells(const std::size_t region, const Box &box, const std::array<unsigned int, 3> &counts)
+{
+  for (unsigned int i = 0; i < counts[0] * counts[1] * counts[2]; ++i) {
+    const std::array<unsigned int, 3> index{i % counts[0], i / counts[0] % counts[1],
+                                            i / counts[0] / counts[1]};
+    const auto corner = [&](const double shift) {
+      return box.at(
+          {(index[0] + shift) / counts[0], (index[1] + shift) / counts[1], (index[2] + shift) / counts[2]});
+    };
+    first_cells.push_back({region, {corner(0), corner(1)}});
+  }
+}
+} // namespace lsnn

@@ -1,0 +1,173 @@
+#include "verification/totals.h"
+
+#include "transport/sides.h"
+
+namespace lsnn
+{
+namespace
+{
+template <int dim>
+std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, const BoundaryRule<dim> &rule,
+                                               const int id, const double size, const double precision,
+                                               const Random &random, const Deadline &deadline)
+{
+  using Nodes = std::vector<typename BoundaryRule<dim>::Node>;
+  using Values = Cubature::Values;
+  enum Function : std::size_t { flux, flux_size, flow, flow_size, other_flow, other_size, outflow };
+
+  // `other` is all the flow that does not bring inflow values. This needs no streamline, and so can be finer.
+  const auto given = [&](const Nodes &nodes) {
+    Points<dim> points;
+    for (const auto &node : nodes)
+      if (node.enters)
+        points.push_back(node.point);
+    std::vector<double> values;
+    transport.coefficients.inflow_values.unchecked(points, values);
+    std::vector<Values> result;
+    auto value = values.begin();
+    for (const auto &node : nodes)
+      if (node.enters) {
+        const double carried = *value++ * node.flow;
+        result.push_back({carried, std::abs(carried), node.flow, -node.flow});
+      } else
+        result.push_back({0, 0, 0, 0, node.flow, std::abs(node.flow)});
+    return result;
+  };
+  const double fine = precision / 8;
+  const auto given_aims = [&](const Values &rough) {
+    const double of_flow = fine * (rough[flow_size] + rough[other_size]);
+    return Values{fine * net_size(rough[flux], rough[flux_size]), 0, of_flow, 0, of_flow};
+  };
+  const auto in =
+      rule.integrate(id, given, given_aims, std::min(fine, 1e-3), random.stream(0), deadline.share(0.3));
+
+  // Here `flow` is that of the fluid which is reached, and leaves through an open side.
+  const auto traced = [&](const Nodes &nodes) {
+    const auto is_traced = [](const auto &node) { return !node.enters && std::abs(node.flow) > 0; };
+    Points<dim> points;
+    for (const auto &node : nodes)
+      if (is_traced(node))
+        points.push_back(node.inside);
+    Course course;
+    course.upstream_size = size;
+    const std::vector<Trace<dim>> traces = transport.streamlines.trace(points, course);
+    std::vector<Values> result(nodes.size());
+    auto trace = traces.begin();
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      if (is_traced(nodes[i])) {
+        const double rate = nodes[i].flow, carried = trace++->solution() * rate;
+        const bool counts = nodes[i].facet->side == Side::open && std::isfinite(carried);
+        result[i] = {carried, std::abs(carried), counts ? rate : 0,   0,
+                     rate,    std::abs(rate),    counts ? carried : 0};
+      }
+    return result;
+  };
+  const auto traced_aims = [&](const Values &rough) {
+    return Values{precision * net_size(rough[flux], rough[flux_size]), 0, 0, 0,
+                  precision * rough[other_size]};
+  };
+  const auto out =
+      in ? rule.integrate(id, traced, traced_aims, std::min(precision, 1e-3), random.stream(1), deadline)
+         : std::nullopt;
+  if (!out)
+    return std::nullopt;
+
+  // The flow is known better than these points show it. With that, a constant's flux is its value times the
+  // flow.
+  const Estimate sampled = (*out)[other_size];
+  const double ratio =
+      sampled.value > 0 && (*in)[other_size].value > 0 ? (*in)[other_size].value / sampled.value : 1;
+  const auto corrected = [&](const Estimate &sum, const double noise) {
+    return Estimate{ratio * sum.value, std::hypot(sum.deviation, (1 - ratio) * sum.value, noise)};
+  };
+
+  const double rounding = 1e4 * transport.domain.boundary().surface().tolerance();
+  const double noise = transport.streamlines.accuracy().value * (*out)[flux_size].value;
+  return BoundaryTotals{(*in)[flow].value + (*in)[other_flow].value,
+                        (*in)[flux] + Estimate{0, rounding * (*in)[flux_size].value},
+                        corrected((*out)[flux], noise),
+                        (*in)[flux_size].value,
+                        (*out)[flux_size].value,
+                        corrected((*out)[outflow], noise),
+                        corrected((*out)[flow], 0) + (*in)[flow]};
+}
+} // namespace
+
+double Totals::relative_deviation() const
+{
+  const auto share = [](const Estimate &figure, const double size) {
+    return size > 0 ? figure.deviation / size : 0;
+  };
+  double largest = std::max(share(volume.integral, volume.integral_size),
+                            share(volume.production, volume.production_size));
+  for (const auto &[id, boundary] : boundaries)
+    largest = std::max(largest, share(boundary.given_flux + boundary.traced_flux,
+                                      boundary.given_size + boundary.traced_size));
+  return largest;
+}
+
+template <int dim>
+std::optional<Totals> measure_totals(const Transport<dim> &transport, const BoundaryRule<dim> &rule,
+                                     const TrueError &seen, const double precision, const Random &random,
+                                     const Deadline &deadline)
+{
+  Totals totals;
+  for (const Facet<dim> &facet : transport.domain.boundary().facets())
+    totals.boundaries.try_emplace(facet.id);
+  Course course;
+  course.upstream_size = seen.range.size();
+  course.least_size = seen.mean_size;
+  const auto volume = integrate_volume(transport, course, precision, random.stream(0), deadline.share(0.6));
+  if (!volume)
+    return std::nullopt;
+  totals.volume = *volume;
+  for (auto &[id, boundary] : totals.boundaries) {
+    const auto measured =
+        measure_boundary(transport, rule, id, seen.range.size(), precision, random.stream(1), deadline);
+    if (!measured)
+      return std::nullopt;
+    boundary = *measured;
+  }
+  return totals;
+}
+
+template <int dim>
+void record_totals(const Totals &totals, const Domain<dim> &domain, Summary &summary)
+{
+  // A boundary's label goes on its facet nearest to the mean of them all.
+  const Boundary<dim> &surface = domain.boundary();
+  std::map<int, std::pair<Vertex, double>> means, places;
+  for (const Facet<dim> &facet : surface.facets()) {
+    auto &[mean, count] = means[facet.id];
+    mean = between(mean, 1 / ++count, surface.to_frame(facet.center()));
+  }
+  for (const Facet<dim> &facet : surface.facets()) {
+    const std::pair own(to_vertex(facet.center()),
+                        norm(difference(surface.to_frame(facet.center()), means[facet.id].first)));
+    auto &best = places.try_emplace(facet.id, own).first->second;
+    best = own.second < best.second ? own : best;
+  }
+
+  Estimate inflow, outflow;
+  for (const auto &[id, boundary] : totals.boundaries) {
+    const Estimate flux = boundary.given_flux + boundary.traced_flux;
+    const Vertex &place = places[id].first;
+    summary.boundaries[boundary_name(domain, id)] = {
+        boundary.flow, flux.value, flux.deviation, {}, {place.begin(), place.begin() + dim}};
+    inflow += -boundary.given_flux;
+    outflow += boundary.outflow;
+  }
+  const VolumeTotals &volume = totals.volume;
+  summary.integral = volume.integral.value;
+  summary.integral_uncertainty = volume.integral.deviation;
+  summary.balance = {inflow.value,     outflow.value,     volume.production.value,
+                     inflow.deviation, outflow.deviation, volume.production.deviation};
+}
+
+template std::optional<Totals> measure_totals(const Transport<2> &, const BoundaryRule<2> &,
+                                              const TrueError &, double, const Random &, const Deadline &);
+template std::optional<Totals> measure_totals(const Transport<3> &, const BoundaryRule<3> &,
+                                              const TrueError &, double, const Random &, const Deadline &);
+template void record_totals(const Totals &, const Domain<2> &, Summary &);
+template void record_totals(const Totals &, const Domain<3> &, Summary &);
+} // namespace lsnn
