@@ -2,7 +2,7 @@
 //
 // 1. Expand the streamline, the formulas on it and their integrals into series.
 // 2. Choose the longest step over which all are accurate, and that stays within the wanted length.
-// 3. Cut it just past the cells of its arrays, at the boundary, and just past the first switch of a
+// 3. Cut it just past the cells of its arrays and the part that its program holds in, at the boundary, and just past the first switch of a
 //    condition. All are roots of polynomials.
 // 4. Sum the series there.
 //
@@ -42,13 +42,29 @@ constexpr int singular_steps_per_doubling = 8;
 /** A unit of time this long means that there is neither flow nor reaction. */
 constexpr double endless_time_unit = 1e150;
 
+} // namespace
+
+template <int dim>
+struct SeriesWalker {
+  Trace<dim> trace;
+  std::size_t index = 0;
+  unsigned int singular_steps = 0;
+  double nudge = first_nudge;
+  bool has_ended = false;
+  TraceWatch watch{};
+};
+
+namespace
+{
 template <int dim>
 class SeriesTracer
 {
 public:
-  SeriesTracer(const SeriesProgram &program, const Boundary<dim> &boundary, const TracingAccuracy &accuracy,
+  using Walker = SeriesWalker<dim>;
+
+  SeriesTracer(const LocalPrograms::Part &part, const Boundary<dim> &boundary, const TracingAccuracy &accuracy,
                const Course &course)
-      : program(program), boundary(boundary), accuracy(accuracy), course(course), series(program, dim),
+      : part(part), program(part.program), boundary(boundary), accuracy(accuracy), course(course), series(program, dim),
         order(program.order), reaction(series.of(program.results[dim])),
         source(series.of(program.results[dim + 1])),
         reaction_degree(program.terms[program.results[dim]].degree),
@@ -71,41 +87,30 @@ public:
     cursors.resize(n_lanes * meshes.size());
   }
 
-  std::vector<std::size_t> run(std::vector<Trace<dim>> &traces)
+  /** Follows `start(0)` to `start(count - 1)`, and hands each to `finish` once it has ended, failed or left the part. */
+  template <typename Start, typename Finish>
+  void run(const std::size_t count, const Start &start, const Finish &finish)
   {
-    std::vector<std::size_t> failed;
-    for (std::size_t next = 0; next < traces.size() || n > 0;) {
-      for (; n < n_lanes && next < traces.size(); ++n, ++next) {
-        walkers[n] = {traces[next], next};
+    for (std::size_t next = 0; next < count || n > 0;) {
+      for (; n < n_lanes && next < count; ++n, ++next) {
+        walkers[n] = start(next);
         for (std::size_t m = 0; m < meshes.size(); ++m)
-          cursor(n, m) = {meshes[m]->find(to_vertex(traces[next].foot)), 0};
+          cursor(n, m) = {meshes[m]->find(to_vertex(walkers[n].trace.foot)), 0};
       }
       take_step();
       for (std::size_t l = n; l-- > 0;) {
         const Walker &walker = walkers[l];
-        if (walker.singular_steps > most_singular_steps)
-          failed.push_back(walker.index);
-        else if (walker.has_ended)
-          traces[walker.index] = walker.trace;
-        else
+        if (!walker.has_ended && walker.singular_steps <= most_singular_steps && (is_whole || part.box.contains(to_vertex(walker.trace.foot))))
           continue;
+        finish(walker);
         walkers[l] = walkers[--n];
         for (std::size_t m = 0; m < meshes.size(); ++m)
           cursor(l, m) = cursor(n, m);
       }
     }
-    return failed;
   }
 
 private:
-  struct Walker {
-    Trace<dim> trace;
-    std::size_t index = 0;
-    unsigned int singular_steps = 0;
-    double nudge = first_nudge;
-    bool has_ended = false;
-    TraceWatch watch{};
-  };
   using Coefficients = std::array<Lanes, highest_degree + 2>;
 
   struct ArrayTerm {
@@ -125,7 +130,8 @@ private:
     expand();
     choose_step();
     cut_at_cells();
-    stay_within_length();
+ cut_at_part();
+ stay_within_length();
     cut_at_boundary();
     cut_at_switches();
     move();
@@ -205,6 +211,21 @@ private:
         if (cursor(l, m).simplex != Simplices::none)
           step[l] = std::max(least, meshes[m]->exit(path, step[l], cursor(l, m)));
     }
+  }
+
+  void cut_at_part()
+  {
+    for (int d = 0; d < dim && !is_whole; ++d)
+      for (std::size_t l = 0; l < n; ++l) {
+        Polynomial place;
+        place.degree = program.terms[d].degree;
+        for (unsigned int k = 0; k <= place.degree; ++k)
+          place.c[k] = series.of(d)[k][l];
+        if (std::isfinite(part.reach.upper[d]))
+          step[l] = std::min(step[l], place.first_reach(part.reach.upper[d], 0, step[l]));
+        if (std::isfinite(part.reach.lower[d]))
+          step[l] = std::min(step[l], place.negated().first_reach(-part.reach.lower[d], 0, step[l]));
+      }
   }
 
   void find_cells(const std::size_t l, const Point<dim> &start)
@@ -398,8 +419,9 @@ private:
     }
   }
 
-  const SeriesProgram &program;
-  const Boundary<dim> &boundary;
+  const LocalPrograms::Part &part;
+ const SeriesProgram &program;
+ const Boundary<dim> &boundary;
   const TracingAccuracy accuracy;
   const Course course;
   Series series;
@@ -407,7 +429,8 @@ private:
   const Lanes *const reaction, *const source;
   const unsigned int reaction_degree, source_degree;
   const double log_value, log_position;
-  unsigned int path_degree = 1;
+  const bool is_whole =  !std::isfinite(*std::max_element(part.box.lower.begin(), part.box.lower.end())) && !std::isfinite(*std::min_element(part.box.upper.begin(), part.box.upper.end()));
+ unsigned int path_degree = 1;
   std::array<double, dim> to_frame{}, to_length{};
 
   std::vector<const DataMesh *> meshes;
@@ -441,17 +464,36 @@ unsigned int series_order(const TracingAccuracy &accuracy, const std::size_t n_c
 }
 
 template <int dim>
-std::vector<std::size_t> trace_by_series(const SeriesProgram &program, const Boundary<dim> &boundary,
+std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Boundary<dim> &boundary,
                                          const TracingAccuracy &accuracy, const Course &course,
                                          std::vector<Trace<dim>> &traces)
 {
-  return SeriesTracer<dim>(program, boundary, accuracy, course).run(traces);
+  std::vector<std::size_t> failed;
+  std::map<std::size_t, std::vector<SeriesWalker<dim>>> waiting;
+  const auto fresh = [&](const std::size_t i) { return SeriesWalker<dim>{traces[i], i}; };
+  const auto pass_on = [&](const SeriesWalker<dim> &walker) {
+    if (walker.singular_steps > most_singular_steps)
+      failed.push_back(walker.index);
+    else if (walker.has_ended)
+      traces[walker.index] = walker.trace;
+    else
+      waiting[programs.find(to_vertex(walker.trace.foot))].push_back(walker);
+  };
+  if (programs.size() == 1)
+    SeriesTracer<dim>(programs[0], boundary, accuracy, course).run(traces.size(), fresh, pass_on);
+  else
+    for (std::size_t i = 0; i < traces.size(); ++i)
+      pass_on(fresh(i));
+  while (!waiting.empty())
+    for (const auto &[part, walkers] : std::exchange(waiting, {}))
+      SeriesTracer<dim>(programs[part], boundary, accuracy, course).run(walkers.size(), [&walkers = walkers](const std::size_t i) { return walkers[i]; }, pass_on);
+  return failed;
 }
 
-template std::vector<std::size_t> trace_by_series(const SeriesProgram &, const Boundary<2> &,
+template std::vector<std::size_t> trace_by_series(const LocalPrograms &, const Boundary<2> &,
                                                   const TracingAccuracy &, const Course &,
                                                   std::vector<Trace<2>> &);
-template std::vector<std::size_t> trace_by_series(const SeriesProgram &, const Boundary<3> &,
+template std::vector<std::size_t> trace_by_series(const LocalPrograms &, const Boundary<3> &,
                                                   const TracingAccuracy &, const Course &,
                                                   std::vector<Trace<3>> &);
 } // namespace lsnn

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "symbolic/series_program.h"
+#include "symbolic/local_programs.h"
 #include "transport/trace.h"
 
 namespace lsnn
@@ -9,14 +9,14 @@ namespace lsnn
 unsigned int series_order(const TracingAccuracy &accuracy, std::size_t n_cells);
 
 /**
- * Follows streamlines of data that are all formulas, by their Taylor series. `program` holds the velocity,
+ * Follows streamlines of data that are all formulas, by their Taylor series. `programs` hold the velocity,
  * the reaction and the source. Each trace starts at its foot; inflow values are not added.
  *
  * Returns the indices of the traces that met something singular, such as an overflow. They are left
  * untouched.
  */
 template <int dim>
-std::vector<std::size_t> trace_by_series(const SeriesProgram &program, const Boundary<dim> &boundary,
+std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Boundary<dim> &boundary,
                                          const TracingAccuracy &accuracy, const Course &course,
                                          std::vector<Trace<dim>> &traces);
 } // namespace lsnn

@@ -24,7 +24,7 @@ Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Bound
   if (n_cells > 0 || !boundary.is_all_open() || times.leave_some_unreached())
     further_steps = steps_among_cells + 2 * n_cells;
   if (!cell_tracer && std::count(formulas.begin(), formulas.end(), nullptr) == 0)
-    program.emplace(formulas, dim, Box{to_vertex(boundary.lower()), to_vertex(boundary.upper())},
+    programs.emplace(formulas, dim, Box{to_vertex(boundary.lower()), to_vertex(boundary.upper())},
                     series_order(accuracy, n_cells), accuracy.negligible_exponent);
 }
 
@@ -39,13 +39,13 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
     return trace_by_sampling(coefficients, boundary, thin_data, jumps, wanted, course, starts);
   };
   std::vector<Trace<dim>> traces;
-  if (program || cell_tracer) {
+  if (programs || cell_tracer) {
     traces.resize(points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
       traces[i].foot = points[i];
     const std::vector<std::size_t> failed = cell_tracer
                                                 ? cell_tracer->trace(wanted, course, traces)
-                                                : trace_by_series(*program, boundary, wanted, course, traces);
+                                                : trace_by_series(*programs, boundary, wanted, course, traces);
     Points<dim> rest;
     for (const std::size_t i : failed)
       rest.push_back(points[i]);

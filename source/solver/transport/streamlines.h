@@ -2,7 +2,7 @@
 
 #include "base/deadline.h"
 #include "geometry/features.h"
-#include "symbolic/series_program.h"
+#include "symbolic/local_programs.h"
 #include "transport/cell_tracer.h"
 #include "transport/jump_map.h"
 
@@ -51,6 +51,6 @@ private:
   /** Null unless the data suit it. */
   std::shared_ptr<const CellTracer<dim>> cell_tracer;
   /** If velocity, reaction and source are all formulas. */
-  std::optional<SeriesProgram> program;
+  std::optional<LocalPrograms> programs;
 };
 } // namespace lsnn

@@ -177,8 +177,11 @@ std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim>
   std::vector<Wake> wakes;
   double n_markers = 0;
   for (const Station &start : starts) {
-    wakes.push_back({{start}, std::vector<std::size_t>(start.size())});
-    std::iota(wakes.back().moving.begin(), wakes.back().moving.end(), 0);
+    // A marker outside the domain has no streamline, and goes along with the others.
+    Wake &wake = wakes.emplace_back(Wake{{start}, {}});
+    for (std::size_t i = 0; i < start.size(); ++i)
+      if (boundary.surface().holds(start[i]) || boundary.facet_within(boundary.to_physical(start[i]), 1e-9) != nullptr)
+        wake.moving.push_back(i);
     n_markers += static_cast<double>(start.size());
   }
 

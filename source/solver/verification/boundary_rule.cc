@@ -62,12 +62,10 @@ void cut_ring(const Ring &ring, const std::vector<const TurnedBox *> &boxes, con
 template <int dim>
 Features boxes_to_cut_along(const Transport<dim> &transport)
 {
-  std::vector<TurnedBox> boxes = transport.features.boxes, all;
+  std::vector<TurnedBox> boxes = transport.features.boxes;
   for (const auto *spots : {&transport.survey.on_inflow, &transport.survey.in_flow})
     boxes.insert(boxes.end(), spots->begin(), spots->end());
-  for (const std::vector<TurnedBox> &shell : shells_of(boxes))
-    all.insert(all.end(), shell.begin(), shell.end());
-  return Features(all);
+  return with_shells(boxes);
 }
 
 /** Pieces of one kind, with the share of a cell that each deserves. */

@@ -43,7 +43,7 @@ public:
           std::accumulate(scores.begin(), scores.end(), 0.) < 2)
         break;
     }
-    Cubature::Integrals result{};
+ Cubature::Integrals result{};
     for (const Leaf &leaf : leaves)
       for (std::size_t k = 0; k < result.size(); ++k)
         result[k] += {leaf.integrals[k], leaf.deviations[k]};
@@ -148,6 +148,10 @@ private:
           for (unsigned int d = 0; d < task.dimension; ++d)
             leaf.changes[d][k] += std::abs(at[c][k] - at[c ^ (1U << d)][k]) / n_corners;
         }
+        // A jump between the two middle points would pass for a plane, which changes far less between them.
+        constexpr double plane_share = 0.06;
+        const double slopes = leaf.changes[0][k] + leaf.changes[1][k] + leaf.changes[2][k];
+        bend = std::max(bend, (std::abs(at[n_corners][k] - at[n_corners + 1][k]) - plane_share * slopes) / 2);
         // A peak between the corners shows along no axis, and the longest is halved.
         leaf.changes[leaf.longest][k] += bend / 2;
         leaf.integrals[k] = volume * (2 * middle + sum / n_corners) / 3;

@@ -1,11 +1,11 @@
 // Cells that cover the frame would miss a thin feature, and would also miss a thin hole that was left for it.
-// So the integrand F is split. Let F_k be F, but with each point of a box of the k-th shell moved out of that
-// box, across its thin side. F_k has nothing thin left on that shell's scale, and with the last shell K,
+// So the integrand F is split. Take the features' boxes and their shells, the smallest first, and let m_k move
+// a point of box k out of it, across its thin side. F_k = F_(k-1) o m_k, with F_0 = F, has nothing left of the
+// first k boxes. With n boxes in all,
 //
-//     F = F_K + (F - F_0) + (F_0 - F_1) + ... + (F_{K-1} - F_K).
+//     F = F_n + (F_0 - F_1) + (F_1 - F_2) + ... + (F_(n-1) - F_n).
 //
-// The first term is integrated over the frame, and each other one over the boxes of its shell, outside of
-// which it is 0. Boxes that overlap share a point by their fineness.
+// The first term is integrated over the frame, and each other one over its box, outside of which it is 0.
 
 #include "verification/volume_totals.h"
 
@@ -23,14 +23,11 @@ public:
   using Values = Cubature::Values;
 
   VolumeIntegrand(const Transport<dim> &transport, const Course &course)
-      : transport(transport), course(course), boundary(transport.domain.boundary()),
-        n_boxes(transport.features.boxes.size())
+      : transport(transport), course(course), boundary(transport.domain.boundary()), features(with_shells(transport.features.boxes))
   {
-    for (std::vector<TurnedBox> &boxes : shells_of(transport.features.boxes))
-      shells.emplace_back(std::move(boxes));
   }
 
-  /** Region 0 is the frame. The boxes of each shell follow. */
+  /** Region 0 is the frame. The boxes follow. */
   void add_first_cells(Cubature &cubature) const
   {
     constexpr unsigned int n = dim == 2 ? 19 : 11, n_z = dim == 2 ? 1 : n;
@@ -54,13 +51,12 @@ public:
       }
     }
 
-    for (std::size_t k = 0; k < shells.size(); ++k)
-      for (std::size_t i = 0; i < n_boxes; ++i) {
-        // A feature fills a tenth of its box or more.
-        std::array<unsigned int, 3> counts{1, 1, 1};
-        counts[shells[k].boxes[i].extent.shortest_axis(dim)] = k == 0 ? 4 : 1;
-        cubature.add_cells(1 + k * n_boxes + i, {{0, 0, 0}, {1, 1, 1}}, counts);
-      }
+    for (std::size_t k = 0; k < features.boxes.size(); ++k) {
+      // A feature fills a tenth of its box or more.
+      std::array<unsigned int, 3> counts{1, 1, 1};
+      counts[features.boxes[k].extent.shortest_axis(dim)] = 4;
+      cubature.add_cells(1 + k, {{0, 0, 0}, {1, 1, 1}}, counts);
+    }
   }
 
   std::vector<Values> operator()(const std::vector<Cubature::Node> &nodes) const
@@ -75,18 +71,15 @@ public:
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       if (nodes[i].region == 0) {
         if (const Vertex x = in_frame(nodes[i].x); boundary.surface().holds(x))
-          use(i, moved_out(x, shells.size()), 1U << dim);
+          use(i, moved_out(x, features.boxes.size()), 1U << dim);
         continue;
       }
-      const std::size_t k = (nodes[i].region - 1) / n_boxes, b = (nodes[i].region - 1) % n_boxes;
-      const Vertex x = shells[k].boxes[b].at(nodes[i].x);
-      if (!boundary.surface().holds(x))
-        continue;
-      const double own = shells[k].fineness(b);
-      const double weight =
-          shells[k].boxes[b].extent.volume(dim) * own / std::max(own, shells[k].fineness_at(x));
-      use(i, moved_out(x, k), weight);
-      use(i, moved_out(x, k + 1), -weight);
+      const std::size_t k = nodes[i].region - 1;
+      if (const Vertex x = features.boxes[k].at(nodes[i].x); boundary.surface().holds(x)) {
+        const double volume = features.boxes[k].extent.volume(dim);
+        use(i, moved_out(x, k), volume);
+        use(i, moved_out(x, k + 1), -volume);
+      }
     }
 
     const std::vector<Values> values = at(boundary.to_physical(points));
@@ -99,33 +92,23 @@ public:
 private:
   static Vertex in_frame(const Vertex &shares) { return Box::whole_frame(dim).at(shares); }
 
-  /** Out of the boxes of the shell `n - 1`, if there is a way that stays in the domain. */
-  Vertex moved_out(const Vertex &x, const std::size_t n) const
+  /** Applies m_n, and so on down to m_1. A point stays in a box if both ways out of it leave the domain. */
+  Vertex moved_out(Vertex x, std::size_t n) const
   {
-    const auto finest_at = [&](const Vertex &point) {
-      const Features &shell = shells[n - 1];
-      std::optional<std::size_t> finest;
-      shell.for_each_near({point, point}, [&](const std::size_t i, const TurnedBox &) {
-        if (!finest || shell.fineness(i) > shell.fineness(*finest))
-          finest = i;
-      });
-      return finest ? &shell.boxes[*finest] : nullptr;
-    };
-    const TurnedBox *const first = n > 0 ? finest_at(x) : nullptr;
-    if (first == nullptr)
-      return x;
-    constexpr int most_boxes = 6;
-    const unsigned int axis = first->extent.shortest_axis(dim);
-    const double nearer_side = first->turned(x)[axis] > first->extent.center()[axis] ? 1 : -1;
-    for (const double side : {nearer_side, -nearer_side}) {
-      const Vertex direction = along({}, side, first->axes[axis]);
-      Vertex y = x;
-      const TurnedBox *box = first;
-      for (int k = 0; k < most_boxes && box != nullptr; ++k, box = finest_at(y))
-        y = along(y, std::max(0., box->clip(y, direction, {0, 4}).last) + 1e-3 * first->extent.sides()[axis],
-                  direction);
-      if (boundary.surface().holds(y))
-        return y;
+    while (n > 0) {
+      std::size_t next = 0;
+      features.for_each_near({x, x}, [&](const std::size_t k, const TurnedBox &) { next = k < n ? std::max(next, k + 1) : next; });
+      if (next == 0)
+        break;
+      const TurnedBox &box = features.boxes[n = next - 1];
+      const unsigned int axis = box.extent.shortest_axis(dim);
+      // All points leave by one side if they can, which makes no new jump.
+      const double margin = 1e-3 * box.extent.sides()[axis], place = box.turned(x)[axis];
+      for (const double target : {box.extent.upper[axis] + margin, box.extent.lower[axis] - margin})
+        if (const Vertex y = along(x, target - place, box.axes[axis]); boundary.surface().holds(y)) {
+          x = y;
+          break;
+        }
     }
     return x;
   }
@@ -167,8 +150,7 @@ private:
   const Transport<dim> &transport;
   const Course &course;
   const Boundary<dim> &boundary;
-  const std::size_t n_boxes;
-  std::vector<Features> shells;
+  const Features features;
 };
 } // namespace
 

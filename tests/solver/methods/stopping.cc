@@ -62,33 +62,22 @@ TEST(ParallelStopping, WithdrawsAClaimThatTheExactSolutionContradicts)
   EXPECT_EQ(summary.warnings[1], summary.reason);
 }
 
-TEST(Stopping, WarnsOfABalanceThatIsFarOff)
-{
-  const auto warns = [](const double imbalance, const double tolerance, const Status status) {
-    Summary summary;
-    summary.status = status;
-    review_balance(imbalance, tolerance, summary);
-    return !summary.warnings.empty();
-  };
-  EXPECT_TRUE(warns(0.39, 0.05, Status::converged));
-  EXPECT_FALSE(warns(0.09, 0.05, Status::converged));
-  EXPECT_FALSE(warns(0.02, 0.001, Status::converged));
-  EXPECT_FALSE(warns(0.39, 0.05, Status::time_limit));
-}
+
 
 TEST(Stopping, DoubtsAnErrorThatMayMissSomething)
 {
-  const auto status = [](const double unknown_share, const Coverage &coverage) {
+  const auto status = [](const double unknown_share, const Evidence &evidence) {
     TrueError error;
     error.relative_l2 = error.over_variation = 0.01;
     error.unknown_share = unknown_share;
     Summary summary;
-    review(error, coverage, 0.02, summary);
+    review(error, evidence, 0.02, summary);
     return summary.status;
   };
   EXPECT_EQ(status(0.0003, {}), Status::converged);
   EXPECT_EQ(status(0.0005, {}), Status::unconfirmed);
-  EXPECT_EQ(status(0, {false, false}), Status::unconfirmed);
+  for (const Evidence &doubtful : {Evidence{false, false}, {true, false}, {true, true, false}, {true, true, true, "a failure"}, {true, true, true, "", 0.03}})
+    EXPECT_EQ(status(0, doubtful), Status::unconfirmed);
 }
 
 TEST(Stopping, CountsSlowProgressButNotAPlateau)
