@@ -203,10 +203,7 @@ void BlockSample::add_landmark_lines()
   for (std::size_t i = values.size(), used = 0; i-- > 0 && used < most_used;) {
     const double beyond =
         seen.empty() ? HUGE_VAL : std::max({0., values[i] - seen.greatest, seen.least - values[i]});
-    // A difference matters if its square exceeds so many goals, as for a jump in probe_lines().
-    constexpr int jump_square_in_goals = 16;
-    if (!(std::pow(std::max(beyond, std::abs(values[i] - block(block.landmarks[i]))), 2) >
-          jump_square_in_goals * mean_goal))
+    if (!jump_matters(std::max(beyond, std::abs(values[i] - block(block.landmarks[i]))), mean_goal))
       continue;
     ++used;
     const Vertex start = block.to_local(block.landmarks[i]);

@@ -190,8 +190,7 @@ public:
   }
 
 private:
-  /** An affine function misses a jump by a mean square of a sixteenth of its height's. */
-  bool matters(const double height) const { return height * height > 16 * goal; }
+  bool matters(const double height) const { return jump_matters(height, goal); }
 
   std::array<double, 2> next_places(const Bracket &b) const
   {

@@ -38,6 +38,15 @@ struct ProbeLine {
   }
 };
 
+/** An affine function misses a jump by a mean square of its height's square over this. */
+inline constexpr int jump_square_in_goals = 16;
+
+/** Whether a jump of this height is worth locating, where a mean squared error of `goal` is good enough. */
+inline bool jump_matters(const double height, const double goal)
+{
+  return height * height > jump_square_in_goals * goal;
+}
+
 /** At points in local coordinates. NaN where there is none. */
 using RightHandSides = std::function<std::vector<double>(const std::vector<Vertex> &)>;
 

@@ -74,8 +74,6 @@ std::vector<Vertex> find_misses(const BlockTree &tree, const std::size_t index, 
     if (Random own = tree[other].stream_of(random); other != index && tree[other].sweep > 0)
       add_doubts(block, tree[other], own, doubts);
   // Only a difference of the size of a jump tells of a miss.
-  // Its square is so many times the allowed mean square, as in probe_lines().
-  constexpr int jump_square_in_goals = 16;
   const double least_square = jump_square_in_goals * allowed_loss / block.box.volume(block.network.dimension);
   const auto is_void = [&](const Doubt &doubt) {
     return doubt.square < least_square || !surface.holds(doubt.point);
