@@ -36,8 +36,7 @@ struct Block {
 
   /** Adds a landmark, and drops the oldest if the list is full. */
   void add_landmark(const Vertex &x);
-  /** Random numbers that depend on the box, and not on the block's place in a list or on the rank that has
-   * it. */
+  /** Random numbers that depend on the box alone, and not on the block's index or its rank. */
   Random stream_of(Random random) const;
 
   Vertex to_local(const Vertex &x) const;

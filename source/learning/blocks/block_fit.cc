@@ -10,12 +10,10 @@
 //
 // 1. keep_former_network() ends the fit if the network that the block came with meets the goal, as it is or
 //    with new linear variables.
-// 2. fit_jumps_and_values() fits a sheet to each jump, makes a gate of it, and fits the values on either
-// side.
+// 2. fit_jumps_and_values() fits a sheet to each jump, makes it a gate, and fits the values on each side.
 // 3. refit_on_more_lines() repeats that with more lines and kinks while the goal is missed. A fit that meets
 //    the goal must also do so on new lines through the corners of its jumps.
-// 4. try_without_gates() lets kinks alone compete, if the goal is still missed and the jumps are smooth
-// layers.
+// 4. try_without_gates() lets kinks alone compete, if the goal is still missed and the layers are smooth.
 // 5. keep_or_halve() returns the best network, and an axis for halving the block if that misses the goal.
 
 namespace lsnn

@@ -32,7 +32,6 @@ inline bool is_in_gap(const std::vector<Gap> &gaps, const double t)
                      [t](const Gap &gap) { return gap.span.first <= t && t <= gap.span.last; });
 }
 
-/** Gaps, and the network's own thin spikes, are integrated in closed form, since probes seldom fall into
- * them. */
+/** Probes seldom fall into gaps or into the network's own thin spikes, so those are integrated apart. */
 BlockLoss measure_loss(const Block &block, const std::vector<ProbeLine> &lines);
 } // namespace lsnn

@@ -50,8 +50,8 @@ BlockSample::BlockSample(const Block &block, const BlockTask &task, const Random
     for (unsigned int corner = 0; corner < 1U << dimension; ++corner)
       if ((corner >> axis & 1U) == 0)
         add_line(Kind::edge, axis, inner.corner(corner));
-  // Where the boundary cuts the box, many lines miss the domain.
-  // The random lines are then drawn again, up to so many times in all.
+  // Where the boundary cuts the box, many random lines miss the domain. They are then drawn again, up to so
+  // many times in all.
   constexpr int most_draws = 4;
   for (int attempt = 0; attempt < most_draws &&
                         std::count(kinds.begin(), kinds.end(), Kind::random) < counts.random * dimension;
@@ -276,7 +276,7 @@ double BlockSample::shade_of(const Box &region, const unsigned int axis) const
   return shade;
 }
 
-/** The lines along each axis give an estimate of a mean. Each axis has a say by the number of its lines. */
+/** The lines along each axis estimate the same mean. Each estimate is weighted by its number of lines. */
 void BlockSample::weigh_lines()
 {
   // Edges are not typical of the box, so a line on one has only this share of a random line's weight.

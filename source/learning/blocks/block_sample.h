@@ -27,8 +27,8 @@ struct BlockTask {
 
 /**
  * The lines on which a block is fitted. They run along each axis: on the box's edges, where any jump that
- * clips a corner shows; at random; through thin features and landmarks; and through the jumps that those have
- * found.
+ * clips a corner shows; at random; through thin features and landmarks; and through the jumps that the
+ * earlier lines have found.
  */
 class BlockSample
 {

@@ -10,8 +10,7 @@
 //
 // 1. propose_kinks() draws planes through points, each with a chance in proportion to its squared residual.
 // 2. select_kinks() solves for the linear variables by stepwise regression. It drops the kinks that the
-// others
-//    can stand in for, and takes the best proposals.
+//    others can stand in for, and takes the best proposals.
 // 3. move_kinks() moves all planes by damped Gauss-Newton steps.
 // 4. is_worth_another_round() ends the fit once it meets the goal, has stalled, or has no hope of the goal.
 //
@@ -126,7 +125,9 @@ private:
     model.change_weights(regression.step(), candidates);
   }
 
-  /** Drops the kink that is missed least, while that is cheap or there are too many. Returns how many stay.
+  /**
+   * Drops the kink that is missed least, while that is cheap or there are too many. Returns the number of
+   * kinks that stay.
    */
   std::size_t drop_cheap_kinks(StepwiseRegression &regression) const
   {

@@ -47,7 +47,7 @@ std::optional<Block> block_of(const Box &box, std::vector<Layer> layers, const d
   return block;
 }
 
-/** Its range is that on a lattice, which is good enough for a start. */
+/** Makes a block of a single network. Its range is taken on a lattice, which is good enough for a start. */
 std::optional<BlockTree> as_one_block(const Network &in_frame, const double unit)
 {
   const auto gated = GatedNetwork::from_plain(in_frame);

@@ -8,7 +8,9 @@ namespace lsnn
 /** The blocks as one plain network of physical coordinates, with their values times `unit`. */
 Network to_network(const BlockTree &tree, const Frame &frame, double unit);
 
-/** The inverse, which also takes a single gated network. None for any other, or for blocks of another frame.
+/**
+ * The inverse of to_network(). It also takes a single gated network, which becomes one block. Returns nothing
+ * for any other network, or for blocks of another frame.
  */
 std::optional<BlockTree> to_blocks(const Network &network, const Frame &frame, double unit);
 } // namespace lsnn

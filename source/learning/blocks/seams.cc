@@ -37,8 +37,8 @@ void add_doubts(const Block &block, const Block &neighbour, Random &random, std:
     share *= d == axis ? 1 : face.sides()[d] / block.box.sides()[d];
   if (share == 0)
     return;
-  // At this depth, a jump that is only a little misplaced on the face is most likely right.
-  // It is measured in spacings of the points, and each point goes a random share of it.
+  // Each point moves into the block, since a jump that is only a little misplaced on the face is most likely
+  // right there. It goes a random share of this depth, which is in spacings of the points.
   constexpr double depth_in_spacings = 0.3, least_depth_share = 0.2;
   const double depth = depth_in_spacings * std::pow(share, 1. / (dimension - 1));
   for (unsigned int k = 0; k < n_points; ++k) {
@@ -79,7 +79,8 @@ std::vector<Vertex> find_misses(const BlockTree &tree, const std::size_t index, 
     return doubt.square < least_square || !surface.holds(doubt.point);
   };
   doubts.erase(std::remove_if(doubts.begin(), doubts.end(), is_void), doubts.end());
-  // A doubt is worth a row, and all misses together are worth a new fit, above the allowed loss over these.
+  // A doubt is worth evaluating a row if its loss exceeds the allowed loss over the first divisor. The misses
+  // are worth a new fit if together they exceed it over the second.
   constexpr int doubt_divisor = 50, miss_divisor = 2;
   keep_worst(doubts, most_checks, allowed_loss / doubt_divisor);
   if (doubts.empty())

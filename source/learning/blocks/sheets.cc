@@ -52,7 +52,9 @@ KinkProblem graph_problem(const Group &group, const unsigned int axis, const uns
   return problem;
 }
 
-/** The line with the most crossings names the sheets. A line with others gives each to the nearest that fits.
+/**
+ * The line with the most crossings sets the number and the order of the sheets. Where another line has a
+ * different pattern, each of its crossings joins the nearest sheet that jumps the same way, or starts one.
  */
 std::vector<Group> group_crossings(const BlockSample &sample, const unsigned int dimension)
 {

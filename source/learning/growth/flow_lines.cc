@@ -10,11 +10,9 @@ namespace lsnn
 {
 namespace
 {
-/**
- * In the frame, whose side is 2. A line may be rough, since training moves the gate that is made from it.
- */
+/** The length of a step in the frame. It may be long, since training moves the gate made from a line. */
 constexpr double sketch_step = 0.04;
-/** Each way. That is about the diagonal of a square frame, and it ends closed streamlines. */
+/** The most steps each way from a seed. They span about the frame's diagonal, and end a closed streamline. */
 constexpr unsigned int most_sketch_steps = 70;
 /** In radians. A line that turns further is no graph with a usable slope. */
 constexpr double most_turning = 2.3;

@@ -10,15 +10,13 @@ namespace
 {
 /** A large change of a selector is this share of its mean slope, plus a floor that lets a flat one move. */
 constexpr double selector_scale_share = 0.3, least_selector_scale = 1e-3;
-/**
- * A large shift of a kink in the frame, or a large tilt in radians. The model holds only for small ones.
- */
+/** A shift of a kink in the frame, or a tilt in radians, beyond which the linear model fails. */
 constexpr double kink_motion_scale = 0.1;
 /** The damping divides by the scales, which would be 0 for a kink without weight. */
 constexpr double least_variable_scale = 1e-12;
 /**
- * A plane moves by the step over the new weight. So it stays put unless the weight keeps this share of
- * itself.
+ * A plane moves by its step divided by the kink's new weight, which is unsafe if that is near 0. So the plane
+ * stays put unless the new weight is at least this share of the old one.
  */
 constexpr double least_weight_share_to_move = 0.25;
 

@@ -7,8 +7,8 @@ namespace lsnn
 /**
  * The variables by which a GatedNetwork is optimised, as columns of the Jacobian. Head after head, they are
  * the offset, the d slopes, and for each kink w relu(p) its weight w. A moving kink has d more, the
- * coefficients of an affine function q whose slope lies in the plane: the kink becomes sign(w) relu(sign(w)
- * (w p + q)). So q shifts and tilts the break.
+ * coefficients of an affine function q whose slope lies in the plane. The kink becomes
+ * sign(w) relu(sign(w) (w p + q)), so q shifts and tilts the break.
  */
 class GatedVariables
 {

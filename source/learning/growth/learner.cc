@@ -20,13 +20,11 @@ constexpr double stagnant_loss_ratio = 0.99;
 constexpr double least_first_damping = 0.01, most_first_damping = 10;
 /** If the loss grows by this factor without a gate, training is not expected to make up for it. */
 constexpr double hopeless_loss_ratio = 5;
-/**
- * Training without a gate, to see if it is needed, triples a round's cost. This share of rounds tries it.
- */
+/** The share of rounds that train without a gate to see if it is needed, which triples their cost. */
 constexpr double retraining_chance = 0.5;
 /**
- * The work outside the Gauss-Newton matrix, in multiply-adds for each row and kink, and its fixed part in
- * kinks.
+ * Outside the Gauss-Newton matrix, each row costs so many multiply-adds for each kink. Its fixed work counts
+ * as so many more kinks.
  */
 constexpr double work_per_kink = 100;
 constexpr std::size_t overhead_in_kinks = 20;
@@ -81,7 +79,7 @@ void Learner::prune_gate(const GatedFit &fit, const Flow &flow, const Capacity &
 
 double work_per_row(const GatedNetwork &network)
 {
-  // A row meets all values, but seldom more than one selector.
+  // A row has columns for all the value heads, but seldom lies in the ramp of more than one selector.
   double values = 0, selector = 0;
   for (std::size_t h = 0; h < network.heads.size(); ++h) {
     const double size = (network.dimension + 1.) * static_cast<double>(network.heads[h].kinks.size() + 1);

@@ -6,12 +6,9 @@ namespace lsnn
 {
 namespace
 {
-/** For each dimension of a jump's surface. A hotspot adds up to four columns to the regression. */
+/** So many rows are drawn in 2D, and twice as many in 3D. Each adds up to four columns to the regression. */
 constexpr std::size_t hotspots_per_dimension = 80;
-/**
- * The error behind a residual may lie at either end of the row, so this share of kinks goes through the
- * foot.
- */
+/** This share of kinks goes through a row's foot, since the error may lie at either of its ends. */
 constexpr double foot_chance = 0.4;
 /** In the frame. A ramp that is farther from a hotspot is not taken for its cause. */
 constexpr double bend_reach = 0.2;
@@ -22,19 +19,18 @@ constexpr double slight_tilt = 0.3, free_tilt = 10;
 /** The share of folds that go to one side of a gate, since a kink of the solution may end at a jump. */
 constexpr double one_sided_fold_chance = 0.6;
 /**
- * The share of folds along the flow, which carries kinks of the inflow data. Sources make kinks any way.
+ * The share of folds that lie along the flow, as kinks that come from the inflow data do. The others have any
+ * direction, since a source can make a kink across the flow too.
  */
 constexpr double aligned_fold_chance = 0.5;
 /**
- * A jump's distance is unknown, so widths are log-uniform, from the widest (in the frame) down to this share
- * of it.
+ * How far a jump is from a hotspot is unknown, so the widths of new ramps are drawn log-uniformly. They lie
+ * between the first length, in the frame, and the second number times that.
  */
 constexpr double widest_new_ramp = 0.5, thinnest_ramp_share = 0.02;
 /** How far a gate lies from its hotspot, in widths of its ramp. A pair can thus enclose a beam. */
 constexpr double least_gate_offset = 0.2, most_gate_offset = 1.2;
-/**
- * How far a gate may stray from its streamline, in widths of its ramp. Following closer takes more kinks.
- */
+/** How far a gate may stray from its streamline, in ramp widths. Following closer takes more kinks. */
 constexpr double gate_shape_tolerance = 0.15;
 /**
  * The chances that a gate is a plane, and that it copies a head. A streamline fixes a jump in 2D, but only
@@ -47,14 +43,15 @@ constexpr double flat_gate_chance_2d = 0.1, flat_gate_chance_3d = 0.6, copied_ga
  * to stand for a jump.
  */
 constexpr double ramp_neighbourhood = 1.5, widest_jump_ramp = 0.3;
-/** A level that is flatter at its seed has no direction. An empty head then keeps its place in the pair. */
+/**
+ * A gate whose level has less slope at its seed has no direction. An empty head takes its place, so that the
+ * proposed gates stay in pairs.
+ */
 constexpr double least_level_slope = 1e-9;
 /** These only prevent divisions by zero. */
 constexpr double tiny_squared_residual = 1e-300, tiny_slope = 1e-100, tiny_squared_length = 1e-200;
 
-/**
- * A row that was drawn. Its `rank` is -log(uniform) / residual^2, and the rows of least rank are the sample.
- */
+/** A row that was drawn. The sample is the rows of least `rank`, which is -log(uniform) / residual^2. */
 struct Hotspot {
   double rank;
   Vertex point, foot;
@@ -182,8 +179,8 @@ private:
   }
 
   /**
-   * A head for a new gate to copy, or mostly null. The level sets of the base or of a selector may have
-   * learnt a shape that no streamline gives.
+   * Returns a head for a new gate to copy, or more often null. The level sets of the base or of a selector
+   * may have learnt a shape that no streamline gives.
    */
   const Head *choose_model()
   {

@@ -28,9 +28,7 @@ constexpr double kink_refund = 0.3, gate_refund = 0.6;
 constexpr double removal_margin = 2;
 /** As in levenberg_marquardt_step(). It keeps nearly dependent columns from gaining by huge weights. */
 constexpr double regression_damping = 0.003;
-/**
- * A round stops adding once it has this many proposals, plus `growth_share` of the kinks that it began with.
- */
+/** A round adds up to this many proposals, plus `growth_share` of the kinks that it began with. */
 constexpr std::size_t least_growth_limit = 3;
 /** Growth is geometric, but slow enough that training places the new neurons before more are chosen. */
 constexpr double growth_share = 0.25;
@@ -80,9 +78,7 @@ void absorb_straight_kinks(GatedNetwork &network)
   drop_weightless_kinks(network);
 }
 
-/**
- * Backward elimination: the kink that is missed least goes, for as long as that costs less than its refund.
- */
+/** Removes the kink that is missed least, again and again while that costs less than its refund. */
 void remove_cheap_kinks(GatedNetwork &network, const GatedFit &fit)
 {
   const GatedVariables variables(network, false);
@@ -105,7 +101,8 @@ void remove_cheap_kinks(GatedNetwork &network, const GatedFit &fit)
     const auto [variable, value] = *cheapest;
     removals.erase(cheapest);
 
-    // The model does not see a kink that keeps a selector's sign right far from its ramp. The loss does.
+    // A kink may be needed only to keep a selector's sign right far from its ramp. The linear model cannot
+    // see that, so the true loss is checked too.
     StepwiseRegression without = regression;
     without.hold(variable, value);
     const GatedNetwork smaller = variables.moved(without.step());

@@ -11,8 +11,9 @@
  *
  *   gain = (j' . r)^2 / |j'|^2,
  *
- * up to damping, where j' is the part of j that the present columns do not span. It is added if gain > price
- * * L. Likewise a neuron is removed if the loss rises by less than a part of its price, its refund.
+ * up to damping, where j' is the part of j that the present columns do not span. It is added if the gain
+ * exceeds its price times L. Likewise a neuron is removed if the loss rises by less than its refund, which is
+ * a part of its price.
  */
 namespace lsnn
 {
@@ -32,6 +33,6 @@ void prune_kinks(GatedNetwork &network, const GatedFit &fit);
 /** The network without the gate that is missed least, with its values adjusted. */
 GatedNetwork without_weakest_gate(const GatedNetwork &network, const GatedFit &fit);
 
-/** By what share the loss may rise for having one gate, and its kinks, less. */
+/** The share by which the loss may rise in return for removing one gate with its kinks. */
 double refund(const GatedNetwork &larger, const GatedNetwork &smaller);
 } // namespace lsnn

@@ -69,8 +69,10 @@ private:
     return {stages[l].output_gradients.get(), blocks.stride};
   }
 
-  /** Long blocks spread the cost of the gradient's sums, while all neurons' values fit the second-level
-   * cache. */
+  /**
+   * A long block spreads the cost of summing the gradient over more rows. But the values of all neurons at
+   * its points must fit the second-level cache, so a larger network gets shorter blocks.
+   */
   static std::size_t vectors_per_block(const std::vector<unsigned int> &hidden_layers)
   {
     const unsigned int neurons = std::accumulate(hidden_layers.begin(), hidden_layers.end(), 0U);

@@ -81,7 +81,8 @@ private:
 
   double visit(const RowTree::Node &node, const std::size_t level)
   {
-    // What a child costs, in weights at one block. This also bounds the length of single-precision sums.
+    // Folding the network for a child costs about as much as evaluating so many weights at one block of rows.
+    // The number also bounds the length of single-precision sums.
     constexpr std::size_t cost_of_folding = 170;
     Folded &network = networks[level];
     network.fold(networks[level - 1], node);
@@ -180,7 +181,9 @@ private:
       hn::Store(output[v], tag, &derivatives[columns + v * lanes<T>]);
   }
 
-  /** The products of `block` with `count` rows, each as a vector still to be summed, `stride` vectors apart.
+  /**
+   * Multiplies `block` by each of `count` rows. Each product is left as a vector whose lanes are still to be
+   * summed, and those are stored `stride` vectors apart.
    */
   template <bool adds>
   static HWY_INLINE void correlate_rows(const Block &block, const T *rows, const std::size_t count, T *out,

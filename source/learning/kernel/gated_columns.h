@@ -24,8 +24,7 @@ struct Column {
 /** The columns of one linearisation. */
 struct Columns {
   std::vector<Column> changes;
-  /** Gates that are not there yet, by their levels as in GatedNetwork::add_gate(). Their columns come last.
-   */
+  /** Proposed gates, by their levels as in GatedNetwork::add_gate(). Their columns come last. */
   std::vector<Head> new_gates;
 
   std::size_t size() const { return changes.size() + new_gates.size(); }

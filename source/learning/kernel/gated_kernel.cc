@@ -177,7 +177,7 @@ private:
     }
   }
 
-  /** By the set of ramps that a row touches; otherwise neighbours stay together. */
+  /** Orders the rows by the set of ramps that each touches. Rows with the same set keep their order. */
   std::vector<std::size_t> sorted_rows()
   {
     std::vector<std::size_t> order(rows.size());

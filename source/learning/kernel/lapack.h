@@ -1,7 +1,6 @@
 #pragma once
 
-// The Fortran interface, which every BLAS and LAPACK that deal.II can be built on has. Matrices go by
-// columns.
+// These are the Fortran routines, which every BLAS and LAPACK for deal.II has. Matrices go by columns.
 extern "C" {
 void dsyrk_(const char *triangle, const char *transpose, const int *n, const int *k, const double *alpha,
             const double *a, const int *lda, const double *beta, double *c, const int *ldc);

@@ -86,7 +86,8 @@ void RowTree::split(const Rows &rows, const std::size_t first_block, const std::
       axis = d;
     }
   }
-  // The slight tilt keeps each side's share of a grid plane together.
+  // Many rows of a grid have the same coordinate. The cut is tilted slightly, so that those which fall on one
+  // side of it are neighbours.
   constexpr double second_tilt = 1e-5, third_tilt = 1e-10;
   const std::size_t second = (axis + 1) % dimension, third = (axis + 2) % dimension;
   const auto height = [&](const std::size_t i) {

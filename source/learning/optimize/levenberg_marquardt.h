@@ -12,8 +12,7 @@ namespace lsnn
  *
  *   |r + J s|^2 + damping |r|^2 sum_i (s_i / scales_i)^2.
  *
- * A change of variable i by `scales[i]` is thus charged `damping` times the loss, so the damping has no
- * units.
+ * So the damping has no units: a change of variable i by `scales[i]` is charged `damping` times the loss.
  *
  * 1. Solve for the direction.
  * 2. Search along it for a length, by doubling or halving, with the true loss that `loss_after` gives.

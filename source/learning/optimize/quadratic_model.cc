@@ -138,7 +138,7 @@ void StepwiseRegression::hold(const std::size_t k, const double value)
   if (!held[k])
     sweep(k);
   held[k] = value;
-  // The residual's column takes in the held variable's.
+  // Holding the variable at this value adds that multiple of its column to the residual.
   matrix.back() += value * (2 * at(k, n) + value * at(k, k));
   for (std::size_t i = 0; i < n; ++i)
     matrix[n * (n + 1) + i] = matrix[i * (n + 1) + n] += value * at(i, k);
