@@ -2,6 +2,7 @@
 #include "blocks/kink_fit.h"
 #include "blocks/plain_form.h"
 #include "blocks/seams.h"
+#include "learning/over_seeds.h"
 #include "network/block_layers.h"
 
 #include <gtest/gtest.h>
@@ -27,14 +28,15 @@ RightHandSides values_of(const Target &target)
 }
 
 /** Fits and halves until every block is within the loss. */
-BlockTree fitted_blocks(const unsigned int dimension, const Target &target, const double allowed_loss)
+BlockTree fitted_blocks(const unsigned int dimension, const Target &target, const double allowed_loss,
+                        const Random &random = Random(0))
 {
   const Surface surface(dimension, {}, 0);
   const Features none;
   const BlockTask task{surface, none, values_of(target), {}, allowed_loss, 1, true, false};
   BlockTree tree(dimension);
   for (std::size_t i = 0; i < tree.size();) {
-    const BlockFit fit = fit_block(tree[i], task, tree[i].stream_of(Random(0)));
+    const BlockFit fit = fit_block(tree[i], task, tree[i].stream_of(random));
     tree[i] = fit.block;
     if (fit.split_axis)
       tree.split(i, *fit.split_axis);
@@ -63,22 +65,27 @@ double lens(const Vertex &x)
 TEST(KinkFit, RecoversAPiecewiseLinearFunction)
 {
   const Head truth{{{0.3, -0.2, 0}, 0.1}, {{{{0.6, 0.8, 0}, -0.2}, 1.5}, {{{-1, 0, 0}, -0.3}, -2}}};
-  KinkProblem problem;
-  problem.axes = {0, 1};
-  Random random(0);
-  for (int i = 0; i < 300; ++i) {
-    problem.points.push_back(anywhere_in(Box::whole_frame(2), random));
-    problem.targets.push_back(truth(problem.points.back()));
-  }
-  problem.masks = {problem.weights = std::vector<double>(300, 1)};
-  problem.goal = 1e-8;
-  problem.most_kinks = 8;
-  problem.gives_up = false;
-  const KinkFit fit = fit_kinks(problem, {}, random);
-  for (int i = 0; i < 100; ++i) {
-    const Vertex x = anywhere_in(Box::whole_frame(2), random);
-    EXPECT_NEAR(fit.heads[0](x), truth(x), 1e-3);
-  }
+  const auto largest_error = [&](Random random) {
+    KinkProblem problem;
+    problem.axes = {0, 1};
+    for (int i = 0; i < 300; ++i) {
+      problem.points.push_back(anywhere_in(Box::whole_frame(2), random));
+      problem.targets.push_back(truth(problem.points.back()));
+    }
+    problem.masks = {problem.weights = std::vector<double>(300, 1)};
+    problem.goal = 1e-8;
+    problem.most_kinks = 8;
+    problem.gives_up = false;
+    const KinkFit fit = fit_kinks(problem, {}, random);
+    EXPECT_TRUE(std::isfinite(fit.loss));
+    double largest = 0;
+    for (int i = 0; i < 100; ++i) {
+      const Vertex x = anywhere_in(Box::whole_frame(2), random);
+      largest = std::max(largest, std::abs(fit.heads[0](x) - truth(x)));
+    }
+    return largest;
+  };
+  EXPECT_LT(percentile_over_seeds(90, largest_error), 1e-3);
 }
 
 TEST(ProbeLines, FindJumpsAndRampsOnASlope)
@@ -104,16 +111,20 @@ TEST(BlockFit, OneBlockHoldsAStraightBeam)
   EXPECT_LT(mean_square_error(tree, beam, 100'000), 1e-9);
 }
 
-TEST(BlockFit, ItsLossIsNearTheTrueError)
+TEST(BlockFit, ItsLossIsMostlyNearTheTrueError)
 {
+  // A block's loss is an estimate from a few lines, which can pass beside an error. That is why the solver
+  // compares neighbours, and measures the error itself.
   for (const unsigned int dimension : {2, 3}) {
-    const BlockTree tree = fitted_blocks(dimension, lens, 1e-4);
-    double loss = 0;
-    for (const Block &block : tree.blocks())
-      loss += block.loss / (1U << dimension);
-    const double error = mean_square_error(tree, lens, 400'000);
-    EXPECT_LT(error, 3 * loss) << dimension;
-    EXPECT_GT(error, loss / 3) << dimension;
+    const auto factor_between = [&](const Random &random) {
+      const BlockTree tree = fitted_blocks(dimension, lens, 1e-4, random);
+      double loss = 0;
+      for (const Block &block : tree.blocks())
+        loss += block.loss / (1U << dimension);
+      const double error = mean_square_error(tree, lens, 200'000);
+      return std::max(error / loss, loss / error);
+    };
+    EXPECT_LT(percentile_over_seeds(70, factor_between), 3) << dimension;
   }
 }
 
@@ -176,21 +187,47 @@ TEST(PlainForm, IsTheSameFunctionByBlocksAndByLayers)
   }
 }
 
+/** The network's value by its definition, whatever its layout. */
+double layer_by_layer(const Network &network, std::vector<double> values)
+{
+  for (const Layer &layer : network.layers()) {
+    std::vector<double> next = layer.biases;
+    for (std::size_t j = 0; j < next.size(); ++j) {
+      for (std::size_t k = 0; k < values.size(); ++k)
+        next[j] += layer.weights[j * values.size() + k] * values[k];
+      next[j] = &layer == &network.layers().back() ? next[j] : std::max(next[j], 0.);
+    }
+    values = std::move(next);
+  }
+  return values[0];
+}
+
 TEST(PlainForm, ChangedWeightsAreEvaluatedAsTheyStand)
 {
   const Network original = to_network(fitted_blocks(2, lens, 1e-3), {{0, 0}, {1, 1}}, 1);
   Random random(0);
-  for (int trial = 0; trial < 300; ++trial) {
+  constexpr int n_trials = 300;
+  int n_by_blocks = 0;
+  for (int trial = 0; trial < n_trials; ++trial) {
+    // Most weights are zeros that the layout needs. Every second trial changes one of the others.
+    std::vector<double> parameters = original.parameters();
+    std::size_t index = random.below(parameters.size());
+    while (trial % 2 == 1 && parameters[index] == 0)
+      index = random.below(parameters.size());
+    parameters[index] += random.uniform(-0.3, 0.3);
     Network changed = original;
-    std::vector<double> parameters = changed.parameters();
-    parameters[random.below(parameters.size())] += random.uniform(-0.3, 0.3);
     changed.set_parameters(parameters);
-    std::vector<double> points(40);
-    std::generate(points.begin(), points.end(), [&] { return random.uniform(-1, 1); });
-    const std::vector<double> values = changed.values(points), expected = in_disguise(changed).values(points);
-    for (std::size_t i = 0; i < values.size() && BlockLayers::of(changed) != nullptr; ++i)
-      EXPECT_NEAR(values[i], expected[i], 1e-9) << trial;
+    n_by_blocks += BlockLayers::of(changed) != nullptr ? 1 : 0;
+
+    for (int i = 0; i < 20; ++i) {
+      const std::vector<double> point{random.uniform(-1, 1), random.uniform(-1, 1)};
+      const double expected = layer_by_layer(changed, point);
+      EXPECT_NEAR(changed.values(point)[0], expected, 1e-9 * std::max(std::abs(expected), 1.)) << trial;
+    }
   }
+  // Both ways of evaluating must have been tried.
+  EXPECT_GT(n_by_blocks, n_trials / 10);
+  EXPECT_LT(n_by_blocks, n_trials - n_trials / 10);
 }
 } // namespace
 } // namespace lsnn

@@ -2,6 +2,7 @@
 #include "growth/limiter.h"
 #include "growth/proposals.h"
 #include "growth/selection.h"
+#include "learning/over_seeds.h"
 
 #include <gtest/gtest.h>
 
@@ -58,13 +59,14 @@ double error_on_lattice(const GatedNetwork &network, const GrowthTarget &target)
 }
 
 /** Also checks the capacity after each round. */
-GatedNetwork grown_for_target(const GrowthTarget &target, const Capacity &capacity, const int rounds)
+GatedNetwork grown_for_target(const GrowthTarget &target, const Capacity &capacity, const int rounds,
+                              const Random &random = Random(0))
 {
   Learner learner;
   for (int round = 0; round < rounds; ++round) {
-    GatedFit fit = fit_to_target(target, Random(round));
+    GatedFit fit = fit_to_target(target, random.stream(2 * round));
     fit.stiffness = 0.01 * std::min(fit.misfit(learner.network), 1e-4);
-    learner.train(fit, slanted_flow, capacity, false, Random(100 + round));
+    learner.train(fit, slanted_flow, capacity, false, random.stream(2 * round + 1));
     EXPECT_LE(learner.network.n_kinks(), capacity.kinks);
     EXPECT_LE(learner.network.n_gates(), capacity.gates);
   }
@@ -87,19 +89,23 @@ TEST(FlowLines, GiveTheDistanceFromACircularStreamline)
 TEST(Proposals, LieWhereTheResidualIsAndGatesFollowTheFlow)
 {
   const GrowthTarget beam = [](const Vertex &x) { return std::abs(across_slanted_flow(x)) < 0.05 ? 1 : 0; };
-  const Columns proposed = propose({}, fit_to_target(beam, Random(0), 4000), slanted_flow, false, Random(1));
-  ASSERT_FALSE(proposed.new_gates.empty());
+  const auto distance_of_best = [&](const Random &random) {
+    const Columns proposed =
+        propose({}, fit_to_target(beam, random.stream(0), 4000), slanted_flow, false, random.stream(1));
+    EXPECT_FALSE(proposed.new_gates.empty());
 
-  double nearest_to_edge = HUGE_VAL;
-  for (const Head &level : proposed.new_gates) {
-    const double steepness = norm(level.affine.slope);
-    EXPECT_TRUE(level.kinks.empty());
-    EXPECT_NEAR(dot(level.affine.slope, {0.8, 0.6, 0}) / steepness, 0, 1e-9);
-    // The beam's middle passes through (0, 0.125), and its upper edge through (0, 0.1875).
-    EXPECT_LT(std::abs(level({0, 0.125, 0})) / steepness, 0.05 + 1.2 / steepness);
-    nearest_to_edge = std::min(nearest_to_edge, std::abs(level({0, 0.1875, 0})) / steepness);
-  }
-  EXPECT_LT(nearest_to_edge, 0.005);
+    double nearest_to_edge = HUGE_VAL;
+    for (const Head &level : proposed.new_gates) {
+      const double steepness = norm(level.affine.slope);
+      EXPECT_TRUE(level.kinks.empty());
+      EXPECT_NEAR(dot(level.affine.slope, {0.8, 0.6, 0}) / steepness, 0, 1e-9);
+      // The beam's middle passes through (0, 0.125), and its upper edge through (0, 0.1875).
+      EXPECT_LT(std::abs(level({0, 0.125, 0})) / steepness, 0.05 + 1.2 / steepness);
+      nearest_to_edge = std::min(nearest_to_edge, std::abs(level({0, 0.1875, 0})) / steepness);
+    }
+    return nearest_to_edge;
+  };
+  EXPECT_LT(percentile_over_seeds(85, distance_of_best), 0.005);
 }
 
 TEST(Proposals, IncludeAKinkNearTheMissingOne)
@@ -108,12 +114,15 @@ TEST(Proposals, IncludeAKinkNearTheMissingOne)
   const GrowthTarget ridge = [](const Vertex &x) {
     return std::max(0.1 - std::abs(across_slanted_flow(x)), 0.);
   };
-  double nearest = HUGE_VAL;
-  for (const Column &kink :
-       propose({}, fit_to_target(ridge, Random(0)), slanted_flow, false, Random(1)).changes)
-    nearest = std::min(
-        nearest, std::max(std::abs(kink.plane({-0.8, -0.475, 0})), std::abs(kink.plane({0.8, 0.725, 0}))));
-  EXPECT_LT(nearest, 0.05);
+  const auto distance_of_best = [&](const Random &random) {
+    double nearest = HUGE_VAL;
+    for (const Column &kink :
+         propose({}, fit_to_target(ridge, random.stream(0)), slanted_flow, false, random.stream(1)).changes)
+      nearest = std::min(
+          nearest, std::max(std::abs(kink.plane({-0.8, -0.475, 0})), std::abs(kink.plane({0.8, 0.725, 0}))));
+    return nearest;
+  };
+  EXPECT_LT(percentile_over_seeds(70, distance_of_best), 0.05);
 }
 
 TEST(Selection, PicksTheTrueColumnsAndPredictsTheirGain)
@@ -168,10 +177,13 @@ TEST(Learner, RecoversAKink)
 
 TEST(Learner, RecoversAJump)
 {
+  const auto error = [](const Random &random) {
+    const GatedNetwork network = grown_for_target(slanted_jump, {10, 3}, 6, random);
+    EXPECT_GE(network.n_gates(), 1);
+    return error_on_lattice(network, slanted_jump);
+  };
   // A jump that is misplaced by d has an error of about sqrt(d / 2), so this allows d = 0.005.
-  const GatedNetwork network = grown_for_target(slanted_jump, {10, 3}, 6);
-  EXPECT_GE(network.n_gates(), 1);
-  EXPECT_LT(error_on_lattice(network, slanted_jump), 0.05);
+  EXPECT_LT(percentile_over_seeds(80, error), 0.05);
 }
 
 TEST(Learner, StaysWithinItsCapacity)

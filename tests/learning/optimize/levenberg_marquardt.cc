@@ -64,6 +64,9 @@ TEST(LevenbergMarquardt, TakesTheSameStepsInAnyUnits)
 {
   const std::vector<double> x = small_minimum_from(rosenbrock_residuals(1), {-1.2, 1}, {1, 1}, 4);
   const std::vector<double> y = small_minimum_from(rosenbrock_residuals(1e6), {-1.2, 1e6}, {1, 1e6}, 4);
+  // The comparison means something only on the way from the start to the minimum.
+  EXPECT_GT(std::abs(x[0] + 1.2), 0.01);
+  EXPECT_GT(std::abs(x[0] - 1), 0.01);
   EXPECT_NEAR(y[0], x[0], 1e-9);
   EXPECT_NEAR(y[1] / 1e6, x[1], 1e-9);
 }
