@@ -217,15 +217,12 @@ private:
     }
   }
 
-  /** Adds lines for the part of the network that has failed. Returns whether there were any left to add. */
+  /** Adds lines through the jumps, and for the values if they have failed. Returns whether it added any. */
   bool extend_sample_for(const Attempt &failed)
   {
-    // The values, or the jumps, have failed if their loss alone exceeds this share of the goal.
-    constexpr double values_share = 0.25, jumps_share = 0.5;
-    const bool values_fail = failed.loss.values > values_share * sample.goal(),
-               jumps_fail = failed.loss.misplaced > jumps_share * sample.goal();
-    // A misplaced jump spoils the values beside it, so their failure calls for lines through the jumps too.
-    return sample.extend(values_fail && !failed.is_hopeless, values_fail || jumps_fail);
+    // The values have failed if their loss alone exceeds this share of the goal.
+    constexpr double values_share = 0.25;
+    return sample.extend(failed.loss.values > values_share * sample.goal() && !failed.is_hopeless, true);
   }
 
   /** Adds lines through the corners of the jumps, and raises the loss if they show a larger one. */
