@@ -50,8 +50,8 @@ BlockSample::BlockSample(const Block &block, const BlockTask &task, const Random
     for (unsigned int corner = 0; corner < 1U << dimension; ++corner)
       if ((corner >> axis & 1U) == 0)
         add_line(Kind::edge, axis, inner.corner(corner));
-  // Where the boundary cuts the box, many lines miss the domain.
-  // The random lines are then drawn again, up to so many times in all.
+  // Where the boundary cuts the box, many random lines miss the domain. They are then drawn again, up to so
+  // many times in all.
   constexpr int most_draws = 4;
   for (int attempt = 0; attempt < most_draws &&
                         std::count(kinds.begin(), kinds.end(), Kind::random) < counts.random * dimension;
@@ -203,10 +203,7 @@ void BlockSample::add_landmark_lines()
   for (std::size_t i = values.size(), used = 0; i-- > 0 && used < most_used;) {
     const double beyond =
         seen.empty() ? HUGE_VAL : std::max({0., values[i] - seen.greatest, seen.least - values[i]});
-    // A difference matters if its square exceeds so many goals, as for a jump in probe_lines().
-    constexpr int jump_square_in_goals = 16;
-    if (!(std::pow(std::max(beyond, std::abs(values[i] - block(block.landmarks[i]))), 2) >
-          jump_square_in_goals * mean_goal))
+    if (!jump_matters(std::max(beyond, std::abs(values[i] - block(block.landmarks[i]))), mean_goal))
       continue;
     ++used;
     const Vertex start = block.to_local(block.landmarks[i]);
@@ -279,7 +276,7 @@ double BlockSample::shade_of(const Box &region, const unsigned int axis) const
   return shade;
 }
 
-/** The lines along each axis give an estimate of a mean. Each axis has a say by the number of its lines. */
+/** The lines along each axis estimate the same mean. Each estimate is weighted by its number of lines. */
 void BlockSample::weigh_lines()
 {
   // Edges are not typical of the box, so a line on one has only this share of a random line's weight.
