@@ -17,6 +17,7 @@ project(lsnn VERSION ${lsnn_version} LANGUAGES CXX
         DESCRIPTION "Least-squares ReLU neural networks for advection-reaction problems, on deal.II")
 
 option(LSNN_BUILD_TESTS "Build the tests" OFF)
+option(LSNN_SANITIZED_TESTS "Also test learning/ and the readers under ASan and UBSan" OFF)
 option(LSNN_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 include(cmake/dependencies.cmake)

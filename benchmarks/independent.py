@@ -56,7 +56,7 @@ def _defined(definitions: str, known: Dict[str, Any]) -> Dict[str, Any]:
 
 def defined_field(formula: str, definitions: str, constants: str = "") -> Field:
     def evaluate(points: Array) -> Array:
-        names = _defined(definitions, {**_defined(constants, {}), **dict(zip("xyz", points.T))})
+        names = _defined(definitions, {**_defined(constants, {}), **dict(zip("xyz", points.T)), "t": points[:, -1]})
         return _calculate(formula, names) + np.zeros(len(points))
 
     return evaluate

@@ -57,3 +57,5 @@ count_cores() {
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
 # Open MPI 4's switch against its own notes on a rank's exit status. Version 5 has none that does only that.
 export OMPI_MCA_orte_execute_quiet=1
+# All ranks are on this machine, so Open MPI need not spend a fifth of a second looking for a fast network.
+export OMPI_MCA_pml=${OMPI_MCA_pml:-ob1}

@@ -29,6 +29,18 @@ add_executable(lsnn program/app/main.cc)
 target_link_libraries(lsnn PRIVATE lsnn_program)
 set_target_properties(lsnn PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+# The parts that do arithmetic on indices or read users' bytes, once more. They go before the libraries in a link.
+if(LSNN_BUILD_TESTS AND LSNN_SANITIZED_TESTS)
+  add_library(lsnn_sanitized OBJECT)
+  set(program text readers)
+  lsnn_add_part(lsnn_sanitized learning)
+  lsnn_add_part(lsnn_sanitized program)
+  set_target_properties(lsnn_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  target_link_libraries(lsnn_sanitized PUBLIC lsnn_program)
+  target_compile_options(lsnn_sanitized PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
+  target_link_options(lsnn_sanitized PUBLIC -fsanitize=address,undefined)
+endif()
+
 # A project that fetches the library need not wait for the program.
 if(NOT PROJECT_IS_TOP_LEVEL)
   set_target_properties(lsnn lsnn_program PROPERTIES EXCLUDE_FROM_ALL TRUE)

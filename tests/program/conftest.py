@@ -5,6 +5,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -36,7 +37,14 @@ class Lsnn:
         output = self.directory / f"run{self.runs}"
         result = self(ROOT / "prm" / file, *overrides(f"Output directory={output}", *settings), ranks=ranks)
         assert result.returncode in (0, 3), result.stderr
+        statuses = {method["status"] for method in json.loads((output / "summary.json").read_text())["methods"].values()}
+        assert (result.returncode == 0) == bool(statuses & {"converged", "schedule finished"} or "Tolerance=0" in settings)
         return output
+
+    def values_at(self, output, points):
+        file = self.write("points.csv", "".join(",".join(map(repr, row)) + "\n" for row in np.asarray(points).tolist()))
+        lines = self("--evaluate", output / "network.json", file).stdout.splitlines()
+        return np.array([float(line.split(",")[-1]) for line in lines[1:]])
 
     def refuses(self, *arguments, ranks=1, status=2):
         """Returns the one message."""
@@ -63,3 +71,8 @@ def summary(output, method="lsnn"):
 @pytest.fixture
 def lsnn(tmp_path):
     return Lsnn(tmp_path)
+
+
+@pytest.fixture
+def empty(lsnn):
+    return lsnn.write("empty.prm", "")

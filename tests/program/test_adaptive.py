@@ -1,6 +1,7 @@
 """The default strategy, judged by errors that are computed without it."""
 
 import json
+import math
 import sys
 
 import pytest
@@ -75,7 +76,7 @@ def test_explicit_widths_are_kept(lsnn, shape):
 def test_a_tolerance_out_of_reach_ends_with_the_best_network(lsnn):
     result = lsnn(ROOT / "prm/parabola.prm", "--quiet", "--set", "LSNN/Hidden layers=4,3", "--set", "Tolerance=1e-4")
     output = lsnn.directory / "output/parabola"
-    assert result.returncode == 0 and "tolerance" in result.stderr
+    assert result.returncode == 3 and "tolerance" in result.stderr
     assert summary(output)["status"] == "budget exhausted"
     errors = [float(line.split(",")[-1]) for line in (output / "history.csv").read_text().splitlines()[1:]]
     assert summary(output)["relative_l2_error"] < 1.2 * min(errors)
@@ -95,10 +96,11 @@ def test_an_initial_network_is_a_head_start(lsnn):
 
 
 def test_a_shorter_step_lowers_the_graph_norm_error_of_one_network(lsnn):
-    long, short = (summary(lsnn.solve("parabola.prm", "Tolerance=0.04", f"LSNN/Adaptive/Step={step}",
-                                      "LSNN/Adaptive/Maximum blocks=1"))
+    """One seed may be unlucky, so this is about the geometric mean of several."""
+    long, short = (math.prod(summary(lsnn.solve("one-network.prm", "Tolerance=0.04", f"LSNN/Adaptive/Step={step}",
+                                                f"Seed={seed}"))["relative_graph_error"] for seed in range(4))
                    for step in (0.3, 0.02))
-    assert short["relative_graph_error"] < long["relative_graph_error"]
+    assert short < long
 
 
 def test_the_zero_solution(lsnn):

@@ -30,10 +30,12 @@ def test_the_saved_network_is_plain_and_shows_its_blocks(lsnn):
     assert 0.1 < result["rows_at_inflow"] <= 0.5
 
 
-def test_the_number_of_ranks_changes_nothing_but_rounding(lsnn):
+def test_the_number_of_ranks_changes_no_claim(lsnn):
     one, three = (summary(lsnn.solve("circle.prm", ranks=ranks)) for ranks in (1, 3))
-    assert one["blocks"] == pytest.approx(three["blocks"], rel=0.2)
-    assert one["relative_l2_error"] == pytest.approx(three["relative_l2_error"], rel=0.3)
+    assert (one["status"], three["status"]) == ("converged", "converged")
+    # The totals are sampled at the same points on any number of ranks.
+    assert one["integral"] == pytest.approx(three["integral"], rel=1e-9)
+    assert one["balance"]["outflow"] == pytest.approx(three["balance"]["outflow"], rel=1e-9)
 
 
 def test_maximum_blocks(lsnn):

@@ -28,15 +28,14 @@ def test_check_describes_the_problem(lsnn):
     ["Problem/Velocity=x - 0.5; 0.5 - y", "Problem/Reaction=0", "Problem/Source=0"],  # a lone stagnation point
     ["Problem/Velocity=-y/sqrt(x^2 + y^2); x/sqrt(x^2 + y^2)"],  # 0/0 in a corner
     ["Problem/Velocity=0.5 - y; x - 0.5"],  # closed streamlines, with reaction
+    ["Problem/Velocity=1 + 3*x; 0"],  # not coercive
     ["Problem/Velocity=1; 0", "Problem/Inflow values=sqrt(0.5 - x)"]])  # undefined on the outflow boundary
 def test_harmless_oddities_pass_without_a_word(lsnn, settings):
     assert check(lsnn, *settings).stderr == ""
 
 
-@pytest.mark.parametrize("setting, words", [("Problem/Exact solution=y > x^2 + 0.15", "disagrees"),
-                                            ("Problem/Velocity=1 + 3*x; 0", "coercivity")])
-def test_doubtful_data_get_a_warning(lsnn, setting, words):
-    assert check(lsnn, setting).stderr.count(words) == 1
+def test_a_wrong_exact_solution_gets_a_warning(lsnn):
+    assert check(lsnn, "Problem/Exact solution=y > x^2 + 0.15").stderr.count("disagrees") == 1
 
 
 def test_generator_arguments_may_be_formulas(lsnn):

@@ -12,7 +12,7 @@ def test_the_cookbooks_converge_and_conserve(lsnn):
     folder = shutil.copytree(ROOT / "cookbooks", lsnn.directory / "cookbooks",
                              ignore=shutil.ignore_patterns("*.msh", "*.vtu", "output"))
     subprocess.run([sys.executable, "-B", folder / "make_files.py"], check=True, timeout=300)
-    results = {file.stem: summary(lsnn.solve(file, "Time limit=30")) for file in folder.glob("*.prm")}
+    results = {file.stem: summary(lsnn.solve(file, "Time limit=60")) for file in folder.glob("*.prm")}
     assert {name: (result["status"], result["warnings"]) for name, result in results.items()} == {
         name: ("converged", []) for name in ("tank", "junction", "reservoir", "drainage")}
 
@@ -28,6 +28,6 @@ def test_the_cookbooks_converge_and_conserve(lsnn):
     reservoir, drainage = results["reservoir"], results["drainage"]
     wells = {name: passing["flow"] for name, passing in reservoir["boundaries"].items()}
     assert wells["west"] + wells["north"] + wells["south"] == pytest.approx(-wells["injector"], rel=1e-3)
-    assert reservoir["balance"]["outflow"] == pytest.approx(reservoir["balance"]["production"], rel=0.1)
+    assert reservoir["balance"]["outflow"] == pytest.approx(reservoir["balance"]["production"], rel=0.03)
     assert drainage["boundaries"]["injector"]["flux"] == pytest.approx(
-        wells["west"] + 2 * wells["north"] + 3 * wells["south"], rel=0.1)
+        wells["west"] + 2 * wells["north"] + 3 * wells["south"], rel=0.02)

@@ -105,7 +105,7 @@ def test_a_signal_leaves_a_checkpoint_and_the_best_result(lsnn, number, ranks, t
     output = lsnn.directory / "out"
     if target == "mpirun" and "(Open MPI) 5" in subprocess.check_output(["mpirun", "--version"], text=True):
         # It kills after a quarter of a second, which no setting lengthens. So only the checkpoint is promised.
-        assert lsnn(*arguments(ENDLESS, "Time limit=0.3"), "--resume", ranks=ranks).returncode == 0
+        assert lsnn(*arguments(ENDLESS, "Time limit=0.3"), "--resume", ranks=ranks).returncode == 3
         assert summary(output)["status"] == "time limit"
         return
     assert summary(output)["status"] == "interrupted"
@@ -117,12 +117,12 @@ def test_a_signal_leaves_a_checkpoint_and_the_best_result(lsnn, number, ranks, t
 def test_a_time_limit_can_be_resumed_but_not_with_another_problem(lsnn):
     words = arguments(ENDLESS, "Time limit=1", "Checkpoint interval=60")
     first = lsnn(*words, ranks=2)
-    assert first.returncode == 0 and "time limit" in first.stderr
+    assert first.returncode == 3 and "time limit" in first.stderr
     before = summary(lsnn.directory / "out")
     message = lsnn.refuses(*words, "--resume", *overrides("Problem/Reaction=2"), ranks=2)
     assert "Problem/Reaction was '1' and is now '2'" in message
 
-    assert lsnn(*words, "--resume", ranks=2).returncode == 0
+    assert lsnn(*words, "--resume", ranks=2).returncode == 3
     after = summary(lsnn.directory / "out")
     assert after["status"] == "time limit" and after["iterations"] > before["iterations"]
     assert after["functional"] <= before["functional"] * 1.001
@@ -141,18 +141,27 @@ def test_a_bad_checkpoint_is_refused(lsnn, damage, words):
 
 
 @pytest.mark.parametrize("version, strategy, status", [(1, "classic", "schedule finished"),
-                                                       (1, "adaptive", "converged"), (2, "blocks", "converged")])
+                                                       (1, "adaptive", "converged"), (2, "blocks", "converged"),
+                                                       (2, "compare", "converged"), (3, "compare", "converged")])
 def test_stored_files_still_work(lsnn, version, strategy, status):
     samples = ROOT / "tests/samples"
     (lsnn.directory / "out").mkdir()
     shutil.copy(samples / f"checkpoint-v{version}-{strategy}.json", lsnn.directory / "out/checkpoint.json")
     stored = checkpoint(lsnn)["training"]["record"]["history"]
+    finished = checkpoint(lsnn)["finished"]
+    for method in finished:
+        (lsnn.directory / "out/.staging").mkdir(exist_ok=True)
+        lsnn.write(f"out/.staging/{method['name']}.vtu", "")
     result = lsnn(samples / f"parameters-v1-{strategy}.prm", "--resume")
     assert result.returncode == 0, result.stderr
     assert summary(lsnn.directory / "out")["status"] == status
-    assert f",{stored[0]['seconds']:.3f}," in (lsnn.directory / "out/history.csv").read_text().split("\n")[1]
-    sample = json.loads((samples / "summary-v1.json").read_text())["methods"]["lsnn"]
-    assert set(sample) <= set(summary(lsnn.directory / "out"))
+    assert f",{stored[0]['seconds']:.3f}," in (lsnn.directory / "out/history.csv").read_text().split("\nlsnn,")[1]
+    for name in ["summary-v1.json", *["summary-v1-compare.json", "summary-v2.json"] * (strategy == "compare")]:
+        assert set(json.loads((samples / name).read_text())["methods"]["lsnn"]) <= set(summary(lsnn.directory / "out"))
+    for method in finished:
+        kept = summary(lsnn.directory / "out", method["name"])
+        assert (kept["seconds"], kept["integral"]) == (method["value"]["seconds"], method["value"]["integral"])
+        assert all("flux_from_solution" in passing for passing in kept["boundaries"].values())
 
 
 def test_a_stored_network_of_blocks_is_still_trained_on(lsnn):
@@ -176,7 +185,7 @@ def test_a_fresh_run_shelters_an_unfinished_one(lsnn):
     unfinished = (lsnn.directory / "out/checkpoint.json").read_bytes()
     assert "unfinished-1" in lsnn(*arguments(("step-12.prm",))).stderr
     assert (lsnn.directory / "out/unfinished-1/checkpoint.json").read_bytes() == unfinished
-    assert lsnn(*arguments(ENDLESS, "Time limit=0.3", "Output directory=out/unfinished-1"), "--resume").returncode == 0
+    assert lsnn(*arguments(ENDLESS, "Time limit=0.3", "Output directory=out/unfinished-1"), "--resume").returncode == 3
     assert lsnn(*arguments(("step-12.prm",))).stderr == ""
 
 
@@ -225,3 +234,15 @@ def test_results_of_an_earlier_run_do_not_linger(lsnn):
     lsnn(*arguments(("step-12.prm",), "Methods=dg", "Tolerance=0.2"))
     assert sorted(name for name in os.listdir(lsnn.directory / "out") if name[0] != ".") == [
         "checkpoint.json", "dg.vtu", "history.csv", "notes.txt", "parameters.prm", "summary.json"]
+
+
+@pytest.mark.parametrize("settings", [
+    ["Problem/Velocity=1; 0.3", "Problem/Source=" + "+".join(f"exp(sin({1 + k / 800}*x + y + {k}))" for k in range(500))],
+    ["Problem/Velocity=1; 0.3", "Problem/Inflow values=y > 0.4", "Methods=lsfem", "LSFEM/Refinement=uniform"]])
+def test_a_signal_is_heeded_in_the_preparation_and_in_a_baseline(lsnn, empty, settings):
+    """Without the signal, each takes minutes."""
+    process = start(lsnn, [empty, *overrides("Tolerance=1e-7", *settings)])
+    time.sleep(3)
+    process.terminate()
+    process.communicate(timeout=15)
+    assert process.returncode == 128 + signal.SIGTERM

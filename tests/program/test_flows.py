@@ -15,17 +15,6 @@ ALL = "Methods=lsnn, dg, lsfem"
 SMALL = ("DG/Maximum unknowns=30000", "LSFEM/Maximum unknowns=10000")
 
 
-@pytest.fixture
-def empty(lsnn):
-    return lsnn.write("empty.prm", "")
-
-
-def values_at(lsnn, output, points):
-    file = lsnn.write("points.csv", "".join(",".join(map(repr, point)) + "\n" for point in np.asarray(points).tolist()))
-    return np.array([float(line.split(",")[-1]) for line in
-                     lsnn("--evaluate", output / "network.json", file).stdout.splitlines()[1:]])
-
-
 def write_bend(path, order=1):
     """A quarter ring of radii 1/2 and 1, with named sides."""
     points, cells = flow_files.lattice(np.linspace(0.5, 1, 3 * order + 1), np.linspace(0, np.pi / 2, 6 * order + 1))
@@ -48,7 +37,7 @@ def write_bend(path, order=1):
     return f"Domain/Mesh file={path}", "Problem/Velocity=-y; x", "Problem/Inflow values=boundary == inlet"
 
 
-@pytest.mark.parametrize("walls", ["side <walls>", "2", "auto"])
+@pytest.mark.parametrize("walls", ["side <walls>", "2", ""])
 def test_dye_fills_a_bend_with_flattened_walls(lsnn, empty, walls):
     output = lsnn.solve(empty, *write_bend(lsnn.directory / "bend.msh"), f"Domain/Walls={walls}", ALL,
                         "Problem/Exact solution=1", "Problem/Reaction=material - water", ranks=2)
@@ -56,15 +45,16 @@ def test_dye_fills_a_bend_with_flattened_walls(lsnn, empty, walls):
         result = summary(output, method)
         assert result["relative_l2_error"] < 1e-6 and result["warnings"] == []
         # The flow is the integral of r from 1/2 to 1.
-        assert result["boundaries"] == {"inlet": pytest.approx({"flow": -0.375, "flux": -0.375}, rel=1e-4),
-                                        "side <walls>": {"flow": 0, "flux": 0},
-                                        "outlet": pytest.approx({"flow": 0.375, "flux": 0.375}, rel=1e-4)}
+        for key in ("flow", "flux", "flux_from_solution"):
+            assert {name: passing[key] for name, passing in result["boundaries"].items()} == pytest.approx(
+                {"inlet": -0.375, "side <walls>": 0, "outlet": 0.375}, rel=1e-4, abs=0)
         assert result["integral"] == pytest.approx(6 * 0.375 * np.sin(np.pi / 12))
 
 
-def test_a_grazed_boundary_is_named_unless_it_is_curved(lsnn, empty):
-    flat = lsnn(empty, "--check", *overrides(*write_bend(lsnn.directory / "flat.msh")))
-    assert "only grazes the boundary 'side <walls>'" in flat.stderr and "Walls" in flat.stderr
+def test_walls_can_be_left_open_and_may_be_curved(lsnn, empty):
+    flat = write_bend(lsnn.directory / "flat.msh")
+    assert "is wall" not in lsnn(empty, "--check", *overrides(*flat, "Domain/Walls=none")).stdout
+    assert "boundary 'outlet'" in lsnn(empty, "--check", *overrides(*flat, "Domain/Walls=outlet")).stderr
     curved = lsnn.solve(empty, *write_bend(lsnn.directory / "curved.msh", order=2), "Problem/Exact solution=1")
     assert summary(curved)["integral"] == pytest.approx(3 * np.pi / 16, rel=1e-3)
     assert summary(curved)["relative_l2_error"] < 0.02
@@ -72,14 +62,14 @@ def test_a_grazed_boundary_is_named_unless_it_is_curved(lsnn, empty):
 
 def test_point_data_carry_a_band_of_dye_past_a_cylinder(lsnn, empty):
     flow_files.write_cylinder(lsnn.directory / "flow.vtu", 480)
-    output = lsnn.solve(empty, "Domain/Mesh file=flow.vtu", "Domain/Walls=auto", "Problem/Velocity=U", "Tolerance=0.01",
+    output = lsnn.solve(empty, "Domain/Mesh file=flow.vtu", "Problem/Velocity=U", "Tolerance=0.01",
                         f"Problem/Inflow values={flow_files.CYLINDER_DYE}")
     result = summary(output)
     assert result["status"] == "converged" and result["unreached"] < 1e-3
     z = np.random.default_rng(0).uniform(-3, 3, (400_000, 2)) @ [1, 1j]
     z = z[abs(z) > 1]
     exact = abs((z + 1 / z).imag - 0.7) < 0.5
-    assert np.linalg.norm(values_at(lsnn, output, np.stack([z.real, z.imag], 1)) - exact) < 0.02 * np.linalg.norm(exact)
+    assert np.linalg.norm(lsnn.values_at(output, np.stack([z.real, z.imag], 1)) - exact) < 0.02 * np.linalg.norm(exact)
     assert result["balance"]["inflow"] == pytest.approx(1, rel=0.003)
     assert result["balance"]["outflow"] == pytest.approx(1, rel=0.01)
     picture = meshio.read(output / "lsnn.vtu")
@@ -105,7 +95,7 @@ def test_cell_data_refract_a_jump_exactly(lsnn, empty, entry, source):
     output = lsnn.solve(empty, f"{entry}=rock.vtu", "Problem/Velocity=Darcy_flux/porosity", LEVEL, "Tolerance=0.002",
                         f"Problem/Source={source}", "Problem/Inflow values=s > 0.4", "Problem/Exact solution=s > 0.4")
     assert summary(output)["status"] == "converged"
-    assert values_at(lsnn, output, [[0.801, 0.4999], [0.801, 0.5001]]) == pytest.approx([0, 1], abs=0.01)
+    assert lsnn.values_at(output, [[0.801, 0.4999], [0.801, 0.5001]]) == pytest.approx([0, 1], abs=0.01)
 
 
 def test_baselines_take_cell_data_too(lsnn, empty):
@@ -126,8 +116,11 @@ def test_the_age_in_a_pipe_of_prisms_with_a_no_slip_wall(lsnn, empty):
     # The age z / (2 (1 - r^2)) exceeds 20 mean residence times on the share z / 160 of each section.
     assert result["status"] == "converged" and result["unreached"] == pytest.approx(0.0125, rel=0.3)
     r, angle, z = np.random.default_rng(0).uniform([0, 0, 1], [0.8, 2 * np.pi, 4], (2000, 3)).T
-    age = values_at(lsnn, output, np.stack([r * np.cos(angle), r * np.sin(angle), z], 1))
-    assert age == pytest.approx(z / (2 * (1 - r**2)), rel=0.05)
+    age = lsnn.values_at(output, np.stack([r * np.cos(angle), r * np.sin(angle), z], 1))
+    # The tolerance holds in the young fluid too, though the old layer has most of the norm. The mesh adds up to 1%.
+    exact = z / (2 * (1 - r**2))
+    assert np.linalg.norm(age - exact) < 0.03 * np.linalg.norm(exact)
+    assert "no finite norm" in result["warnings"][0] and result["longest_travel_time"] == pytest.approx(80, rel=0.05)
     assert 0 < meshio.read(output / "lsnn.vtu").point_data["unreached"].mean() < 0.5
 
 
@@ -155,9 +148,13 @@ def test_periodic_sides_are_joined_for_every_method(lsnn, empty, dimension, velo
 
 def test_the_classic_functional_joins_periodic_sides(lsnn, empty):
     problem = ("Domain/Periodic=y", "Problem/Velocity=0; 1", "Problem/Reaction=1", "Problem/Source=1",
-               "Problem/Inflow values=9", "LSNN/Strategy=classic", "LSNN/Hidden layers=3, 3",
-               "LSNN/Classic/Mesh size=0.1")
-    assert summary(lsnn.solve(empty, *problem, *schedule(3000)))["relative_l2_error"] < 0.02
+               "Problem/Inflow values=9", "LSNN/Strategy=classic", "LSNN/Initial network=one.json",
+               "LSNN/Classic/Mesh size=0.1", *schedule(0))
+    lsnn.write("one.json", """{"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [[0, 0]], "biases": [1]}, {"weights": [[1]], "biases": [0]}]}""")
+    # The solution is 1. Without the join, that misses the inflow values by 8 along a side of length 1.
+    joined, apart = (summary(lsnn.solve(empty, *problem, *more))["functional"] for more in ([], ["Domain/Periodic="]))
+    assert joined < 1e-8 and apart == pytest.approx(64, rel=1e-4)
 
 
 def test_tables_give_a_profile_and_a_history(lsnn, empty):
@@ -233,8 +230,9 @@ def test_one_cell_of_source_among_many_is_found(lsnn, empty):
     meshio.write_points_cells(lsnn.directory / "well.vtu", points, [("quad", cells)],
                               cell_data={"q": [400. * (np.arange(len(cells)) == 100 * 400 + 170)]})
     output = lsnn.solve(empty, "Problem/Data files=well.vtu", "Problem/Velocity=1; 0", "Problem/Source=q")
-    assert values_at(lsnn, output, [[0.9, 0.42625], [0.9, 0.43]]) == pytest.approx([1, 0], abs=0.02)
-    assert summary(output)["balance"] == pytest.approx({"inflow": 0, "outflow": 0.0025, "production": 0.0025}, rel=0.03)
+    assert lsnn.values_at(output, [[0.9, 0.42625], [0.9, 0.43]]) == pytest.approx([1, 0], abs=0.02)
+    assert [summary(output)["balance"][key] for key in ("inflow", "outflow", "production")] == pytest.approx(
+        [0, 0.0025, 0.0025], rel=0.01)
 
 
 def test_the_manuals_other_equations_are_right(lsnn):

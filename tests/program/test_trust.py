@@ -1,7 +1,6 @@
 """Ordinary but awkward problems, on which the status and the error figure must still be true."""
 
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -114,9 +113,20 @@ def test_random_awkward_problems(lsnn, seed):
 
 @pytest.mark.parametrize("method", ["lsnn", "dg"])
 def test_a_time_limit_ends_a_long_run_with_its_files(lsnn, method):
-    """Without the limit this takes many minutes. The bound is the manual's, with room for a busy machine."""
-    start = time.monotonic()
+    """Without the limit this takes many minutes. The bound is the manual's."""
     result = lsnn(ROOT / "prm/doswell.prm", *overrides(f"Methods={method}", "Tolerance=1e-4", "Time limit=2"))
-    assert result.returncode == 0 and time.monotonic() - start < 60
-    assert summary(lsnn.directory / "output/doswell", method)["status"] == "time limit"
+    outcome = summary(lsnn.directory / "output/doswell", method)
+    assert (result.returncode, outcome["status"]) == (3, "time limit") and outcome["seconds_total"] < 7.2
     assert (lsnn.directory / f"output/doswell/{method}.vtu").exists()
+
+
+@pytest.mark.parametrize("limit", [0.4, 0.9])
+def test_a_round_that_is_cut_short_replaces_no_better_one(lsnn, limit):
+    output = lsnn.solve(problem(lsnn, "80; 1", "0, 0 : 2*pi, 1", inflow_values="sin(x)"), "Domain/Periodic=x",
+                        "Tolerance=0", f"Time limit={limit}")
+    points = np.random.default_rng(0).random((200_000, 2)) * [2 * np.pi, 1]
+    error = np.sqrt(2 * np.mean((network(output)(points) - np.sin(points @ [1, -80]))**2))
+    rounds = [float(line.split(",")[-1]) for line in (output / "history.csv").read_text().splitlines()[1:]]
+    assert error <= 1.3 * min(rounds, default=1)
+    result = summary(output)
+    assert abs(result["relative_l2_error"] - error) <= max(0.15 * error, 4 * result["error_uncertainty"])

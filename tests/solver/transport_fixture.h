@@ -35,6 +35,39 @@ Transport<dim> transport_of(const Formulas &formulas, MPI_Comm communicator = MP
           {tolerance}};
 }
 
+/** The same values, from a function that the solver can only sample. */
+template <int dim>
+class OpaqueFunction : public dealii::Function<dim>
+{
+public:
+  explicit OpaqueFunction(std::shared_ptr<const dealii::Function<dim>> function)
+      : dealii::Function<dim>(function->n_components), function(std::move(function))
+  {
+  }
+
+  void value_list(const Points<dim> &points, std::vector<double> &values,
+                  const unsigned int component) const override
+  {
+    function->value_list(points, values, component);
+  }
+
+private:
+  std::shared_ptr<const dealii::Function<dim>> function;
+};
+
+template <int dim>
+Problem<dim> opaque(Problem<dim> problem)
+{
+  for (auto *function : {&problem.velocity, &problem.reaction, &problem.source, &problem.inflow_values})
+    *function = std::make_shared<OpaqueFunction<dim>>(*function);
+  return problem;
+}
+
+inline Domain<2> unit_square()
+{
+  return Domain<2>(generate_mesh<2>("hyper_cube", "0 : 1 : true"));
+}
+
 /** The network of slope . x + offset, for coordinates above -10. */
 inline Network affine_network(const std::vector<double> &slope, const double offset)
 {

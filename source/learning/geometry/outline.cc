@@ -3,6 +3,8 @@
 #include "base/assertion.h"
 #include "geometry/features.h"
 
+#include <tuple>
+
 // A point lies in a thin spot if, along some axis, the function falls away from it within a short distance on
 // both sides, and then levels off.
 //
@@ -81,11 +83,19 @@ private:
     while (std::isnan(result.drop = drop_at(result.reach)) && result.reach > Features::thinnest)
       result.reach /= 2;
     result.is_closed = result.reach < Features::wide / 2;
+    for (const double share : {0.71, 0.53, 0.31})
+      if (const double drop = std::abs(result.drop) <= least_height ? drop_at(share * result.reach) : 0;
+          std::abs(drop) > least_height)
+        std::tie(result.drop, result.reach) = std::pair(drop, share * result.reach);
     while (std::abs(result.drop) > least_height && result.reach > Features::thinnest / 4) {
-      const double nearer = drop_at(result.reach / 2);
+      // A point may have fallen into a neighbouring spot, so a few nearer ones are tried too.
+      constexpr int most_tries = 4;
+      double distance = result.reach, nearer = 0;
+      for (int k = 0; k < most_tries && !(nearer / result.drop >= levelled); ++k)
+        nearer = drop_at(distance /= 2);
       if (!(nearer / result.drop >= levelled))
         break;
-      result = {nearer, result.reach / 2, true, result.is_closed};
+      result = {nearer, distance, true, result.is_closed};
     }
     // Halving leaves the reach up to twice too long, and a tight box spares points.
     double inside = result.reach / 2;
@@ -164,6 +174,10 @@ std::optional<ThinSpot> outline(const FrameFunction &function, const Vertex &sta
     spot.box.extent.lower[k] = center[k] - profiles[k].back.reach - margin;
     spot.box.extent.upper[k] = center[k] + profiles[k].front.reach + margin;
   }
-  return spot;
+  // Turning can lead out of a spot that is no film.
+  const bool is_lost = spot.box.extent.clip(spot.box.turned(start), {}, {}, 1e-12).empty() ||
+                       std::none_of(profiles.begin(), profiles.end(),
+                                    [](const Profile &profile) { return profile.is_thin(); });
+  return may_turn && is_lost ? outline(function, start, patch, least_height, false) : spot;
 }
 } // namespace lsnn

@@ -9,6 +9,7 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <cstdlib>
 #include <iostream>
 
 // Present only if the BLAS behind LAPACK is OpenBLAS.
@@ -67,6 +68,10 @@ int exit_status(const int argc, const char *const *argv)
 
 int main(int argc, char **argv)
 {
+  // Without a launcher there is one rank, and Open MPI's search for a fast network would take longer than
+  // most solves.
+  if (std::getenv("PMIX_RANK") == nullptr && std::getenv("PMI_RANK") == nullptr)
+    setenv("OMPI_MCA_pml", "ob1", 0);
   // PETSc, which deal.II starts, must not see our options or catch signals.
   std::string no_handlers = "-no_signal_handler";
   std::array<char *, 3> arguments{argv[0], no_handlers.data(), nullptr};

@@ -61,10 +61,7 @@ public:
         checkpoint(claim.resumes ? resume_run(job, directory, communicator)
                                  : begin_run(job, directory, communicator, console))
   {
-    if (!directory.shelter().empty())
-      console.say(
-          "The output directory held results of another parameter file or release. They were moved to " +
-          directory.shelter());
+
     driver.warnings = console.warnings();
   }
 
@@ -183,7 +180,7 @@ private:
     }
   }
 
-  void publish() const
+  void publish()
   {
     communicator.on_root([&] {
       replace_file(directory.staged("parameters.prm"), print_parameters(job.parameters));
@@ -204,6 +201,9 @@ private:
       directory.clear_staging();
     }
     console.show_table(summaries);
+    if (!directory.earlier_results().empty())
+      console.say("The results of another parameter file or release were moved to " +
+                  directory.earlier_results());
     console.say("Results are in " + directory.path().string());
     // For scripts, which cannot know the directory without reading the parameter file.
     if (const char *file = std::getenv("LSNN_RESULTS_FILE"); file != nullptr && communicator.is_root())
@@ -217,7 +217,7 @@ private:
   const Communicator &communicator;
   Console &console;
 
-  const OutputDirectory directory;
+  OutputDirectory directory;
   Checkpoint checkpoint;
   Summaries summaries;
   Failures failures;

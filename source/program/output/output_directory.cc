@@ -4,7 +4,6 @@
 #include "base/files.h"
 #include "base/format.h"
 #include "base/limits.h"
-#include "output/ledger.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -116,19 +115,14 @@ OutputDirectory::OutputDirectory(fs::path path, FileClaim claim_, const Communic
       refuse(std::string("cannot be written: ") + std::strerror(errno) + ". Choose another.");
     if (::flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
       refuse("is in use by another run. Wait for it, or choose another directory.");
-    if (!claim.resumes)
-      shelter_other_results();
-    Ledger(directory).save(claim.parameter_file);
+    if (const Ledger ledger(directory); ledger.own_files().empty())
+      ledger.save(claim.parameter_file);
     fs::create_directories(staging());
   });
-  moved_to = communicator.broadcast(moved_to);
 }
 
-void OutputDirectory::shelter_other_results()
+void OutputDirectory::shelter(const Ledger &ledger)
 {
-  const Ledger ledger(directory);
-  if (ledger.own_files().empty() || (ledger.has_owner() && !ledger.is_of_another(claim.parameter_file)))
-    return;
   fs::path folder;
   for (int n = 1; fs::exists(folder = directory / format("earlier-%d", n));)
     ++n;
@@ -160,7 +154,7 @@ void OutputDirectory::clear_staging() const
   });
 }
 
-void OutputDirectory::publish() const
+void OutputDirectory::publish()
 {
   communicator.on_root([&] {
     std::vector<std::string> names;
@@ -173,11 +167,15 @@ void OutputDirectory::publish() const
                  [&](const std::string &name) { return fs::exists(staged(name)); });
 
     // All that can fail happens before the first result is replaced. The user may have added files meanwhile.
-    const Ledger ledger(directory);
+    Ledger ledger(directory);
     const auto ready = [&](const fs::path &name) { return staged(name.filename().string() + ".ready"); };
     for (const std::string &name : names) {
       check_replaceable(directory, name, ledger, claim);
       duplicate(staged(name), ready(name));
+    }
+    if (!ledger.own_files().empty() && (!ledger.has_owner() || ledger.is_of_another(claim.parameter_file))) {
+      shelter(ledger);
+      ledger = Ledger(directory);
     }
     ledger.save(claim.parameter_file, staging(), names);
 

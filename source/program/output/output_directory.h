@@ -1,5 +1,6 @@
 #pragma once
 
+#include "output/ledger.h"
 #include "parallel/communicator.h"
 
 #include <filesystem>
@@ -34,8 +35,7 @@ class OutputDirectory
 {
 public:
   /**
-   * Creates and locks it, and moves the results of another parameter file into a folder of their own. Throws
-   * an InputError if check() does, or if another run has it.
+   * Creates and locks it. Throws an InputError if check() does, or if another run has it.
    */
   OutputDirectory(std::filesystem::path path, FileClaim claim, const Communicator &communicator);
   OutputDirectory(const OutputDirectory &) = delete;
@@ -46,8 +46,8 @@ public:
   std::filesystem::path staging() const { return directory / ".staging"; }
   std::filesystem::path staged(const std::string &name) const { return staging() / name; }
 
-  /** Where other results were moved to, or nothing. */
-  const std::string &shelter() const { return moved_to; }
+  /** On rank 0, where publish() has moved the results of another parameter file, or nothing. */
+  const std::string &earlier_results() const { return moved_to; }
 
   /** Throws an InputError if the directory cannot be written, or if a file is in the way. Changes nothing. */
   static void check(const std::filesystem::path &path, const FileClaim &claim);
@@ -56,10 +56,10 @@ public:
   void clear_staging() const;
 
   /** Makes the staged files the directory's results, in place of the earlier ones. They stay staged too. */
-  void publish() const;
+  void publish();
 
 private:
-  void shelter_other_results();
+  void shelter(const Ledger &ledger);
 
   std::filesystem::path directory;
   FileClaim claim;

@@ -114,7 +114,17 @@ Patches solution_patches(const Transport<dim> &transport, const TiledFunction<di
     const auto inside = [&](const std::size_t first, const std::size_t count) {
       return Points<dim>(&picture.inside[first], &picture.inside[first] + count);
     };
-    add_fields(picture.points, picture.values, inside, reference, communicator, deadline, patches);
+    // A streamline from each point through all cells would cost more than in proportion to the mesh.
+    constexpr double most_traced_points = 150'000;
+    if (!transport.coefficients.is_computed_flow ||
+        communicator.sum(static_cast<double>(picture.points.size())) <= most_traced_points) {
+      add_fields(picture.points, picture.values, inside, reference, communicator, deadline, patches);
+      return patches;
+    }
+    patches.field_names = {"solution", "unreached"};
+    const std::vector<bool> is_covered = network->covers(coordinates_of(picture.inside));
+    for (std::size_t i = 0; i < picture.points.size(); ++i)
+      patches.append(to_vertex(picture.points[i]), {picture.values[i], is_covered[i] ? 0. : 1.});
     return patches;
   }
 

@@ -67,9 +67,13 @@ template <int dim>
 Enclosure allowed_range(const Coefficients<dim> &data, const Boundary<dim> &boundary)
 {
   const auto bounds_of = [&](const Coefficient<dim> &datum) {
-    return datum.formula()
-               ? enclose(*datum.formula(), {to_vertex(boundary.lower()), to_vertex(boundary.upper())})
-               : Enclosure{-HUGE_VAL, HUGE_VAL};
+    if (datum.formula() == nullptr)
+      return Enclosure{-HUGE_VAL, HUGE_VAL};
+    const Enclosure bounds =
+        enclose(*datum.formula(), {to_vertex(boundary.lower()), to_vertex(boundary.upper())});
+    // Beyond a curved side, an array is extrapolated by a quarter of a cell.
+    const double margin = datum.has_arrays() && !boundary.is_box() ? (bounds.upper - bounds.lower) / 4 : 0;
+    return Enclosure{bounds.lower - margin, bounds.upper + margin};
   };
   const Enclosure g = bounds_of(data.inflow_values), f = bounds_of(data.source),
                   gamma = bounds_of(data.reaction);
@@ -125,7 +129,9 @@ Audit audit(const Coefficients<dim> &data, const Transport<dim> &transport, cons
 
   const Retracing retracing =
       retrace(data, transport, comparison, size, scale, tolerance, random, deadline.share(0.7));
-  result.checks["streamlines"] = check_of(retracing.error, tolerance / 2);
+  if (const AuditCheck check = check_of(retracing.error, tolerance / 2);
+      retracing.is_complete || !check.passed)
+    result.checks["streamlines"] = check;
 
   // A jump of the normal speed adds a term to the balance that points cannot measure.
   if (totals)
@@ -145,7 +151,7 @@ Audit audit(const Coefficients<dim> &data, const Transport<dim> &transport, cons
   communicator.on_root([&] {
     std::vector<TurnedBox> listed = transport.survey.in_volume;
     listed.insert(listed.end(), transport.survey.on_inflow.begin(), transport.survey.on_inflow.end());
-    result.lost = find_lost_spots(data, boundary, Features(listed), size, scale, deadline);
+    result.lost = find_lost_spots(data, boundary, Features(listed), size, scale, tolerance, deadline);
     of_root = {check_of(result.lost.error, tolerance / 2), check_walls(data, boundary)};
   });
   of_root = communicator.from_first(of_root);

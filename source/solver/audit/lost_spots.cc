@@ -12,6 +12,9 @@ namespace lsnn
 {
 namespace
 {
+/** A wake whose section is a larger share of the domain's is met by the error's random points. */
+constexpr double widest_section = 1e-3;
+
 template <int dim>
 class LostSpotSearch
 {
@@ -99,7 +102,20 @@ private:
       if (beyond(value, value) > excess / 4)
         far.push_back(beyond(value, value));
     if (far.size() + 1 >= n_points) {
-      found.emplace_back(box, *std::min_element(far.begin(), far.end()));
+      // It is thin unless many points of a box around it, which the error's random points meet, are that far
+      // out too.
+      constexpr std::size_t n_around = 16;
+      const double side = 2 * std::pow(widest_section, 1. / (dim - 1));
+      Box around = box;
+      for (unsigned int d = 0; d < dim; ++d)
+        if (const double margin = (side - box.sides()[d]) / 2; margin > 0 && box.sides()[d] > 0)
+          std::tie(around.lower[d], around.upper[d]) =
+              std::pair(box.lower[d] - margin, box.upper[d] + margin);
+      const std::vector<double> values = values_in(around, n_around);
+      if (std::count_if(values.begin(), values.end(), [&](const double value) {
+            return beyond(value, value) > excess / 20;
+          }) < 0.4 * values.size())
+        found.emplace_back(box, *std::min_element(far.begin(), far.end()));
       return;
     }
     // Along the axis that leaves least excess, and of equal ones along the longest.
@@ -133,7 +149,7 @@ private:
 template <int dim>
 LostSpots find_lost_spots(const Coefficients<dim> &data, const Boundary<dim> &boundary,
                           const Features &listed, const double size, const double scale,
-                          const Deadline &deadline)
+                          const double tolerance, const Deadline &deadline)
 {
   Random random(0);
   const auto in_box = [&](const Box &box) {
@@ -174,8 +190,6 @@ LostSpots find_lost_spots(const Coefficients<dim> &data, const Boundary<dim> &bo
       inlets.push_back(box);
   }
 
-  // A wake whose section is a larger share of the domain's is met by the error's random points.
-  constexpr double widest_section = 1e-3;
   LostSpots lost;
   const auto note = [&](const Box &box, const auto &height_after, std::vector<TurnedBox> &spots) {
     const Vertex flow = boundary.direction_in_frame(
@@ -188,7 +202,7 @@ LostSpots find_lost_spots(const Coefficients<dim> &data, const Boundary<dim> &bo
       passage = std::min(passage, side[d] / std::abs(flow[d]));
     }
     if (const double error = height_after(passage) / scale * std::sqrt(section);
-        section < widest_section && std::isfinite(error)) {
+        section < widest_section && std::isfinite(error) && error > tolerance / 30) {
       lost.error = std::hypot(lost.error, error);
       spots.emplace_back().extent = {along(box.lower, -2, side), along(box.upper, 2, side)};
     }
@@ -211,7 +225,7 @@ LostSpots find_lost_spots(const Coefficients<dim> &data, const Boundary<dim> &bo
 }
 
 template LostSpots find_lost_spots(const Coefficients<2> &, const Boundary<2> &, const Features &, double,
-                                   double, const Deadline &);
+                                   double, double, const Deadline &);
 template LostSpots find_lost_spots(const Coefficients<3> &, const Boundary<3> &, const Features &, double,
-                                   double, const Deadline &);
+                                   double, double, const Deadline &);
 } // namespace lsnn

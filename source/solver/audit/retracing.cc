@@ -68,13 +68,14 @@ public:
   using State = typename RungeKutta<dim>::State;
 
   Retracer(const Coefficients<dim> &data, const Transport<dim> &transport, const double size,
-           const double scale, const double tolerance)
+           const double scale, const double tolerance, const Deadline &deadline)
       : data(data), streamlines(transport.streamlines), boundary(transport.domain.boundary()),
         thin(thin_boxes(transport.survey)),
         shift(std::max(tolerance * tolerance * transport.survey.thinnest() / 4, 1e-11)),
         allowed(0.1 * tolerance * scale), plain{data,
                                                 boundary,
                                                 thin,
+                                                deadline,
                                                 shift / 300,
                                                 std::max(1e-4 * tolerance * scale / std::max(scale, size),
                                                          1e-14),
@@ -97,8 +98,7 @@ public:
   }
 
   /** What is left of the difference between the solver's value at a point and the plain one. */
-  double dispute(const Point<dim> &point, const double claimed, const double value,
-                 const Deadline &deadline) const
+  double dispute(const Point<dim> &point, const double claimed, const double value) const
   {
     if (!(std::abs(value - claimed) > allowed))
       return std::isnan(value - claimed) ? 0 : std::abs(value - claimed);
@@ -113,8 +113,7 @@ public:
     const auto beyond = [&](const double other) {
       return std::max({0., other - nearby.greatest, nearby.least - other});
     };
-    return beyond(value) > allowed ? std::min(beyond(value), beyond(follow_closely(point, deadline)))
-                                   : beyond(value);
+    return beyond(value) > allowed ? std::min(beyond(value), beyond(follow_closely(point))) : beyond(value);
   }
 
 private:
@@ -128,7 +127,7 @@ private:
   }
 
   /** Goes piece by piece, and shortens a piece while the solver's result for it differs. */
-  double follow_closely(const Point<dim> &start, const Deadline &deadline) const
+  double follow_closely(const Point<dim> &start) const
   {
     constexpr int most_pieces = 300;
     constexpr unsigned int attempts_in_piece = 200;
@@ -139,7 +138,7 @@ private:
                whole.source + whole.attenuation * piece.source, piece.has_arrived};
     };
     double length = 0.25;
-    for (int k = 0; k < most_pieces && !whole.has_arrived && !deadline.has_passed(); ++k) {
+    for (int k = 0; k < most_pieces && !whole.has_arrived && !plain.deadline.has_passed(); ++k) {
       const Trace<dim> claim = streamlines.trace({whole.x}, {length, Course::Metric::frame})[0];
       const bool is_last = claim.end != TraceEnd::length_reached;
       RungeKutta<dim> fine = plain;
@@ -183,22 +182,18 @@ Retracing retrace(const Coefficients<dim> &data, const Transport<dim> &transport
   enum Sum : std::size_t { square, jumps, left_out, n_sums };
   std::vector<double> sums(n_sums);
   communicator.together([&] {
-    if (deadline.has_passed()) {
-      sums[left_out] = 1;
-      return;
-    }
-    const Retracer<dim> retracer(data, transport, size, scale, tolerance);
-    const std::vector<Trace<dim>> claims = transport.streamlines.trace(chosen.points);
+    const Retracer<dim> retracer(data, transport, size, scale, tolerance, deadline);
+    const std::vector<Trace<dim>> claims = transport.streamlines.trace(chosen.points, {}, deadline);
     const auto states = retracer.follow(chosen.points);
-    // Beyond the tolerance, the verdict is settled.
-    for (std::size_t i = 0; i < states.size() && sums[square] <= tolerance * tolerance; ++i) {
+    // Beyond the tolerance, the verdict is settled. What the deadline has cut short proves nothing.
+    for (std::size_t i = 0;
+         i < claims.size() && sums[square] <= tolerance * tolerance && !deadline.has_passed(); ++i) {
       const double gap =
-          retracer.dispute(chosen.points[i], claims[i].solution(), retracer.value_of(states[i]), deadline);
-      const bool is_cut_short = gap > 0.1 * tolerance * scale && deadline.has_passed();
-      sums[square] += is_cut_short ? 0 : chosen.shares[i] * std::pow(gap / scale, 2);
-      sums[left_out] += is_cut_short ? 1 : 0;
+          retracer.dispute(chosen.points[i], claims[i].solution(), retracer.value_of(states[i]));
+      sums[square] += deadline.has_passed() ? 0 : chosen.shares[i] * std::pow(gap / scale, 2);
       sums[jumps] += states[i].has_met_jump ? 1 : 0;
     }
+    sums[left_out] = deadline.has_passed() ? 1 : 0;
   });
   communicator.sum(sums);
   return {std::sqrt(sums[square]), sums[jumps] > 0, sums[left_out] == 0};

@@ -87,7 +87,8 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
     walks.push_back({i, HUGE_VAL, time});
   }
 
-  for (unsigned int attempt = 0; attempt < most_attempts && !walks.empty(); ++attempt) {
+  for (unsigned int attempt = 0; attempt < most_attempts && !walks.empty() && !deadline.has_passed();
+       ++attempt) {
     std::vector<Unknowns<dim>> states(walks.size());
     for (std::size_t w = 0; w < walks.size(); ++w) {
       const State &state = results[walks[w].number];

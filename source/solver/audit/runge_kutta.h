@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/deadline.h"
 #include "geometry/features.h"
 #include "mesh/boundary.h"
 #include "transport/coefficients.h"
@@ -22,13 +23,15 @@ struct RungeKutta {
     bool has_met_jump = false;
   };
 
-  /** Follows all points together, for at most this time and so many attempts at a step. */
+  /** Follows all points together, for at most this time and so many attempts at a step, or until the
+   * deadline. */
   std::vector<State> follow(const Points<dim> &starts, double time, unsigned int most_attempts) const;
 
   const Coefficients<dim> &data;
   const Boundary<dim> &boundary;
   /** Steps are short in these boxes. */
   const Features &thin;
+  const Deadline &deadline;
   /** The errors of one step: in the frame, relative, and of S. */
   double position_error, relative_error, source_error;
   /** In the frame. */

@@ -267,6 +267,36 @@ std::optional<unsigned int> BlockRows<dim>::too_long_axis(const Box &box) const
 }
 
 template <int dim>
+std::optional<unsigned int> BlockRows<dim>::too_crowded_axis(const Box &box) const
+{
+  std::size_t most = 6;
+  std::optional<unsigned int> result;
+  for (unsigned int axis = 0; axis < dim; ++axis)
+    for (const double share : {0.1, off_centre_shares[axis], 0.9}) {
+      Vertex shares{share, share, share}, change{};
+      std::tie(shares[axis], change[axis]) = std::pair(0., box.sides()[axis]);
+      const Vertex start = box.at(shares);
+      std::vector<Span> chords;
+      transport.features.for_each_near(
+          {start, along(start, 1, change)}, [&](const std::size_t i, const TurnedBox &) {
+            if (const Span chord = transport.features.boxes[i].clip(start, change); !chord.empty())
+              chords.push_back(chord);
+          });
+      // Boxes that overlap hold one feature.
+      std::sort(chords.begin(), chords.end(), [](const Span &a, const Span &b) { return a.first < b.first; });
+      std::size_t count = 0;
+      double end = -1;
+      for (const Span &chord : chords) {
+        count += chord.first > end ? 1 : 0;
+        end = std::max(end, chord.last);
+      }
+      if (count > most)
+        std::tie(most, result) = std::pair(count, axis);
+    }
+  return result;
+}
+
+template <int dim>
 std::vector<Vertex> BlockRows<dim>::with_feet(std::vector<Vertex> points) const
 {
   Points<dim> open = boundary.to_physical(points);

@@ -147,16 +147,19 @@ private:
     for (std::size_t i = 0; i < tree.size(); ++i)
       tree[i].range = {tree[i].range.lower / unit, tree[i].range.upper / unit};
     const bool has_blocks = tree.size() > 1;
-    split_along_flow();
+    // Rows that stay within their block would have to be followed on, mostly to the inflow boundary. Where
+    // streamlines are very short, as near a corner that the flow only cuts, splitting must still end.
+    split_while(dim == 2 ? 256 : 512, [&](const Box &box) { return rows.too_long_axis(box); });
+    split_while(most_blocks / 4, [&](const Box &box) { return rows.too_crowded_axis(box); });
     state.allowed_loss = plan().first_loss(error, volume, tree.size(), has_blocks);
     state.trains_all = options.adaptive.least_rounds > 0;
   }
 
-  /** Rows that stay within their block would have to be followed on, mostly to the inflow boundary. */
-  void split_along_flow()
+  /** Halves the blocks for which `axis_of(box)` gives an axis, and then their halves, up to so many in all.
+   */
+  template <typename Rule>
+  void split_while(const std::size_t most_first_blocks, const Rule &axis_of)
   {
-    // Where streamlines are very short, as near a corner that the flow only cuts, splitting must still end.
-    constexpr std::size_t most_first_blocks = dim == 2 ? 256 : 512;
     constexpr double shortest_side = 1e-3;
     const std::size_t limit = std::min(most_blocks, most_first_blocks);
     for (std::size_t before = 0; tree.size() > before && tree.size() < limit;) {
@@ -165,8 +168,7 @@ private:
       std::vector<double> axes(before);
       communicator.together([&] {
         for (std::size_t i = communicator.rank(); i < before; i += communicator.size())
-          if (const auto axis = rows.too_long_axis(tree[i].box);
-              axis && tree[i].box.sides()[*axis] > shortest_side)
+          if (const auto axis = axis_of(tree[i].box); axis && tree[i].box.sides()[*axis] > shortest_side)
             axes[i] = 1. + *axis;
       });
       communicator.sum(axes);

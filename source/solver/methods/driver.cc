@@ -137,7 +137,7 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &probl
     // The measurement on which a method has stopped is the one to report: no point of it was trained on.
     if (summary.status != Status::converged)
       verifier.measure(result.solution, truth, random, monitor.deadline(Overtime::measuring));
-    return verifier.report(result.solution, truth, monitor.deadline(Overtime::reporting));
+    return verifier.report(result.solution, truth, random.stream(~0U), monitor.deadline(Overtime::reporting));
   });
   summary.error_reference = truth.kind();
   if (result.known_error && problem.communicator.max(verifier.comparison().is_hurried ? 1 : 0) > 0 &&
@@ -184,7 +184,10 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
   Monitor monitor(transport.communicator, options.time_limit, std::move(hooks), set_up_seconds);
   Attempt outcome = attempt(solver, transport, reference, monitor);
   const Transport<dim> *problem = &transport;
-  if (outcome.result.summary.status == Status::converged && !outcome.audit.failure().empty()) {
+  const Status status = outcome.result.summary.status;
+  const std::string first_failure =
+      status == Status::converged || status == Status::budget_exhausted ? outcome.audit.failure() : "";
+  if (!first_failure.empty()) {
     Coefficients<dim> coefficients = transport.coefficients;
     coefficients.automatic_walls = coefficients.automatic_walls && outcome.audit.checks.at("walls").passed;
     const Demands demands{options.tolerance,
@@ -196,11 +199,18 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
     const auto second = std::make_shared<const SecondTransport<dim>>(
         with_open_sides(transport.domain), coefficients, transport.communicator, demands, exact_solution);
     monitor.forget_checkpoints();
-    const std::string first_failure = outcome.audit.failure();
-    outcome = attempt(solver, second->transport, second->reference, monitor);
-    outcome.result.summary.reason += ". This is a second attempt. At the first, " + first_failure;
-    outcome.result.reference = {second, &second->reference};
-    problem = &second->transport;
+
+    Attempt again = attempt(solver, second->transport, second->reference, monitor);
+    // One that was cut short early on is of less use than the first, though that is in doubt.
+    const Status ending = again.result.summary.status;
+    if ((ending == Status::time_limit || ending == Status::interrupted) &&
+        again.error.relative_l2 > outcome.error.relative_l2)
+      outcome.result.summary.status = ending;
+    else {
+      outcome = std::move(again);
+      outcome.result.reference = {second, &second->reference};
+      problem = &second->transport;
+    }
   }
 
   Summary &summary = outcome.result.summary;
@@ -211,6 +221,8 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
          {problem->has_only_formulas(), problem->survey.complete, outcome.audit.is_complete,
           outcome.audit.failure(), outcome.totals ? outcome.totals->relative_deviation() : 0},
          options.tolerance, summary);
+  if (problem != &transport)
+    summary.reason += " (this is a second attempt; at the first, " + first_failure + ")";
   summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
   outcome.result.writing = monitor.deadline(Overtime::writing);
   return std::move(outcome.result);

@@ -15,7 +15,7 @@ public:
 
   /** At a point in physical coordinates. NaN where there is no value. */
   virtual double value(const Vertex &x) const = 0;
-  /** Bounds of its values that are numbers. */
+  /** Bounds of its values that are numbers, without what extrapolation adds. */
   virtual Range range() const = 0;
 
   /** Whether it is constant on each piece. */

@@ -156,6 +156,18 @@ private:
                       {std::min(peak, 0.) - negligible_exponent, HUGE_VAL});
   }
 
+  /** erf or erfc. The second falls to 0, and so counts as constant only where it underflows. */
+  Index error_function(const Operation operation, const Index a)
+  {
+    const auto slope = [&](Index) {
+      const Index bell = chain(Operation::exp, linear(-1, product(a, a), 0), [](const Index f) { return f; });
+      return linear(operation == Operation::erf ? M_2_SQRTPI : -M_2_SQRTPI, bell, 0);
+    };
+    constexpr double underflow = 26;
+    const double flat = std::min(std::sqrt(negligible_exponent), underflow);
+    return saturating(chain(operation, a, slope), {-flat, operation == Operation::erf ? flat : underflow});
+  }
+
   Index log(const Index a)
   {
     return chain(Operation::log, a, [&](Index) { return over(1, a); });
@@ -294,8 +306,8 @@ private:
     case Operation::asinh:    return with_slope([&](Index) { return over(1, sqrt(square(1, 1))); });
     case Operation::acosh:    return with_slope([&](Index) { return over(1, sqrt(square(1, -1))); });
     case Operation::atanh:    return with_slope([&](Index) { return over(1, square(-1, 1)); });
-    case Operation::erf:      return with_slope([&](Index) { return linear(M_2_SQRTPI, exp(square(-1, 0), 0), 0); });
-    case Operation::erfc:     return with_slope([&](Index) { return linear(-M_2_SQRTPI, exp(square(-1, 0), 0), 0); });
+    case Operation::erf:
+    case Operation::erfc:     return error_function(operation, a);
     case Operation::floor:
     case Operation::ceil:     return staircase(0);
     case Operation::round_half_up:

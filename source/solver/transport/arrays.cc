@@ -39,9 +39,6 @@ MeshArray::MeshArray(std::shared_ptr<const DataSource> source, std::shared_ptr<c
 {
   for (std::size_t i = component; i < array->values.size(); i += array->n_components)
     bounds.include(array->values[i]);
-  // Beyond a curved side, a simplex is extrapolated by a quarter of its size.
-  const double margin = array->on_cells ? 0 : bounds.width() / 4;
-  bounds = {bounds.least - margin, bounds.greatest + margin};
 }
 
 std::shared_ptr<const DataSource> source_of(std::shared_ptr<const CellList> list, const Box &domain)

@@ -240,8 +240,7 @@ CellSpots survey_cells(const Coefficients<dim> &coefficients, const Boundary<dim
       sources[s] *= time;
       reactions[s] *= time;
     }
-    // A solution with an offset must also be right against its variation.
-    const double size = std::min(look.size, 5 * look.variation);
+    const double size = look.scale();
     add_cell_spots(cells, sources, size, tolerance, spots.in_volume);
     add_cell_spots(cells, reactions, look.size > 0 ? size / look.size : 1, tolerance, spots.in_volume);
     add_cell_spots(cells, speeds, std::nullopt, tolerance, spots.in_flow);

@@ -302,6 +302,16 @@ private:
       __builtin_prefetch(reinterpret_cast<const char *>(&cells[walker.cursor.simplex]) + line);
   }
 
+  /** Whether the step cannot have met the sides of a box. Those cut every interval of a table. */
+  LSNN_INLINED bool is_well_inside(const Walker &walker) const
+  {
+    const double room =
+        1 - 1e-6 -
+        std::max({std::abs(walker.start[0]), std::abs(walker.start[1]), std::abs(walker.start[2])});
+    // A step's speed changes by far less than a factor of 2.
+    return is_box && room > 0 && 4 * walker.step * walker.step * walker.squared_speed < room * room;
+  }
+
   /** If the walker is beyond a face of its simplex, moves its cursor across that, unless the boundary may be
    * there. */
   LSNN_INLINED Place hop(Walker &walker, const double inside) const
@@ -310,7 +320,7 @@ private:
     Quad at = cell.coordinates[dim];
     add_linear(cell.coordinates, walker.x, at);
     if (cell.boundary_faces != 0) {
-      unsigned int faces = is_cut;
+      unsigned int faces = is_well_inside(walker) ? 0 : is_cut;
       for (unsigned int k = 0; k < 4; ++k)
         faces |= at[k] >= 2 * on_face ? 0 : 1U << k;
       if ((cell.boundary_faces & faces) != 0)
@@ -403,6 +413,7 @@ private:
   const std::vector<Cell> &cells;
   const DataMesh &mesh;
   const Boundary<dim> &boundary;
+  const bool is_box = boundary.is_box();
   const double time_unit;
   const TracingAccuracy accuracy;
   const Course course;

@@ -16,6 +16,10 @@ struct FirstLook {
   /** Whether `times.longest` cuts off a layer in which the solution has no finite norm, and a point of it. */
   bool cuts_layer = false;
   Vertex layer{};
+
+  /** What an error is measured against: a solution with an offset must also be right against its variation.
+   */
+  double scale() const { return std::min(size, 5 * variation); }
 };
 
 /**

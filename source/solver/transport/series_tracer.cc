@@ -2,7 +2,8 @@
 //
 // 1. Expand the streamline, the formulas on it and their integrals into series.
 // 2. Choose the longest step over which all are accurate, and that stays within the wanted length.
-// 3. Cut it just past the cells of its arrays and the part that its program holds in, at the boundary, and just past the first switch of a
+// 3. Cut it just past the cells of its arrays and the part that its program holds in, at the boundary, and
+// just past the first switch of a
 //    condition. All are roots of polynomials.
 // 4. Sum the series there.
 //
@@ -62,10 +63,10 @@ class SeriesTracer
 public:
   using Walker = SeriesWalker<dim>;
 
-  SeriesTracer(const LocalPrograms::Part &part, const Boundary<dim> &boundary, const TracingAccuracy &accuracy,
-               const Course &course)
-      : part(part), program(part.program), boundary(boundary), accuracy(accuracy), course(course), series(program, dim),
-        order(program.order), reaction(series.of(program.results[dim])),
+  SeriesTracer(const LocalPrograms::Part &part, const Boundary<dim> &boundary,
+               const TracingAccuracy &accuracy, const Course &course)
+      : part(part), program(part.program), boundary(boundary), accuracy(accuracy), course(course),
+        series(program, dim), order(program.order), reaction(series.of(program.results[dim])),
         source(series.of(program.results[dim + 1])),
         reaction_degree(program.terms[program.results[dim]].degree),
         source_degree(program.terms[program.results[dim + 1]].degree), log_value(std::log2(accuracy.value)),
@@ -87,7 +88,8 @@ public:
     cursors.resize(n_lanes * meshes.size());
   }
 
-  /** Follows `start(0)` to `start(count - 1)`, and hands each to `finish` once it has ended, failed or left the part. */
+  /** Follows `start(0)` to `start(count - 1)`, and hands each to `finish` once it has ended, failed or left
+   * the part. */
   template <typename Start, typename Finish>
   void run(const std::size_t count, const Start &start, const Finish &finish)
   {
@@ -100,7 +102,8 @@ public:
       take_step();
       for (std::size_t l = n; l-- > 0;) {
         const Walker &walker = walkers[l];
-        if (!walker.has_ended && walker.singular_steps <= most_singular_steps && (is_whole || part.box.contains(to_vertex(walker.trace.foot))))
+        if (!walker.has_ended && walker.singular_steps <= most_singular_steps &&
+            (is_whole || part.box.contains(to_vertex(walker.trace.foot))))
           continue;
         finish(walker);
         walkers[l] = walkers[--n];
@@ -130,8 +133,8 @@ private:
     expand();
     choose_step();
     cut_at_cells();
- cut_at_part();
- stay_within_length();
+    cut_at_part();
+    stay_within_length();
     cut_at_boundary();
     cut_at_switches();
     move();
@@ -420,8 +423,8 @@ private:
   }
 
   const LocalPrograms::Part &part;
- const SeriesProgram &program;
- const Boundary<dim> &boundary;
+  const SeriesProgram &program;
+  const Boundary<dim> &boundary;
   const TracingAccuracy accuracy;
   const Course course;
   Series series;
@@ -429,8 +432,9 @@ private:
   const Lanes *const reaction, *const source;
   const unsigned int reaction_degree, source_degree;
   const double log_value, log_position;
-  const bool is_whole =  !std::isfinite(*std::max_element(part.box.lower.begin(), part.box.lower.end())) && !std::isfinite(*std::min_element(part.box.upper.begin(), part.box.upper.end()));
- unsigned int path_degree = 1;
+  const bool is_whole = !std::isfinite(*std::max_element(part.box.lower.begin(), part.box.lower.end())) &&
+                        !std::isfinite(*std::min_element(part.box.upper.begin(), part.box.upper.end()));
+  unsigned int path_degree = 1;
   std::array<double, dim> to_frame{}, to_length{};
 
   std::vector<const DataMesh *> meshes;
@@ -486,7 +490,9 @@ std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Bo
       pass_on(fresh(i));
   while (!waiting.empty())
     for (const auto &[part, walkers] : std::exchange(waiting, {}))
-      SeriesTracer<dim>(programs[part], boundary, accuracy, course).run(walkers.size(), [&walkers = walkers](const std::size_t i) { return walkers[i]; }, pass_on);
+      SeriesTracer<dim>(programs[part], boundary, accuracy, course)
+          .run(
+              walkers.size(), [&walkers = walkers](const std::size_t i) { return walkers[i]; }, pass_on);
   return failed;
 }
 

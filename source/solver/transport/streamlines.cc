@@ -25,7 +25,7 @@ Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Bound
     further_steps = steps_among_cells + 2 * n_cells;
   if (!cell_tracer && std::count(formulas.begin(), formulas.end(), nullptr) == 0)
     programs.emplace(formulas, dim, Box{to_vertex(boundary.lower()), to_vertex(boundary.upper())},
-                    series_order(accuracy, n_cells), accuracy.negligible_exponent);
+                     series_order(accuracy, n_cells), accuracy.negligible_exponent);
 }
 
 template <int dim>
@@ -43,9 +43,9 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
     traces.resize(points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
       traces[i].foot = points[i];
-    const std::vector<std::size_t> failed = cell_tracer
-                                                ? cell_tracer->trace(wanted, course, traces)
-                                                : trace_by_series(*programs, boundary, wanted, course, traces);
+    const std::vector<std::size_t> failed =
+        cell_tracer ? cell_tracer->trace(wanted, course, traces)
+                    : trace_by_series(*programs, boundary, wanted, course, traces);
     Points<dim> rest;
     for (const std::size_t i : failed)
       rest.push_back(points[i]);

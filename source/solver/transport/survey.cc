@@ -70,13 +70,14 @@ template <int dim>
 class Surveyor
 {
 public:
-  Surveyor(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
+  Surveyor(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary, const FirstLook &look,
            const std::vector<Vertex> &hints, const double tolerance, const Deadline &deadline)
-      : coefficients(coefficients), boundary(boundary), deadline(deadline), hints(hints), tolerance(tolerance)
+      : coefficients(coefficients), boundary(boundary), look(look), deadline(deadline), hints(hints),
+        tolerance(tolerance)
   {
   }
 
-  Survey run(const FirstLook &look)
+  Survey run()
   {
     search_inflow(coefficients.inflow_values);
     // Without reaction and source, the speed does not matter, and a thin layer in the flow leaves no trace.
@@ -132,16 +133,18 @@ private:
   /** Turns the heights of a datum's jumps into their strengths. */
   void add_jumps(const Coefficient<dim> &datum, const LatticeFindings &findings)
   {
-    // In the frame. A source or a deflection is judged against what the datum does over this length.
+    // In the frame. A deflection is judged against what the velocity does over this length.
     constexpr double typical_path = 0.1;
     Points<dim> places;
     for (const DataJump &jump : findings.jumps)
       places.push_back(boundary.to_physical(jump.place));
     const std::vector<Tensor<1, dim>> velocity = coefficients.unchecked_velocity_at(places);
     for (std::size_t i = 0; i < places.size(); ++i) {
-      const double scale = &datum == &coefficients.reaction ? norm(boundary.direction_in_frame(velocity[i]))
+      const double speed = norm(boundary.direction_in_frame(velocity[i]));
+      const double scale = &datum == &coefficients.reaction ? speed
+                           : &datum == &coefficients.source ? speed * look.scale()
                                                             : typical_path * findings.size;
-      if (scale > 0)
+      if (speed > 0)
         survey.jumps.push_back({findings.jumps[i].place, findings.jumps[i].strength / scale});
     }
   }
@@ -201,12 +204,46 @@ private:
     // lattice.
     constexpr double array_lattice_points = dim == 2 ? 16384 : 128;
     const double spacing = 2 / (datum.has_arrays() ? array_lattice_points : lattice_points[dim - 1]);
-    keep(survey_lattice(sample, part.patch, spacing, datum.has_arrays() ? part.middles : hints, deadline),
+    keep(survey_lattice(sample, part.patch, spacing,
+                        datum.has_arrays() ? in_thin_cells(datum, part, spacing) : hints, deadline),
          survey.on_inflow);
+  }
+
+  /** The middles of a patch's facets, and a point of it in each cell or row of the arrays that the lattice
+   * may miss. */
+  std::vector<Vertex> in_thin_cells(const Coefficient<dim> &datum, const BoundaryPatch &part,
+                                    const double spacing) const
+  {
+    std::vector<Vertex> points = part.middles;
+    const TurnedBox &box = part.patch.box;
+    const Vertex rounding{1e-9, 1e-9, 1e-9};
+    const auto physical = [&](const Vertex &x) { return to_vertex(boundary.to_physical(x)); };
+    const Box reach{physical(difference(box.bounds().lower, rounding)),
+                    physical(along(box.bounds().upper, 1, rounding))};
+    for (const DataMesh *const mesh : meshes_of({datum.formula()}))
+      mesh->for_each_near(reach, [&](const std::size_t s) {
+        const Box cell{boundary.to_frame(to_point<dim>(mesh->bounds_of(s).lower)),
+                       boundary.to_frame(to_point<dim>(mesh->bounds_of(s).upper))};
+        const TurnedBox shade = box.near({difference(cell.lower, rounding), along(cell.upper, 1, rounding)});
+        if (shade.extent.empty() || cell.shortest_side(dim) > 2 * spacing)
+          return;
+        // A long cell gets a row of points, each on a line across it.
+        const unsigned int across = shade.extent.shortest_axis(dim - 1);
+        const int n = dim == 2 ? 1 : 1 + static_cast<int>(shade.extent.sides()[1 - across] / Features::wide);
+        for (int k = 0; k < n; ++k) {
+          Vertex shares{0.5, 0.5, 0.5};
+          shares[1 - across] = dim == 2 ? 0.5 : (k + 0.5) / n;
+          if (const Span chord = cell.clip(shade.at(shares), box.axes[across], {-4, 4}, rounding[0]);
+              !chord.empty())
+            points.push_back(along(shade.at(shares), (chord.first + chord.last) / 2, box.axes[across]));
+        }
+      });
+    return points;
   }
 
   const Coefficients<dim> &coefficients;
   const Boundary<dim> &boundary;
+  const FirstLook &look;
   const Deadline &deadline;
   const std::vector<Vertex> &hints;
   const double tolerance;
@@ -219,7 +256,7 @@ Survey survey_data(const Coefficients<dim> &coefficients, const Boundary<dim> &b
                    const FirstLook &look, const std::vector<Vertex> &hints, const double tolerance,
                    const Deadline &deadline)
 {
-  return Surveyor<dim>(coefficients, boundary, hints, tolerance, deadline).run(look);
+  return Surveyor<dim>(coefficients, boundary, look, hints, tolerance, deadline).run();
 }
 
 template Survey survey_data(const Coefficients<2> &, const Boundary<2> &, const FirstLook &,

@@ -22,8 +22,9 @@ constexpr double look_time_share = 0.3, survey_time_share = 0.6, range_time_shar
  * given. */
 double served_tolerance(const Demands &demands)
 {
-  constexpr double loosest = 0.02, assumed = 0.002;
-  return demands.tolerance > 0 ? std::min(demands.tolerance, loosest) : assumed;
+  constexpr double loosest = 0.02, assumed = 0.002, careful_share = 0.1;
+  return (demands.tolerance > 0 ? std::min(demands.tolerance, loosest) : assumed) *
+         (demands.is_careful ? careful_share : 1);
 }
 
 template <int dim>
@@ -130,18 +131,16 @@ double log_stiffness(const Transport<dim> &transport)
 template <int dim>
 TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &demands)
 {
-  constexpr double careful_share = 0.03;
-  const double tolerance = served_tolerance(demands) * (demands.is_careful ? careful_share : 1);
+  const double tolerance = served_tolerance(demands);
   TracingAccuracy accuracy{std::clamp(position_share * tolerance * tolerance * transport.survey.thinnest(),
                                       finest_position, coarsest_position),
                            std::max(value_share * tolerance, finest_value),
                            std::max(value_share * tolerance * tolerance, finest_value)};
 
-  // Below this, exp underflows.
-  constexpr double whole_exponent = 700;
+  // That is 1e-100.
+  constexpr double careful_exponent = 230;
   accuracy.negligible_exponent =
-      demands.is_careful ? whole_exponent
-                         : std::min(accuracy.negligible_exponent + log_stiffness(transport), whole_exponent);
+      demands.is_careful ? careful_exponent : accuracy.negligible_exponent + log_stiffness(transport);
 
   double share = 1;
   // Only attenuation multiplies an offset, and so errs in proportion to it.

@@ -180,7 +180,8 @@ std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim>
     // A marker outside the domain has no streamline, and goes along with the others.
     Wake &wake = wakes.emplace_back(Wake{{start}, {}});
     for (std::size_t i = 0; i < start.size(); ++i)
-      if (boundary.surface().holds(start[i]) || boundary.facet_within(boundary.to_physical(start[i]), 1e-9) != nullptr)
+      if (boundary.surface().holds(start[i]) ||
+          boundary.facet_within(boundary.to_physical(start[i]), 1e-9) != nullptr)
         wake.moving.push_back(i);
     n_markers += static_cast<double>(start.size());
   }

@@ -1,7 +1,7 @@
 // A meshed wall is flat where the true one is curved, and an interpolated velocity is not quite parallel to
 // it. What crosses it for those reasons goes in and out again within a few facets, or is no more than the
-// data change from one cell to the next. Real inflow keeps its sign. All tests compare flows with flows, so
-// none depends on the units or on the aspect ratio.
+// roughness of the data from one cell to the next. Real inflow keeps its sign. All tests compare flows with
+// flows, so none depends on the units or on the aspect ratio.
 //
 // 1. find_neighbors() joins the facets that have one id, and no sharp edge between them.
 // 2. estimate_errors() gives each facet the flow that faceting and interpolation can explain.
@@ -11,6 +11,7 @@
 
 #include "transport/walls.h"
 
+#include "symbolic/array_formulas.h"
 #include "transport/arrays.h"
 #include "transport/facet_flows.h"
 
@@ -57,8 +58,8 @@ public:
     std::vector<std::size_t> result;
     for (std::size_t f = 0; f < facets.size(); ++f)
       if (facets[f].side == Side::open && !stays_open[f] && flows[f].across > 0 &&
-          (direction_of(f) != 0 ||
-           (flows[f].across <= errors[f].total() && flows[f].entering() <= 2 * real_share * entering)))
+          (direction_of(f) != 0 || (flows[f].across <= errors[f].total() + rounding_share * entering &&
+                                    flows[f].entering() <= 2 * real_share * entering)))
         result.push_back(f);
     return result;
   }
@@ -130,21 +131,27 @@ private:
 
     const std::vector<const Formula *> formulas = coefficients.formulas_in_volume();
     const std::vector<const DataMesh *> meshes = meshes_of({formulas.begin(), formulas.begin() + dim});
-    Points<dim> inner;
-    for (std::size_t f = 0; f < facets.size(); ++f)
-      inner.push_back(one_cell_inside(facets[f], middles[f], meshes));
-    const std::vector<Tensor<1, dim>> inside = coefficients.unchecked_velocity_at(inner);
+    Points<dim> inner, deep;
     for (std::size_t f = 0; f < facets.size(); ++f) {
-      // Off a wall the normal speed grows. A jet that dies within one cell must not pass for that.
-      constexpr double change_share = 0.9;
-      const double change = change_share * std::abs((inside[f] - velocity[f]) * facets[f].normal);
-      errors[f].interpolation = std::isfinite(change) ? flows[f].measure * change : 0;
-      // Noise in the data is taken to turn the flow by at most this angle in the frame.
-      constexpr double noise_angle = 0.1;
-      const double speed = norm(boundary.direction_in_frame(velocity[f])) *
-                           dealii::schur_product(facets[f].normal, boundary.half_width()).norm();
-      if (std::isfinite(speed) && flows[f].across < interpolation_share * entering && !neighbors[f].empty())
-        errors[f].scatter = flows[f].measure * noise_angle * speed;
+      inner.push_back(one_cell_inside(facets[f], middles[f], meshes));
+      deep.push_back(inner[f] + (inner[f] - middles[f]));
+    }
+    const std::vector<Tensor<1, dim>> inside = coefficients.unchecked_velocity_at(inner),
+                                      deeper = coefficients.unchecked_velocity_at(deep);
+    const bool is_stepwise =
+        std::any_of(formulas.begin(), formulas.begin() + dim, [](const Formula *const formula) {
+          return formula != nullptr && formula->has_arrays() && degree_on_pieces(*formula) == 0U;
+        });
+    for (std::size_t f = 0; f < facets.size(); ++f) {
+      // The normal speeds on the facet, and one and two cells inside. Data on points are exact if those are
+      // linear. A cell's value is that of its middle, and so is off by half of the first difference too.
+      const double on = velocity[f] * facets[f].normal, first = inside[f] * facets[f].normal - on,
+                   second = (deeper[f] - inside[f]) * facets[f].normal - first;
+      const double roughness = std::isfinite(second) ? std::abs(second) : 0;
+      errors[f].scatter = 2 * flows[f].measure * roughness;
+      // Off a wall the normal speed grows, or turns round. That of a jet dies away.
+      if (const double ratio = first / on; ratio > 0 || ratio < -1.2)
+        errors[f].interpolation = flows[f].measure * (1.5 * roughness + (is_stepwise ? std::abs(first) : 0));
     }
   }
 
@@ -169,11 +176,12 @@ private:
 
   bool is_opening(const std::vector<std::size_t> &run)
   {
-    double net = 0, returned = 0, alternating = 0, interpolation = 0;
+    double net = 0, returned = 0, faceting = 0, scatter = 0, interpolation = 0;
     for (const std::size_t f : run) {
       net += std::abs(flows[f].net);
 
-      alternating += errors[f].faceting + errors[f].scatter;
+      faceting += errors[f].faceting;
+      scatter += errors[f].scatter;
       interpolation += errors[f].interpolation;
       for (const std::size_t g : neighbors[f])
         if (std::exchange(marks[g], run[0]) != run[0])
@@ -183,8 +191,9 @@ private:
       return true;
     const bool comes_back = returned >= net / 2;
 
-    return net > (comes_back ? alternating : 0) +
-                     (net <= interpolation_share * entering ? interpolation : 0) + rounding_share * entering;
+    const double of_data =
+        net <= interpolation_share * entering ? interpolation + (comes_back ? scatter : 0) : 0;
+    return net > (comes_back ? faceting : 0) + of_data + rounding_share * entering;
   }
 
   const Boundary<dim> &boundary;

@@ -113,6 +113,8 @@ BoundaryRule<dim>::BoundaryRule(const Transport<dim> &transport) : transport(tra
   for (std::size_t f = 0; f < facets.size(); ++f)
     if (facets[f].side != Side::wall)
       totals[facets[f].id].add(flows[f]);
+  for (const auto &[id, flow] : totals)
+    total_flow += flow.across;
 
   // A cell's side in the frame, the cells that a boundary gets by its flow alone, and those of all its
   // features.

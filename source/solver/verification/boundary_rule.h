@@ -25,6 +25,9 @@ public:
 
   explicit BoundaryRule(const Transport<dim> &transport);
 
+  /** A flow that is this small may be rounding, on a side that the velocity runs along. */
+  double negligible_flow() const { return 1e-10 * total_flow; }
+
   /** Over the facets with this id that are no walls. The rest is as for a Cubature. Collective. */
   std::optional<Cubature::Integrals>
   integrate(int id, const Integrand &integrand,
@@ -40,5 +43,6 @@ private:
 
   const Transport<dim> &transport;
   std::map<int, Part> parts;
+  double total_flow = 0;
 };
 } // namespace lsnn

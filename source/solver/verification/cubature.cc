@@ -43,7 +43,7 @@ public:
           std::accumulate(scores.begin(), scores.end(), 0.) < 2)
         break;
     }
- Cubature::Integrals result{};
+    Cubature::Integrals result{};
     for (const Leaf &leaf : leaves)
       for (std::size_t k = 0; k < result.size(); ++k)
         result[k] += {leaf.integrals[k], leaf.deviations[k]};

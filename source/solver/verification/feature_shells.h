@@ -7,8 +7,9 @@
 namespace lsnn
 {
 /**
- * The boxes, and around each of them ever wider ones, until those are no longer thin. A smooth peak's tails lie
- * beyond its own box, and each such shell holds a part of them on a scale that points can see. The smallest come first.
+ * The boxes, and around each of them ever wider ones, until those are no longer thin. A smooth peak's tails
+ * lie beyond its own box, and each such shell holds a part of them on a scale that points can see. The
+ * smallest come first.
  */
 inline Features with_shells(const std::vector<TurnedBox> &boxes)
 {
@@ -25,8 +26,11 @@ inline Features with_shells(const std::vector<TurnedBox> &boxes)
           has_grown = true;
         }
     }
-  const auto size_of = [](const TurnedBox &box) { return box.extent.volume(box.extent.sides()[2] > 0 ? 3 : 2); };
-  std::stable_sort(all.begin(), all.end(), [&](const TurnedBox &a, const TurnedBox &b) { return size_of(a) < size_of(b); });
+  const auto size_of = [](const TurnedBox &box) {
+    return box.extent.volume(box.extent.sides()[2] > 0 ? 3 : 2);
+  };
+  std::stable_sort(all.begin(), all.end(),
+                   [&](const TurnedBox &a, const TurnedBox &b) { return size_of(a) < size_of(b); });
   return Features(all);
 }
 } // namespace lsnn

@@ -90,13 +90,22 @@ std::optional<Estimate> graph_error(const Transport<dim> &transport, const Tiled
                                     const Deadline &deadline)
 {
   const Communicator &communicator = transport.communicator;
-  if (communicator.max(deadline.has_passed() ? 1 : 0) > 0)
-    return std::nullopt;
   // Sums are taken in this unit, so that fourth powers stay within doubles.
   double unit = 0;
   std::vector<GraphTerms> terms;
-  communicator.together(
-      [&] { terms = graph_terms(transport.coefficients, solution, comparison.points, comparison.values); });
+  constexpr std::size_t batch = 4096;
+  communicator.together([&] {
+    deadline.share(0.5).pace(
+        comparison.points.size(), batch, [&](const std::size_t first, const std::size_t count) {
+          const Point<dim> *const points = &comparison.points[first];
+          const double *const values = &comparison.values[first];
+          for (const GraphTerms &more : graph_terms(transport.coefficients, solution,
+                                                    {points, points + count}, {values, values + count}))
+            terms.push_back(more);
+        });
+  });
+  if (communicator.max(terms.size() < comparison.points.size() ? 1 : 0) > 0)
+    return std::nullopt;
   for (std::size_t i = 0; i < terms.size(); ++i)
     if (const double u = comparison.reference[i]; !std::isnan(u))
       unit = std::max({unit, std::abs(u), std::abs(terms[i].residual),

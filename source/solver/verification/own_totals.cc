@@ -22,11 +22,13 @@ std::optional<double> network_flux(const BoundaryRule<dim> &rule, const int id, 
     auto value = values.begin();
     for (const auto &node : nodes) {
       const double flux = node.enters ? 0 : *value++ * node.flow;
-      result.push_back({flux, std::abs(flux)});
+      result.push_back({flux, std::abs(flux), node.enters ? 0 : std::abs(node.flow)});
     }
     return result;
   };
-  const auto aims = [&](const Cubature::Values &rough) { return Cubature::Values{precision * rough[1]}; };
+  const auto aims = [&](const Cubature::Values &rough) {
+    return Cubature::Values{rough[2] > rule.negligible_flow() ? precision * rough[1] : 0};
+  };
   const auto sums = rule.integrate(id, integrand, aims, precision, Random(0), deadline);
   return sums ? std::optional((*sums)[0].value) : std::nullopt;
 }

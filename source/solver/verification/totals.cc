@@ -8,7 +8,7 @@ namespace
 {
 template <int dim>
 std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, const BoundaryRule<dim> &rule,
-                                               const int id, const double size, const double precision,
+                                               const int id, const TrueError &seen, const double precision,
                                                const Random &random, const Deadline &deadline)
 {
   using Nodes = std::vector<typename BoundaryRule<dim>::Node>;
@@ -34,9 +34,14 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
     return result;
   };
   const double fine = precision / 8;
+  // Where inflow values of 0 meet others, rounding lets a trace of those in, which is not worth resolving.
+  const auto least_given = [&](const double entering) {
+    return seen.mean_size * std::max(1e-6 * entering, rule.negligible_flow());
+  };
   const auto given_aims = [&](const Values &rough) {
-    const double of_flow = fine * (rough[flow_size] + rough[other_size]);
-    return Values{fine * net_size(rough[flux], rough[flux_size]), 0, of_flow, 0, of_flow};
+    const double of_flow = fine * std::max(rough[flow_size] + rough[other_size], rule.negligible_flow());
+    return Values{fine * std::max(net_size(rough[flux], rough[flux_size]), least_given(rough[flow_size])), 0,
+                  of_flow, 0, of_flow};
   };
   const auto in =
       rule.integrate(id, given, given_aims, std::min(fine, 1e-3), random.stream(0), deadline.share(0.3));
@@ -49,7 +54,7 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
       if (is_traced(node))
         points.push_back(node.inside);
     Course course;
-    course.upstream_size = size;
+    course.upstream_size = seen.range.size();
     const std::vector<Trace<dim>> traces = transport.streamlines.trace(points, course);
     std::vector<Values> result(nodes.size());
     auto trace = traces.begin();
@@ -63,8 +68,10 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
     return result;
   };
   const auto traced_aims = [&](const Values &rough) {
-    return Values{precision * net_size(rough[flux], rough[flux_size]), 0, 0, 0,
-                  precision * rough[other_size]};
+    return rough[other_size] < rule.negligible_flow()
+               ? Values{}
+               : Values{precision * net_size(rough[flux], rough[flux_size]), 0, 0, 0,
+                        precision * rough[other_size]};
   };
   const auto out =
       in ? rule.integrate(id, traced, traced_aims, std::min(precision, 1e-3), random.stream(1), deadline)
@@ -83,13 +90,16 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
 
   const double rounding = 1e4 * transport.domain.boundary().surface().tolerance();
   const double noise = transport.streamlines.accuracy().value * (*out)[flux_size].value;
-  return BoundaryTotals{(*in)[flow].value + (*in)[other_flow].value,
-                        (*in)[flux] + Estimate{0, rounding * (*in)[flux_size].value},
-                        corrected((*out)[flux], noise),
-                        (*in)[flux_size].value,
-                        (*out)[flux_size].value,
-                        corrected((*out)[outflow], noise),
-                        corrected((*out)[flow], 0) + (*in)[flow]};
+  return BoundaryTotals{
+      (*in)[flow].value + (*in)[other_flow].value,
+      (*in)[flux] + Estimate{0, rounding * (*in)[flux_size].value},
+      corrected((*out)[flux], noise),
+      std::max((*in)[flux_size].value, (*in)[flow_size].value > 0 || sampled.value < rule.negligible_flow()
+                                           ? least_given((*in)[flow_size].value)
+                                           : 0),
+      (*out)[flux_size].value,
+      corrected((*out)[outflow], noise),
+      corrected((*out)[flow], 0) + (*in)[flow]};
 }
 } // namespace
 
@@ -122,8 +132,7 @@ std::optional<Totals> measure_totals(const Transport<dim> &transport, const Boun
     return std::nullopt;
   totals.volume = *volume;
   for (auto &[id, boundary] : totals.boundaries) {
-    const auto measured =
-        measure_boundary(transport, rule, id, seen.range.size(), precision, random.stream(1), deadline);
+    const auto measured = measure_boundary(transport, rule, id, seen, precision, random.stream(1), deadline);
     if (!measured)
       return std::nullopt;
     boundary = *measured;

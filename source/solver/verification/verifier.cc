@@ -240,15 +240,14 @@ void Verifier<dim>::measure(const TiledFunction<dim> &solution, const Reference<
 
 template <int dim>
 TrueError Verifier<dim>::report(const TiledFunction<dim> &solution, const Reference<dim> &reference,
-                                const Deadline &deadline) const
+                                const Random &random, const Deadline &deadline) const
 {
   Comparison<dim> comparison = last;
   if (reference.kind() != last_kind)
     transport.communicator.together([&] { add_reference(reference, 0, deadline.share(0.7), comparison); });
   TrueError error = comparison.error(transport.noise(), transport.communicator);
-  if (const auto graph = solution.gradients
-                             ? graph_error(transport, solution, comparison, Random(0), deadline)
-                             : std::nullopt)
+  if (const auto graph =
+          solution.gradients ? graph_error(transport, solution, comparison, random, deadline) : std::nullopt)
     std::tie(error.relative_graph_norm, error.graph_uncertainty) = std::pair(graph->value, graph->deviation);
   return error;
 }

@@ -39,7 +39,7 @@ public:
   const Comparison<dim> &comparison() const { return last; }
 
   /** All errors of the solution that was measured last, at the same points, but against this reference. */
-  TrueError report(const TiledFunction<dim> &solution, const Reference<dim> &reference,
+  TrueError report(const TiledFunction<dim> &solution, const Reference<dim> &reference, const Random &random,
                    const Deadline &deadline) const;
 
 private:

@@ -1,7 +1,7 @@
 // Cells that cover the frame would miss a thin feature, and would also miss a thin hole that was left for it.
-// So the integrand F is split. Take the features' boxes and their shells, the smallest first, and let m_k move
-// a point of box k out of it, across its thin side. F_k = F_(k-1) o m_k, with F_0 = F, has nothing left of the
-// first k boxes. With n boxes in all,
+// So the integrand F is split. Take the features' boxes and their shells, the smallest first, and let m_k
+// move a point of box k out of it, across its thin side. F_k = F_(k-1) o m_k, with F_0 = F, has nothing left
+// of the first k boxes. With n boxes in all,
 //
 //     F = F_n + (F_0 - F_1) + (F_1 - F_2) + ... + (F_(n-1) - F_n).
 //
@@ -23,7 +23,8 @@ public:
   using Values = Cubature::Values;
 
   VolumeIntegrand(const Transport<dim> &transport, const Course &course)
-      : transport(transport), course(course), boundary(transport.domain.boundary()), features(with_shells(transport.features.boxes))
+      : transport(transport), course(course), boundary(transport.domain.boundary()),
+        features(with_shells(transport.features.boxes))
   {
   }
 
@@ -52,10 +53,13 @@ public:
     }
 
     for (std::size_t k = 0; k < features.boxes.size(); ++k) {
-      // A feature fills a tenth of its box or more.
-      std::array<unsigned int, 3> counts{1, 1, 1};
-      counts[features.boxes[k].extent.shortest_axis(dim)] = 4;
-      cubature.add_cells(1 + k, {{0, 0, 0}, {1, 1, 1}}, counts);
+      const std::array<std::vector<double>, 3> cuts = cuts_of(k);
+      for (std::size_t z = 1; z < cuts[2].size(); ++z)
+        for (std::size_t y = 1; y < cuts[1].size(); ++y)
+          for (std::size_t x = 1; x < cuts[0].size(); ++x)
+            cubature.first_cells.push_back(
+                {1 + k,
+                 {{cuts[0][x - 1], cuts[1][y - 1], cuts[2][z - 1]}, {cuts[0][x], cuts[1][y], cuts[2][z]}}});
     }
   }
 
@@ -92,12 +96,52 @@ public:
 private:
   static Vertex in_frame(const Vertex &shares) { return Box::whole_frame(dim).at(shares); }
 
+  /** The shares of box k's sides at which its first cells meet. A later box that crosses it gets a cell of
+   * its own. */
+  std::array<std::vector<double>, 3> cuts_of(const std::size_t k) const
+  {
+    const TurnedBox &box = features.boxes[k];
+    const unsigned int across = box.extent.shortest_axis(dim);
+    std::array<std::vector<double>, 3> cuts{{{0, 1}, {0, 1}, {0, 1}}};
+    // A feature fills a tenth of its box or more.
+    cuts[across] = {0, 0.25, 0.5, 0.75, 1};
+    constexpr double narrow = 0.05;
+    constexpr std::size_t most_cuts = dim == 2 ? 200 : 20;
+    features.for_each_near(box.bounds(), [&](const std::size_t later, const TurnedBox &) {
+      const TurnedBox &other = features.boxes[later];
+      const unsigned int lengthwise = other.extent.longest_axis();
+      const Vertex middle = other.at({0.5, 0.5, 0.5}), sides = other.extent.sides();
+      const Span chord =
+          box.clip(middle, other.axes[lengthwise], {-sides[lengthwise] / 2, sides[lengthwise] / 2});
+      if (later <= k || chord.empty())
+        return;
+      const Vertex crossing =
+          box.turned(along(middle, (chord.first + chord.last) / 2, other.axes[lengthwise]));
+      for (unsigned int d = 0; d < dim; ++d) {
+        double width = 0;
+        for (unsigned int j = 0; j < dim; ++j)
+          width += std::abs(dot(box.axes[d], other.axes[j])) * (j == lengthwise ? chord.length() : sides[j]);
+        for (const double side : {-0.5, -0.1, 0.1, 0.5})
+          if (const double share = (crossing[d] + side * width - box.extent.lower[d]) / box.extent.sides()[d];
+              width < narrow * box.extent.sides()[d] && share > 0 && share < 1 && cuts[d].size() < most_cuts)
+            cuts[d].push_back(share);
+      }
+    });
+    for (std::vector<double> &shares : cuts) {
+      std::sort(shares.begin(), shares.end());
+      shares.erase(std::unique(shares.begin(), shares.end()), shares.end());
+    }
+    return cuts;
+  }
+
   /** Applies m_n, and so on down to m_1. A point stays in a box if both ways out of it leave the domain. */
   Vertex moved_out(Vertex x, std::size_t n) const
   {
     while (n > 0) {
       std::size_t next = 0;
-      features.for_each_near({x, x}, [&](const std::size_t k, const TurnedBox &) { next = k < n ? std::max(next, k + 1) : next; });
+      features.for_each_near({x, x}, [&](const std::size_t k, const TurnedBox &) {
+        next = k < n ? std::max(next, k + 1) : next;
+      });
       if (next == 0)
         break;
       const TurnedBox &box = features.boxes[n = next - 1];

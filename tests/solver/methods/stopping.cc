@@ -62,8 +62,6 @@ TEST(ParallelStopping, WithdrawsAClaimThatTheExactSolutionContradicts)
   EXPECT_EQ(summary.warnings[1], summary.reason);
 }
 
-
-
 TEST(Stopping, DoubtsAnErrorThatMayMissSomething)
 {
   const auto status = [](const double unknown_share, const Evidence &evidence) {
@@ -76,7 +74,11 @@ TEST(Stopping, DoubtsAnErrorThatMayMissSomething)
   };
   EXPECT_EQ(status(0.0003, {}), Status::converged);
   EXPECT_EQ(status(0.0005, {}), Status::unconfirmed);
-  for (const Evidence &doubtful : {Evidence{false, false}, {true, false}, {true, true, false}, {true, true, true, "a failure"}, {true, true, true, "", 0.03}})
+  for (const Evidence &doubtful : {Evidence{false, false},
+                                   {true, false},
+                                   {true, true, false},
+                                   {true, true, true, "a failure"},
+                                   {true, true, true, "", 0.03}})
     EXPECT_EQ(status(0, doubtful), Status::unconfirmed);
 }
 

@@ -24,7 +24,7 @@ TrueError measure_on(const Transport<dim> &transport, const TiledFunction<dim> &
 {
   Verifier<dim> verifier(transport, 1e-3);
   verifier.measure(solution, Reference<dim>(transport), Random(0), deadline);
-  return verifier.report(solution, Reference<dim>(transport), Deadline());
+  return verifier.report(solution, Reference<dim>(transport), Random(1), Deadline());
 }
 
 /** Of a constant, which tells the sampler nothing about where to look. */
