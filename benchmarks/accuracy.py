@@ -70,7 +70,7 @@ def measure(file: Path, seed: int, ranks: int = 2, settings: Sequence[str] = ())
     return Outcome(error, overshoot, float(entry(run.directory / "parameters.prm", "Tolerance")),
                    summary["relative_l2_error"] / error, summary["blocks"], summary["trained_weights"],
                    summary["rows_at_inflow"],
-                   summary["seconds"] + summary["seconds_measuring"], summary["relative_graph_error"], run.megabytes)
+                   summary["seconds_total"], summary["relative_graph_error"], run.megabytes)
 
 
 def measure_random(number: int) -> Outcome:

@@ -22,7 +22,7 @@ def against_plain_program() -> None:
         sizes, errors, seconds = np.log(np.loadtxt(subprocess.check_output(command, text=True).splitlines())).T
         error = ours["relative_l2_error"]
         print(f"| {method} Q{degree} | {ours['unknowns']} | {error:.4f} "
-              f"| {np.exp(np.interp(np.log(ours['unknowns']), sizes, errors)):.4f} | {ours['seconds']:.2f} "
+              f"| {np.exp(np.interp(np.log(ours['unknowns']), sizes, errors)):.4f} | {ours['seconds_total']:.2f} "
               f"| {np.exp(np.interp(-np.log(error), -errors, seconds)):.2f} |", flush=True)
 
 
@@ -34,7 +34,7 @@ def growth() -> None:
             run = run_baseline(method, degree, unknowns, "uniform")
             ours = run.summary(method)
             print(f"| {method} Q{degree} | {ours['unknowns']} | {ours['relative_l2_error']:.4f} "
-                  f"| {ours['seconds']:.1f} | {run.megabytes:.0f} |", flush=True)
+                  f"| {ours['seconds_total']:.1f} | {run.megabytes:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -30,10 +30,13 @@ def run_method(name: str, method: str, settings: Sequence[str] = ()) -> Result:
     result = run.summary(method)
     with open(run.directory / "history.csv") as file:
         rows = [row for row in csv.DictReader(file) if row["relative_l2_error"]]
-    curve = [(float(row["seconds"]), float(row["relative_l2_error"])) for row in rows[:-1]]
+    # The history counts the solving alone. The rest of the time is spread over the earlier rounds in proportion.
+    factor = result["seconds_total"] / result["seconds"]
+    curve = [(factor * float(row["seconds"]), float(row["relative_l2_error"])) for row in rows[:-1]]
+    seconds = result["seconds_total"]
     if curve and result["error_uncertainty"] == 1:  # the last cycle left no time to measure it
-        result["seconds"], result["relative_l2_error"] = curve.pop()
-    return {**result, "curve": [*curve, (result["seconds"], result["relative_l2_error"])]}
+        seconds, result["relative_l2_error"] = curve.pop()
+    return {**result, "seconds": seconds, "curve": [*curve, (seconds, result["relative_l2_error"])]}
 
 
 def best_degree(name: str, method: str, degrees: Sequence[int], limit: float) -> Result:
@@ -65,7 +68,7 @@ def compare(name: str) -> Dict[str, Result]:
     kept = KEPT / f"{name}.json"
     if not kept.exists():
         ours = run_method(name, "lsnn")
-        limit = max(LEAST_LIMIT, ours["seconds"] + ours["seconds_measuring"])
+        limit = max(LEAST_LIMIT, ours["seconds"])
         results = {"LSNN": ours}
         if name in ROTATIONS:
             ours["final_error"] = error_at_the_end(name, Run(KEPT / name))
@@ -97,7 +100,7 @@ def draw(problems: Dict[str, Dict[str, Result]]) -> None:
         panel.grid(alpha=0.3)
     panels[-1].axis("off")
     panels[-1].legend([lines[method] for method in METHODS], METHODS, loc="center")
-    figure.supxlabel("seconds on one core, without measuring")
+    figure.supxlabel("seconds on one core, all told")
     figure.supylabel("relative L2 error")
     figure.savefig(ROOT / "doc/comparison.png", dpi=80)
 

@@ -20,7 +20,7 @@ def mesh_file(write: Callable[[Path, int], None], size: int) -> Path:
 
 
 def time_case(label: str, cells: int, velocity: str, settings: List[str]) -> None:
-    settings = [*settings, "Domain/Walls=auto", f"Problem/Velocity={velocity}"]
+    settings = [*settings, f"Problem/Velocity={velocity}"]
     start = time.perf_counter()
     subprocess.run([PROGRAM, str(FOLDER / "empty.prm"), "--check", *(f"--set={setting}" for setting in settings)],
                    check=True, capture_output=True)

@@ -1,5 +1,6 @@
 """Problems on which a guess, a blind spot or a bare number once gave a wrong answer under default settings."""
 
+import json
 import sys
 
 import meshio
@@ -177,8 +178,14 @@ def test_there_is_no_value_outside_the_domain(lsnn, empty):
     assert "102 points are outside" in lsnn("--evaluate", output / "network.json", "points.csv").stderr
 
 
-def test_the_graph_norm_error_is_known_to_its_uncertainty(lsnn):
-    start = f"LSNN/Initial network={lsnn.solve('parabola.prm') / 'network.json'}"
-    first, second = (summary(lsnn.solve("parabola.prm", start, "Tolerance=0.05", f"Seed={seed}")) for seed in (1, 2))
-    assert 0 < first["graph_error_uncertainty"] < 0.15 * first["relative_graph_error"]
-    assert abs(first["relative_graph_error"] - second["relative_graph_error"]) < 5 * first["graph_error_uncertainty"]
+def test_the_graph_norm_error_of_a_thin_ramp_that_lies_askew(lsnn, empty):
+    # v rises by 1 over the width w across y = 0.3 + a x, so the square of beta.grad v integrates to a^2 / w.
+    width, askew = 1e-6, 1e-3
+    row = [-askew / width, 1 / width]
+    lsnn.write("ramp.json", json.dumps({"format": "lsnn-network", "version": 1, "dimension": 2, "layers": [
+        {"weights": [row, row], "biases": [-0.3 / width, -0.3 / width - 1]}, {"weights": [[1, -1]], "biases": [0]}]}))
+    result = summary(lsnn.solve(empty, *data("1; 0", Inflow_values="y > 0.3"), "Tolerance=0.1",
+                                "LSNN/Initial network=ramp.json"))
+    assert 0 < result["graph_error_uncertainty"] < 0.05 * result["relative_graph_error"]
+    assert result["relative_graph_error"] == pytest.approx(np.sqrt((askew**2 / width + askew / 2) / 0.7),
+                                                           abs=4 * result["graph_error_uncertainty"])

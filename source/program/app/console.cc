@@ -146,9 +146,11 @@ void Console::show_table(const Summaries &summaries)
                         summary.longest_travel_time
                             ? format(" within the travel time %.4g", *summary.longest_travel_time).c_str()
                             : ""));
-    if (summary.relative_graph_error)
-      say(name + ": graph-norm error " +
-          with_uncertainty(*summary.relative_graph_error, summary.graph_error_uncertainty));
+    say(name + ": L2 error " + with_uncertainty(summary.relative_l2_error, summary.error_uncertainty) +
+        (summary.relative_graph_error
+             ? ", graph-norm error " +
+                   with_uncertainty(*summary.relative_graph_error, summary.graph_error_uncertainty)
+             : ""));
     if (!summary.audit.empty())
       say(name + ": audit " + audit_in_words(summary));
     if (const auto &grid = summary.grid_errors)

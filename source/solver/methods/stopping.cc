@@ -55,7 +55,8 @@ void add_warnings(const TrueError &error, const Evidence &evidence, const double
   if (const std::string flaw = flaw_of(evidence); !flaw.empty() && flaw != summary.reason)
     summary.warnings.push_back(flaw);
   if (error.uncertainty > largest_relative_deviation * error.relative_l2 &&
-      error.uncertainty > rounding_error && summary.status != Status::interrupted)
+      error.uncertainty > rounding_error && summary.status != Status::interrupted &&
+      summary.status != Status::converged)
     summary.warnings.push_back(format("the error of %.2g is unsure: its standard deviation is %.2g",
                                       error.relative_l2, error.uncertainty));
   if (summary.grid_errors &&

@@ -41,8 +41,10 @@ template <int dim>
 Estimate mean_squared_residual(const Transport<dim> &transport, const TiledFunction<dim> &solution,
                                const double unit, const Random &random, const Deadline &deadline)
 {
-  // The lines of one batch and of all, and the relative deviation that is wanted of the root.
-  constexpr double batch_lines = 500, most_lines = 2000, precision = 0.05;
+  // The lines of one batch and of all, and the relative deviation that is wanted of the root. A batch is
+  // large, since a
+  // short piece of a very thin ramp can hold much of the integral.
+  constexpr double batch_lines = 2000, most_lines = 6000, precision = 0.05;
   // As a relative L2 error. It is so small that every ramp is resolved.
   constexpr double resolution = 1e-7;
   const Communicator &communicator = transport.communicator;
