@@ -10,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("LSNN", str(ROOT / "build" / "lsnn"))
+SEED = [f"Seed={seed}" for seed in os.environ.get("LSNN_TEST_SEED", "").split()]
 
 
 class Lsnn:
@@ -35,7 +36,7 @@ class Lsnn:
         """Returns the output directory. A relative `file` is taken from prm/."""
         self.runs += 1
         output = self.directory / f"run{self.runs}"
-        result = self(ROOT / "prm" / file, *overrides(f"Output directory={output}", *settings), ranks=ranks)
+        result = self(ROOT / "prm" / file, *overrides(f"Output directory={output}", *SEED, *settings), ranks=ranks)
         assert result.returncode in (0, 3), result.stderr
         statuses = {method["status"] for method in json.loads((output / "summary.json").read_text())["methods"].values()}
         assert (result.returncode == 0) == bool(statuses & {"converged", "schedule finished"} or "Tolerance=0" in settings)

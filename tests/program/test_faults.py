@@ -10,7 +10,7 @@ import subprocess
 import time
 
 import pytest
-from conftest import ROOT, overrides, schedule, summary
+from conftest import ROOT, SEED, overrides, schedule, summary
 
 CLASSIC = ("classic/three-segments.prm", *schedule(6000, 3, 1500), "LSNN/Classic/Refinement=adaptive",
            "LSNN/Classic/Refinement interval=2000")
@@ -21,7 +21,7 @@ ENDLESS = ("classic/three-segments.prm", *schedule(10**9))
 
 
 def arguments(job, *more):
-    return [ROOT / "prm" / job[0], *overrides("Output directory=out", "Checkpoint interval=0", *job[1:], *more)]
+    return [ROOT / "prm" / job[0], *overrides("Output directory=out", "Checkpoint interval=0", *SEED, *job[1:], *more)]
 
 
 def start(lsnn, words, ranks=1):

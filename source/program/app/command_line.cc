@@ -88,7 +88,8 @@ std::string usage()
           "Usage: [mpirun -np N] lsnn FILE.prm [options]\n"
           "       lsnn --evaluate network.json points.csv\n\n"
        << visible_options()
-       << "\nExit status: 0 results written, 1 the run failed, 2 bad input, 128 + signal when interrupted.\n";
+       << "\nExit status: 0 converged, 1 the run failed, 2 bad input, 3 results written but not converged,\n"
+          "128 + signal when interrupted.\n";
   return text.str();
 }
 } // namespace lsnn

@@ -97,6 +97,15 @@ private:
       }
   }
 
+  /** In 2D a straight edge may be two facets, so the nearest bend need not be at a facet's own end. */
+  std::vector<std::size_t> two_rings_around(const std::size_t f) const
+  {
+    std::vector<std::size_t> result = neighbors[f];
+    for (std::size_t i = 0; dim == 2 && i < neighbors[f].size(); ++i)
+      result.insert(result.end(), neighbors[neighbors[f][i]].begin(), neighbors[neighbors[f][i]].end());
+    return result;
+  }
+
   /** A point as far inside as the data's cells are thick, or the facet is wide. */
   Point<dim> one_cell_inside(const Facet<dim> &facet, const Point<dim> &point,
                              const std::vector<const DataMesh *> &meshes) const
@@ -120,8 +129,8 @@ private:
       middles.push_back(facet.center() + boundary.hair_inside(facet));
     const std::vector<Tensor<1, dim>> velocity = coefficients.unchecked_velocity_at(middles);
     for (std::size_t f = 0; f < facets.size(); ++f)
-      for (const std::size_t g : neighbors[f]) {
-        // In a plane, the flow along a curved wall turns with it. In space it may run straight, as in a pipe.
+      for (const std::size_t g : two_rings_around(f)) {
+ // In a plane, the flow along a curved wall turns with it. In space it may run straight, as in a pipe.
         const double tilt = std::abs(velocity[f] * (facets[g].normal - facets[f].normal)),
                      turn = dim == 2 ? std::abs((velocity[g] - velocity[f]) * facets[f].normal) : tilt;
         errors[f].faceting = std::max(errors[f].faceting, flows[f].measure * std::min(tilt, turn));
