@@ -106,8 +106,8 @@ void compare_with_peak()
   float sink = 1;
   double count = 0;
   const double seconds = least_seconds([&] { count = HWY_DYNAMIC_DISPATCH(multiply_add)(sink); });
-  // Two points a row. Each weight is used forward and for its gradient, and past the first layer backward
-  // too.
+  // Two points a row. Each weight is used forward and for its gradient, and past the
+  // first layer backward too.
   const Rows rows = grid_rows(2, 100);
   const double rate =
       2. * rows.size() * (2 * 2 * 64 + 3 * (64 * 64 + 64)) / seconds_of(KernelKind::dense, rows, {64, 64});

@@ -1,5 +1,5 @@
-// libFuzzer's entry into the reader that LSNN_READER names. Any end but a result or an InputError is a
-// finding.
+// libFuzzer's entry into the reader that LSNN_READER names. Any end but a result or an
+// InputError is a finding.
 #include "network/network_file.h"
 #include "output/checkpoint_file.h"
 #include "parameters/settings.h"

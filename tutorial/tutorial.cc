@@ -78,8 +78,8 @@ int main(int argc, char **argv)
   VectorTools::interpolate(mapping, dof_handler, u, field);
   const double interpolation_error = norm_of(u) / size;
 
-  // ... and draw it. add_to() evaluates the network at each patch point, so its jumps stay sharp inside
-  // cells.
+  // ... and draw it. add_to() evaluates the network at each patch point, so its jumps
+  // stay sharp inside cells.
   DataOut<2> data_out;
   data_out.attach_dof_handler(dof_handler);
   data_out.add_data_vector(field, "interpolant");

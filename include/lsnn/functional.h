@@ -21,8 +21,8 @@ struct FunctionalOptions {
 };
 
 /**
- * The discrete least-squares functional, for those who bring their own optimiser. By default it is
- * \f[
+ * The discrete least-squares functional, for those who bring their own optimiser. By
+ * default it is \f[
  *   L(v) = \sum_K Q_K\big((D_\beta v + \gamma v - f)^2\big) + \sum_{F\subset\Gamma_-} Q_F\big(|\beta\cdot n|
  *   (v-g)^2\big), \qquad D_\beta v(x) = \frac{|\beta|}{\rho}\Big(v(x) - v\big(x -
  * \rho\beta/|\beta|\big)\Big). \f] All members are collective, and need the same arguments on every rank.
@@ -52,8 +52,9 @@ public:
   /** \f$L(v)\f$, in double precision. */
   double value(const Network &network) const;
 
-  /** \f$L(v)\f$, and its derivatives by Network::parameters(). The first call for each shape sets up a
-   * kernel. */
+  /**
+   * \f$L(v)\f$, and its derivatives by Network::parameters(). The first call for each shape sets up a kernel.
+   */
   double value_and_gradient(const Network &network, std::vector<double> &gradient);
 
   /** A start for training, in which every neuron breaks inside the domain's bounding box. */

@@ -66,7 +66,8 @@ struct AdaptiveOptions {
   double step =
       0; ///< The characteristic step, as a share of the domain's longest side; 0: from the streamlines.
   double budget = 1; ///< Multiplies the work after which a run gives up on its tolerance.
-  /** 0: as many as are needed. 1: one network of two or three hidden layers, as with Options::hidden_layers.
+  /**
+   * 0: as many as are needed. 1: one network of two or three hidden layers, as with Options::hidden_layers.
    */
   unsigned int maximum_blocks = 0;
   unsigned int least_rounds = 0; ///< Rounds to train even if Options::initial_network meets the tolerance.

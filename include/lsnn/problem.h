@@ -30,7 +30,8 @@ struct Problem {
       inflow_values_by_boundary{};
   /** The ids of boundaries that nothing crosses. A streamline that is pushed at one slides along it. */
   std::set<dealii::types::boundary_id> walls{};
-  /** Whether faces that the flow crosses only by the errors of the mesh and of interpolation are walls too.
+  /**
+   * Whether faces that the flow crosses only by the errors of the mesh and of interpolation are walls too.
    */
   bool automatic_walls = true;
   /** For each axis, whether the two opposite sides of the domain are joined. */

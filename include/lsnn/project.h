@@ -43,8 +43,8 @@ void project_into(const dealii::Mapping<dim> *mapping, const Network &network,
 /**
  * The \f$L^2\f$ projection of `solution` onto a scalar finite element space, with its hanging-node
  * constraints. The cells are cut along the network's kinks, so no ramp is too thin. On cells with an affine
- * mapping the result is exact but for rounding. Others are subdivided, for an error of less than 0.1% at a
- * jump.
+ * mapping the result is exact but for rounding. Others are subdivided, for an error of less than
+ * 0.1% at a jump.
  *
  * A dealii::Vector is resized. Any other vector must have `dof_handler.n_dofs()` entries, and must not be
  * ghosted. On a parallel triangulation the call is collective.

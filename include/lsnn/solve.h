@@ -14,8 +14,9 @@
 
 namespace lsnn
 {
-/** How a caller follows and stops a solve. Each may be empty. They run on every rank, and must not
- * communicate.
+/**
+ * How a caller follows and stops a solve. Each may be empty. They run on every rank, and
+ * must not communicate.
  */
 struct Callbacks {
   /** Gets the state after each round, or a few times a second. */

@@ -57,8 +57,9 @@ struct BoundaryFlow {
   std::vector<double> place{};                ///< A point near the boundary's middle, for its label.
 };
 
-/** The balance of the true solution. If the flow is free of divergence, outflow equals inflow plus
- * production. */
+/**
+ * The balance of the true solution. If the flow is free of divergence, outflow equals inflow plus production.
+ */
 struct Balance {
   double inflow = 0;     ///< \f$\int g\,|\beta\cdot n|\f$ where the flow enters.
   double outflow = 0;    ///< \f$\int u\,\beta\cdot n\f$ where it leaves.
@@ -97,7 +98,8 @@ struct Summary {
   std::vector<Progress> history;     ///< The course of the solve.
 
   std::optional<double> relative_l1_error; ///< Like relative_l2_error. A jump weighs far less in it.
-  /** The \f$L^2\f$ error over the norm of \f$u\f$ minus its mean; relative_l2_error if \f$u\f$ is constant.
+  /**
+   * The \f$L^2\f$ error over the norm of \f$u\f$ minus its mean; relative_l2_error if \f$u\f$ is constant.
    */
   std::optional<double> error_over_variation;
 
@@ -119,7 +121,8 @@ struct Summary {
   std::optional<double> integral_from_solution;  ///< The integral of the method's own result.
   std::optional<double> graph_error_uncertainty; ///< The standard deviation of `relative_graph_error`.
   std::optional<double> longest_travel_time;     ///< The one that was given or chosen, if it is finite.
-  /** By name: "streamlines", "features", "balance", "walls" and "range". A converged result has passed all.
+  /**
+   * By name: "streamlines", "features", "balance", "walls" and "range". A converged result has passed all.
    */
   std::map<std::string, AuditCheck> audit;
 };

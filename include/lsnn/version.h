@@ -5,9 +5,9 @@
  */
 
 #define LSNN_VERSION_MAJOR 0 ///< The first of the version's three numbers.
-#define LSNN_VERSION_MINOR 2 ///< The second.
+#define LSNN_VERSION_MINOR 3 ///< The second.
 #define LSNN_VERSION_PATCH 0 ///< The third.
-#define LSNN_VERSION "0.2.0" ///< The three as text.
+#define LSNN_VERSION "0.3.0" ///< The three as text.
 
 /** Whether the version is at least this one. */
 #define LSNN_VERSION_GTE(major, minor, patch)                                                                \

@@ -14,8 +14,8 @@ extern const bool assertions_are_on;
 
 /**
  * States an invariant, whose failure is a fault of lsnn. Bad input gets an InputError instead. While
- * assertions are off the condition is not evaluated, but there is a branch, so keep these out of vectorised
- * loops.
+ * assertions are off the condition is not evaluated, but there is a branch, so keep these
+ * out of vectorised loops.
  */
 #define LSNN_ASSERT(condition, invariant)                                                                    \
   (__builtin_expect(::lsnn::assertions_are_on, false) && !(condition)                                        \

@@ -19,8 +19,10 @@ constexpr double integration_points = 2e8;
 constexpr std::size_t mesh_file_bytes = std::size_t{1024} << 20U;
 constexpr std::size_t mesh_nodes = 10'000'000;
 constexpr std::size_t file_cells = 5'000'000;
-/** Of the quadrilaterals or hexahedra that a generator makes, or that the classic strategy and the baselines
- * need. */
+/**
+ * Of the quadrilaterals or hexahedra that a generator makes, or that the classic strategy and
+ * the baselines need.
+ */
 constexpr std::size_t mesh_cells = 1'000'000;
 constexpr double mesh_coordinate = 1e30;
 } // namespace lsnn::limits

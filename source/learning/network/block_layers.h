@@ -11,7 +11,8 @@ namespace lsnn
 struct BlockPiece {
   /** In the frame. A face on the frame's own lies at infinity. */
   Box box;
-  /** They read the frame's coordinates plus `BlockLayers::shift`, and give the value less the least of all.
+  /**
+   * They read the frame's coordinates plus `BlockLayers::shift`, and give the value less the least of all.
    */
   std::vector<Layer> layers;
 };

@@ -64,7 +64,8 @@ struct GatedNetwork {
    */
   Network to_plain(const std::vector<unsigned int> &widths = {},
                    const std::optional<Bounds> &bounds = {}) const;
-  /** The same function on [-1,1]^d, without its bounds. Fails for more than two hidden layers that compute.
+  /**
+   * The same function on [-1,1]^d, without its bounds. Fails for more than two hidden layers that compute.
    */
   static std::optional<GatedNetwork> from_plain(const Network &network);
 };

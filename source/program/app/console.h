@@ -5,8 +5,10 @@
 
 namespace lsnn
 {
-/** All that the program says. Progress is one line that rewrites itself on a terminal, and plain lines in a
- * log. */
+/**
+ * All that the program says. Progress is one line that rewrites itself on a terminal, and plain lines
+ * in a log.
+ */
 class Console
 {
 public:

@@ -7,8 +7,10 @@
 
 namespace lsnn
 {
-/** The checkpoint that a fresh run starts with. That of an unfinished run is moved aside first, with a
- * warning. */
+/**
+ * The checkpoint that a fresh run starts with. That of an unfinished run is moved aside first,
+ * with a warning.
+ */
 Checkpoint begin_run(const Job &job, const OutputDirectory &directory, const Communicator &communicator,
                      Console &console);
 

@@ -37,8 +37,8 @@ void catch_signals()
   handle(SIGINT, note, SA_RESETHAND);
   handle(SIGTERM, note);
   handle(SIGALRM, [](int) { _exit(128 + caught); });
-  // A file that outgrows its quota, or a reader of our progress that went away, must not kill the run
-  // unheard.
+  // A file that outgrows its quota, or a reader of our progress that went away, must not
+  // kill the run unheard.
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGPIPE, SIG_IGN);
 }

@@ -2,8 +2,10 @@
 
 namespace lsnn
 {
-/** From now on SIGINT and SIGTERM end the program at once, with the status 128 + signal. It has nothing to
- * save yet. */
+/**
+ * From now on SIGINT and SIGTERM end the program at once, with the status 128 + signal. It has nothing
+ * to save yet.
+ */
 void exit_on_signals();
 
 /** From now on they are only noted. A second SIGINT kills. */
@@ -12,8 +14,10 @@ void catch_signals();
 /** The signal that this rank has got, or 0. */
 int caught_signal();
 
-/** While one exists, a signal ends the program after a few seconds. It is for work that cannot be asked to
- * stop. */
+/**
+ * While one exists, a signal ends the program after a few seconds. It is for work that cannot be
+ * asked to stop.
+ */
 class ImpatientScope
 {
 public:

@@ -96,8 +96,8 @@ void SymbolTable::add(const Table &table)
 void SymbolTable::add_arrays(const std::shared_ptr<const CellList> &list,
                              const std::shared_ptr<const DataSource> &source, std::vector<std::string> names)
 {
-  // Many solvers write an array both on cells and on points. The second is continuous, and is the one to
-  // keep.
+  // Many solvers write an array both on cells and on points. The second is continuous, and is
+  // the one to keep.
   for (const bool on_cells : {true, false})
     for (const CellList::Array &array : list->arrays)
       if (array.on_cells == on_cells && name_in_formulas(array.name) != "boundary")

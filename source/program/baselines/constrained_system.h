@@ -15,7 +15,8 @@
 
 namespace lsnn
 {
-/** A symmetric positive definite system, summed from cells, on a space with hanging nodes and periodic sides.
+/**
+ * A symmetric positive definite system, summed from cells, on a space with hanging nodes and periodic sides.
  */
 template <int dim>
 class ConstrainedSystem

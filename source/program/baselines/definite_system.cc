@@ -30,8 +30,8 @@ constexpr int most_mumps_2d = 2'500'000, most_mumps_3d = 10'000, most_klu_2d = 3
 
 /**
  * The operator is a diffusion along the flow only, for which aggregation needs hundreds of iterations, and
- * more on finer meshes. So ML's coarsest level, which is solved directly, is as large as a factorisation can
- * bear.
+ * more on finer meshes. So ML's coarsest level, which is solved directly, is as large as
+ * a factorisation can bear.
  */
 int largest_direct(const Coupling coupling)
 {
@@ -42,8 +42,8 @@ int largest_direct(const Coupling coupling)
 }
 
 /**
- * Couplings below this share of the diagonal do not join aggregates. The smoother is a polynomial of this
- * degree.
+ * Couplings below this share of the diagonal do not join aggregates. The smoother is a
+ * polynomial of this degree.
  */
 constexpr int smoother_degree = 2;
 constexpr double aggregation_threshold = 0.02;

@@ -8,7 +8,8 @@
 
 namespace lsnn
 {
-/** A face between two cells, or its part that a finer cell has, or a boundary face, with Gauss points on it.
+/**
+ * A face between two cells, or its part that a finer cell has, or a boundary face, with Gauss points on it.
  */
 template <int dim>
 struct FacePiece {
@@ -124,8 +125,9 @@ private:
     }
   }
 
-  /** The point set of the face's part with these corners, each of which is a vertex of the face or of a
-   * child. */
+  /**
+   * The point set of the face's part with these corners, each of which is a vertex of the face or of a child.
+   */
   unsigned int placement_at(const typename Mesh<dim>::Cell &cell, const unsigned int f,
                             const std::array<Point<dim>, n_corners> &physical, const Tensor<1, dim> &shift)
   {

@@ -11,7 +11,8 @@ namespace lsnn
 template <int dim>
 void check_baseline(const Transport<dim> &transport, Method method, const ElementOptions &options);
 
-/** Solves and refines until the error along characteristics meets the tolerance, or the unknowns are used up.
+/**
+ * Solves and refines until the error along characteristics meets the tolerance, or the unknowns are used up.
  */
 template <int dim>
 MethodResult<dim> solve_with_elements(const Transport<dim> &transport, Method method,

@@ -103,8 +103,8 @@ private:
 
   void integrate_face(const Tile<dim> &tile, const unsigned int f)
   {
-    // Data on cells have two values on a face. Inside, both cells take the same; on the boundary, the inner
-    // one.
+    // Data on cells have two values on a face. Inside, both cells take the same; on the
+    // boundary, the inner one.
     const double depth = transport.coefficients.is_computed_flow && tile.has_boundary_face(f) ? 1e-6 : 0;
     points.clear();
     normals.clear();

@@ -1,7 +1,7 @@
 // The flux least-squares method of Liu and Zhang (arXiv:1807.01524). With the flux sigma = beta u, the
 // equation is div sigma + (gamma - div beta) u = f. Only the normal part of sigma must be continuous, so u
-// may jump along streamlines. Over the lowest Raviart-Thomas space and piecewise constants, the method
-// minimises
+// may jump along streamlines. Over the lowest Raviart-Thomas space and piecewise
+// constants, the method minimises
 //
 //     int |sigma - beta u|^2 + side^2 int (div sigma + (gamma - div beta) u - f)^2,
 //

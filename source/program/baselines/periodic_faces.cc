@@ -17,8 +17,10 @@ unsigned int main_axis(const Tensor<1, dim> &shift)
          &shift[0];
 }
 
-/** Each translation once. The faces that the k-th starts from get the boundary id 2k + 1, and their images 2k
- * + 2. */
+/**
+ * Each translation once. The faces that the k-th starts from get the boundary id 2k + 1, and their images
+ * 2k + 2.
+ */
 template <int dim>
 std::vector<Tensor<1, dim>> translations_of(const Boundary<dim> &boundary)
 {

@@ -8,8 +8,10 @@
 
 namespace lsnn
 {
-/** Tells a mesh that is not refined yet which of its faces are joined. Throws an InputError if they do not
- * match. */
+/**
+ * Tells a mesh that is not refined yet which of its faces are joined. Throws an InputError if they
+ * do not match.
+ */
 template <int dim>
 void join_periodic_faces(const Boundary<dim> &boundary, dealii::Triangulation<dim> &mesh);
 

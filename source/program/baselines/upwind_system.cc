@@ -96,8 +96,8 @@ Epetra_Map map_of(const std::vector<std::int64_t> &cells, const std::size_t n,
 constexpr int krylov_vectors = 40;
 
 /**
- * Aztec may stop early, so it is started up to so many times, until the true residual is within so many
- * tolerances.
+ * Aztec may stop early, so it is started up to so many times, until the true residual is
+ * within so many tolerances.
  */
 constexpr int most_gmres_starts = 5, residual_allowance = 100;
 

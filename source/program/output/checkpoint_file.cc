@@ -98,8 +98,10 @@ std::string compact(const Json &json)
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
-/** Null unless the parent is an object that has one of this name. What is malformed is left for the reader to
- * refuse. */
+/**
+ * Null unless the parent is an object that has one of this name. What is malformed is left for the
+ * reader to refuse.
+ */
 Json *child(Json *const parent, const char *name)
 {
   return parent != nullptr && parent->is_object() && parent->contains(name) && (*parent)[name].is_object()

@@ -9,8 +9,8 @@ namespace lsnn
 {
 /**
  * Which files of an output directory lsnn wrote, and for which parameter file. A file is known by its name
- * and its checksum, so one that the user has edited is the user's. The ledger is kept in the directory, as
- * .lsnn.json.
+ * and its checksum, so one that the user has edited is the user's. The ledger is kept in
+ * the directory, as .lsnn.json.
  */
 class Ledger
 {

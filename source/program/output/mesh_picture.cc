@@ -9,7 +9,8 @@ namespace lsnn
 {
 namespace
 {
-/** Halves each simplex's longest edge if the network is not linear along one of its edges. Returns how many.
+/**
+ * Halves each simplex's longest edge if the network is not linear along one of its edges. Returns how many.
  */
 template <int dim>
 std::size_t halve_where_bent(MeshPicture<dim> &picture, const Network &network, const double least_change)

@@ -7,8 +7,10 @@
 
 namespace lsnn
 {
-/** Simplices of a fine mesh, whose tiles would reach beyond the domain, with a network's values at their
- * corners. */
+/**
+ * Simplices of a fine mesh, whose tiles would reach beyond the domain, with a network's values
+ * at their corners.
+ */
 template <int dim>
 struct MeshPicture {
   /** This rank's share of the mesh, halved where the network bends. Collective. */

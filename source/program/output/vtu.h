@@ -8,18 +8,22 @@
 
 namespace lsnn
 {
-/** Lines, quadrilaterals or hexahedra, each divided evenly, or else simplices, with fields at their points.
+/**
+ * Lines, quadrilaterals or hexahedra, each divided evenly, or else simplices, with fields at their points.
  */
 struct Patches {
   unsigned int dimension;
   unsigned int space_dimension;
   unsigned int subdivisions;
   std::vector<std::string> field_names;
-  /** Patch after patch, and in each the points in lexicographic order: their coordinates, then their fields.
+  /**
+   * Patch after patch, and in each the points in lexicographic order: their coordinates, then their fields.
    */
   std::vector<double> data;
-  /** With no subdivisions, `data` is a list of points, and these are the numbers of each simplex's corners in
-   * it. */
+  /**
+   * With no subdivisions, `data` is a list of points, and these are the numbers of each simplex's
+   * corners in it.
+   */
   std::vector<std::uint32_t> corners{};
   /** A point within the scene, at which a picture without cells is put. */
   Vertex anchor{};

@@ -13,10 +13,12 @@
 
 namespace lsnn
 {
-/** Every entry's effective value, by its path such as "LSNN/Classic/Iterations". Plain text, to be broadcast.
+/**
+ * Every entry's effective value, by its path such as "LSNN/Classic/Iterations". Plain text, to be broadcast.
  */
 struct ParameterValues {
-  /** Values in their canonical spelling, with input paths made absolute and the output directory filled in.
+  /**
+   * Values in their canonical spelling, with input paths made absolute and the output directory filled in.
    */
   std::map<std::string, std::string> values;
   /** Where each value was set: "a.prm:12", "--set", or the main file's name for a default. */

@@ -2,7 +2,8 @@
 
 #include "readers/mesh_builder.h"
 
-/** What an Abaqus file says about its mesh. Sets may follow their elements, so all is read before it is used.
+/**
+ * What an Abaqus file says about its mesh. Sets may follow their elements, so all is read before it is used.
  */
 namespace lsnn::abaqus
 {

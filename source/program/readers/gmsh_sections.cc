@@ -28,7 +28,8 @@ std::vector<int> read_tags(MeshScanner &in, const Header &header)
   return tags;
 }
 
-/** Reads what a periodic link says about its map, which is a 4 x 4 matrix or nothing, and its count of pairs.
+/**
+ * Reads what a periodic link says about its map, which is a 4 x 4 matrix or nothing, and its count of pairs.
  */
 std::size_t read_affine_map(MeshScanner &in, const Header &header, std::vector<double> &matrix)
 {

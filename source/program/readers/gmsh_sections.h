@@ -4,7 +4,8 @@
 
 #include <set>
 
-/** The sections of a Gmsh file that say more about its nodes and elements. Each function reads one's content.
+/**
+ * The sections of a Gmsh file that say more about its nodes and elements. Each function reads one's content.
  */
 namespace lsnn::gmsh_sections
 {

@@ -1,5 +1,5 @@
-// The only file that sees VTK. A file is loaded as pieces, whose points, cells and arrays are then added in
-// turn.
+// The only file that sees VTK. A file is loaded as pieces, whose points, cells and arrays are
+// then added in turn.
 #ifdef LSNN_WITH_VTK
 #include "base/errors.h"
 #include "base/format.h"
@@ -204,8 +204,10 @@ void add_piece_cells(const VtkPiece &piece, MeshBuilder &mesh)
   }
 }
 
-/** Fills the piece's rows of arrays that have `n_rows` in all. An array that it is the first to have starts
- * as NaN. */
+/**
+ * Fills the piece's rows of arrays that have `n_rows` in all. An array that it is the first to have
+ * starts as NaN.
+ */
 void copy_piece_arrays(const VtkPiece &piece, const bool on_cells, const std::size_t n_rows,
                        const MeshBuilder &mesh, std::vector<CellList::Array> &arrays)
 {

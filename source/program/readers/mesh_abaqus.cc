@@ -196,7 +196,8 @@ private:
     return plus({}, 1 / length, vector);
   }
 
-  /** The data are the origin, a point on the new x axis, and one in the new x-y plane. Each may be missing.
+  /**
+   * The data are the origin, a point on the new x axis, and one in the new x-y plane. Each may be missing.
    */
   void read_frame()
   {

@@ -98,8 +98,10 @@ void read_node_list(MeshScanner &in, MeshBuilder &mesh, const GmshHeader &header
   }
 }
 
-/** The tags are the physical group, the entity, a count of partitions, and the partition that owns the
- * element. */
+/**
+ * The tags are the physical group, the entity, a count of partitions, and the partition that
+ * owns the element.
+ */
 void read_tagged_element(MeshScanner &in, MeshBuilder &mesh, const std::size_t number,
                          const ElementType &type, const std::size_t n_tags, Partitions &partitions)
 {
@@ -191,7 +193,8 @@ void read_element_blocks(MeshScanner &in, MeshBuilder &mesh, const GmshHeader &h
   });
 }
 
-/** Format 2 does not say how many partitions there are, so the first is told by the name that Gmsh gives it.
+/**
+ * Format 2 does not say how many partitions there are, so the first is told by the name that Gmsh gives it.
  */
 void check_whole(const MeshScanner &in, const Entities &entities, const Partitions &partitions)
 {

@@ -13,7 +13,8 @@ namespace
 {
 constexpr std::size_t start_bytes = 65536;
 
-/** In lower case, with LF as the line end, and without the zero bytes and byte-order mark of UTF-16 or UTF-8.
+/**
+ * In lower case, with LF as the line end, and without the zero bytes and byte-order mark of UTF-16 or UTF-8.
  */
 std::string ascii_start(const std::string &bytes)
 {

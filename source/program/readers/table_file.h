@@ -13,8 +13,10 @@ struct Table {
   /** The coordinate that the abscissae are values of. Time is the last one. */
   unsigned int axis = 0;
   bool is_time = false;
-  /** Ascending. Where one is repeated the values jump: the first row holds to the left, and the last to the
-   * right. */
+  /**
+   * Ascending. Where one is repeated the values jump: the first row holds to the left, and the last
+   * to the right.
+   */
   std::vector<double> abscissae;
   /** Each heading without its unit, and a finite value for each abscissa. */
   std::vector<std::pair<std::string, std::vector<double>>> columns;

@@ -121,7 +121,8 @@ std::size_t lagrange_order(const std::size_t type, const std::size_t n_nodes)
   return 0;
 }
 
-/** VTK 9 swapped the last two edges of a Lagrange hexahedron, and files do not reliably say which they use.
+/**
+ * VTK 9 swapped the last two edges of a Lagrange hexahedron, and files do not reliably say which they use.
  */
 void order_last_edges(const MeshBuilder &mesh, const ElementLabel &label, const std::size_t order,
                       NodeNumbers &nodes)
@@ -135,8 +136,9 @@ void order_last_edges(const MeshBuilder &mesh, const ElementLabel &label, const 
     std::swap_ranges(&nodes[first], &nodes[second], &nodes[second]);
 }
 
-/** Where the lattice point (i, j, k) is among the nodes: corners come first, then edges, faces and the
- * inside. */
+/**
+ * Where the lattice point (i, j, k) is among the nodes: corners come first, then edges, faces and the inside.
+ */
 std::size_t lattice_index(const std::size_t order, const bool is_solid, const std::size_t i,
                           const std::size_t j, const std::size_t k)
 {

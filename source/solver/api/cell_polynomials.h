@@ -35,7 +35,8 @@ private:
   std::vector<double> lagrange;
 };
 
-/** Zeroes the coefficients that are mere rounding, drops the powers that none needs, and returns the new n.
+/**
+ * Zeroes the coefficients that are mere rounding, drops the powers that none needs, and returns the new n.
  */
 unsigned int trim(std::vector<double> &coefficients, unsigned int n, unsigned int dimension);
 

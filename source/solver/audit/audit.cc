@@ -16,8 +16,8 @@ AuditCheck check_of(const double figure, const double limit)
 
 /**
  * By the divergence theorem, outflow - inflow is the integral of f - gamma u + u div(beta). Fluid that is not
- * accounted for itself, since it crosses walls, stays unreached or comes from a pole, may carry any value of
- * u.
+ * accounted for itself, since it crosses walls, stays unreached or comes from a pole, may carry
+ * any value of u.
  */
 AuditCheck check_balance(const Totals &totals, const Range &solution, const double tolerance)
 {
@@ -33,8 +33,10 @@ AuditCheck check_balance(const Totals &totals, const Range &solution, const doub
   return size > 0 ? check_of(std::abs(gap.value) / size, tolerance + room / size) : check_of(0, tolerance);
 }
 
-/** The largest net flow through the walls that were not named, in any box of a coarse lattice, over all that
- * enters. */
+/**
+ * The largest net flow through the walls that were not named, in any box of a coarse lattice, over
+ * all that enters.
+ */
 template <int dim>
 AuditCheck check_walls(const Coefficients<dim> &data, const Boundary<dim> &boundary)
 {

@@ -10,8 +10,8 @@ namespace lsnn
 {
 /**
  * A second route to what the error figure rests on. The reference shares the solver's tracers, survey and
- * walls, and so their mistakes. These checks take only the results of those, and hold them against the raw
- * data.
+ * walls, and so their mistakes. These checks take only the results of those, and hold them
+ * against the raw data.
  *
  * | check | catches |
  * |---|---|

@@ -49,8 +49,9 @@ std::vector<Unknowns<dim>> classical_step(const Coefficients<dim> &data,
   return ends;
 }
 
-/** How far, in the frame, a step may go from x in a unit direction: up to a thin box, or a quarter through
- * it. */
+/**
+ * How far, in the frame, a step may go from x in a unit direction: up to a thin box, or a quarter through it.
+ */
 double clearance(const Features &thin, const Vertex &x, const Vertex &direction, double step)
 {
   const Vertex reach{step, step, step};

@@ -23,8 +23,9 @@ struct RungeKutta {
     bool has_met_jump = false;
   };
 
-  /** Follows all points together, for at most this time and so many attempts at a step, or until the
-   * deadline. */
+  /**
+   * Follows all points together, for at most this time and so many attempts at a step, or until the deadline.
+   */
   std::vector<State> follow(const Points<dim> &starts, double time, unsigned int most_attempts) const;
 
   const Coefficients<dim> &data;

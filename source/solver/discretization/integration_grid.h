@@ -28,7 +28,8 @@ template <int dim>
 std::unique_ptr<Partition<dim>> make_grid_partition(const Transport<dim> &transport,
                                                     const ClassicOptions &options);
 
-/** By the tile's own rule, or on cells no larger than the mesh size, halved for each refinement of the tile.
+/**
+ * By the tile's own rule, or on cells no larger than the mesh size, halved for each refinement of the tile.
  */
 template <int dim>
 GridPoints<dim> grid_points(const Tile<dim> &tile, const ClassicOptions &options);

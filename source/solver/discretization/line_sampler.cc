@@ -69,14 +69,14 @@ TilePoint<dim> probe_at(const TiledFunction<dim> &function, TilePoint<dim> place
 }
 
 /**
- * The share of a line at which bisection stops: near rounding if a tolerance can stop it sooner, else
- * earlier.
+ * The share of a line at which bisection stops: near rounding if a tolerance can stop
+ * it sooner, else earlier.
  */
 constexpr double finest_bracket = 1e-12, default_bracket = 1e-7;
 
 /**
- * An interval is steep if it holds more than one in so many parts of the line's range: twice a straight
- * slope's.
+ * An interval is steep if it holds more than one in so many parts of the line's range:
+ * twice a straight slope's.
  */
 constexpr int steep_parts = 4;
 
@@ -95,8 +95,8 @@ void find_layers(const TiledFunction<dim> &function, const Place &place, const d
   std::vector<Bracket> brackets, next;
   const auto keep_if_steep = [&](const Bracket &bracket) {
     const double height = std::abs(bracket.at_right - bracket.at_left), width = bracket.right - bracket.left;
-    // The first probes may all have missed a narrow peak. Its flanks must not be cut down to their small
-    // range.
+    // The first probes may all have missed a narrow peak. Its flanks must not be cut down
+    // to their small range.
     constexpr double most_parts_of_peak = 64;
     lines[bracket.line].steep = std::max(lines[bracket.line].steep, height / most_parts_of_peak);
     const bool steep = height > lines[bracket.line].steep &&
@@ -131,8 +131,8 @@ void find_layers(const TiledFunction<dim> &function, const Place &place, const d
 }
 
 /**
- * Axes with this share of the largest variation count as equal, so that rounding does not choose between
- * them.
+ * Axes with this share of the largest variation count as equal, so that rounding does
+ * not choose between them.
  */
 constexpr double nearly_most_variation = 0.9;
 
@@ -169,7 +169,8 @@ constexpr double lines_by_count = 0.5, lines_by_layer = 0.25, lines_by_volume = 
 template <int dim>
 LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Transport<dim> &transport,
                               const double tolerance)
-    : function(function), transport(transport), layers(function.tiles.size())
+    : function(function), transport(transport),
+      features(function.features ? *function.features : transport.features), layers(function.tiles.size())
 {
   for (unsigned int t = 0; t < function.tiles.size(); ++t)
     add_strata(t);
@@ -182,15 +183,14 @@ void LineSampler<dim>::add_strata(const unsigned int t)
 {
   const Tile<dim> &tile = function.tiles[t];
   strata.push_back({t, {}, 0, tile.key, tile.volume});
-  if (transport.features.boxes.empty())
+  if (features.boxes.empty())
     return;
   const Boundary<dim> &boundary = transport.domain.boundary();
-  transport.features.for_each_near(
-      tile.bounds_in_frame(boundary), [&](const std::size_t i, const TurnedBox &part) {
-        if (const double volume = part.extent.volume(dim) * boundary.frame_unit(); volume > 0)
-          strata.push_back({t, part, part.extent.shortest_axis(dim), Random(tile.key).stream(i).bits(),
-                            volume, transport.features.fineness(i)});
-      });
+  features.for_each_near(tile.bounds_in_frame(boundary), [&](const std::size_t i, const TurnedBox &part) {
+    if (const double volume = part.extent.volume(dim) * boundary.frame_unit(); volume > 0)
+      strata.push_back({t, part, part.extent.shortest_axis(dim), Random(tile.key).stream(i).bits(), volume,
+                        features.fineness(i)});
+  });
 }
 
 template <int dim>
@@ -299,7 +299,7 @@ void LineSampler<dim>::add_point(const Stratum &stratum, const Point<dim> &share
   if (clamped(where).unit != where.unit)
     return;
   const Point<dim> point = tile.map(where.unit);
-  const double fineness = transport.features.fineness_at(transport.domain.boundary().to_frame(point));
+  const double fineness = features.fineness_at(transport.domain.boundary().to_frame(point));
   if (!stratum.box && fineness > 0)
     return;
   samples.places.push_back(where);

@@ -72,6 +72,7 @@ private:
 
   const TiledFunction<dim> &function;
   const Transport<dim> &transport;
+  const Features &features;
   std::vector<Stratum> strata;
   std::vector<double> layers;
   TilePoints<dim> extreme_places;

@@ -121,8 +121,8 @@ bool cut_to_domain(const Boundary<dim> &boundary, Tile<dim> &tile)
 }
 
 /**
- * Tiles are handed out in runs of this many. With a power of two, a rank would get the same children of all
- * cells.
+ * Tiles are handed out in runs of this many. With a power of two, a rank would get the same
+ * children of all cells.
  */
 constexpr int tiles_per_run = 3;
 } // namespace

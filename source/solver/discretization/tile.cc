@@ -17,7 +17,8 @@ std::array<double, n> basis(const double t, const bool derivative)
                       : std::array{(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)};
 }
 
-/** The tensor-product interpolant of n nodes a direction, differentiated along `derivative` if that is >= 0.
+/**
+ * The tensor-product interpolant of n nodes a direction, differentiated along `derivative` if that is >= 0.
  */
 template <int n, int dim>
 Tensor<1, dim> interpolate(const Points<dim> &nodes, const Point<dim> &unit, const int derivative)
@@ -53,8 +54,8 @@ constexpr double converged_squared_step = 1e-18;
 constexpr double quadratic_bulge = 0.15;
 
 /**
- * Points move by a small share of the way to a target near the unit cell's middle, but on none of its
- * symmetries.
+ * Points move by a small share of the way to a target near the unit cell's middle, but on
+ * none of its symmetries.
  */
 constexpr double inner_target = 0.4871, inner_target_skew = 0.0137, inward_share = 1e-5;
 } // namespace

@@ -9,7 +9,8 @@
 
 namespace lsnn
 {
-/** The geometry of one mesh cell, which holds many integration points. Cheap to map, and free of iterators.
+/**
+ * The geometry of one mesh cell, which holds many integration points. Cheap to map, and free of iterators.
  */
 template <int dim>
 struct Tile {
@@ -24,7 +25,8 @@ struct Tile {
   double volume = 0;
   /** Only a caller's own cell has one. */
   std::shared_ptr<const dealii::Quadrature<dim>> rule;
-  /** Whether it is a box that reaches beyond the domain. Its volume is then an estimate of the part within.
+  /**
+   * Whether it is a box that reaches beyond the domain. Its volume is then an estimate of the part within.
    */
   bool is_cut = false;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/tile.h"
+#include "geometry/features.h"
 
 #include <functional>
 #include <optional>
@@ -16,9 +17,13 @@ struct TiledFunction {
   std::function<std::vector<double>(const std::vector<double> &)> gradients;
   /** The polynomial degree in each tile, or none for a network. */
   std::optional<unsigned int> degree;
-  /** Bounds of its values, each with a point of the domain near which the solution was seen to be as extreme.
+  /**
+   * Bounds of its values, each with a point of the domain near which the solution was seen to be as extreme.
    */
   std::vector<std::pair<Point<dim>, double>> peaks;
+
+  /** The thin features of the solution and of the function itself, if it has any of its own. */
+  std::shared_ptr<const Features> features;
 
   std::vector<double> values(const TilePoints<dim> &points) const { return evaluate(tiles, points); }
 };

@@ -27,8 +27,8 @@ Boundary<dim>::Boundary(std::vector<Facet<dim>> facets) : all_facets(std::move(f
   for (const Facet<dim> &facet : all_facets)
     for (const Point<dim> &corner : facet.corners)
       bounds.include(to_vertex(corner));
-  // Far from the origin, as in map coordinates, the rounding of the coordinates themselves is the larger
-  // part.
+  // Far from the origin, as in map coordinates, the rounding of the coordinates themselves
+  // is the larger part.
   double tolerance = 1e-12;
   for (int d = 0; d < dim; ++d) {
     lower_corner[d] = bounds.lower[d];

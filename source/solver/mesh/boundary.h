@@ -102,8 +102,10 @@ public:
   {
     return unit(to_vertex(dealii::schur_product(facet.normal, half)));
   }
-  /** The way from a facet to just inside the domain. Data on cells have two values on a face, and the inner
-   * one counts. */
+  /**
+   * The way from a facet to just inside the domain. Data on cells have two values on a face, and the
+   * inner one counts.
+   */
   Tensor<1, dim> hair_inside(const Facet<dim> &facet) const
   {
     const double depth = 100 * in_frame.tolerance();

@@ -30,8 +30,9 @@ struct CellList {
     int material = 0;
   };
 
-  /** A segment, triangle or quadrilateral that gives a cell's face its boundary id. Interior ones are
-   * ignored. */
+  /**
+   * A segment, triangle or quadrilateral that gives a cell's face its boundary id. Interior ones are ignored.
+   */
   struct TaggedFace {
     std::array<unsigned int, 4> vertices = {};
     unsigned int n_vertices = 0;

@@ -36,7 +36,8 @@ Cell mirror_image(const Cell &cell)
   return image;
 }
 
-/** The vertices of the corner, edge, face or cell that the edges in the bit set `edges` span at vertex `v`.
+/**
+ * The vertices of the corner, edge, face or cell that the edges in the bit set `edges` span at vertex `v`.
  */
 std::vector<unsigned int> spanned(const Cell &cell, const unsigned int v, const unsigned int edges)
 {

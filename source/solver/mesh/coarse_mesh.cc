@@ -54,7 +54,8 @@ std::shared_ptr<Triangulation<dim>> triangulation_of(const CellList &hypercubes)
   return mesh;
 }
 
-/** Gives each boundary face the id of the skin's face that it is a part of, and its shape if that is curved.
+/**
+ * Gives each boundary face the id of the skin's face that it is a part of, and its shape if that is curved.
  */
 template <int dim>
 void mark_boundary(Triangulation<dim> &mesh, const CellList &list, const Skin &skin, const Hypercubes &split)

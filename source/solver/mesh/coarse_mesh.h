@@ -23,8 +23,10 @@ CoarseMesh<dim> make_coarse_mesh(const CellList &list);
 template <int dim>
 CoarseMesh<dim> make_coarse_mesh(const CellList &list, const Skin &skin);
 
-/** The active cells, with their materials and boundary ids, but without manifolds. `source` starts the
- * messages. */
+/**
+ * The active cells, with their materials and boundary ids, but without manifolds. `source`
+ * starts the messages.
+ */
 template <int dim>
 CellList list_cells(const dealii::Triangulation<dim, dim> &mesh, const std::string &source);
 

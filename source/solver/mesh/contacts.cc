@@ -93,7 +93,8 @@ std::optional<Vertex> contact_between(const CellList &list, const FlatFaces::Fac
   return std::nullopt;
 }
 
-/** Whether two triangles and two others enclose a sliver: a warped face that its two sides cut differently.
+/**
+ * Whether two triangles and two others enclose a sliver: a warped face that its two sides cut differently.
  */
 bool is_cut_twice(const FlatFaces &flat, const FlatFaces::Face &a, const FlatFaces::Face &b)
 {
@@ -115,8 +116,8 @@ bool is_cut_twice(const FlatFaces &flat, const FlatFaces::Face &a, const FlatFac
 
 void check_contacts(const CellList &list, const Skin &skin, const Slits slits)
 {
-  // The two sides of a thin layer of cells are no contact, so a gap must also be below this share of their
-  // depth.
+  // The two sides of a thin layer of cells are no contact, so a gap must also be below this
+  // share of their depth.
   constexpr double depth_share = 0.01;
   const FlatFaces flat(list, skin);
   std::vector<Box> boxes(flat.faces.size());

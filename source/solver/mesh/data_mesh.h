@@ -16,8 +16,8 @@ struct MeshCursor {
 
   /**
    * How far beyond a face a step ends, in barycentric coordinates. Where the velocities of two cells both
-   * point at the face between them, a streamline zigzags along it. A growing slack lets it get on at a fair
-   * pace.
+   * point at the face between them, a streamline zigzags along it. A growing slack lets it get on
+   * at a fair pace.
    */
   double slack() const
   {

@@ -8,8 +8,8 @@ namespace lsnn
 {
 /**
  * The region of a problem, which every rank holds whole. Its boundary is always known. Its deal.II mesh and
- * its list of cells are made when they are first asked for, and copies share them. Nothing here is
- * collective.
+ * its list of cells are made when they are first asked for, and copies share them.
+ * Nothing here is collective.
  */
 template <int dim>
 class Domain
@@ -31,7 +31,8 @@ public:
   unsigned int n_cells() const;
   double volume() const;
 
-  /** Whether the cells are too many or too irregular to be tiles, so that only the boundary should be used.
+  /**
+   * Whether the cells are too many or too irregular to be tiles, so that only the boundary should be used.
    */
   bool is_fine() const;
   /** It is safe for p4est. Throws an InputError if the cells are too many, or give no conforming mesh. */

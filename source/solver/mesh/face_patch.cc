@@ -51,8 +51,8 @@ Vertex FacePatch::normal(const Shares &shares) const
 
 FacePatch::Shares FacePatch::shares_of(const Vertex &point) const
 {
-  // Gauss-Newton steps converge quadratically for a point on the patch, so after one this short the error is
-  // rounding.
+  // Gauss-Newton steps converge quadratically for a point on the patch, so after one this short
+  // the error is rounding.
   constexpr double last_step = 1e-8;
   constexpr int most_steps = 30;
   Shares shares = middle();

@@ -24,8 +24,10 @@ struct FacePatch {
   Shares middle() const;
 
   Vertex at(const Shares &shares) const;
-  /** Its length is the area for a unit of the shares. It points to the right of a segment, and to where the
-   * corners run anticlockwise. */
+  /**
+   * Its length is the area for a unit of the shares. It points to the right of a segment, and to where the
+   * corners run anticlockwise.
+   */
   Vertex normal(const Shares &shares) const;
   /** Where the patch, or its continuation, is nearest to a point that is close to it. */
   Shares shares_of(const Vertex &point) const;

@@ -6,8 +6,9 @@
 
 namespace lsnn
 {
-/** The faces of a skin without their curvature, with what is needed to compare those that are near each
- * other. */
+/**
+ * The faces of a skin without their curvature, with what is needed to compare those that are near each other.
+ */
 class FlatFaces
 {
 public:

@@ -6,7 +6,8 @@
 // leads. p4est aborts on some such meshes. The lists here have only quadrilaterals or hexahedra.
 namespace lsnn
 {
-/** Gives each fan but the first a copy of its vertex. Returns the original of each vertex that was appended.
+/**
+ * Gives each fan but the first a copy of its vertex. Returns the original of each vertex that was appended.
  */
 std::vector<unsigned int> separate_fans(CellList &list);
 

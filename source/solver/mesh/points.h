@@ -41,8 +41,10 @@ std::vector<double> coordinates_of(const Points<dim> &points)
   return coordinates;
 }
 
-/** With six digits. Large ones tend to be map coordinates, which differ only in their last digits, and keep
- * more. */
+/**
+ * With six digits. Large ones tend to be map coordinates, which differ only in their last digits,
+ * and keep more.
+ */
 inline std::string coordinate_text(const double x)
 {
   return format(std::abs(x) < 1e3 ? "%.6g" : "%.12g", x);

@@ -27,8 +27,8 @@ public:
 private:
   void add(const Simplices::Corners &corners)
   {
-    // As a share of the product of the edges' lengths. A flatter simplex has no gradients that can be
-    // trusted.
+    // As a share of the product of the edges' lengths. A flatter simplex has no gradients
+    // that can be trusted.
     constexpr double least_volume = 1e-12;
     std::array<Vertex, 3> edges{{{}, {}, {0, 0, 1}}};
     for (unsigned int k = 0; k < list.dimension; ++k)

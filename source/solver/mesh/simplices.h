@@ -14,7 +14,8 @@ struct Simplices {
   std::vector<unsigned int> parents;
 };
 
-/** For each vertex, the first one at the same place, up to rounding. In a list that is no patchwork, itself.
+/**
+ * For each vertex, the first one at the same place, up to rounding. In a list that is no patchwork, itself.
  */
 std::vector<unsigned int> first_copies(const CellList &list);
 

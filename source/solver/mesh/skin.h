@@ -31,15 +31,18 @@ struct Skin {
   const SkinFace *face_with(unsigned int cell, const std::vector<unsigned int> &vertices) const;
 };
 
-/** `list` has passed check_kinds(). Throws an InputError that names a cell unless the cells enclose a domain.
+/**
+ * `list` has passed check_kinds(). Throws an InputError that names a cell unless the cells enclose a domain.
  */
 Skin find_skin(const CellList &list);
 
 /** The faces that have no neighbour, with no checks. The cells are right-handed. */
 Skin unchecked_skin(const CellList &list);
 
-/** From the middle of the edge to its node of second order. It is zero if there is none, or the edge is
- * straight. */
+/**
+ * From the middle of the edge to its node of second order. It is zero if there is none, or the
+ * edge is straight.
+ */
 Vertex bow_of(const CellList &list, unsigned int from, unsigned int to);
 
 FacePatch patch_of(const CellList &list, const Skin &skin, const SkinFace &face);

@@ -92,8 +92,8 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
   Points<dim> old_feet;
   Course course = step;
   for (int piece = 0; !open.empty(); ++piece) {
-    // Pieces start short, so that rows hardly pass the first finished block, and grow for those that meet
-    // none.
+    // Pieces start short, so that rows hardly pass the first finished block, and grow for
+    // those that meet none.
     // Each piece is longer than the last by this factor, and the one after `most_pieces` has no end.
     constexpr double piece_growth = 1.2;
     constexpr int most_pieces = 32;

@@ -39,8 +39,10 @@ public:
 
   /** The axis to halve a box along, if most of its rows would end within it. */
   std::optional<unsigned int> too_long_axis(const Box &box) const;
-  /** The axis to halve a box along, if a line across it meets more thin features than a block's sample can
-   * take in. */
+  /**
+   * The axis to halve a box along, if a line across it meets more thin features than a block's sample
+   * can take in.
+   */
   std::optional<unsigned int> too_crowded_axis(const Box &box) const;
   /** The flow's unit direction at a point of the box, or 0 if there is none. */
   Vertex flow_at(const Box &box) const;

@@ -1,5 +1,6 @@
 #include "methods/block_solution.h"
 
+#include "blocks/slivers.h"
 #include "discretization/line_sampler.h"
 
 namespace lsnn
@@ -28,8 +29,9 @@ struct BlockFunction {
 
 template <int dim>
 TiledFunction<dim> blocks_on_tiles(std::vector<Tile<dim>> tiles, const BlockTree &tree,
-                                   const Boundary<dim> &boundary, const double unit)
+                                   const Transport<dim> &transport, const double unit)
 {
+  const Boundary<dim> &boundary = transport.domain.boundary();
   TiledFunction<dim> function = on_tiles(std::move(tiles), BlockFunction<dim>{tree, boundary, unit});
   const std::vector<Block> &blocks = tree.blocks();
   const auto add_peaks = [&](const Block &block, const double value) {
@@ -44,6 +46,16 @@ TiledFunction<dim> blocks_on_tiles(std::vector<Tile<dim>> tiles, const BlockTree
   });
   add_peaks(lowest, lowest.range.lower);
   add_peaks(highest, highest.range.upper);
+
+  std::vector<TurnedBox> boxes;
+  for (const Block &block : blocks)
+    for (const TurnedBox &sliver : find_slivers(block))
+      if (transport.features.fineness_at(sliver.at({0.5, 0.5, 0.5})) == 0)
+        boxes.push_back(sliver);
+  if (!boxes.empty()) {
+    boxes.insert(boxes.end(), transport.features.boxes.begin(), transport.features.boxes.end());
+    function.features = std::make_shared<const Features>(std::move(boxes));
+  }
   return function;
 }
 
@@ -78,11 +90,11 @@ void add_block_functional(const Transport<dim> &transport, const BlockRows<dim> 
   result.summary.rows_at_inflow = share.over(transport.communicator);
 }
 
-template TiledFunction<2> blocks_on_tiles(std::vector<Tile<2>>, const BlockTree &, const Boundary<2> &,
+template TiledFunction<2> blocks_on_tiles(std::vector<Tile<2>>, const BlockTree &, const Transport<2> &,
                                           double);
 template void add_block_functional(const Transport<2> &, const BlockRows<2> &, const BlockTree &, double,
                                    double, const Random &, MethodResult<2> &);
-template TiledFunction<3> blocks_on_tiles(std::vector<Tile<3>>, const BlockTree &, const Boundary<3> &,
+template TiledFunction<3> blocks_on_tiles(std::vector<Tile<3>>, const BlockTree &, const Transport<3> &,
                                           double);
 template void add_block_functional(const Transport<3> &, const BlockRows<3> &, const BlockTree &, double,
                                    double, const Random &, MethodResult<3> &);

@@ -8,7 +8,7 @@ namespace lsnn
 /** Blocks with values in this unit, as a function of physical coordinates. It refers to the tree. */
 template <int dim>
 TiledFunction<dim> blocks_on_tiles(std::vector<Tile<dim>> tiles, const BlockTree &tree,
-                                   const Boundary<dim> &boundary, double unit);
+                                   const Transport<dim> &transport, double unit);
 
 /**
  * Evaluates the functional of the result's solution at fresh points, for its indicator and for

@@ -15,8 +15,8 @@
  * The adaptive strategy on blocks. The functional is the integral of (v(x) - A v(y) - S)^2, with y the foot
  * of the streamline through x. Each block has its own network, and is fitted after those that hold its feet.
  *
- * 1. Measure the start, which tells the size of the solution, and cut the domain into a few blocks along the
- * flow.
+ * 1. Measure the start, which tells the size of the solution, and cut the domain into a few
+ * blocks along the flow.
  * 2. Sweep all blocks in the flow's order. One that cannot meet the allowed loss is halved.
  * 3. Measure the error along characteristics. Stop if it meets the tolerance, or if the budget is spent.
  * 4. Lower the allowed loss by what the error calls for, mark the places where it was large, and go to 2.
@@ -76,7 +76,7 @@ private:
   {
     return Random(options.seed).stream(state.sweep).stream(static_cast<std::uint64_t>(use));
   }
-  TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, boundary, unit); }
+  TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, transport, unit); }
   SweepPlan plan() const { return {dim, options.tolerance}; }
   Network plain() const { return to_network(tree, transport.domain.frame(), unit); }
 
@@ -155,7 +155,8 @@ private:
     state.trains_all = options.adaptive.least_rounds > 0;
   }
 
-  /** Halves the blocks for which `axis_of(box)` gives an axis, and then their halves, up to so many in all.
+  /**
+   * Halves the blocks for which `axis_of(box)` gives an axis, and then their halves, up to so many in all.
    */
   template <typename Rule>
   void split_while(const std::size_t most_first_blocks, const Rule &axis_of)
@@ -261,8 +262,8 @@ private:
   /** By what factor the blocks may grow, so that the next round ends within the time limit. */
   double room_in_time(const double seconds_before) const
   {
-    // A round's time grows a little faster than its blocks. One that gains less than `least` is not worth its
-    // start.
+    // A round's time grows a little faster than its blocks. One that gains less than `least` is
+    // not worth its start.
     constexpr double caution = 0.6, least = 1.3;
     const double left = monitor.deadline().seconds_left();
     return communicator.min(options.time_limit > 0 && left < seconds_before
@@ -270,8 +271,10 @@ private:
                                 : HUGE_VAL);
   }
 
-  /** Lowers the allowed loss. Returns false if the budget is spent. `seconds_before` were left before the
-   * last round. */
+  /**
+   * Lowers the allowed loss. Returns false if the budget is spent. `seconds_before` were left before
+   * the last round.
+   */
   bool plan_next_round(const Verdict &verdict, const double seconds_before)
   {
     track_progress(verdict.error.relative_l2, sweep_progress, state.milestone, state.idle_sweeps);
@@ -290,7 +293,8 @@ private:
            (tree.size() < most_blocks || state.idle_sweeps == 0);
   }
 
-  /** Points that alone carry much of the measured error. The lines of a block upstream have missed something.
+  /**
+   * Points that alone carry much of the measured error. The lines of a block upstream have missed something.
    */
   std::vector<Vertex> find_suspects() const
   {

@@ -71,8 +71,8 @@ constexpr double totals_share = 1. / 8;
 
 /**
  * The relative error that the totals and the audit are held to. It is the tolerance, unless the method has
- * missed that, or was given none. Then they are as good as the result, and no worse than the default
- * tolerance.
+ * missed that, or was given none. Then they are as good as the result, and no worse
+ * than the default tolerance.
  */
 double standard_for(const double tolerance, const double error)
 {

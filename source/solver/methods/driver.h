@@ -6,7 +6,8 @@
 
 namespace lsnn
 {
-/** A method. It sees the problem and a verifier that follows characteristics, but never the exact solution.
+/**
+ * A method. It sees the problem and a verifier that follows characteristics, but never the exact solution.
  */
 template <int dim>
 using Solver = std::function<MethodResult<dim>(const Transport<dim> &, Verifier<dim> &, Monitor &)>;

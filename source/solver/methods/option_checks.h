@@ -4,8 +4,7 @@
 
 namespace lsnn
 {
-/** Throws an InputError, which names the entry, for a value or a combination that cannot be
- * used. */
+/** Throws an InputError, which names the entry, for a value or a combination that cannot be used. */
 void check_options(const Options &options, unsigned int dimension);
 
 /** Likewise, against the limits on a network's size. */

@@ -41,8 +41,10 @@ struct MethodResult {
   std::vector<double> indicator;
   /** In physical coordinates. */
   std::optional<Network> network;
-  /** What the method last measured of this very solution. It stands in if time runs out for a fresh
-   * measurement. */
+  /**
+   * What the method last measured of this very solution. It stands in if time runs out for
+   * a fresh measurement.
+   */
   std::optional<TrueError> known_error;
   /** The one that the errors were measured against, if a failed audit has replaced the driver's. */
   std::shared_ptr<const Reference<dim>> reference;

@@ -37,8 +37,8 @@ double SweepPlan::next_loss(const double allowed, const double largest, const do
   const double blocks_per_error = dimension - 1;
   // The error goes with this power of the allowed loss, for a curved jump and for a smooth solution alike.
   const double error_per_loss = dimension == 2 ? 0.34 : 0.27;
-  // A leap is the factor by which a sweep lowers the error. It is bounded, since those powers hold only
-  // roughly.
+  // A leap is the factor by which a sweep lowers the error. It is bounded, since those
+  // powers hold only roughly.
   const double longest_leap = dimension == 2 ? 8 : 3;
   constexpr double shortest_leap = 1.1;
   // A bound that no block has reached is first lowered to where it binds, but by no more than this factor.

@@ -75,8 +75,10 @@ struct BlockState {
   std::optional<BestRound> best;
 };
 
-/** All that the rest of a training depends on. It is the same on every rank, and knows nothing of their
- * number. */
+/**
+ * All that the rest of a training depends on. It is the same on every rank, and knows nothing
+ * of their number.
+ */
 struct TrainingState {
   std::optional<ClassicState> classic;
   std::optional<AdaptiveState> adaptive;

@@ -26,8 +26,10 @@ struct Tangent {
   Vertex gradient{};
 };
 
-/** For a formula with a degree_on_pieces(), at a point where its arrays are as given. `nodes` is scratch
- * space. */
+/**
+ * For a formula with a degree_on_pieces(), at a point where its arrays are as given. `nodes`
+ * is scratch space.
+ */
 Tangent tangent_of(const Formula &formula, const Vertex &x,
                    const std::function<Tangent(const Array &)> &of_array, std::vector<Tangent> &nodes);
 } // namespace lsnn

@@ -14,8 +14,10 @@ struct NodeKind {
   bool is_confined = false, is_product = false;
 };
 
-/** A polynomial of lower degree has no peak that is thinner than Features::wide. Random points see short
- * waves. */
+/**
+ * A polynomial of lower degree has no peak that is thinner than Features::wide. Random points
+ * see short waves.
+ */
 constexpr unsigned int wild_degree = 17;
 
 std::vector<NodeKind> classify_nodes(const ExpressionGraph &graph)

@@ -18,11 +18,15 @@ struct FormulaParts {
 
   explicit FormulaParts(const Formula &formula);
 
-  /** The terms of sums, the conditions and exponentials, and products of those. Polynomials and waves are
-   * left out. */
+  /**
+   * The terms of sums, the conditions and exponentials, and products of those. Polynomials and waves
+   * are left out.
+   */
   std::vector<Index> alone;
-  /** For each sum, its terms that can rise as steeply as a step does. Two of those can make a spot between
-   * them. */
+  /**
+   * For each sum, its terms that can rise as steeply as a step does. Two of those can make a
+   * spot between them.
+   */
   std::vector<std::vector<Summand>> sums;
 };
 

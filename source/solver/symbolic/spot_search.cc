@@ -27,7 +27,8 @@ constexpr double uneven_half = 0.4871;
  * still has an excess is a surface, on which two conditions switch at once.
  */
 constexpr int search_budget = 300;
-/** The search ends at so many spots. It counts as complete if they fill this share, which random points meet.
+/**
+ * The search ends at so many spots. It counts as complete if they fill this share, which random points meet.
  */
 constexpr std::size_t most_spots = 4000;
 constexpr double crowded_share = 0.01;

@@ -25,8 +25,9 @@ struct SpotSearchResult {
   bool varies_widely;
 };
 
-/** Finds the thin spots of a formula that stand out from all else that it does nearby, however small they
- * are. */
+/**
+ * Finds the thin spots of a formula that stand out from all else that it does nearby, however small they are.
+ */
 SpotSearchResult search_spots(const Formula &formula, SearchTask &task);
 
 /** A difference below this share of the values, or this distance in the frame, is put down to rounding. */

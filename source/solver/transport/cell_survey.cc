@@ -29,8 +29,10 @@ struct SurveyedCells {
   std::vector<Vertex> flow{};
 };
 
-/** Raises `excess` to how far each cell lies beyond the common values of any box of an n^d lattice that it
- * meets. */
+/**
+ * Raises `excess` to how far each cell lies beyond the common values of any box of an n^d lattice
+ * that it meets.
+ */
 void find_outliers(const SurveyedCells &cells, const std::vector<double> &values, const unsigned int n,
                    std::vector<double> &excess)
 {
@@ -121,8 +123,8 @@ std::vector<CellGroup> connect(const SurveyedCells &cells, const std::vector<dou
 }
 
 /**
- * An excess of `unit` across the frame changes the solution by its own size. `mean` is that of the quantity's
- * magnitude.
+ * An excess of `unit` across the frame changes the solution by its own size. `mean` is that
+ * of the quantity's magnitude.
  */
 void drop_negligible(std::vector<CellGroup> &groups, const double unit, const double mean,
                      const double tolerance)

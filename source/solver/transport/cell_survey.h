@@ -12,8 +12,10 @@ struct CellSpots {
   std::vector<TurnedBox> in_flow;
 };
 
-/** For the arrays of the velocity, the reaction and the source. What is left out is small beside the
- * tolerance. */
+/**
+ * For the arrays of the velocity, the reaction and the source. What is left out is small
+ * beside the tolerance.
+ */
 template <int dim>
 CellSpots survey_cells(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
                        const FirstLook &look, double tolerance);

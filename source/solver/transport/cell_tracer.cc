@@ -86,8 +86,8 @@ CellTracer<dim>::CellTracer(const std::vector<const Formula *> &formulas, const 
     ++s;
   }
 
-  // As a share of the cell's own speeds. A streamline that creeps towards a wall or a stagnation point ends
-  // here.
+  // As a share of the cell's own speeds. A streamline that creeps towards a wall or a
+  // stagnation point ends here.
   constexpr double least_speed = 1e-9;
   time_unit = fastest > 0 ? 1 / fastest : 1;
   for (std::size_t i = 0; i < cells.size(); ++i) {
@@ -134,8 +134,8 @@ public:
   Walk(const CellTracer &tracer, const TracingAccuracy &accuracy, const Course &course)
       : cells(tracer.cells), mesh(tracer.mesh), boundary(tracer.boundary), time_unit(tracer.time_unit),
         accuracy(accuracy), course(course),
-        // If the last term of the velocity's series is this share of the first, the error is `position` per
-        // length.
+        // If the last term of the velocity's series is this share of the first, the error
+        // is `position` per length.
         last_term_share(std::pow(120 * accuracy.position, 0.75) / 6)
   {
     for (unsigned int k = 0; k < degree; ++k)
@@ -191,7 +191,8 @@ private:
   enum class Place { inside, beyond, at_boundary };
 
   struct Walker {
-    /** Coefficients 1 to 4 of the path. Their last places hold the source's integral, with the course's sign.
+    /**
+     * Coefficients 1 to 4 of the path. Their last places hold the source's integral, with the course's sign.
      */
     Quad c[degree];
     /** Those of the barycentric coordinates, how far each may fall, and when it has. */
@@ -312,8 +313,10 @@ private:
     return is_box && room > 0 && 4 * walker.step * walker.step * walker.squared_speed < room * room;
   }
 
-  /** If the walker is beyond a face of its simplex, moves its cursor across that, unless the boundary may be
-   * there. */
+  /**
+   * If the walker is beyond a face of its simplex, moves its cursor across that, unless the boundary
+   * may be there.
+   */
   LSNN_INLINED Place hop(Walker &walker, const double inside) const
   {
     const Cell &cell = cells[walker.cursor.simplex];
@@ -368,8 +371,10 @@ private:
     return false;
   }
 
-  /** Cuts the step at the boundary, and finds the simplex anew. Returns whether the streamline leaves the
-   * domain. */
+  /**
+   * Cuts the step at the boundary, and finds the simplex anew. Returns whether the streamline
+   * leaves the domain.
+   */
   [[gnu::noinline]] bool meets_boundary(Walker &walker) const
   {
     Path path{{walker.start}, degree};

@@ -35,7 +35,8 @@ private:
     double reaction;
     /** A squared speed that is 0 but for rounding. */
     float standstill;
-    /** Bit k is set if the domain's boundary is on face k, and `is_cut` if it may pass through the simplex.
+    /**
+     * Bit k is set if the domain's boundary is on face k, and `is_cut` if it may pass through the simplex.
      */
     unsigned int boundary_faces;
     std::array<int, 4> neighbors;

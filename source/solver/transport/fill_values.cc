@@ -8,7 +8,8 @@ namespace lsnn
 {
 namespace
 {
-/** Whether the formula's value at a point changes with that of one of its arrays. A mask keeps it from that.
+/**
+ * Whether the formula's value at a point changes with that of one of its arrays. A mask keeps it from that.
  */
 bool depends_on(const Formula &formula, const Array &array, const Vertex &x, std::vector<Tangent> &scratch)
 {

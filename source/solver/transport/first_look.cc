@@ -45,7 +45,8 @@ public:
   {
   }
 
-  /** Those of the points that are reached. It gives up on stuck streamlines, which take long and are refused.
+  /**
+   * Those of the points that are reached. It gives up on stuck streamlines, which take long and are refused.
    */
   std::vector<Sounding> scattered(const unsigned int n_lines) const
   {

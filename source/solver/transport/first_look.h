@@ -17,7 +17,8 @@ struct FirstLook {
   bool cuts_layer = false;
   Vertex layer{};
 
-  /** What an error is measured against: a solution with an offset must also be right against its variation.
+  /**
+   * What an error is measured against: a solution with an offset must also be right against its variation.
    */
   double scale() const { return std::min(size, 5 * variation); }
 };

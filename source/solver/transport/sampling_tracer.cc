@@ -52,7 +52,8 @@ struct Walker {
   /** A jump lies within this time ahead, and stepping over it would err by `jump_error` tolerances. */
   double jump_within = 0, jump_error = 0;
   double step_before_jump = infinity;
-  /** If not 0, the step ends just before a jump of the velocity, and a straight hop of this time crosses it.
+  /**
+   * If not 0, the step ends just before a jump of the velocity, and a straight hop of this time crosses it.
    */
   double hop = 0;
   /** The time over which the source is about as large as here. */
@@ -60,8 +61,8 @@ struct Walker {
 };
 
 /**
- * The landing distance exceeds the position error and the surface's tolerance, which blur it, by these
- * factors.
+ * The landing distance exceeds the position error and the surface's tolerance, which blur
+ * it, by these factors.
  */
 constexpr int landing_in_errors = 10, landing_in_tolerances = 100;
 
@@ -412,8 +413,10 @@ private:
     }
   }
 
-  /** Crosses located jumps in a straight line. Where the speeds differ greatly, a Runge-Kutta step that is
-   * short enough to pass its error test would not move the point. */
+  /**
+   * Crosses located jumps in a straight line. Where the speeds differ greatly, a Runge-Kutta step that is
+   * short enough to pass its error test would not move the point.
+   */
   void hop_over_jumps()
   {
     for (const std::size_t i : hopping) {

@@ -22,7 +22,8 @@ namespace lsnn
 {
 namespace
 {
-/** A step ends this far past a switch, in the frame. It doubles while rounding keeps the switch from acting.
+/**
+ * A step ends this far past a switch, in the frame. It doubles while rounding keeps the switch from acting.
  */
 constexpr double first_nudge = 1e-13, last_nudge = 1e-7;
 /** Steps shrink geometrically towards a singular point. One of this length, of first order, gets past. */
@@ -88,8 +89,10 @@ public:
     cursors.resize(n_lanes * meshes.size());
   }
 
-  /** Follows `start(0)` to `start(count - 1)`, and hands each to `finish` once it has ended, failed or left
-   * the part. */
+  /**
+   * Follows `start(0)` to `start(count - 1)`, and hands each to `finish` once it has ended, failed or
+   * left the part.
+   */
   template <typename Start, typename Finish>
   void run(const std::size_t count, const Start &start, const Finish &finish)
   {

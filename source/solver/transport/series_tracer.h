@@ -12,8 +12,8 @@ unsigned int series_order(const TracingAccuracy &accuracy, std::size_t n_cells);
  * Follows streamlines of data that are all formulas, by their Taylor series. `programs` hold the velocity,
  * the reaction and the source. Each trace starts at its foot; inflow values are not added.
  *
- * Returns the indices of the traces that met something singular, such as an overflow. They are left
- * untouched.
+ * Returns the indices of the traces that met something singular, such as an overflow.
+ * They are left untouched.
  */
 template <int dim>
 std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Boundary<dim> &boundary,

@@ -6,7 +6,8 @@
 
 namespace lsnn
 {
-/** Marks the facets of walls and of periodic sides. Throws an InputError if there are none such. Collective.
+/**
+ * Marks the facets of walls and of periodic sides. Throws an InputError if there are none such. Collective.
  */
 template <int dim>
 Domain<dim> with_sides(Domain<dim> domain, const Coefficients<dim> &coefficients,

@@ -90,8 +90,10 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
   return traces;
 }
 
-/** Eliminates u(foot) from u(x) = A u(foot) + S where it is known: it is g on the inflow boundary, and is
- * taken as u(x) where the trace is damped. */
+/**
+ * Eliminates u(foot) from u(x) = A u(foot) + S where it is known: it is g on the inflow boundary, and is
+ * taken as u(x) where the trace is damped.
+ */
 template <int dim>
 void Streamlines<dim>::complete(std::vector<Trace<dim>> &traces) const
 {

@@ -103,8 +103,8 @@ private:
     const auto to_physical = [&](const Vertex &x) {
       return to_vertex(boundary.snapped(boundary.to_physical(x)));
     };
-    // A lower spot, as a share of a part's range, that is thin enough to be missed costs less than the
-    // tolerance.
+    // A lower spot, as a share of a part's range, that is thin enough to be missed costs
+    // less than the tolerance.
     const double least_height = std::min(2e-3, 10 * tolerance);
     SearchTask task{patches, to_physical, least_height, deadline};
     Findings all;
@@ -167,8 +167,10 @@ private:
       keep(search(*datum.formula(), patches), survey.on_inflow);
   }
 
-  /** An inlet that is thin feeds a thin stream, even if its values are even. Many small planes are one curved
-   * side. */
+  /**
+   * An inlet that is thin feeds a thin stream, even if its values are even. Many small planes are
+   * one curved side.
+   */
   void add_small_inlets(const std::vector<BoundaryPatch> &parts)
   {
     constexpr std::size_t most_inlets = 12;
@@ -200,8 +202,8 @@ private:
           },
           entering);
     };
-    // Arrays go by facets or by a table's rows, and the facets' middles serve them better than a fine
-    // lattice.
+    // Arrays go by facets or by a table's rows, and the facets' middles serve them better
+    // than a fine lattice.
     constexpr double array_lattice_points = dim == 2 ? 16384 : 128;
     const double spacing = 2 / (datum.has_arrays() ? array_lattice_points : lattice_points[dim - 1]);
     keep(survey_lattice(sample, part.patch, spacing,
@@ -209,8 +211,10 @@ private:
          survey.on_inflow);
   }
 
-  /** The middles of a patch's facets, and a point of it in each cell or row of the arrays that the lattice
-   * may miss. */
+  /**
+   * The middles of a patch's facets, and a point of it in each cell or row of the arrays that the
+   * lattice may miss.
+   */
   std::vector<Vertex> in_thin_cells(const Coefficient<dim> &datum, const BoundaryPatch &part,
                                     const double spacing) const
   {

@@ -45,7 +45,8 @@ struct Trace {
   double length = 0, time = 0;
   End end = End::length_reached;
 
-  /** For a trace of infinite length. A stuck one gives NaN, unless it is a loop that damps by half or more.
+  /**
+   * For a trace of infinite length. A stuck one gives NaN, unless it is a loop that damps by half or more.
    */
   double solution() const
   {
@@ -54,8 +55,9 @@ struct Trace {
     return attenuation < 0.5 ? known / (1 - attenuation) : std::numeric_limits<double>::quiet_NaN();
   }
 
-  /** Goes on over a piece with these integrals, this length and this duration. The foot is left to the
-   * caller. */
+  /**
+   * Goes on over a piece with these integrals, this length and this duration. The foot is left to the caller.
+   */
   void advance(const PathIntegrals &integrals, const double distance, const double duration)
   {
     known += attenuation * integrals.source;
@@ -100,7 +102,8 @@ struct Course {
   static constexpr double largest_growth = 1e100;
 };
 
-/** Only a trace that starts in the sliver between a cell and the boundary's facets can get out of the frame.
+/**
+ * Only a trace that starts in the sliver between a cell and the boundary's facets can get out of the frame.
  */
 inline bool has_escaped(const Vertex &x)
 {
@@ -124,7 +127,8 @@ struct TracingAccuracy {
 struct TravelTimes {
   /** The flow may take this long to get to a point. */
   double longest = HUGE_VAL;
-  /** A streamline that is older than this, and goes round and round, is closed. One that is only slow is not.
+  /**
+   * A streamline that is older than this, and goes round and round, is closed. One that is only slow is not.
    */
   double circling = HUGE_VAL;
 

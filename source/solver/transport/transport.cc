@@ -18,8 +18,9 @@ namespace
 /** Shares of the time that is left, so that the later steps of the preparation get some too. */
 constexpr double look_time_share = 0.3, survey_time_share = 0.6, range_time_share = 0.3;
 
-/** Streamlines and the survey serve a relative error of at most 0.02, and assume one if no tolerance is
- * given. */
+/**
+ * Streamlines and the survey serve a relative error of at most 0.02, and assume one if no tolerance is given.
+ */
 double served_tolerance(const Demands &demands)
 {
   constexpr double loosest = 0.02, assumed = 0.002, careful_share = 0.1;
@@ -87,14 +88,14 @@ double relative_range(const Streamlines<dim> &streamlines, const Transport<dim> 
 }
 
 /**
- * With this factor, a step's misplacement of a jump costs a tenth of the tolerance. The bounds are in the
- * frame.
+ * With this factor, a step's misplacement of a jump costs a tenth of the tolerance. The bounds
+ * are in the frame.
  */
 constexpr double position_share = 0.01, finest_position = 1e-13, coarsest_position = 1e-6;
 
 /**
- * One step may err by this share of the tolerance, since steps add up. The relative floors stay above
- * rounding.
+ * One step may err by this share of the tolerance, since steps add up. The relative
+ * floors stay above rounding.
  */
 constexpr double value_share = 1e-3, finest_value = 1e-12, finest_offset_value = 1e-11;
 

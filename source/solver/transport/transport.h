@@ -13,8 +13,9 @@ struct Demands {
   double tolerance = 0.01;
   /** For the survey. */
   Deadline deadline = Deadline();
-  /** Where in the frame the caller's mesh suggests that its functions have fine features. Only rank 0's
-   * count. */
+  /**
+   * Where in the frame the caller's mesh suggests that its functions have fine features. Only rank 0's count.
+   */
   std::vector<Vertex> hints{};
 
   // After a failed audit.

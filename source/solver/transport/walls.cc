@@ -130,7 +130,7 @@ private:
     const std::vector<Tensor<1, dim>> velocity = coefficients.unchecked_velocity_at(middles);
     for (std::size_t f = 0; f < facets.size(); ++f)
       for (const std::size_t g : two_rings_around(f)) {
- // In a plane, the flow along a curved wall turns with it. In space it may run straight, as in a pipe.
+        // In a plane, the flow along a curved wall turns with it. In space it may run straight, as in a pipe.
         const double tilt = std::abs(velocity[f] * (facets[g].normal - facets[f].normal)),
                      turn = dim == 2 ? std::abs((velocity[g] - velocity[f]) * facets[f].normal) : tilt;
         errors[f].faceting = std::max(errors[f].faceting, flows[f].measure * std::min(tilt, turn));

@@ -5,8 +5,10 @@
 
 namespace lsnn
 {
-/** The indices of the open facets that the flow crosses only by the errors of the mesh and of its
- * interpolation. */
+/**
+ * The indices of the open facets that the flow crosses only by the errors of the mesh and
+ * of its interpolation.
+ */
 template <int dim>
 std::vector<std::size_t> find_walls(const Boundary<dim> &boundary, const Coefficients<dim> &coefficients);
 } // namespace lsnn

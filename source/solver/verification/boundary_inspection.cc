@@ -66,8 +66,8 @@ constexpr double facet_angle_2d = 0.003, facet_angle_3d = 0.03;
 constexpr double whole_side = 0.999;
 
 /**
- * Unused data matter above this share of the solution's size. They are sought at about so many boundary
- * points.
+ * Unused data matter above this share of the solution's size. They are sought at about
+ * so many boundary points.
  */
 constexpr int unused_data_points = 2'000;
 constexpr double least_unused_value = 1e-6;

@@ -116,8 +116,8 @@ BoundaryRule<dim>::BoundaryRule(const Transport<dim> &transport) : transport(tra
   for (const auto &[id, flow] : totals)
     total_flow += flow.across;
 
-  // A cell's side in the frame, the cells that a boundary gets by its flow alone, and those of all its
-  // features.
+  // A cell's side in the frame, the cells that a boundary gets by its flow alone, and those
+  // of all its features.
   constexpr double cell_side = dim == 2 ? 1. / 64 : 1. / 10, by_flow = dim == 2 ? 32 : 128,
                    in_features = 8000;
   std::map<int, std::array<PieceList<dim>, 2>> lists;

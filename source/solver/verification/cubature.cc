@@ -155,8 +155,8 @@ private:
         // A peak between the corners shows along no axis, and the longest is halved.
         leaf.changes[leaf.longest][k] += bend / 2;
         leaf.integrals[k] = volume * (2 * middle + sum / n_corners) / 3;
-        // The random points of a cell that a jump crosses have about this share of its bend as their
-        // deviation.
+        // The random points of a cell that a jump crosses have about this share of its
+        // bend as their deviation.
         constexpr double deviation_per_bend = 0.35;
         leaf.deviations[k] = std::max(deviation_per_bend * volume * bend, leaf.surprises[k]);
       }
@@ -203,7 +203,8 @@ private:
     return box.halves(axis, 0.4871);
   }
 
-  /** Appends the leaves that touch a marked one, are much longer, and show far less variation for their size.
+  /**
+   * Appends the leaves that touch a marked one, are much longer, and show far less variation for their size.
    */
   void add_blind_neighbors(const std::vector<double> &scores, std::vector<std::size_t> &marked) const
   {
@@ -237,8 +238,8 @@ private:
 
   void refine(const Deadline &until)
   {
-    // Each pass halves the cells that hold this share of the variance. None gets thinner than rounding
-    // allows.
+    // Each pass halves the cells that hold this share of the variance. None gets
+    // thinner than rounding allows.
     constexpr double marked_share = 0.8, thinnest = 1e-11;
     while (leaves.size() < task.first_cells.size() + most_added_cells) {
       std::vector<double> scores = this->scores();

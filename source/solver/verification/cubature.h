@@ -21,8 +21,9 @@ struct Estimate {
   friend Estimate operator+(Estimate a, const Estimate &b) { return a += b; }
 };
 
-/** What the precision of an integral is judged by: itself, or if its signs cancel, a share of its
- * magnitude's. */
+/**
+ * What the precision of an integral is judged by: itself, or if its signs cancel, a share of its magnitude's.
+ */
 inline double net_size(const double net, const double gross)
 {
   constexpr double least_share = 0.05;
@@ -44,8 +45,8 @@ struct Cubature {
 
   /**
    * In the coordinates of a region, which the integrand knows by its number. If the box is longer than 1
-   * along the first axis, the whole numbers on that axis separate pieces that have nothing to do with each
-   * other.
+   * along the first axis, the whole numbers on that axis separate pieces that have nothing to
+   * do with each other.
    */
   struct Cell {
     std::size_t region;

@@ -115,8 +115,8 @@ Points<dim> in_features(const Transport<dim> &transport)
 }
 
 /**
- * A disagreement must exceed these shares of the solution's range and size, and this multiple of the traces'
- * noise.
+ * A disagreement must exceed these shares of the solution's range and size, and this multiple
+ * of the traces' noise.
  */
 constexpr int disagreement_in_noise = 10;
 constexpr double disagreement_of_range = 2e-3, disagreement_of_size = 1e-9;

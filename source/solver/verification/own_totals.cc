@@ -106,8 +106,8 @@ void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> 
                        const Comparison<dim> &comparison, const double precision, const Deadline &deadline,
                        Summary &summary)
 {
-  // Without an exact rule, the result's integral is the true one plus that of the error, which has been
-  // sampled.
+  // Without an exact rule, the result's integral is the true one plus that of the error,
+  // which has been sampled.
   const double reached = (1 - summary.unreached.value_or(0)) * transport.domain.volume();
   summary.integral_from_solution =
       solution.degree && summary.unreached == 0.

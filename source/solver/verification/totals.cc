@@ -79,8 +79,8 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
   if (!out)
     return std::nullopt;
 
-  // The flow is known better than these points show it. With that, a constant's flux is its value times the
-  // flow.
+  // The flow is known better than these points show it. With that, a constant's flux is its
+  // value times the flow.
   const Estimate sampled = (*out)[other_size];
   const double ratio =
       sampled.value > 0 && (*in)[other_size].value > 0 ? (*in)[other_size].value / sampled.value : 1;

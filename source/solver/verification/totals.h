@@ -15,13 +15,17 @@ struct BoundaryTotals {
   Estimate given_flux, traced_flux;
   /** Of the magnitudes, by which the precision is judged. */
   double given_size = 0, traced_size = 0;
-  /** What leaves the domain: the flux, and the net flow without the fluid that is unreached. Periodic sides
-   * are left out. */
+  /**
+   * What leaves the domain: the flux, and the net flow without the fluid that is unreached. Periodic sides
+   * are left out.
+   */
   Estimate outflow, reached_flow;
 };
 
-/** The integral, the production and the fluxes of the true solution. They do not depend on any method's
- * result. */
+/**
+ * The integral, the production and the fluxes of the true solution. They do not depend on
+ * any method's result.
+ */
 struct Totals {
   VolumeTotals volume;
   std::map<int, BoundaryTotals> boundaries;

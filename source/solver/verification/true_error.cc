@@ -2,8 +2,8 @@
 //
 //     relative_l2 = sqrt(E / sum w u^2),   over_variation = sqrt(E / sum w (u - mean u)^2).
 //
-// If line l adds E_l to E, the variance of E is estimated by sum E_l^2. The root halves a relative deviation,
-// so
+// If line l adds E_l to E, the variance of E is estimated by sum E_l^2. The root halves
+// a relative deviation, so
 //
 //     uncertainty = relative_l2 * sqrt(sum E_l^2) / (2 E).
 

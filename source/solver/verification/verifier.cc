@@ -145,8 +145,10 @@ constexpr double undecided_lines = 8'000., hopeful_excess = 0.93;
 constexpr int least_measured_lines = 4'000, first_measured_lines = 1'000;
 } // namespace
 
-/** Adds batches, each of about half the lines so far, until `is_enough(error, n_lines)`, or until the time is
- * up. */
+/**
+ * Adds batches, each of about half the lines so far, until `is_enough(error, n_lines)`, or until the
+ * time is up.
+ */
 template <int dim>
 template <typename Test>
 TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Reference<dim> &reference,

@@ -96,8 +96,10 @@ public:
 private:
   static Vertex in_frame(const Vertex &shares) { return Box::whole_frame(dim).at(shares); }
 
-  /** The shares of box k's sides at which its first cells meet. A later box that crosses it gets a cell of
-   * its own. */
+  /**
+   * The shares of box k's sides at which its first cells meet. A later box that crosses it gets a cell
+   * of its own.
+   */
   std::array<std::vector<double>, 3> cuts_of(const std::size_t k) const
   {
     const TurnedBox &box = features.boxes[k];

@@ -15,7 +15,8 @@ struct VolumeTotals {
   Estimate stretching, divergence;
 };
 
-/** To a relative standard deviation of `precision`. Nothing if there is no time for any estimate. Collective.
+/**
+ * To a relative standard deviation of `precision`. Nothing if there is no time for any estimate. Collective.
  */
 template <int dim>
 std::optional<VolumeTotals> integrate_volume(const Transport<dim> &transport, const Course &course,

@@ -59,8 +59,8 @@ TEST(Functional, ThreeDimensionsWithAnInflowThatCoversHalfAFace)
 
 TEST(Functional, TheDifferenceLooksUpstream)
 {
-  // v = relu(x - 0.5) with a step of 0.1: the quotient is 1/2 at x = 0.55, and 1 at the four midpoints after
-  // it.
+  // v = relu(x - 0.5) with a step of 0.1: the quotient is 1/2 at x = 0.55, and 1 at the
+  // four midpoints after it.
   ClassicOptions options = with_mesh_size(0.1);
   options.difference_step = 0.1;
   const Network kink({{{1, 0}, {-0.5}}, {{1}, {0}}});

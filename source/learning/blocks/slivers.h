@@ -1,0 +1,13 @@
+#pragma once
+
+#include "blocks/block.h"
+
+namespace lsnn
+{
+/**
+ * Boxes in the frame around the thin gaps between two gates of a block. Two gates that hold a thin beam also
+ * run on where the block's lines never looked, and what they leave between them there is too thin for random
+ * points to meet.
+ */
+std::vector<TurnedBox> find_slivers(const Block &block);
+} // namespace lsnn
