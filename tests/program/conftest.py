@@ -38,8 +38,9 @@ class Lsnn:
         output = self.directory / f"run{self.runs}"
         result = self(ROOT / "prm" / file, *overrides(f"Output directory={output}", *SEED, *settings), ranks=ranks)
         assert result.returncode in (0, 3), result.stderr
-        statuses = {method["status"] for method in json.loads((output / "summary.json").read_text())["methods"].values()}
-        assert (result.returncode == 0) == bool(statuses & {"converged", "schedule finished"} or "Tolerance=0" in settings)
+        methods = json.loads((output / "summary.json").read_text())["methods"].values()
+        succeeded = any(method["status"] in ("converged", "schedule finished") for method in methods)
+        assert (result.returncode == 0) == (succeeded or "Tolerance=0" in settings)
         return output
 
     def values_at(self, output, points):

@@ -237,7 +237,8 @@ def test_results_of_an_earlier_run_do_not_linger(lsnn):
 
 
 @pytest.mark.parametrize("settings", [
-    ["Problem/Velocity=1; 0.3", "Problem/Source=" + "+".join(f"exp(sin({1 + k / 800}*x + y + {k}))" for k in range(500))],
+    ["Problem/Velocity=1; 0.3",
+     "Problem/Source=" + "+".join(f"exp(sin({1 + k / 800}*x + y + {k}))" for k in range(500))],
     ["Problem/Velocity=1; 0.3", "Problem/Inflow values=y > 0.4", "Methods=lsfem", "LSFEM/Maximum unknowns=5e6"]])
 def test_a_signal_is_heeded_in_the_preparation_and_in_a_baseline(lsnn, empty, settings):
     """Without the signal, each takes minutes."""

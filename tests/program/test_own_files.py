@@ -66,7 +66,8 @@ def test_the_results_of_another_file_or_release_are_moved_aside(lsnn, case):
     shutil.copy(ROOT / "tests/samples/summary-v1-compare.json", out / "summary.json")
     lsnn.write("out/dg.vtu", "of the release")
     assert "out/earlier-1" in lsnn(case, *overrides("Output directory=out")).stdout
-    assert "out/earlier-2" in lsnn(lsnn.write("other.prm", PROBLEM.format(2)), *overrides("Output directory=out")).stdout
+    result = lsnn(lsnn.write("other.prm", PROBLEM.format(2)), *overrides("Output directory=out"))
+    assert "out/earlier-2" in result.stdout
     assert sorted(contents(out / "earlier-1")) == ["dg.vtu", "summary.json"]
     assert [summary(out / "earlier-2")["integral"], summary(out)["integral"]] == pytest.approx([1, 2])
 

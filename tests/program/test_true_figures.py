@@ -39,7 +39,8 @@ PLACES = (np.arange(200) + np.random.default_rng(0).uniform(0.1, 0.9, 200)) / 20
 FORMULAS = {
     "many bands": ([*SQUARE, *data("1; 0", Inflow_values="1 + 10*(" + "+".join(
         f"(abs(y - {place:.8f}) < 5e-6)" for place in PLACES) + ")")], {"integral": 1.02, "1": 1.02}),
-    "bands between two steps": ([*SQUARE, *data("1; 0", Inflow_values="100*exp(y) + 3e3*(y > 0.31) - 3e3*(y > 0.31001)")],
+    "bands between two steps": ([*SQUARE,
+                                 *data("1; 0", Inflow_values="100*exp(y) + 3e3*(y > 0.31) - 3e3*(y > 0.31001)")],
                                 {"1": 100 * (np.e - 1) + 0.03}, {(0.5, 0.310005): 3136}),
     "a bump on a wave": (data("1; 0", Source="1000*cos(60*x) + 300/cosh((y - 0.3137)/1e-5)^2"),
                          {"outflow": 1000 * np.sin(60) / 60 + 0.006}, {(0.9, 0.3137): 260.7}),
