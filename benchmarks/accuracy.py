@@ -1,6 +1,6 @@
 """The default strategy's errors, measured independently on about a million fresh points. Prints Markdown tables.
 
-Arguments: any of `published`, `field`, `kinds`, `examples` and `random`; without them, all.
+Arguments: any of `published`, `field`, `kinds`, `examples`, `random` and `rates`; without them, all.
 """
 
 import statistics
@@ -89,6 +89,16 @@ def row(name: str, outcomes: Sequence[Outcome]) -> None:
           f"| {max(o.seconds for o in outcomes):.1f} | {max(o.megabytes for o in outcomes):.0f} |", flush=True)
 
 
+def rates() -> None:
+    """Fits the power with which the error falls, over five tolerances that span a factor of 16."""
+    table("problem", "errors", "trained weights", "power of the weights", "power of the seconds")
+    for name, first in (("smooth", 0.004), ("parabola", 0.004), ("circle", 0.004), ("sphere", 0.032)):
+        runs = [measure(ROOT / f"prm/{name}.prm", 0, settings=[f"Tolerance={first / 2**k}"]) for k in range(5)]
+        errors, weights, seconds = np.log([(run.error, run.weights, run.seconds) for run in runs]).T
+        print(f"| {name} | {runs[0].error:.2g} to {runs[-1].error:.2g} | {runs[0].weights} to {runs[-1].weights} "
+              f"| {np.polyfit(weights, errors, 1)[0]:.1f} | {np.polyfit(seconds, errors, 1)[0]:.1f} |", flush=True)
+
+
 def main(parts: List[str]) -> None:
     table("problem", "tolerance", "error", "overshoot", "reported / true", "blocks", "trained weights",
           "rows at inflow", "graph-norm error", "seconds", "MB")
@@ -106,7 +116,9 @@ def main(parts: List[str]) -> None:
             outcomes = list(pool.map(measure_random, range(100)))
         row("100 random problems, one rank", outcomes)
         print("\nRandom problems that miss:", [i for i, o in enumerate(outcomes) if o.error > o.tolerance] or "none")
+    if "rates" in parts:
+        rates()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["published", "field", "kinds", "examples", "random"])
+    main(sys.argv[1:] or ["published", "field", "kinds", "examples", "random", "rates"])
