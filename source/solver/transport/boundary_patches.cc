@@ -31,6 +31,7 @@ BoundaryPatch patch_of(const Facet<dim> &facet, const Boundary<dim> &boundary)
     part.triangle = {corners[0], corners[1], corners.back()};
   return part;
 }
+} // namespace
 
 template <int dim>
 std::vector<BoundaryPatch> inflow_planes(const Boundary<dim> &boundary, const Coefficients<dim> &coefficients)
@@ -62,7 +63,6 @@ std::vector<BoundaryPatch> inflow_planes(const Boundary<dim> &boundary, const Co
   }
   return patches;
 }
-} // namespace
 
 bool BoundaryPatch::holds(const Vertex &x) const
 {
@@ -98,6 +98,8 @@ std::vector<BoundaryPatch> boundary_patches(const Boundary<dim> &boundary,
   return patches;
 }
 
+template std::vector<BoundaryPatch> inflow_planes(const Boundary<2> &, const Coefficients<2> &);
+template std::vector<BoundaryPatch> inflow_planes(const Boundary<3> &, const Coefficients<3> &);
 template std::vector<BoundaryPatch> boundary_patches(const Boundary<2> &, const Coefficients<2> &);
 template std::vector<BoundaryPatch> boundary_patches(const Boundary<3> &, const Coefficients<3> &);
 } // namespace lsnn

@@ -18,9 +18,14 @@ struct BoundaryPatch {
   bool holds(const Vertex &x) const;
 };
 
+/** The open facets through which the flow enters. Those of one id in one plane make one patch. */
+template <int dim>
+std::vector<BoundaryPatch> inflow_planes(const Boundary<dim> &boundary,
+                                         const Coefficients<dim> &coefficients);
+
 /**
- * Where to search the inflow values. On a fine mesh, and for data that go by facets, that is only where the
- * flow enters, and the facets of one id in one plane make one patch.
+ * Where to search the inflow values: on each side or facet, but on a fine mesh, and for data that go by
+ * facets, on the inflow_planes().
  */
 template <int dim>
 std::vector<BoundaryPatch> boundary_patches(const Boundary<dim> &boundary,
