@@ -21,13 +21,13 @@ struct Polynomial {
    */
   double first_reach(const double level, double from, const double to) const
   {
-    double curvature = 0;
-    for (unsigned int k = degree; k >= 2; --k)
-      curvature = curvature * to + k * (k - 1) * std::abs(c[k]);
     // This is a few units in the last place of a double.
     constexpr double rounding = 1e-15;
     // Only a polynomial that creeps along the level needs so many moves.
     constexpr int most_moves = 200;
+    // After these, the curvature is bounded anew for each move, over a few times the one before.
+    constexpr int quick_moves = 12;
+    double curvature = curvature_bound(to), safe = 0, window = HUGE_VAL;
     for (int move = 0; move < most_moves; ++move) {
       double value = 0, slope = 0;
       for (unsigned int k = degree + 1; k-- > 0;) {
@@ -37,16 +37,39 @@ struct Polynomial {
       const double gap = level - value;
       if (!(gap > 0))
         break;
+      if (move >= quick_moves) {
+        window = 4 * safe;
+        curvature = shifted(from).curvature_bound(window);
+      }
       const double root = std::sqrt(slope * slope + 2 * curvature * gap);
-      const double safe = slope >= 0 ? 2 * gap / (slope + root) : (root - slope) / curvature;
+      safe = std::min(slope >= 0 ? 2 * gap / (slope + root) : (root - slope) / curvature, window);
       if (!(from + safe <= to))
         return HUGE_VAL;
       from += safe;
       // What is left after this move is below rounding.
-      if (curvature * safe * safe <= rounding * slope * from)
+      if (safe < window && curvature * safe * safe <= rounding * slope * from)
         break;
     }
     return from;
+  }
+
+  /** A bound of the second derivative's size on [0, to]. */
+  double curvature_bound(const double to) const
+  {
+    double bound = 0;
+    for (unsigned int k = degree; k >= 2; --k)
+      bound = bound * to + k * (k - 1) * std::abs(c[k]);
+    return bound;
+  }
+
+  /** The same function of t - origin. */
+  Polynomial shifted(const double origin) const
+  {
+    Polynomial result = *this;
+    for (unsigned int done = 0; done < degree; ++done)
+      for (unsigned int k = degree; k-- > done;)
+        result.c[k] += origin * result.c[k + 1];
+    return result;
   }
 
   Polynomial negated() const

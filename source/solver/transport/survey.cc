@@ -15,9 +15,6 @@ namespace lsnn
 {
 namespace
 {
-/** In the frame. The facets of one patch are this near to its plane. */
-constexpr double off_plane = 1e-5;
-
 /** Tells which points are in the domain. It is quick for many points on one line along x. */
 class InsideTest
 {
@@ -168,33 +165,6 @@ private:
     add_small_inlets(parts);
     if (datum.formula())
       keep(search(*datum.formula(), patches), survey.on_inflow);
-    if (datum.constant() || parts.empty())
-      return;
-    for (const BoundaryPatch &plane :
-         parts[0].middles.empty() ? inflow_planes(boundary, coefficients) : parts)
-      if (plane.patch.box.extent.longest_side() > Features::wide)
-        add_grazed_pieces(plane.patch.box);
-  }
-
-  /**
-   * Where the flow enters at a flat angle, a wide inlet feeds a thin stream. So does an initial state that is
-   * soon flushed out.
-   */
-  void add_grazed_pieces(const TurnedBox &piece)
-  {
-    constexpr double longest_piece = 0.25, steepest_slope = 1. / 16;
-    if (piece.extent.longest_side() > longest_piece) {
-      const auto [first, second] = piece.extent.halves(piece.extent.longest_axis());
-      add_grazed_pieces({piece.axes, first});
-      return add_grazed_pieces({piece.axes, second});
-    }
-    const Point<dim> middle = boundary.snapped(boundary.to_physical(piece.at({0.5, 0.5, 0.5})));
-    if (boundary.facet_within(middle, off_plane) == nullptr)
-      return;
-    const Vertex flow = boundary.direction_in_frame(coefficients.unchecked_velocity_at({middle})[0]);
-    const double slope = -dot(flow, piece.axes[dim - 1]) / norm(flow);
-    if (slope < steepest_slope && slope * longest_piece > Features::thinnest)
-      survey.on_inflow.push_back(piece);
   }
 
   /**
@@ -215,6 +185,8 @@ private:
     Tensor<1, dim> normal;
     for (int d = 0; d < dim; ++d)
       normal[d] = part.patch.box.axes[dim - 1][d] / boundary.half_width()[d];
+    // In the frame. The facets of one patch are this near to its plane.
+    constexpr double off_plane = 1e-5;
     const auto entering = [&](const Points<dim> &points) {
       std::vector<bool> result;
       for (const Tensor<1, dim> &velocity : coefficients.unchecked_velocity_at(points))

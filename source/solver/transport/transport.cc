@@ -163,7 +163,11 @@ Features shared_features(const Transport<dim> &transport, const Deadline &deadli
 {
   std::vector<TurnedBox> boxes;
   transport.communicator.on_root([&] {
-    boxes = follow_wakes(transport.survey, transport.streamlines, transport.domain.boundary(), deadline);
+    const Boundary<dim> &boundary = transport.domain.boundary();
+    boxes = follow_wakes(transport.survey, transport.streamlines, boundary, deadline);
+    const std::vector<TurnedBox> streams =
+        squeezed_streams(transport.coefficients, transport.streamlines, boundary, deadline);
+    boxes.insert(boxes.end(), streams.begin(), streams.end());
   });
   return Features(transport.communicator.all_gather(boxes));
 }

@@ -3,10 +3,14 @@
 // 1. add_stations() cuts each spot into short pieces, and marks the middle and the corners of each.
 // 2. advance_wakes() moves the markers one stride at a time, until they leave, spread out or are damped.
 // 3. cover_wake() puts boxes around the stations, and halves those that are mostly empty.
+//
+// Whatever is wide in the data may still be made thin by the flow. So the streams from all of the inflow
+// boundary are followed in the same way, and covered where they are squeezed.
 
 #include "transport/wakes.h"
 
 #include "base/assertion.h"
+#include "transport/boundary_patches.h"
 
 #include <numeric>
 
@@ -24,7 +28,8 @@ constexpr double longest_wake = 24;
 /** The middle of a spot and its corners, as the flow has moved them. */
 using Station = std::vector<Vertex>;
 
-void add_stations(TurnedBox spot, const unsigned int dimension, std::vector<Station> &starts)
+void add_stations(TurnedBox spot, const double longest, const unsigned int dimension,
+                  std::vector<Station> &starts)
 {
   // An oblique film is shortened to the frame, since clamping its corners would take them off it.
   const unsigned int axis = spot.extent.longest_axis();
@@ -34,10 +39,10 @@ void add_stations(TurnedBox spot, const unsigned int dimension, std::vector<Stat
   if (inside.length() > 0)
     std::tie(spot.extent.lower[axis], spot.extent.upper[axis]) =
         std::pair(middle + inside.first, middle + inside.last);
-  if (spot.extent.longest_side() > longest_spot) {
+  if (spot.extent.longest_side() > longest) {
     const auto [first, second] = spot.extent.halves(axis);
-    add_stations({spot.axes, first}, dimension, starts);
-    return add_stations({spot.axes, second}, dimension, starts);
+    add_stations({spot.axes, first}, longest, dimension, starts);
+    return add_stations({spot.axes, second}, longest, dimension, starts);
   }
   Station station{spot.at({0.5, 0.5, 0.5})};
   for (unsigned int number = 0; number < 8; ++number)
@@ -118,13 +123,19 @@ struct Wake {
   double attenuation = 1;
 };
 
-/** In units of Features::wide. Random points find a wider wake without help. */
-constexpr double widest_wake = 1.5;
+/** Random points find a wider wake without help. */
+constexpr double widest_wake = 1.5 * Features::wide;
 
-/** Adds a station to each wake that goes on. Returns whether there was one. */
+double thickness_before(const Station *const station, const unsigned int dimension)
+{
+  return thickness(box_around(station - 1, station, dimension), dimension);
+}
+
+/** Adds a station to each wake that goes on, and is no wider than `widest`. Returns whether there was one. */
 template <int dim>
 bool advance_wakes(std::vector<Wake> &wakes, const Streamlines<dim> &streamlines,
-                   const Boundary<dim> &boundary, const double stride, const Deadline &deadline)
+                   const Boundary<dim> &boundary, const double stride, const double widest,
+                   const Deadline &deadline)
 {
   Points<dim> points;
   for (const Wake &wake : wakes)
@@ -154,8 +165,7 @@ bool advance_wakes(std::vector<Wake> &wakes, const Streamlines<dim> &streamlines
         next[i] = along(wake.stations.back()[i], 1, difference(next[guide], wake.stations.back()[guide]));
     wake.attenuation *= attenuation;
     wake.stations.push_back(next);
-    const bool is_wide = thickness(box_around(&wake.stations.back() - 1, &wake.stations.back(), dim), dim) >
-                         widest_wake * Features::wide;
+    const bool is_wide = thickness_before(&wake.stations.back(), dim) > widest;
     if (is_wide)
       wake.stations.pop_back();
     if (is_wide || wake.attenuation < streamlines.accuracy().attenuation)
@@ -164,16 +174,12 @@ bool advance_wakes(std::vector<Wake> &wakes, const Streamlines<dim> &streamlines
   LSNN_ASSERT(trace == traces.end(), "each moving marker has used one trace");
   return true;
 }
-} // namespace
 
 template <int dim>
-std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim> &streamlines,
-                                    const Boundary<dim> &boundary, const Deadline &deadline)
+std::vector<Wake> follow(const std::vector<Station> &starts, const Streamlines<dim> &streamlines,
+                         const Boundary<dim> &boundary, const double least_stride, const double widest,
+                         const Deadline &deadline)
 {
-  std::vector<Station> starts;
-  for (const auto *spots : {&survey.on_inflow, &survey.in_volume})
-    for (const TurnedBox &spot : *spots)
-      add_stations(spot, dim, starts);
   std::vector<Wake> wakes;
   double n_markers = 0;
   for (const Station &start : starts) {
@@ -185,21 +191,84 @@ std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim>
         wake.moving.push_back(i);
     n_markers += static_cast<double>(start.size());
   }
-
-  // A path of radius 1 bulges by an eighth of the square of its length.
-  const double stride = std::clamp(std::max(std::sqrt(survey.thinnest()), 2 * n_markers / most_traces),
-                                   shortest_stride, longest_stride);
+  const double stride =
+      std::clamp(std::max(least_stride, 2 * n_markers / most_traces), shortest_stride, longest_stride);
   for (int k = 0; k * stride < longest_wake && k * n_markers < 4 * most_traces; ++k)
-    if (!advance_wakes(wakes, streamlines, boundary, stride, deadline))
+    if (!advance_wakes(wakes, streamlines, boundary, stride, widest, deadline))
       break;
+  return wakes;
+}
 
+/** The pieces of the wide, flat inlets, without their very edges, where the data may have poles. */
+template <int dim>
+std::vector<Station> inlet_stations(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary)
+{
+  constexpr double longest_piece = dim == 2 ? longest_spot : 2 * longest_spot, edge = 1e-3;
+  std::vector<Station> starts;
+  for (const BoundaryPatch &plane : inflow_planes(boundary, coefficients)) {
+    const TurnedBox &box = plane.patch.box;
+    if (box.extent.longest_side() < Features::wide)
+      continue;
+    std::vector<Station> pieces;
+    add_stations(box, longest_piece, dim, pieces);
+    for (Station &piece : pieces) {
+      const Point<dim> middle = boundary.snapped(boundary.to_physical(piece[0]));
+      const Vertex flow = boundary.direction_in_frame(coefficients.unchecked_velocity_at({middle})[0]);
+      if (!(dot(flow, box.axes[dim - 1]) < -Features::thinnest * norm(flow)))
+        continue;
+      for (Vertex &x : piece)
+        x = along(x, edge, difference(piece[0], x));
+      starts.push_back(piece);
+    }
+  }
+  return starts;
+}
+} // namespace
+
+template <int dim>
+std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim> &streamlines,
+                                    const Boundary<dim> &boundary, const Deadline &deadline)
+{
+  std::vector<Station> starts;
+  for (const auto *spots : {&survey.on_inflow, &survey.in_volume})
+    for (const TurnedBox &spot : *spots)
+      add_stations(spot, longest_spot, dim, starts);
   std::vector<TurnedBox> boxes;
   for (const TurnedBox &spot : survey.in_volume)
     if (spot.extent.volume(dim) > 0)
       boxes.push_back(spot);
-  for (const Wake &wake : wakes)
+  // A path of radius 1 bulges by an eighth of the square of its length.
+  const double stride = std::sqrt(survey.thinnest());
+  for (const Wake &wake : follow(starts, streamlines, boundary, stride, widest_wake, deadline))
     if (wake.stations.size() > 1)
       cover_wake(&wake.stations.front(), &wake.stations.back(), dim, boxes);
+  return boxes;
+}
+
+template <int dim>
+std::vector<TurnedBox> squeezed_streams(const Coefficients<dim> &coefficients,
+                                        const Streamlines<dim> &streamlines, const Boundary<dim> &boundary,
+                                        const Deadline &deadline)
+{
+  constexpr double squeezed = 1. / 64;
+  std::vector<TurnedBox> boxes;
+  for (const Wake &wake : follow(inlet_stations(coefficients, boundary), streamlines, boundary,
+                                 longest_stride, HUGE_VAL, deadline)) {
+    const Station *const end = &wake.stations.back();
+    for (const Station *first = &wake.stations.front(); first < end; ++first) {
+      const Station *last = first;
+      while (last < end && thickness_before(last + 1, dim) < squeezed)
+        ++last;
+      const std::size_t n_before = boxes.size();
+      if (last > first)
+        cover_wake(first, last, dim, boxes);
+      // The stream may have become thin anywhere in the stride before.
+      if (boxes.size() > n_before)
+        boxes[n_before].extent.lower[0] -= longest_stride;
+      if ((first = last) == end)
+        break;
+    }
+  }
   return boxes;
 }
 
@@ -207,4 +276,8 @@ template std::vector<TurnedBox> follow_wakes(const Survey &, const Streamlines<2
                                              const Deadline &);
 template std::vector<TurnedBox> follow_wakes(const Survey &, const Streamlines<3> &, const Boundary<3> &,
                                              const Deadline &);
+template std::vector<TurnedBox> squeezed_streams(const Coefficients<2> &, const Streamlines<2> &,
+                                                 const Boundary<2> &, const Deadline &);
+template std::vector<TurnedBox> squeezed_streams(const Coefficients<3> &, const Streamlines<3> &,
+                                                 const Boundary<3> &, const Deadline &);
 } // namespace lsnn

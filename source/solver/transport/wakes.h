@@ -12,4 +12,13 @@ namespace lsnn
 template <int dim>
 std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim> &streamlines,
                                     const Boundary<dim> &boundary, const Deadline &deadline);
+
+/**
+ * Boxes around the streams from wide inlets, where the flow has made them thin: by entering at a flat angle,
+ * or by speeding up. An initial state that is soon flushed out is such a stream.
+ */
+template <int dim>
+std::vector<TurnedBox> squeezed_streams(const Coefficients<dim> &coefficients,
+                                        const Streamlines<dim> &streamlines, const Boundary<dim> &boundary,
+                                        const Deadline &deadline);
 } // namespace lsnn

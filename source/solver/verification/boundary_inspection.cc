@@ -126,8 +126,8 @@ std::string unused_data_warning(const Transport<dim> &transport, const Inspectio
     return "";
   const Boundary<dim> &boundary = transport.domain.boundary();
   const Range &used = inspection.inflow_values;
-  const bool leave_no_trace =
-      used.width() == 0 && transport.features.boxes.empty() && inspection.source.size() == 0;
+  const bool leave_no_trace = used.width() == 0 && transport.survey.on_inflow.empty() &&
+                              transport.survey.in_volume.empty() && inspection.source.size() == 0;
   const double least_size = least_unused_value * inspection.solution.size();
   Random random(0);
   std::array<std::string, 2> places; // one that is singled out, and one with other values
