@@ -47,6 +47,17 @@ std::pair<std::size_t, std::size_t> count_kinks(const GatedNetwork &network)
   return {values, selector};
 }
 
+bool is_finite(const GatedNetwork &network)
+{
+  double sum = 0;
+  for (const Head &head : network.heads) {
+    sum += norm(head.affine.slope) + head.affine.offset;
+    for (const Kink &kink : head.kinks)
+      sum += norm(kink.plane.slope) + kink.plane.offset + kink.weight;
+  }
+  return std::isfinite(sum);
+}
+
 /** Adds a sheet's gate. It starts with the sheet's typical height, which tells find_gaps() its direction. */
 void add_gate(const Sheet &sheet, const unsigned int axis, Block &block)
 {
@@ -200,6 +211,10 @@ private:
   {
     steps += problem.points.empty() ? 0 : 1;
     attempt.loss = solve_value_problem(problem, start, sample, random.stream(steps), attempt.block);
+    if (!is_finite(attempt.block.network)) {
+      attempt = constant_attempt();
+      attempt.loss = measure_loss(attempt.block, sample.lines());
+    }
   }
 
   /** Step 3. This ends, since the sample is extended only once for the values and once for the jumps. */

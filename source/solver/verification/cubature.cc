@@ -33,20 +33,22 @@ public:
       leaves.push_back({cell});
     if (!probe(leaves, deadline))
       return std::nullopt;
+    // The fixed points are biased, so there is no result without random ones.
+    std::optional<Cubature::Integrals> result;
     for (int attempt = 0; attempt < most_samplings; ++attempt) {
       const std::size_t n_before = leaves.size();
       // The rest of the time is for the random points.
       refine(deadline.share(0.5));
       if ((attempt > 0 && leaves.size() == n_before) || !sample(random.stream(attempt)))
         break;
+      result.emplace();
+      for (const Leaf &leaf : leaves)
+        for (std::size_t k = 0; k < result->size(); ++k)
+          (*result)[k] += {leaf.integrals[k], leaf.deviations[k]};
       if (const std::vector<double> scores = this->scores();
           std::accumulate(scores.begin(), scores.end(), 0.) < 2)
         break;
     }
-    Cubature::Integrals result{};
-    for (const Leaf &leaf : leaves)
-      for (std::size_t k = 0; k < result.size(); ++k)
-        result[k] += {leaf.integrals[k], leaf.deviations[k]};
     return result;
   }
 
