@@ -56,7 +56,7 @@ TEST(ParallelAudit, PassesASoundSolver)
 TEST(ParallelAudit, CatchesAFrozenTerm)
 {
   EXPECT_EQ(failed_checks({{"1", "0"}, "2e14*exp(-12000/(300 + 100*x))", "0", "1"},
-                          {{"1", "0"}, "2e14*exp(-12000/(300 + 100*min(x, 0.9)))", "0", "1"}),
+                          {{"1", "0"}, "2e14*exp(-12000/(300 + 100*min(x, 0.75)))", "0", "1"}),
             Names{"streamlines"});
 }
 
