@@ -1,5 +1,6 @@
 """Problems on which a guess, a blind spot or a bare number once gave a wrong answer under default settings."""
 
+import itertools
 import json
 import sys
 
@@ -109,6 +110,17 @@ def test_the_wavy_walls_of_a_channel_need_no_name(lsnn, empty):
     mesh = write_grid(lsnn, np.linspace(0, 20, 41), np.linspace(0, 0.5, 4), {"U": lambda x, y: (1, np.cos(x), 0)},
                       bend=lambda x, y: y + np.sin(x))
     check(lsnn, lsnn.solve(empty, mesh, *data("U", Source=1)), {"integral": 100})
+
+
+def test_the_walls_of_a_bend_of_tetrahedra_are_closed_up_to_their_ends(lsnn, empty):
+    r, angle, z = np.meshgrid(np.linspace(1, 2, 4), np.linspace(0, 1.5, 10), np.linspace(0, 1, 4), indexing="ij")
+    points = np.column_stack([(r * np.cos(angle)).ravel(), (r * np.sin(angle)).ravel(), z.ravel()])
+    firsts = np.arange(len(points)).reshape(r.shape)[:-1, :-1, :-1].reshape(-1, 1)
+    cells = np.vstack([firsts + np.cumsum([0, *strides]) for strides in itertools.permutations([40, 4, 1])])
+    meshio.write_points_cells(lsnn.directory / "bend.vtu", points, [("tetra", cells)],
+                              point_data={"U": np.cross([0, 0, 1], points)})
+    output = lsnn.solve(empty, "Dimension=3", "Domain/Mesh file=bend.vtu", *data("U", Inflow_values="1 + 9*(y > 1e-6)"))
+    check(lsnn, output, {"inflow": 1.5, "outflow": 1.5})
 
 
 @pytest.mark.parametrize("walls, recharge", [("auto", 2e-4), ("", 2e-6)])

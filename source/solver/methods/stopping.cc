@@ -30,7 +30,7 @@ std::string doubt_about(const TrueError &error, const Evidence &evidence, const 
     return format("streamlines could not be followed to their start in %.2g%% of the domain, so the error is "
                   "known only in the rest",
                   100 * error.unknown_share);
-  if (const std::string flaw = flaw_of(evidence); !flaw.empty())
+  if (std::string flaw = flaw_of(evidence); !flaw.empty())
     return flaw;
   if (!evidence.is_audit_complete)
     return "the time limit left too little time for the audit";
@@ -52,7 +52,7 @@ void add_warnings(const TrueError &error, const Evidence &evidence, const double
   if (summary.status == Status::time_limit || summary.status == Status::unconfirmed ||
       (summary.status == Status::budget_exhausted && tolerance > 0))
     summary.warnings.push_back(summary.reason);
-  if (const std::string flaw = flaw_of(evidence); !flaw.empty() && flaw != summary.reason)
+  if (std::string flaw = flaw_of(evidence); !flaw.empty() && flaw != summary.reason)
     summary.warnings.push_back(flaw);
   if (error.uncertainty > largest_relative_deviation * error.relative_l2 &&
       error.uncertainty > rounding_error && summary.status != Status::interrupted &&

@@ -18,20 +18,18 @@ public:
   [[gnu::always_inline]] bool ends(Trace<dim> &trace, const bool leaves, const PathSample &data,
                                    const Course &course, const TracingAccuracy &accuracy, const Place &place)
   {
-    if (trace.attenuation > Course::largest_growth)
-      trace.end = TraceEnd::stuck;
-    else if (leaves)
+    if (leaves && trace.attenuation <= Course::largest_growth)
       trace.end = TraceEnd::inflow;
     else if (is_damped(trace, course, accuracy))
       trace.end = TraceEnd::damped;
+    else if (trace.attenuation > Course::largest_growth || n_steps >= course.most_steps())
+      trace.end = TraceEnd::stuck;
     else if (trace.length >= (1 - Course::slack) * course.length || trace.time > course.time)
       trace.end = TraceEnd::length_reached;
     else if (++n_steps % steps_between_milestones == 0 && has_stalled(place()))
       come_to_rest(trace, data);
     else if (trace.time > course.circling_time && is_circling(place()))
       trace.end = TraceEnd::unreached;
-    else if (n_steps > course.most_steps())
-      trace.end = TraceEnd::stuck;
     else
       return false;
     return true;

@@ -185,21 +185,23 @@ private:
 
   bool is_opening(const std::vector<std::size_t> &run)
   {
-    double net = 0, returned = 0, faceting = 0, scatter = 0, interpolation = 0;
+    double net = 0, returned = 0, faceting = 0, faceting_beside = 0, scatter = 0, interpolation = 0;
     for (const std::size_t f : run) {
       net += std::abs(flows[f].net);
-
       faceting += errors[f].faceting;
       scatter += errors[f].scatter;
       interpolation += errors[f].interpolation;
       for (const std::size_t g : neighbors[f])
-        if (std::exchange(marks[g], run[0]) != run[0])
+        if (std::exchange(marks[g], run[0]) != run[0]) {
           returned += direction_of(f) < 0 ? flows[g].leaving() : flows[g].entering();
+          faceting_beside += direction_of(g) == -direction_of(f) ? errors[g].faceting : 0;
+        }
     }
     if (net > real_share * entering)
       return true;
     const bool comes_back = returned >= net / 2;
-
+    // A flat face may be several facets. At a wall's end, only those that return the flow touch a bend.
+    faceting = std::max(faceting, faceting_beside);
     const double of_data =
         net <= interpolation_share * entering ? interpolation + (comes_back ? scatter : 0) : 0;
     return net > (comes_back ? faceting : 0) + of_data + rounding_share * entering;
