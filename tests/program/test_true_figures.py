@@ -120,7 +120,9 @@ def test_the_walls_of_a_bend_of_tetrahedra_are_closed_up_to_their_ends(lsnn, emp
     meshio.write_points_cells(lsnn.directory / "bend.vtu", points, [("tetra", cells)],
                               point_data={"U": np.cross([0, 0, 1], points)})
     output = lsnn.solve(empty, "Dimension=3", "Domain/Mesh file=bend.vtu", *data("U", Inflow_values="1 + 9*(y > 1e-6)"))
-    check(lsnn, output, {"inflow": 1.5, "outflow": 1.5})
+    result = summary(output)
+    assert result["status"] == "converged"
+    assert [result["balance"]["inflow"], result["balance"]["outflow"]] == pytest.approx([1.5, 1.5], rel=1e-3)
 
 
 @pytest.mark.parametrize("walls, recharge", [("auto", 2e-4), ("", 2e-6)])

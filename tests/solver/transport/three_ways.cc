@@ -158,7 +158,7 @@ TEST(ThreeWays, AgreeOnEveryFunctionOverItsWholeRange)
   for (std::size_t k = 0; k < cases.size(); ++k) {
     const auto &[text, low, high] = cases[k];
     expect_agreement("0.5", text, low, high, Random(k));
-    expect_agreement("3*(" + text + ")^2/(1 + (" + text + ")^2)", "1", low, high, Random(~k));
+    expect_agreement(format("3*(%s)^2/(1 + (%s)^2)", text.c_str(), text.c_str()), "1", low, high, Random(~k));
   }
 }
 
