@@ -18,7 +18,8 @@ from runs import PROGRAM, PUBLISHED, RESULTS, solve, table
 def result(name: str, settings: Sequence[str] = (), ranks: int = 1, method: str = "lsnn",
            program: str = PROGRAM) -> Dict[str, Any]:
     start = time.perf_counter()
-    run = solve(Path(f"prm/{name}.prm"), "default-speed", [f"Methods={method}", *settings], ranks, program=program)
+    folder = "default-speed" if program == PROGRAM else "release-speed"
+    run = solve(Path(f"prm/{name}.prm"), folder, [f"Methods={method}", *settings], ranks, program=program)
     summary = run.summary(method)
     return {**summary, "command": time.perf_counter() - start, "megabytes": run.megabytes}
 
