@@ -6,8 +6,7 @@ namespace lsnn
 {
 namespace
 {
-/** The places between -1 and 1 at which a gate switches on a line along an axis, each with its gate, in
- * order. */
+/** In order, the places in [-1, 1] at which a gate switches on a line along an axis, each with its gate. */
 std::vector<std::pair<double, std::size_t>> switches_on(const GatedNetwork &network, Vertex x,
                                                         const unsigned int axis)
 {

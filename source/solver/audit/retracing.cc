@@ -1,11 +1,9 @@
 // 1. choose_points() draws points, each with the share of the domain that it stands for.
 // 2. All are followed by Runge-Kutta. Where that stops short, the solver's value at its foot completes it.
-// 3. A point beside a jump may differ wholly, though both streamlines are good. So a
-// value counts as confirmed
-//    if the solver has it within a tiny distance.
-// 4. Plain steps may have missed something thin. follow_closely() lets the solver show where
-// to take short ones,
-//    but takes no value from it.
+// 3. A point beside a jump may differ wholly, though both streamlines are good. So a value counts as
+//    confirmed if the solver has it within a tiny distance.
+// 4. Plain steps may have missed something thin. follow_closely() lets the solver show where to take short
+//    ones, but takes no value from it.
 
 #include "audit/retracing.h"
 

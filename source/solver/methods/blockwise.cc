@@ -15,8 +15,8 @@
  * The adaptive strategy on blocks. The functional is the integral of (v(x) - A v(y) - S)^2, with y the foot
  * of the streamline through x. Each block has its own network, and is fitted after those that hold its feet.
  *
- * 1. Measure the start, which tells the size of the solution, and cut the domain into a few
- * blocks along the flow.
+ * 1. Measure the start, which tells the size of the solution, and cut the domain into a few blocks
+ *    along the flow.
  * 2. Sweep all blocks in the flow's order. One that cannot meet the allowed loss is halved.
  * 3. Measure the error along characteristics. Stop if it meets the tolerance, or if the budget is spent.
  * 4. Lower the allowed loss by what the error calls for, mark the places where it was large, and go to 2.

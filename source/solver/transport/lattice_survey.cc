@@ -1,8 +1,8 @@
 // Finds thin spots in a function of which only values are known.
 //
 // 1. Sample it on a lattice.
-// 2. On each lattice line, look for jumps, and for crests and troughs that fall off
-// within half of Features::wide.
+// 2. On each lattice line, look for jumps, and for crests and troughs that fall off within half of
+//    Features::wide.
 // 3. Look for hints at which the function differs from its value at the nearest lattice point.
 // 4. Outline a box around each such point, unless an earlier box holds it.
 

@@ -3,8 +3,7 @@
 // 1. Expand the streamline, the formulas on it and their integrals into series.
 // 2. Choose the longest step over which all are accurate, and that stays within the wanted length.
 // 3. Cut it just past the cells of its arrays and the part that its program holds in, at the boundary, and
-// just past the first switch of a
-//    condition. All are roots of polynomials.
+//    just past the first switch of a condition. All are roots of polynomials.
 // 4. Sum the series there.
 //
 // So no step is rejected, none contains a jump, and where the data are plain one step crosses the domain.

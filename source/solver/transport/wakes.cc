@@ -4,8 +4,8 @@
 // 2. advance_wakes() moves the markers one stride at a time, until they leave, spread out or are damped.
 // 3. cover_wake() puts boxes around the stations, and halves those that are mostly empty.
 //
-// Whatever is wide in the data may still be made thin by the flow. So the streams from all of the inflow
-// boundary are followed in the same way, and covered where they are squeezed.
+// Whatever is wide in the data may still be made thin by the flow. So the streams from the flat inlets are
+// followed in the same way, and covered where they are squeezed.
 
 #include "transport/wakes.h"
 
