@@ -4,8 +4,9 @@ set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/lsnn)
 set(data_directory ${CMAKE_INSTALL_DATADIR}/lsnn)
 
 # The program must still find a deal.II that lies outside the system's paths.
-set_target_properties(lsnn PROPERTIES INSTALL_RPATH_USE_LINK_PATH TRUE)
-install(TARGETS lsnn)
+get_property(helpers GLOBAL PROPERTY lsnn_helpers)
+set_target_properties(lsnn ${helpers} PROPERTIES INSTALL_RPATH_USE_LINK_PATH TRUE)
+install(TARGETS lsnn ${helpers})
 install(TARGETS lsnn_library EXPORT lsnn-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/lsnn TYPE INCLUDE)
 install(PROGRAMS report/lsnn-report TYPE BIN)

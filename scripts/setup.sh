@@ -5,10 +5,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
 run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev nlohmann-json3-dev
-  libboost-program-options-dev zlib1g-dev libvtk9-dev libgmsh-dev libsuitesparse-dev openmpi-bin procps
-  python3-numpy python3-matplotlib python3-meshio)
+  libboost-program-options-dev libboost-serialization-dev libicu-dev zlib1g-dev libvtk9-dev libgmsh-dev
+  libsuitesparse-dev openmpi-bin procps python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034
-test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-scipy python3-gmsh)
+test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-scipy python3-gmsh python3-vtk9)
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi

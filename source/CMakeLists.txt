@@ -1,8 +1,9 @@
 # Three parts. Each folder may include only from those named before it, which the build checks.
 set(learning base geometry network kernel optimize growth blocks)
 set(solver parallel symbolic mesh transport discretization verification audit methods api)
-set(program text formula parameters readers baselines output app)
+set(program text formula parameters readers helpers baselines output app)
 lsnn_check_includes(learning solver program)
+list(REMOVE_ITEM program helpers)
 
 # deal.II is here only to find ROL and LAPACK. The check above refuses its headers, and MPI's.
 add_library(lsnn_learning OBJECT)
@@ -22,12 +23,30 @@ add_library(lsnn_program STATIC)
 lsnn_add_part(lsnn_program program)
 target_include_directories(lsnn_program PUBLIC learning solver program)
 target_link_libraries(lsnn_program PUBLIC lsnn::lsnn hwy::hwy nlohmann_json::nlohmann_json Boost::program_options)
-target_link_libraries(lsnn_program PUBLIC ZLIB::ZLIB lsnn_with_VTK lsnn_with_GMSH lsnn_with_CHOLMOD)
+target_link_libraries(lsnn_program PUBLIC Boost::serialization ICU::uc ICU::i18n ZLIB::ZLIB lsnn_with_CHOLMOD)
 target_compile_definitions(lsnn_program PRIVATE $<$<BOOL:${LSNN_WITH_BASELINES}>:LSNN_WITH_BASELINES>)
 
 add_executable(lsnn program/app/main.cc)
 target_link_libraries(lsnn PRIVATE lsnn_program)
 set_target_properties(lsnn PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Each library for mesh files has a program of its own, which lies beside lsnn.
+function(lsnn_add_helper name library)
+  if(LSNN_WITH_${library})
+    list(TRANSFORM ARGN PREPEND program/helpers/)
+    add_executable(${name} ${ARGN})
+    target_link_libraries(${name} PRIVATE lsnn_program lsnn_with_${library})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} UNITY_BUILD ${LSNN_UNITY_BUILD})
+    target_compile_definitions(lsnn_program PUBLIC LSNN_WITH_${library})
+    add_dependencies(lsnn ${name})
+    set_property(GLOBAL APPEND PROPERTY lsnn_helpers ${name})
+    if(NOT PROJECT_IS_TOP_LEVEL)
+      set_target_properties(${name} PROPERTIES EXCLUDE_FROM_ALL TRUE)
+    endif()
+  endif()
+endfunction()
+lsnn_add_helper(lsnn-read-vtk VTK read_vtk.cc netcdf_length.cc)
+lsnn_add_helper(lsnn-read-med GMSH read_med.cc)
 
 # The parts that do arithmetic on indices or read users' bytes, once more. They go before the libraries in a link.
 if(LSNN_BUILD_TESTS AND LSNN_SANITIZED_TESTS)

@@ -27,7 +27,7 @@ UNREADABLE = (SyntaxError, ValueError, KeyError, TypeError, AttributeError, Over
 
 def parse(text: str) -> Any:
     """Python parses the text but never runs it. Names gain an underscore, since `if` and `lambda` are keywords."""
-    text = re.sub(r"(?<![\w.])(?=[A-Za-z_])", "_", text.strip()).replace("^", "**")
+    text = re.sub(r"(?<![\w.])(?=[^\W\d])", "_", text.strip()).replace("^", "**")
     return ast.parse(re.sub(r"\|\|?", " or ", re.sub("&&?", " and ", text)), mode="eval").body
 
 

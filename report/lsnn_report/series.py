@@ -5,7 +5,7 @@ is one effort, and holds the runs that differ only in their seeds.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -35,6 +35,7 @@ class Run:
 
     results: Results
     method: str
+    swept: Collection[str] = EFFORT  # the entries that change along its curve
 
     @property
     def figures(self) -> tuple[float, float, float]:
@@ -66,7 +67,7 @@ class Run:
 
     @property
     def variant(self) -> dict[str, str]:
-        return {name: value for name, value in self.entries.items() if name not in EFFORT}
+        return {name: value for name, value in self.entries.items() if name not in self.swept}
 
     @property
     def problem(self) -> Hashable:
@@ -113,10 +114,24 @@ class Series:
         return -float(np.polyfit(x, y, 1)[0]) if len(x) > 1 and np.ptp(x) >= math.log(LEAST_SPAN) else math.nan
 
 
+def swept_entries(runs: list[Run]) -> list[str]:
+    """Of the entries of effort, the one with the most values, and those that change only in step with it."""
+    columns = {name: [run.entries.get(name) for run in runs] for name in EFFORT}
+    if "1" in columns["Maximum blocks"]:  # One network is another algorithm, not a smaller effort.
+        del columns["Maximum blocks"]
+    lead = max(columns.values(), key=lambda column: len(set(column)))
+    return [name for name, column in columns.items()
+            if len(set(column)) == 1 or len(set(column)) == len(set(lead)) == len(set(zip(lead, column)))]
+
+
 def sort_runs(runs: list[Run]) -> list[list[Series]]:
     """The series of each problem."""
     problems = []
     for own in grouped(runs, lambda run: run.problem):
+        for alike in grouped(own, lambda run: (run.method, frozenset(run.variant.items()))):
+            swept = swept_entries(alike)
+            for run in alike:
+                run.swept = swept
         kinds = [group[0] for group in grouped(own, lambda run: (run.method, frozenset(run.variant.items())))]
         groups = grouped(own, lambda run: run.label(kinds))
         problems.append(sorted((Series(group[0].label(kinds), group) for group in groups), key=lambda one: one.label))

@@ -495,6 +495,11 @@ def test_a_study_finds_the_rates_and_the_spread_that_were_put_in(reported, tmp_p
     page = Page(study)
     assert hostile in page.text and "script" not in page.tags and "needs its measurements" in page.text
 
+    one_block = "subsection LSNN\nset Strategy = adaptive\nsubsection Adaptive\nset Maximum blocks = {}\nend\nend"
+    report(*(run(f"blocks-{n}-{most}", n, 0, one_block.format(most)) for n in (100, 400) for most in (1, 900)))
+    assert {row["method"]: row["points"] for row in table(study / "rates.csv") if "LSNN" in row["method"]} == {
+        "LSNN, maximum blocks 1": "2", "LSNN, maximum blocks 900": "2"}
+
     report(*names[:2], "study")
     assert set(figures(study)) == {"study"}
     (study / "runs.csv").write_text("my,own\n")

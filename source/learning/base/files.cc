@@ -38,10 +38,11 @@ std::string read_file(const std::filesystem::path &path, const std::size_t maxim
       throw error_at(path.string(),
                      "the file is larger than the limit of " + std::to_string(maximum_bytes >> 20U) + " MiB");
   };
-  if (std::filesystem::is_regular_file(path, ignored))
-    check_size(std::filesystem::file_size(path));
-
   std::string bytes;
+  if (std::filesystem::is_regular_file(path, ignored)) {
+    check_size(std::filesystem::file_size(path));
+    bytes.reserve(std::filesystem::file_size(path));
+  }
   std::array<char, 65536> buffer{};
   while (in.read(buffer.data(), buffer.size()) || in.gcount() > 0) {
     // Checked first, since the string would double its memory for the bytes beyond the limit.

@@ -1,6 +1,5 @@
 #include "app/formulas.h"
 
-#include "app/symbol_table.h"
 #include "base/errors.h"
 #include "parameters/kinds.h"
 #include "text/spelling.h"
@@ -70,15 +69,17 @@ template <int dim>
 Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain)
 {
   Problem<dim> problem = make_problem<dim>(settings);
-  std::copy_n(settings.periodic.begin(), dim, problem.periodic.begin());
+  std::copy_n(settings.periodic.axes.begin(), dim, problem.periodic.begin());
   problem.longest_travel_time = settings.longest_travel_time;
   const auto &names = domain.boundary_names();
   for (const std::string &wall : settings.walls) {
-    const auto named = std::find_if(names.begin(), names.end(), [&](const auto &name) {
-      return wall == name.first || wall == '"' + name.first + '"' || wall == name_in_formulas(name.first);
-    });
-    if (named != names.end())
-      problem.walls.insert(named->second);
+    const auto &values = settings.symbols.values;
+    if (const auto exact =
+            names.find(wall.size() > 2 && wall[0] == '"' ? wall.substr(1, wall.size() - 2) : wall);
+        exact != names.end())
+      problem.walls.insert(exact->second);
+    else if (const auto named = values.find(Symbols::key_beside("boundary", wall)); named != values.end())
+      problem.walls.insert(static_cast<int>(named->second->graph[named->second->root].value));
     else if (name_key(wall) == "auto" || name_key(wall) == "none")
       problem.automatic_walls = name_key(wall) == "auto";
     else

@@ -1,5 +1,6 @@
 #include "app/job.h"
 
+#include "app/content_checksum.h"
 #include "app/symbol_table.h"
 #include "base/errors.h"
 #include "base/files.h"
@@ -8,8 +9,10 @@
 #include "network/network_file.h"
 #include "output/checkpoint_file.h"
 #include "output/output_directory.h"
-#include "readers/cell_list_bytes.h"
+#include "readers/cell_list_archive.h"
 #include "readers/mesh_file.h"
+
+#include <deal.II/base/mpi.h>
 
 namespace lsnn
 {
@@ -86,11 +89,9 @@ std::shared_ptr<const CellList> Job::share_mesh(const std::string &entry,
 {
   const auto list = std::make_shared<CellList>();
   communicator.on_root([&] { *list = blaming(parameters.origin_of(entry), entry, read); });
-  if (communicator.size() > 1) {
-    const std::string bytes = communicator.broadcast(communicator.is_root() ? to_bytes(*list) : "");
-    if (!communicator.is_root())
-      *list = cell_list_from_bytes(bytes);
-  }
+  if (communicator.size() > 1)
+    *list = dealii::Utilities::MPI::broadcast(communicator.get(), *list);
+  has_read_a_mesh = true;
   content_checksums.push_back(content_checksum(*list));
   parameters.warnings.insert(parameters.warnings.end(), list->warnings.begin(), list->warnings.end());
   return list;
@@ -113,9 +114,11 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
     mesh_checksum = communicator.broadcast(mesh_checksum);
     communicator.together(
         [&] { any_domain = blaming(parameters.origin_of(entry), entry, [&] { return Domain<dim>(mesh); }); });
+    if (so_far.periodic.is_none)
+      std::get<Domain<dim>>(any_domain).periods.clear();
   }
 
-  SymbolTable table(domain<dim>(), mesh);
+  SymbolTable table(domain<dim>(), mesh, so_far.options.tolerance);
   const std::string entry = "Problem/Data files", origin = parameters.origin_of(entry);
   for (const std::filesystem::path &file : so_far.data_files) {
     std::optional<std::string> text;

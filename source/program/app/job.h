@@ -29,6 +29,7 @@ struct Job {
   /** Of the mesh file's bytes, and of all that was read from it and from each data file. */
   std::string mesh_checksum;
   std::vector<std::string> content_checksums;
+  bool has_read_a_mesh = false;
   /** The entry that first treats the last coordinate as time, if one does. */
   std::string entry_with_time;
 

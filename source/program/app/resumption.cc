@@ -15,6 +15,7 @@ namespace fs = std::filesystem;
 namespace
 {
 constexpr const char *file_name = "checkpoint.json";
+constexpr const char *content_entry = "The content of the Mesh file and the Data files";
 
 std::map<std::string, std::string> deciding_parameters(const Job &job)
 {
@@ -29,8 +30,7 @@ std::map<std::string, std::string> deciding_parameters(const Job &job)
     values["Problem/Data files"] = "files";
   // This also covers the pieces that a file only names.
   if (!job.content_checksums.empty())
-    values["The content of the Mesh file and the Data files"] =
-        "checksums " + join(job.content_checksums, ", ");
+    values[content_entry] = "checksums " + join(job.content_checksums, ", ");
   if (job.settings.options.initial_network)
     values["LSNN/Initial network"] = "a file";
   return values;
@@ -40,6 +40,21 @@ std::string without_spaces(std::string text)
 {
   text.erase(std::remove(text.begin(), text.end(), ' '), text.end());
   return text;
+}
+
+/**
+ * The readers of version 2 listed some meshes differently, so another checksum need not mean another file.
+ * The finished methods then run again. Training goes on, since its result is measured against today's data.
+ */
+void adopt_readings(Checkpoint &checkpoint, const Job &job)
+{
+  const std::string now = deciding_parameters(job)[content_entry];
+  for (auto &[entry, then] : checkpoint.parameters)
+    if (entry == content_entry && then != now && checkpoint.version == 2 && job.has_read_a_mesh) {
+      then = now;
+      checkpoint.finished.clear();
+      checkpoint.complete = false;
+    }
 }
 
 /** Entries that the checkpoint lacks came with a later version, and are not compared. */
@@ -121,6 +136,7 @@ Checkpoint resume_run(const Job &job, const OutputDirectory &directory, const Co
   Checkpoint checkpoint;
   try {
     checkpoint = checkpoint_from_json(communicator.broadcast(text));
+    adopt_readings(checkpoint, job);
     check_same_problem(checkpoint, job);
   } catch (const InputError &error) {
     throw error_at(file.string(), error.what());

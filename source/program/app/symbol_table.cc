@@ -1,9 +1,11 @@
 #include "app/symbol_table.h"
 
+#include "mesh/linear_cells.h"
 #include "text/spelling.h"
 #include "text/text.h"
 
 #include <filesystem>
+#include <set>
 
 namespace lsnn
 {
@@ -35,28 +37,29 @@ std::string misfit_of(const CellList::Array &array, const unsigned int dimension
 }
 } // namespace
 
-std::string name_in_formulas(const std::string &name)
+bool SymbolTable::Claim::has_values_of(const Claim &other) const
 {
-  std::string result = name.empty() || is_digit(name[0]) ? "_" : "";
-  for (const char c : name)
-    if ((static_cast<unsigned char>(c) & 0xC0U) != 0x80) // One '_' stands for all bytes of a character.
-      result += is_letter(c) || is_digit(c) ? c : '_';
-  return result;
+  if (!array || !other.array)
+    return !array && !other.array && number == other.number;
+  const std::size_t n = array->n_components, m = other.array->n_components;
+  bool is_same = component < n && other.component < m && array->on_cells == other.array->on_cells;
+  for (std::size_t i = 0; is_same && i < array->values.size() / n; ++i) {
+    const double a = array->values[n * i + component], b = other.array->values[m * i + other.component];
+    is_same = a == b || (std::isnan(a) && std::isnan(b));
+  }
+  return is_same;
 }
 
 template <int dim>
-SymbolTable::SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const CellList> &mesh_file)
-    : dimension(dim), bounds{to_vertex(domain.boundary().lower()), to_vertex(domain.boundary().upper())}
+SymbolTable::SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const CellList> &mesh_file,
+                         const double tolerance)
+    : dimension(dim),
+      tolerance(tolerance), bounds{to_vertex(domain.boundary().lower()), to_vertex(domain.boundary().upper())}
 {
-  const auto list = mesh_file ? mesh_file : std::make_shared<const CellList>(domain.cells());
+  const auto list = mesh_file ? linearised(mesh_file) : std::make_shared<const CellList>(domain.cells());
   const auto source = source_of(list, bounds);
   std::vector<std::string> names;
-  for (const auto *tags : {&list->material_names, &list->boundary_names})
-    for (const auto &[name, id] : *tags) {
-      names.push_back(name_in_formulas(name));
-      claim(names.back(), tags == &list->material_names ? "the materials" : "the boundaries");
-      symbols.values[names.back()] = number_formula(id);
-    }
+  add_tags(*list, names);
   if (mesh_file)
     add_arrays(list, source, names);
 
@@ -65,18 +68,50 @@ SymbolTable::SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const 
     materials->values.push_back(cell.material);
   // A file's own array of this name says more than tags that are all alike.
   const std::vector<double> &tags = materials->values;
-  if (std::adjacent_find(tags.begin(), tags.end(), std::not_equal_to<>()) != tags.end())
+  if (!list->material_groups.empty() ||
+      std::adjacent_find(tags.begin(), tags.end(), std::not_equal_to<>()) != tags.end())
     symbols.values["material"] = formula_of(std::make_shared<const MeshArray>(source, materials, 0));
   symbols.values.try_emplace("material", number_formula(tags[0]));
   symbols.values["boundary"] = formula_of(std::make_shared<const BoundaryIds>(domain.boundary()));
+  symbols.groups = {{"material", list->material_groups}, {"boundary", list->boundary_groups}};
 }
 
-template SymbolTable::SymbolTable(const Domain<2> &, const std::shared_ptr<const CellList> &);
-template SymbolTable::SymbolTable(const Domain<3> &, const std::shared_ptr<const CellList> &);
+template SymbolTable::SymbolTable(const Domain<2> &, const std::shared_ptr<const CellList> &, double);
+template SymbolTable::SymbolTable(const Domain<3> &, const std::shared_ptr<const CellList> &, double);
 
 void SymbolTable::add(const std::shared_ptr<const CellList> &list)
 {
-  add_arrays(list, source_of(list, bounds), {});
+  const std::shared_ptr<const CellList> linear = linearised(list);
+  add_arrays(linear, source_of(linear, bounds), {});
+}
+
+std::shared_ptr<const CellList> SymbolTable::linearised(const std::shared_ptr<const CellList> &list)
+{
+  constexpr double share_of_tolerance = 0.02;
+  const auto [linear, error] = with_linear_arrays(list, share_of_tolerance * tolerance);
+  for (const CellList::Array &array : list->arrays)
+    if (!array.on_cells && error > tolerance / 2 && tolerance > 0)
+      symbols.doubts[as_name(array.name)] = format(
+          "the cells of %s are cut into linear ones, which miss their own interpolation by up to %.2g of an "
+          "array's range. That is not in the measured error",
+          list->source.c_str(), error);
+  return linear;
+}
+
+void SymbolTable::add_tags(const CellList &list, std::vector<std::string> &names)
+{
+  for (const std::string tag : {"material", "boundary"})
+    for (const auto &[name, id] : tag == "material" ? list.material_names : list.boundary_names) {
+      names.push_back(as_name(name));
+      for (const std::string &prefix : {Symbols::key_beside(tag, ""), std::string()})
+        for (const std::string &key : claim(prefix, name,
+                                            {"the mesh's tags",
+                                             format("the %s %s (%d)", tag.c_str(), quote(name).c_str(), id),
+                                             {},
+                                             0,
+                                             id}))
+          symbols.values[key] = number_formula(id);
+    }
 }
 
 void SymbolTable::add(const Table &table)
@@ -96,12 +131,14 @@ void SymbolTable::add(const Table &table)
 void SymbolTable::add_arrays(const std::shared_ptr<const CellList> &list,
                              const std::shared_ptr<const DataSource> &source, std::vector<std::string> names)
 {
-  // Many solvers write an array both on cells and on points. The second is continuous, and is
-  // the one to keep.
-  for (const bool on_cells : {true, false})
-    for (const CellList::Array &array : list->arrays)
-      if (array.on_cells == on_cells && name_in_formulas(array.name) != "boundary")
-        names.push_back(add_array(source, {list, &array}));
+  // Many solvers write an array both on cells and on points. The second is continuous, and is the one to
+  // keep.
+  for (const CellList::Array &array : list->arrays)
+    if (array.name != "boundary" &&
+        std::none_of(list->arrays.begin(), list->arrays.end(), [&](const CellList::Array &other) {
+          return other.name == array.name && array.on_cells && !other.on_cells;
+        }))
+      names.push_back(add_array(source, {list, &array}));
   list_contents(list->source, names);
   // They may explain why an array is missing.
   for (const std::string &warning : list->warnings)
@@ -111,32 +148,51 @@ void SymbolTable::add_arrays(const std::shared_ptr<const CellList> &list,
 std::string SymbolTable::add_array(const std::shared_ptr<const DataSource> &source,
                                    const std::shared_ptr<const CellList::Array> &array)
 {
-  std::string name = name_in_formulas(array->name);
-  claim(name, source->name);
-  if (array->n_components == 1) {
-    symbols.values[name] = formula_of(std::make_shared<const MeshArray>(source, array, 0));
-    return name;
+  const unsigned int n = array->n_components;
+  Symbols::Vector vector{{}, "", n > 1 ? misfit_of(*array, dimension) : ""};
+  for (unsigned int c = 0; c < n; ++c) {
+    const std::string name =
+        array->name + (n == 1 ? "" : "_" + (n <= 3 ? std::string(1, 'x' + c) : std::to_string(c)));
+    vector.components.push_back(formula_of(std::make_shared<const MeshArray>(source, array, c)));
+    vector.names += (c == 0 ? "" : ", ") + as_name(name);
+    for (const std::string &key :
+         claim("", name,
+               {source->name, (n == 1 ? "the array " : "a component of ") + quote(array->name), array, c}))
+      symbols.values[key] = vector.components.back();
   }
-  std::vector<std::string> &components = symbols.vectors[name];
-  for (unsigned int c = 0; c < array->n_components; ++c) {
-    components.push_back(name + "_" +
-                         (array->n_components <= 3 ? std::string(1, 'x' + c) : std::to_string(c)));
-    claim(components.back(), source->name);
-    symbols.values[components.back()] = formula_of(std::make_shared<const MeshArray>(source, array, c));
-  }
-  if (const std::string misfit = misfit_of(*array, dimension); !misfit.empty())
-    symbols.refusals[name] = misfit;
-  return name + " (" + join(components, ", ") + ")";
+  if (n == 1)
+    return vector.names;
+  for (const std::string &key :
+       claim("", array->name, {source->name, "the array " + quote(array->name), array, n}))
+    symbols.vectors[key] = vector;
+  return as_name(array->name) + " (" + vector.names + ")";
 }
 
-void SymbolTable::claim(const std::string &name, const std::string &file)
+std::vector<std::string> SymbolTable::claim(const std::string &prefix, const std::string &name, Claim claim)
 {
-  if (const auto [owner, is_new] = owners.try_emplace(name, file); !is_new && owner->second != file)
-    symbols.doubts[name] = quote(name) + " is a name in " + std::exchange(owner->second, file) + " and in " +
-                           file + "; the second is used";
-  symbols.values.erase(name);
-  symbols.vectors.erase(name);
-  symbols.refusals.erase(name);
+  std::vector<std::string> won;
+  const std::string spelling = as_name(name);
+  for (const std::string &key : std::set{prefix + spelling, prefix + as_name(name, Alphabet::ascii)}) {
+    claim.distance = key == prefix + name ? 0 : key == prefix + spelling ? 1 : 2;
+    const auto [held, is_new] = claims.try_emplace(key, claim);
+    const Claim &rival = held->second;
+    const bool is_tie = !is_new && rival.distance == claim.distance;
+    if (rival.distance < claim.distance || (is_tie && rival.file == claim.file && rival.has_values_of(claim)))
+      continue;
+    symbols.values.erase(key);
+    symbols.vectors.erase(key);
+    symbols.ambiguities.erase(key);
+    if (is_tie && rival.file == claim.file) {
+      symbols.ambiguities[key] = rival.description + " or " + claim.description;
+      continue;
+    }
+    if (is_tie)
+      symbols.doubts[key] =
+          quote(key) + " is a name in " + rival.file + " and in " + claim.file + "; the second is used";
+    held->second = claim;
+    won.push_back(key);
+  }
+  return won;
 }
 
 void SymbolTable::list_contents(const std::string &file, const std::vector<std::string> &names)

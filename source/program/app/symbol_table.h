@@ -3,20 +3,25 @@
 #include "formula/expression.h"
 #include "mesh/domain.h"
 #include "readers/table_file.h"
+#include "text/text.h"
 #include "transport/arrays.h"
 
 namespace lsnn
 {
-/** The name as a formula writes it: what a name cannot hold becomes '_'. */
-std::string name_in_formulas(const std::string &name);
-
-/** Collects the names that files bring. Of two that are equal, the later one counts. */
+/**
+ * Collects the names that files bring. A formula writes '_' for what a name cannot hold, and may write it for
+ * any letter beyond ASCII. So several things can lay claim to one spelling:
+ *
+ * - the one that it is closest to wins;
+ * - among equals in two files, the later one wins, with a warning;
+ * - among equals in one file, it is ambiguous, unless their values are the same.
+ */
 class SymbolTable
 {
 public:
   /** Starts with `boundary`, `material`, and the mesh file's names and arrays, if there is a file. */
   template <int dim>
-  SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const CellList> &mesh_file);
+  SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const CellList> &mesh_file, double tolerance);
 
   void add(const std::shared_ptr<const CellList> &list);
   void add(const Table &table);
@@ -24,17 +29,33 @@ public:
   Symbols symbols;
 
 private:
+  struct Claim {
+    std::string file, description;
+    /** A scalar's values are a component of an array, or else one number. */
+    std::shared_ptr<const CellList::Array> array{};
+    unsigned int component = 0;
+    int number = 0;
+    /** 0 for the file's own spelling, 1 with '_' for signs, and 2 with '_' for letters too. */
+    int distance = 0;
+
+    bool has_values_of(const Claim &other) const;
+  };
+
+  /** The keys that the claim wins, which are then free. They start with `prefix`. */
+  std::vector<std::string> claim(const std::string &prefix, const std::string &name, Claim claim);
+  void add_tags(const CellList &list, std::vector<std::string> &names);
   void add_arrays(const std::shared_ptr<const CellList> &list,
                   const std::shared_ptr<const DataSource> &source, std::vector<std::string> names);
   /** Returns the name as formulas write it. */
   std::string add_array(const std::shared_ptr<const DataSource> &source,
                         const std::shared_ptr<const CellList::Array> &array);
-  void claim(const std::string &name, const std::string &file);
   void list_contents(const std::string &file, const std::vector<std::string> &names);
 
+  std::shared_ptr<const CellList> linearised(const std::shared_ptr<const CellList> &list);
+
   unsigned int dimension;
+  double tolerance;
   Box bounds;
-  /** The file that each name is from. */
-  std::map<std::string, std::string> owners;
+  std::map<std::string, Claim> claims;
 };
 } // namespace lsnn

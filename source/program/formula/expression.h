@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace lsnn
@@ -17,11 +18,25 @@ using Definitions = std::map<std::string, std::shared_ptr<const Formula>>;
 
 /** The names that the mesh and the data files bring. Constants and definitions win over them. */
 struct Symbols {
+  struct Vector {
+    std::vector<std::shared_ptr<const Formula>> components;
+    /** For messages: the components' names, and why it cannot be taken whole, if so. */
+    std::string names, misfit;
+  };
+
+  /** The key in `values` of a name that is compared with `boundary` or `material`. There it means only
+   * theirs. */
+  static std::string key_beside(const std::string_view tag, const std::string &name)
+  {
+    return std::string(tag) + "==" + name;
+  }
+
   Definitions values;
-  /** For each vector array, the names of its components in `values`. */
-  std::map<std::string, std::vector<std::string>> vectors;
-  /** A warning for the user of a name, and why a vector cannot be taken whole. */
-  std::map<std::string, std::string> doubts, refusals;
+  std::map<std::string, Vector> vectors;
+  /** For `boundary` and `material`, the ids in each of their groups, if those overlap. */
+  std::map<std::string, std::map<int, std::vector<int>>> groups;
+  /** A warning for the user of a name, and why one is ambiguous. */
+  std::map<std::string, std::string> doubts, ambiguities;
   /** For messages: what each file has. */
   std::string contents;
 };

@@ -94,8 +94,31 @@ private:
         left = graph.apply(Operation::rounds_to_nonzero, left);
         right = graph.apply(Operation::rounds_to_nonzero, right);
       }
-      left = graph.apply(found->operation, left, right);
+      const std::optional<Index> is_member = membership(found->operation, left, right);
+      left = is_member ? *is_member : graph.apply(found->operation, left, right);
     }
+  }
+
+  /** Where groups overlap, to compare `boundary` or `material` with one asks whether the id is among its own.
+   */
+  std::optional<Index> membership(const Operation operation, Index tags, Index number)
+  {
+    if (graph.is_constant(tags))
+      std::swap(tags, number);
+    if (use.symbols == nullptr || (operation != Operation::equal && operation != Operation::not_equal) ||
+        graph[tags].operation != Operation::array || !graph.is_constant(number))
+      return std::nullopt;
+    for (const auto &[name, groups] : use.symbols->groups)
+      for (const auto &[group, ids] : groups)
+        if (group == graph[number].value &&
+            use.symbols->values.at(name)->graph.arrays()[0] == graph.arrays()[graph[tags].operands[0]]) {
+          Index any = graph.apply(Operation::equal, tags, graph.constant(ids[0]));
+          for (std::size_t k = 1; k < ids.size(); ++k)
+            any = graph.apply(Operation::logical_or, any,
+                              graph.apply(Operation::equal, tags, graph.constant(ids[k])));
+          return operation == Operation::equal ? any : graph.apply(Operation::equal, any, graph.constant(0));
+        }
+    return std::nullopt;
   }
 
   Index signed_power()
@@ -170,6 +193,10 @@ private:
   Index named_value(const std::size_t at)
   {
     const std::string name(tokens[at].text);
+    if (const std::string key = key_beside_tag(at);
+        !key.empty() && constants.count(name) + definitions.count(name) == 0)
+      if (const std::optional<Index> found = symbol(at, key))
+        return *found;
     std::vector<std::string> names = {"x", "y", "z"};
     for (unsigned int axis = 0; axis < dimension && axis < names.size(); ++axis)
       if (name == names[axis])
@@ -186,7 +213,7 @@ private:
       uses_time = true;
       return graph.coordinate(dimension - 1);
     }
-    if (const std::optional<Index> found = tokens[at + 1].text == "(" ? std::nullopt : symbol(at))
+    if (const std::optional<Index> found = tokens[at + 1].text == "(" ? std::nullopt : symbol(at, name))
       return *found;
 
     if (name == "rand" || name == "rand_seed")
@@ -213,29 +240,44 @@ private:
     if (use.symbols != nullptr && !use.symbols->contents.empty()) {
       contents = " " + use.symbols->contents;
       for (const auto &value : use.symbols->values)
-        names.push_back(value.first);
+        if (name_length(value.first) == value.first.size())
+          names.push_back(value.first);
     }
     refuse(at, "unknown name " + quote(name),
            name == "e" ? "Write exp(x) for e^x, and _e for Euler's number"
                        : did_you_mean(name, names, known + (contents.empty() ? "" : ".")) + contents);
   }
 
-  std::optional<Index> symbol(const std::size_t at)
+  /** Empty unless the name is compared with `boundary` or `material`. */
+  std::string key_beside_tag(const std::size_t at) const
+  {
+    for (const std::size_t other : {at - 2, at + 2})
+      if (other < tokens.size() && (tokens[other].text == "boundary" || tokens[other].text == "material") &&
+          (tokens[(at + other) / 2].text == "==" || tokens[(at + other) / 2].text == "!="))
+        return Symbols::key_beside(tokens[other].text, std::string(tokens[at].text));
+    return "";
+  }
+
+  std::optional<Index> symbol(const std::size_t at, const std::string &name)
   {
     if (use.symbols == nullptr)
       return std::nullopt;
     const Symbols &symbols = *use.symbols;
-    std::string name(tokens[at].text);
+    if (const auto ambiguity = symbols.ambiguities.find(name); ambiguity != symbols.ambiguities.end())
+      refuse(at, quote(tokens[at].text) + " may be " + ambiguity->second + ",",
+             "Write a boundary or a material as in 'boundary == name', or by its number, or rename one in "
+             "the file");
     if (const auto doubt = symbols.doubts.find(name); doubt != symbols.doubts.end())
       warning = doubt->second;
-    if (const auto vector = symbols.vectors.find(name); vector != symbols.vectors.end()) {
-      const std::string fix = "Write one of " + join(vector->second, ", ") + ". " + symbols.contents;
+    if (const auto entry = symbols.vectors.find(name); entry != symbols.vectors.end()) {
+      const Symbols::Vector &vector = entry->second;
+      const std::string fix = "Write one of " + vector.names + ". " + symbols.contents;
       if (!use.component)
         refuse(at, quote(name) + " is a vector, where a scalar belongs,", fix);
-      if (const auto refusal = symbols.refusals.find(name); refusal != symbols.refusals.end())
-        refuse(at, refusal->second + ",", "Give the components, separated by ';'. " + fix);
-      name = vector->second[*use.component];
+      if (!vector.misfit.empty())
+        refuse(at, vector.misfit + ",", "Give the components, separated by ';'. " + fix);
       uses_vector = true;
+      return graph.import(vector.components[*use.component]->graph, vector.components[*use.component]->root);
     }
     const auto value = symbols.values.find(name);
     if (value == symbols.values.end())

@@ -74,10 +74,9 @@ std::vector<Token> tokenize(const std::string_view formula)
       if (error != std::errc())
         refuse_formula(formula, position, "a number is outside the range of double precision",
                        "Keep magnitudes between 1e-308 and 1e308");
-    } else if (is_letter(rest[0])) {
+    } else if (name_length(rest) > 0) {
       token.kind = Token::Kind::name;
-      while (length < rest.size() && (is_letter(rest[length]) || is_digit(rest[length])))
-        ++length;
+      length = name_length(rest);
     } else if (length == 0)
       refuse_character(formula, position);
 

@@ -6,7 +6,7 @@
 #include "blocks/block_tree.h"
 #include "output/summary_file.h"
 
-#include <boost/crc.hpp>
+#include <zlib.h>
 
 namespace lsnn::archive
 {
@@ -186,9 +186,7 @@ void check_consistency(const TrainingState &state)
 
 std::string checksum(const std::string &bytes)
 {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return format("%08x", static_cast<unsigned int>(crc.checksum()));
+  return format("%08lx", crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
 }
 
 std::string seal_checkpoint(const std::string &content)
@@ -216,6 +214,7 @@ Checkpoint checkpoint_from_json(const std::string &text)
 
   Checkpoint checkpoint;
   archive::read(member(json, "version") < format_version ? migrate(content) : content, "content", checkpoint);
+  checkpoint.version = member(json, "version");
   if (checkpoint.training)
     check_consistency(*checkpoint.training);
   return checkpoint;

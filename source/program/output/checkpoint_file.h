@@ -12,6 +12,8 @@ struct Checkpoint {
   std::optional<TrainingState> training;
   /** The run has ended and its results are published. */
   bool complete = false;
+  /** Of the file that it was read from, or 0. */
+  int version = 0;
 };
 
 std::string checkpoint_to_json(const Checkpoint &checkpoint);

@@ -68,8 +68,9 @@ std::vector<Entry> declare_entries()
       entry("Domain/Walls", boundary_list(), FIELD(walls),
             "Boundaries that nothing crosses. Faces that the flow crosses only by the errors of the mesh are "
             "walls too, unless the list has none."),
-      entry("Domain/Periodic", axes(), FIELD(periodic),
-            "The axes across which the domain's two opposite sides are joined."),
+      entry("Domain/Periodic", periodicity(), FIELD(periodic),
+            "The axes across which the domain's two opposite sides are joined. none also parts those that "
+            "the mesh file pairs."),
 
       entry("Problem/Constants", constants(), FIELD(constants),
             "Named numbers for the formulas. Each can use those before it."),

@@ -81,10 +81,9 @@ std::vector<std::string> split_definitions(const std::string &text, const std::s
 
 void check_name(const std::string &name, const std::string &noun, const unsigned int dimension)
 {
-  const auto is_name_character = [](const char c) { return is_letter(c) || is_digit(c); };
-  if (name.empty() || !is_letter(name[0]) || !std::all_of(name.begin(), name.end(), is_name_character))
+  if (name.empty() || name_length(name) < name.size())
     throw InputError(quote(name) + " cannot name a " + noun +
-                     ". Use ASCII letters, digits and '_', and start with a letter");
+                     ". Use letters, digits and '_', and start with a letter");
   if (name == "x" || name == "y" || (name == "z" && dimension == 3))
     throw InputError(quote(name) + " is a coordinate. Give the " + noun + " another name");
 }

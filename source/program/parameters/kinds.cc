@@ -266,24 +266,24 @@ Kind<std::vector<std::string>> boundary_list()
           [](const std::vector<std::string> &names) { return join(names, ", "); }};
 }
 
-Kind<std::array<bool, 3>> axes()
+Kind<Periodicity> periodicity()
 {
-  return {{"Any of x, y and z, separated by commas", ", "},
+  return {{"Either none, or any of x, y and z, separated by commas", ", "},
           [](const std::string &text, const ValueContext &context) {
             std::vector<std::string> names{"x", "y", "z"};
             names.resize(context.settings.dimension);
-            std::array<bool, 3> chosen{};
+            Periodicity chosen{{}, name_key(text) == "none"};
             for (const std::string &item : list_items(text))
-              if (!item.empty())
-                chosen[word(names).parse(item, context)[0] - 'x'] = true;
+              if (!item.empty() && !chosen.is_none)
+                chosen.axes[word(names).parse(item, context)[0] - 'x'] = true;
             return chosen;
           },
-          [](const std::array<bool, 3> &chosen) {
+          [](const Periodicity &chosen) {
             std::vector<std::string> names;
             for (int d = 0; d < 3; ++d)
-              if (chosen[d])
+              if (chosen.axes[d])
                 names.emplace_back(1, 'x' + d);
-            return join(names, ", ");
+            return chosen.is_none ? "none" : join(names, ", ");
           }};
 }
 

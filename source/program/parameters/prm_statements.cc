@@ -24,8 +24,15 @@ struct Statement {
   std::string rest;
 };
 
+/**
+ * What a backslash at the end of a comment continues. deal.II continues the comment. That suits a long entry
+ * that was commented out, but not a Windows path, after which a statement follows, nor a note within a
+ * formula.
+ */
+enum class Continued { nothing, comment, ambiguous };
+
 /** Gives the next statement without its comments, and with continued lines joined; false at the end. */
-bool next_statement(LineReader &lines, const StatementHandler &handler, bool &in_comment, std::string &text,
+bool next_statement(LineReader &lines, const StatementHandler &handler, Continued &above, std::string &text,
                     std::string &origin)
 {
   text.clear();
@@ -35,10 +42,16 @@ bool next_statement(LineReader &lines, const StatementHandler &handler, bool &in
     std::string code = trim(line.substr(0, hash));
     const bool is_statement = Statement(code).has_keyword();
 
-    // deal.II continues a comment that ends in a backslash. That suits a long entry that was commented out,
-    // but not a Windows path, after which a statement follows.
-    const bool swallowed = in_comment && !is_statement && !code.empty();
-    in_comment = (swallowed || hash != std::string::npos) && line.back() == '\\';
+    const bool swallowed = above != Continued::nothing && !is_statement && !code.empty();
+    if (swallowed && above == Continued::ambiguous)
+      throw error_at(lines.where(), quote(code) +
+                                        " may continue the entry above, or the comment in it, which "
+                                        "ends in a '\\'. Move that '\\' before the '#', or start this "
+                                        "line with '#'");
+    const bool is_in_entry = !swallowed && (!code.empty() || !text.empty() || above == Continued::ambiguous);
+    above = (!swallowed && hash == std::string::npos) || line.back() != '\\' ? Continued::nothing
+            : is_in_entry                                                    ? Continued::ambiguous
+                                                                             : Continued::comment;
     if (swallowed) {
       handler.warn(lines.where() +
                    ": this line is ignored, because the comment above it ends in a '\\'. Start it with '#'");
@@ -53,7 +66,7 @@ bool next_statement(LineReader &lines, const StatementHandler &handler, bool &in
     const bool continued = !code.empty() && code.back() == '\\';
     if (continued) {
       code.pop_back();
-      in_comment = false;
+      above = Continued::nothing;
     }
     text += code;
     if (!continued && !text.empty())
@@ -94,8 +107,8 @@ void read_prm(LineReader &lines, const std::string &section, const StatementHand
   };
   std::vector<OpenSection> open = {{section, ""}};
 
-  bool in_comment = false;
-  for (std::string text, origin; next_statement(lines, handler, in_comment, text, origin);) {
+  Continued above = Continued::nothing;
+  for (std::string text, origin; next_statement(lines, handler, above, text, origin);) {
     const Statement statement(text);
     if (statement.keyword == "set")
       read_set(statement.rest, open.back().path, origin, handler);

@@ -36,6 +36,12 @@ struct NamedFormula {
 };
 
 /** What a parameter file asks for. */
+struct Periodicity {
+  std::array<bool, 3> axes{};
+  /** Whether not even the sides that the mesh file pairs are joined. */
+  bool is_none = false;
+};
+
 struct Settings {
   unsigned int dimension = 2;
   std::vector<Method> methods{Method::lsnn};
@@ -52,7 +58,7 @@ struct Settings {
   std::vector<NamedFormula> constants, definitions;
   std::filesystem::path mesh_file;
   std::vector<std::string> walls;
-  std::array<bool, 3> periodic{};
+  Periodicity periodic;
   std::vector<std::filesystem::path> data_files;
   Symbols symbols;
   double longest_travel_time = 0;

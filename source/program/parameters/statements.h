@@ -1,6 +1,7 @@
 #pragma once
 
 #include "parameters/entries.h"
+#include "text/line_reader.h"
 
 namespace lsnn
 {

@@ -52,19 +52,37 @@ int artificiality(const Model &model, const std::string &name)
                                                                                                        : 0;
 }
 
-/** Each element takes the smallest of the least artificial sets that it is in. */
-std::vector<int> choose_tags(const Model &model, const Part &part, const ElementIndex &index)
+/** Whether the bare name of a part's set means that set, and not the assembly's or another part's. */
+bool owns_name(const Model &model, const Part &part, const std::string &name)
+{
+  return std::none_of(model.instances.begin(), model.instances.end(), [&](const Part &other) {
+    return other.assembly_sets.count(name) > 0 || (other.part != part.part && other.sets.count(name) > 0);
+  });
+}
+
+/** Each element is in all its sets. One that a program made is left out if better ones have all its elements.
+ */
+std::vector<int> tags_of(const Model &model, const Part &part, const ElementIndex &index, int &last_tag,
+                         FileGroups &groups)
 {
   std::vector<int> tags(part.elements.size());
-  std::vector<std::tuple<int, std::size_t, int>> ranks(tags.size());
-  for (const auto &[name, runs] : part.sets) {
-    const std::vector<std::size_t> members = index.find(runs);
-    const int tag = model.sets.numbers.at(name);
-    const std::tuple rank(artificiality(model, name), members.size(), tag);
-    for (const std::size_t e : members)
-      if (tags[e] == 0 || rank < ranks[e]) {
-        tags[e] = tag;
-        ranks[e] = rank;
+  for (const int rank : {0, 1, 2}) {
+    const std::vector<int> better = tags;
+    for (const Part::Sets *sets : {&part.assembly_sets, &part.sets})
+      for (const auto &[name, runs] : *sets) {
+        const std::vector<std::size_t> members =
+            artificiality(model, name) == rank ? index.find(runs) : std::vector<std::size_t>();
+        if (std::all_of(members.begin(), members.end(), [&](const std::size_t e) { return better[e] != 0; }))
+          continue;
+        const int number = model.sets.numbers.at(name);
+        int tag = sets != &part.sets || owns_name(model, part, name) ? number : 0;
+        if (sets == &part.sets && (tag == 0 || model.instances.size() > 2)) {
+          tag = groups.join(tag, ++last_tag);
+          for (const unsigned int dimension : {1, 2, 3})
+            groups.name(dimension, last_tag, part.name + "." + model.sets.spellings[number - 1]);
+        }
+        for (const std::size_t e : members)
+          tags[e] = groups.join(tags[e], tag);
       }
   }
   return tags;
@@ -83,23 +101,12 @@ const CellShape::Lists &sides_of(const CellKind kind)
   return sides.at(static_cast<std::size_t>(kind));
 }
 
-void add_side(const Part &part, const ElementIndex &index, const Part::Side &side, const int tag,
-              MeshBuilder &mesh)
+/** Without a label, a surface has those sides of its elements that are on the boundary. */
+void add_sides(const Part &part, const Element &element, const std::string &label, const int tag,
+               MeshBuilder &mesh)
 {
-  if (side.label.size() != 2 || (side.label[0] != 's' && side.label[0] != 'e'))
-    return;
-  const std::size_t s = side.label[1] - '1';
-  const bool has_prefix = side.elements.rfind(part.name + ".", 0) == 0;
-  const std::string name = side.elements.substr(has_prefix ? part.name.size() + 1 : 0);
-  std::vector<Run> runs;
-  if (const auto set = part.sets.find(name); set != part.sets.end())
-    runs = set->second;
-  else if (std::size_t number = 0;
-           std::from_chars(name.data(), name.data() + name.size(), number).ptr == name.data() + name.size())
-    runs = {{number, number, 1}};
-  for (const std::size_t e : index.find(runs)) {
-    const Element &element = part.elements[e];
-    if (!element.type.kind || s >= sides_of(*element.type.kind).size())
+  for (std::size_t s = 0; element.type.kind && s < sides_of(*element.type.kind).size(); ++s) {
+    if (!label.empty() && label != "s" + std::to_string(s + 1) && label != "e" + std::to_string(s + 1))
       continue;
     std::vector<std::size_t> nodes;
     for (const unsigned int corner : sides_of(*element.type.kind)[s])
@@ -118,6 +125,30 @@ std::string Names::add(const std::string &name)
   if (is_new)
     spellings.push_back(name);
   return entry->first;
+}
+
+std::vector<std::pair<Part *, std::vector<Run>>> Model::members(Part &scope, const std::string &member,
+                                                                const MeshScanner &in)
+{
+  const std::string name = lower_case(member);
+  if (name.empty())
+    return {};
+  if (std::size_t number = 0;
+      std::from_chars(name.data(), name.data() + name.size(), number).ptr == name.data() + name.size())
+    return {{&scope, {{number, number, 1}}}};
+  if (const auto set = scope.sets.find(name); set != scope.sets.end())
+    return {{&scope, set->second}};
+  std::vector<std::pair<Part *, std::vector<Run>>> found;
+  for (Part &part : instances)
+    if (const auto set = part.assembly_sets.find(name); set != part.assembly_sets.end())
+      found.emplace_back(&part, set->second);
+    else if (name.rfind(lower_case(part.name) + ".", 0) == 0)
+      return members(part, member.substr(part.name.size() + 1), in);
+  if (found.empty())
+    in.fail("there is no element set " + excerpt(member) +
+            " here. Outside of a part, write a part's set as "
+            "INSTANCE.SET, and define a set before those that hold it");
+  return found;
 }
 
 ElementType element_type(const MeshScanner &in, const std::string &name)
@@ -148,44 +179,52 @@ ElementType element_type(const MeshScanner &in, const std::string &name)
     for (const char *family : {"c3d", "dc3d", "dcc3d", "ac3d", "ec3d", "fc3d", "emc3d", "q3d", "qec3d",
                                "coh3d", "cod3d", "gk3d", "sc", "css"})
       if (is_in(family + std::to_string(n_nodes)))
-        return {kind, n_nodes, false, NodeOrder::vtk};
+        return {kind, n_nodes, false, NodeOrder::abaqus};
   for (const auto &[n_nodes, kind] : surfaces)
     for (const char *family :
          {"cps",  "cpe",   "cpeg", "cax",    "cgax",  "dcax",  "dccax", "acax",  "dc2d", "dcc2d",
           "ac2d", "emc2d", "fc2d", "warp2d", "coh2d", "cod2d", "cohax", "codax", "gkps", "gkpe",
           "gkax", "m3d",   "r3d",  "f3d",    "sfm3d", "asi3d", "s",     "ds",    "stri"})
       if (is_in(family + std::to_string(n_nodes)))
-        return {kind, n_nodes, false, NodeOrder::vtk};
+        return {kind, n_nodes, false, NodeOrder::abaqus};
   in.fail("the shape of element type " + excerpt(name) +
           " is not known. Rename it to one of the same shape, such as CPS3, CPS4, C3D4 or C3D8");
 }
 
-void add_model(const Model &model, MeshBuilder &mesh)
+void add_model(Model model, MeshScanner &in, MeshBuilder &mesh)
 {
   const int n_sets = model.sets.spellings.size();
   for (const unsigned int dimension : {1, 2, 3}) {
     for (const auto &[name, number] : model.surfaces.numbers)
-      mesh.name_tag(dimension, n_sets + number, model.surfaces.spellings[number - 1]);
+      mesh.groups.name(dimension, n_sets + number, model.surfaces.spellings[number - 1]);
     for (const auto &[name, number] : model.sets.numbers)
-      mesh.name_tag(dimension, number, model.sets.spellings[number - 1]);
+      mesh.groups.name(dimension, number, model.sets.spellings[number - 1]);
   }
+  std::multimap<const Part *, std::pair<const Part::Side *, std::vector<Run>>> sides;
+  for (Part &owner : model.instances)
+    for (const Part::Side &side : owner.sides)
+      for (auto &[part, runs] : model.members(owner, side.elements, in.blame(side.line)))
+        sides.insert({part, {&side, std::move(runs)}});
+
+  int last_tag = n_sets + static_cast<int>(model.surfaces.spellings.size());
   std::vector<std::size_t> nodes;
   for (const Part &part : model.instances) {
     mesh.start_part();
     for (const auto &[number, position] : part.nodes)
       mesh.add_node(number, position);
     const ElementIndex index(part);
-    const std::vector<int> tags = choose_tags(model, part, index);
+    const std::vector<int> tags = tags_of(model, part, index, last_tag, mesh.groups);
     for (std::size_t e = 0; e < part.elements.size(); ++e) {
       const Element &element = part.elements[e];
       const std::size_t *const first = &part.connectivity[element.start];
       nodes.assign(first, first + element.type.n_nodes);
       mesh.add_element({element.label.number, element.label.line, tags[e]}, element.type, nodes);
     }
-    // The surfaces of the assembly may use the sets of any instance.
-    for (const Part *owner : {&part, model.instances.data()})
-      for (const Part::Side &side : owner->sides)
-        add_side(part, index, side, n_sets + model.surfaces.numbers.at(side.surface), mesh);
+    for (auto [entry, end] = sides.equal_range(&part); entry != end; ++entry)
+      for (const std::size_t e : index.find(entry->second.second)) {
+        const Part::Side &side = *entry->second.first;
+        add_sides(part, part.elements[e], side.label, n_sets + model.surfaces.numbers.at(side.surface), mesh);
+      }
   }
 }
 } // namespace lsnn::abaqus

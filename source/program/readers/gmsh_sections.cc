@@ -60,17 +60,6 @@ bool is_translation(const std::vector<double> &matrix)
 }
 } // namespace
 
-int Entities::tag_of(const Key &key) const
-{
-  const auto entry = all.find(key);
-  if (entry == all.end() || entry->second.groups.empty())
-    return 0;
-  const std::vector<int> &groups = entry->second.groups;
-  return *std::min_element(groups.begin(), groups.end(), [&](const int a, const int b) {
-    return group_sizes.at({key.first, a}) < group_sizes.at({key.first, b});
-  });
-}
-
 void read_names(MeshScanner &in, MeshBuilder &mesh)
 {
   for (std::size_t n = in.whole("a count of names"); n > 0; --n) {
@@ -79,15 +68,16 @@ void read_names(MeshScanner &in, MeshBuilder &mesh)
     if (in.peek().substr(0, 1) == "\"") {
       const std::string name = read_quoted(in);
       for (const unsigned int dimension : {1, 2, 3})
-        mesh.name_tag(dimension, first, name);
+        mesh.groups.name(dimension, first, name);
     } else {
       const int tag = in.tag("a physical tag");
-      mesh.name_tag(first, tag, read_quoted(in));
+      mesh.groups.name(first, tag, read_quoted(in));
     }
   }
 }
 
-void read_entities(MeshScanner &in, const Header &header, const bool are_partitioned, Entities &entities)
+void read_entities(MeshScanner &in, const Header &header, const bool are_partitioned, FileGroups &groups,
+                   Entities &entities)
 {
   in.encoding = header.encoding;
   if (are_partitioned) {
@@ -113,10 +103,8 @@ void read_entities(MeshScanner &in, const Header &header, const bool are_partiti
         in.skip("a bound of an entity", 8);
       // A cut between two partitions lists the groups of what it cuts. A sign only gives an orientation.
       for (const int group : read_tags(in, header))
-        if (parent_dimension == dimension && group != std::numeric_limits<int>::min()) {
-          entity.groups.push_back(std::abs(group));
-          ++entities.group_sizes[{dimension, std::abs(group)}];
-        }
+        if (parent_dimension == dimension && group != std::numeric_limits<int>::min())
+          entity.tag = groups.join(entity.tag, std::abs(group));
       if (dimension > 0)
         read_tags(in, header);
     }

@@ -20,16 +20,13 @@ struct Header {
 /** The points, curves, surfaces and volumes that the elements of format 4 belong to. */
 struct Entities {
   struct Entity {
-    std::vector<int> groups, partitions;
+    int tag = 0;
+    std::vector<int> partitions;
   };
-  /** A dimension, and the tag of an entity or of a physical group. */
+  /** A dimension, and the tag of an entity. */
   using Key = std::pair<std::size_t, int>;
 
-  /** The smallest physical group that the entity is in, or 0. */
-  int tag_of(const Key &key) const;
-
   std::map<Key, Entity> all;
-  std::map<Key, std::size_t> group_sizes;
   std::size_t n_partitions = 0;
 };
 
@@ -41,7 +38,8 @@ struct View {
 };
 
 void read_names(MeshScanner &in, MeshBuilder &mesh);
-void read_entities(MeshScanner &in, const Header &header, bool are_partitioned, Entities &entities);
+void read_entities(MeshScanner &in, const Header &header, bool are_partitioned, FileGroups &groups,
+                   Entities &entities);
 void read_periods(MeshScanner &in, MeshBuilder &mesh, const Header &header);
 void read_view(MeshScanner &in, const MeshBuilder &mesh, const Header &header, bool on_cells,
                std::vector<View> &views);

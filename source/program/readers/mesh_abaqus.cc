@@ -1,6 +1,6 @@
+#include "geometry/vertex.h"
 #include "readers/abaqus_model.h"
 #include "readers/mesh_formats.h"
-#include "readers/points_cells.h"
 #include "text/text.h"
 
 #include <algorithm>
@@ -11,30 +11,33 @@ namespace lsnn::abaqus
 {
 namespace
 {
-using Vector = CellList::Vertex;
-constexpr double degree = 3.14159265358979323846 / 180;
-
-/** a + factor b */
-Vector plus(const Vector &a, const double factor, const Vector &b)
-{
-  return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
-}
-
-Vector cross(const Vector &a, const Vector &b)
-{
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
+constexpr double degree = M_PI / 180;
 
 /** The coordinates that *SYSTEM sets up for the nodes after it. */
 struct Frame {
-  Vector origin = {};
-  std::array<Vector, 3> axes = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  Vertex origin = {};
+  std::array<Vertex, 3> axes = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 };
+
+/** Abaqus takes any start of a keyword or a parameter that tells it from the others. */
+bool abbreviates(const std::string &word, const std::string_view whole, const std::size_t least)
+{
+  return word.size() >= std::min(least, whole.size()) && whole.substr(0, word.size()) == word;
+}
 
 struct Keyword {
   /** The value as it is spelt, without quotes; empty if there is none. */
-  std::string operator[](const std::string &key) const { return has(key) ? parameters.at(key) : ""; }
-  bool has(const std::string &key) const { return parameters.count(key) > 0; }
+  std::string operator[](const std::string_view key) const { return find(key).value_or(""); }
+  bool has(const std::string_view key) const { return find(key).has_value(); }
+  bool is(const std::string_view keyword) const { return abbreviates(name, keyword, 3); }
+
+  std::optional<std::string> find(const std::string_view key) const
+  {
+    for (const auto &[word, value] : parameters)
+      if (abbreviates(word, key, 1))
+        return value;
+    return std::nullopt;
+  }
 
   std::string name;
   std::map<std::string, std::string> parameters;
@@ -81,46 +84,43 @@ public:
 private:
   void obey(const Keyword &keyword)
   {
-    // Ignoring these would give another domain than the file means.
-    static const std::set<std::string> generating = {"*include",
-                                                     "*ngen",
-                                                     "*nfill",
-                                                     "*ncopy",
-                                                     "*nmap",
-                                                     "*elgen",
-                                                     "*elcopy",
-                                                     "*imperfection",
-                                                     "*import",
-                                                     "*symmetricmodelgeneration",
-                                                     "*parametershapevariation",
-                                                     "*adjust"};
-    const std::string &name = keyword.name;
-    if (generating.count(name) > 0 ||
-        ((name == "*node" || name == "*element") && (keyword.has("input") || keyword.has("file"))))
-      in.fail(excerpt(name) + " includes, generates or moves a part of the mesh, which is not supported. "
-                              "Export one flat file that lists all nodes and elements");
-    if (name == "*node") {
+    if ((keyword.is("*node") || keyword.is("*element")) && (keyword.has("input") || keyword.has("file")))
+      refuse_as_not_flat(keyword);
+    if (keyword.is("*node")) {
       read_nodes(key_of(keyword["system"]));
-    } else if (name == "*element") {
+    } else if (keyword.is("*element")) {
       read_elements(keyword);
-    } else if (name == "*elset") {
+    } else if (keyword.is("*elset")) {
       read_set(keyword);
-    } else if (name == "*surface" && (!keyword.has("type") || key_of(keyword["type"]) == "element")) {
+    } else if (keyword.is("*surface")) {
       read_surface(keyword);
-    } else if (name == "*system") {
+    } else if (keyword.is("*system")) {
       read_frame();
-    } else if (name == "*part") {
+    } else if (keyword.is("*part")) {
       current = &parts.emplace_back();
-      current->name = lower_case(keyword["name"]);
+      current->name = current->part = keyword["name"];
       frame = {};
-    } else if (name == "*instance") {
+    } else if (keyword.is("*instance")) {
       start_instance(keyword);
-    } else if (name == "*endpart" || name == "*endinstance") {
-      if (name == "*endinstance")
+    } else if (keyword.is("*endpart") || keyword.is("*endinstance")) {
+      if (!keyword.is("*endpart"))
         place_instance();
       current = model.instances.data();
       frame = {};
-    }
+    } else
+      // Ignoring these would give another domain than the file means.
+      for (const char *name :
+           {"*include", "*ngen", "*nfill", "*ncopy", "*nmap", "*elgen", "*elcopy", "*imperfection", "*import",
+            "*symmetricmodelgeneration", "*parametershapevariation", "*adjust"})
+        if (keyword.is(name) && keyword.name != "*parameter")
+          refuse_as_not_flat(keyword);
+  }
+
+  [[noreturn]] void refuse_as_not_flat(const Keyword &keyword) const
+  {
+    in.fail(excerpt(keyword.name) +
+            " includes, generates or moves a part of the mesh, which is not supported. "
+            "Export one flat file that lists all nodes and elements");
   }
 
   /** Passes comments, and says whether a line of data follows. */
@@ -165,35 +165,32 @@ private:
   /** An empty field is 0, and an exponent may be written with a D. */
   std::vector<double> read_reals()
   {
-    std::string line = lower_case(read_line());
-    std::replace(line.begin(), line.end(), 'd', 'e');
-    std::vector<std::string_view> fields;
-    points_cells::split_cells(line, line.find(',') == std::string::npos ? ' ' : ',', fields);
-    fields.resize(points_cells::n_filled(fields));
+    const std::string line = read_line();
+    const bool has_commas = line.find(',') != std::string::npos;
     std::vector<double> values;
-    for (const std::string_view field : fields) {
-      const std::optional<double> value = field.empty() ? 0. : points_cells::parse_number(field);
-      if (!value || !std::isfinite(*value))
-        in.unexpected(field, "a coordinate");
-      values.push_back(*value);
+    for (std::string_view rest = std::string_view(line).substr(0, line.find_last_not_of(", \t") + 1);
+         !rest.empty();) {
+      const std::size_t end = std::min(has_commas ? rest.find(',') : rest.find_first_of(" \t"), rest.size());
+      values.push_back(in.fortran_real(trimmed(rest.substr(0, end)), "a coordinate"));
+      rest = trimmed(rest.substr(std::min(end + 1, rest.size())));
     }
     return values;
   }
 
-  static Vector vector_at(const std::vector<double> &values, const std::size_t start)
+  static Vertex vector_at(const std::vector<double> &values, const std::size_t start)
   {
-    Vector vector = {};
+    Vertex vector = {};
     for (std::size_t d = 0; d < 3 && start + d < values.size(); ++d)
       vector[d] = values[start + d];
     return vector;
   }
 
-  Vector direction(const Vector &vector) const
+  Vertex direction(const Vertex &vector) const
   {
     const double length = std::hypot(vector[0], vector[1], vector[2]);
     if (!(length > 0))
       in.fail("the points do not define an axis. Correct them");
-    return plus({}, 1 / length, vector);
+    return along({}, 1 / length, vector);
   }
 
   /**
@@ -208,10 +205,10 @@ private:
     frame.origin = vector_at(first, 0);
     if (first.size() <= 3)
       return;
-    const Vector along = plus(vector_at(first, 3), -1, frame.origin);
+    const Vertex axis = along(vector_at(first, 3), -1, frame.origin);
     if (has_data())
-      frame.axes[2] = direction(cross(along, plus(vector_at(read_reals(), 0), -1, frame.origin)));
-    frame.axes[1] = direction(cross(frame.axes[2], along));
+      frame.axes[2] = direction(cross(axis, along(vector_at(read_reals(), 0), -1, frame.origin)));
+    frame.axes[1] = direction(cross(frame.axes[2], axis));
     frame.axes[0] = cross(frame.axes[1], frame.axes[2]);
   }
 
@@ -223,15 +220,15 @@ private:
       const std::vector<double> values = read_reals();
       if (values.size() < 2 || values[0] < 0 || values[0] > 1e15 || values[0] != std::floor(values[0]))
         in.fail("expected a node's number and its coordinates. Is the file damaged? Export the mesh again");
-      Vector x = vector_at(values, 1);
+      Vertex x = vector_at(values, 1);
       // The second angle of spherical coordinates is measured from the x-y plane.
       if (system == "s")
         x = {x[0] * std::cos(x[2] * degree), x[1], x[0] * std::sin(x[2] * degree)};
       if (system == "s" || system == "c")
         x = {x[0] * std::cos(x[1] * degree), x[0] * std::sin(x[1] * degree), x[2]};
-      Vector position = frame.origin;
+      Vertex position = frame.origin;
       for (unsigned int d = 0; d < 3; ++d)
-        position = plus(position, x[d], frame.axes[d]);
+        position = along(position, x[d], frame.axes[d]);
       mesh.check_node_count(n_nodes++);
       current->nodes.emplace_back(static_cast<std::size_t>(values[0]), position);
       greatest_node = std::max(greatest_node, current->nodes.back().first);
@@ -244,7 +241,7 @@ private:
     if (!has_data())
       in.fail("*ELEMENT is followed by no elements. Is the file truncated? Export the mesh again");
     std::vector<Run> *const set =
-        keyword["elset"].empty() ? nullptr : &current->sets[model.sets.add(keyword["elset"])];
+        keyword["elset"].empty() ? nullptr : &sets_of(*current)[model.sets.add(keyword["elset"])];
     std::vector<std::size_t> &nodes = current->connectivity;
     while (type.n_nodes > 0 && has_data()) {
       const Element element{{in.whole("an element number"), in.line(), 0}, type, nodes.size()};
@@ -287,12 +284,11 @@ private:
   {
     if (keyword["elset"].empty())
       return;
-    Part *part = current;
-    for (Part &instance : model.instances)
-      if (keyword.has("instance") && instance.name == lower_case(keyword["instance"]))
-        part = &instance;
+    if (keyword.has("input"))
+      refuse_as_not_flat(keyword);
     const std::string name = model.sets.add(keyword["elset"]);
-    std::vector<Run> &runs = part->sets[name];
+    Part &scope = keyword.has("instance") ? instance_named(keyword["instance"]) : *current;
+    std::vector<Run> &runs = sets_of(scope)[name];
     while (has_data())
       if (keyword.has("generate")) {
         runs.push_back({in.whole("an element number"), in.whole("an element number"),
@@ -300,26 +296,45 @@ private:
       } else if (is_whole_number(in.peek())) {
         const std::size_t number = in.whole("an element number");
         runs.push_back({number, number, 1});
-      } else if (const auto other = part->sets.find(lower_case(unquoted(in.word("a set"))));
-                 other != part->sets.end() && other->first != name) {
-        mesh.check_cell_count(runs.size() + other->second.size());
-        runs.insert(runs.end(), other->second.begin(), other->second.end());
-      }
+      } else
+        for (const std::string &member : split(read_line(), ','))
+          for (const auto &[part, found] : model.members(scope, unquoted(member), in)) {
+            std::vector<Run> &own = sets_of(*part)[name];
+            mesh.check_cell_count(n_copied += found.size());
+            own.insert(own.end(), found.begin(), found.end());
+          }
+  }
+
+  /** What a set that is being defined has in this part. */
+  Part::Sets &sets_of(Part &part)
+  {
+    return current == model.instances.data() ? part.assembly_sets : part.sets;
+  }
+
+  Part &instance_named(const std::string &name)
+  {
+    for (Part &instance : model.instances)
+      if (lower_case(instance.name) == lower_case(name))
+        return instance;
+    in.fail("the instance " + excerpt(name) + " is not defined before its set. Export one flat file");
   }
 
   void read_surface(const Keyword &keyword)
   {
+    if (!abbreviates(key_of(keyword["type"]), "element", 0) || keyword.has("combine") || keyword.has("crop"))
+      return;
     const std::string name = model.surfaces.add(keyword["name"]);
     while (has_data())
-      if (const std::vector<std::string> fields = split(lower_case(read_line()), ','); fields.size() > 1)
-        current->sides.push_back({name, unquoted(fields[0]), fields[1]});
+      if (const std::vector<std::string> fields = split(read_line(), ','); !fields[0].empty())
+        current->sides.push_back(
+            {name, unquoted(fields[0]), fields.size() > 1 ? lower_case(fields[1]) : "", in.line()});
   }
 
   void start_instance(const Keyword &keyword)
   {
     const std::string name = lower_case(keyword["part"]);
-    const auto part =
-        std::find_if(parts.begin(), parts.end(), [&](const Part &known) { return known.name == name; });
+    const auto part = std::find_if(parts.begin(), parts.end(),
+                                   [&](const Part &known) { return lower_case(known.name) == name; });
     if (part == parts.end())
       in.fail("the part " + excerpt(keyword["part"]) +
               " is not defined before its instance. Export one flat file");
@@ -329,7 +344,7 @@ private:
       mesh.check_cell_count(n_elements += part->elements.size());
     }
     current = &model.instances.emplace_back(*part);
-    current->name = lower_case(keyword["name"]);
+    current->name = keyword["name"];
     frame = {};
     // A line of zeros may be given as commas alone, and is then passed as an empty one.
     translation = {};
@@ -345,12 +360,12 @@ private:
   void place_instance()
   {
     const double angle = rotation.size() > 6 ? rotation[6] * degree : 0;
-    const Vector pivot = vector_at(rotation, 0);
-    const Vector axis = angle == 0 ? Vector{} : direction(plus(vector_at(rotation, 3), -1, pivot));
+    const Vertex pivot = vector_at(rotation, 0);
+    const Vertex axis = angle == 0 ? Vertex{} : direction(along(vector_at(rotation, 3), -1, pivot));
     for (auto &[number, x] : current->nodes) {
-      x = plus(x, 1, translation);
-      const Vector tangent = cross(axis, plus(x, -1, pivot));
-      x = plus(plus(x, std::sin(angle), tangent), 1 - std::cos(angle), cross(axis, tangent));
+      x = along(x, 1, translation);
+      const Vertex tangent = cross(axis, along(x, -1, pivot));
+      x = along(along(x, std::sin(angle), tangent), 1 - std::cos(angle), cross(axis, tangent));
     }
   }
 
@@ -363,14 +378,14 @@ private:
   Part *current = model.instances.data();
   Frame frame;
   /** Of the instance that is open. */
-  Vector translation = {};
+  Vertex translation = {};
   std::vector<double> rotation;
-  std::size_t n_nodes = 0, n_elements = 0, greatest_node = 0;
+  std::size_t n_nodes = 0, n_elements = 0, n_copied = 0, greatest_node = 0;
 };
 } // namespace
 } // namespace lsnn::abaqus
 
 void lsnn::read_abaqus(MeshScanner &in, MeshBuilder &mesh)
 {
-  abaqus::add_model(abaqus::Parser(in, mesh).read(), mesh);
+  abaqus::add_model(abaqus::Parser(in, mesh).read(), in, mesh);
 }

@@ -19,10 +19,11 @@ std::string too_many(const char *things, const std::size_t limit)
 
 bool repeats_a_corner(const MeshBuilder::Vertices &vertices, const unsigned int n_corners)
 {
+  unsigned int n_equal = 0;
   for (unsigned int v = 1; v < n_corners; ++v)
-    if (std::find(vertices.begin(), vertices.begin() + v, vertices[v]) != vertices.begin() + v)
-      return true;
-  return false;
+    for (unsigned int w = 0; w < v; ++w)
+      n_equal += vertices[v] == vertices[w] ? 1 : 0;
+  return n_equal > 0;
 }
 } // namespace
 
@@ -97,7 +98,8 @@ void MeshBuilder::store(Cells &cells, const ElementLabel &label, const CellKind 
 {
   check_cell_count(cells.size() + 1);
   CellList::Cell &cell = cells.emplace_back(CellList::Cell{kind, {}, label.number, label.line, label.tag});
-  std::copy(corners.begin(), corners.end(), cell.vertices.begin());
+  std::copy_n(corners.begin(), std::min<std::size_t>(corners.size(), shape_of(kind).n_vertices),
+              cell.vertices.begin());
 }
 
 void MeshBuilder::add_element(const ElementLabel &label, const ElementType &type,
@@ -111,17 +113,25 @@ void MeshBuilder::add_element(const ElementLabel &label, const ElementType &type
   }
   const CellShape &shape = shape_of(*type.kind);
   Vertices &vertices = vertex_buffer;
-  vertices.clear();
-  for (const std::size_t node : nodes)
-    vertices.push_back(vertex_of(label, node));
-  if (vertices.size() > shape.n_vertices)
-    add_middle_nodes(type, vertices);
-  vertices.resize(shape.n_vertices);
+  vertices.resize(nodes.size());
+  for (std::size_t k = 0; k < nodes.size(); ++k)
+    if ((vertices[k] = find_vertex(nodes[k])) == NumberMap::none)
+      vertex_of(label, nodes[k]); // throws
+  const NodeLayout *const layout =
+      nodes.size() > shape.n_vertices ? &layout_of(label, type, nodes.size()) : nullptr;
+  if (layout != nullptr)
+    add_middle_nodes(*layout, vertices);
 
-  if (shape.dimension <= list.dimension && !repeats_a_corner(vertices, shape.n_vertices)) {
-    store(shape.dimension == 2 ? surfaces : volumes, label, *type.kind, vertices);
-  } else if (shape.dimension == 2) {
-    add_polygon(label, vertices);
+  const bool is_whole = !repeats_a_corner(vertices, shape.n_vertices);
+  if (is_whole && shape.dimension <= list.dimension) {
+    Cells &cells = shape.dimension == 2 ? surfaces : volumes;
+    store(cells, label, *type.kind, vertices);
+    if (layout != nullptr)
+      keep_nodes(cells.back(), *layout, vertices);
+    return;
+  }
+  if (shape.dimension == 2) {
+    add_polygon(label, {vertices.begin(), vertices.begin() + shape.n_vertices});
   } else {
     std::vector<Vertices> faces = shape.faces;
     for (Vertices &face : faces)
@@ -129,12 +139,15 @@ void MeshBuilder::add_element(const ElementLabel &label, const ElementType &type
         corner = vertices[corner];
     add_polyhedron(label, std::move(faces));
   }
+  if (layout != nullptr && is_whole)
+    keep_bottom_nodes(volumes.back(), *layout, vertices);
+  has_lost_nodes = has_lost_nodes || (layout != nullptr && !is_whole);
 }
 
-void MeshBuilder::name_tag(const unsigned int dimension, const int tag, const std::string &name)
+void MeshBuilder::reserve(const std::size_t n_nodes, const std::size_t n_cells)
 {
-  if (dimension < names.size() && !name.empty())
-    names[dimension].emplace(clean_text(name), tag);
+  list.vertices.reserve(std::min(n_nodes, limits::mesh_nodes));
+  (list.dimension == 2 ? surfaces : volumes).reserve(std::min(n_cells, limits::file_cells));
 }
 
 void MeshBuilder::add_period(CellList::Vertex period)
@@ -165,12 +178,19 @@ void MeshBuilder::set_tags(const std::vector<double> &tags)
         cell.material = static_cast<int>(tag);
 }
 
-void MeshBuilder::drop_elements(const std::vector<bool> &is_dropped)
+void MeshBuilder::drop_elements(const std::vector<bool> &is_marked, const bool by_number)
 {
-  for (Cells *cells : {&segments, &surfaces, &volumes})
-    cells->erase(std::remove_if(cells->begin(), cells->end(),
-                                [&](const CellList::Cell &cell) { return is_dropped.at(cell.number); }),
-                 cells->end());
+  const auto is_hidden = [&](const unsigned int vertex) {
+    return vertex < is_marked.size() && is_marked[vertex];
+  };
+  for (Cells *cells : {&segments, &surfaces, &volumes}) {
+    const auto is_dropped = [&](const CellList::Cell &cell) {
+      const unsigned int n = cells == &segments ? 2 : shape_of(cell.kind).n_vertices;
+      return by_number ? is_marked.at(cell.number)
+                       : std::any_of(cell.vertices.begin(), cell.vertices.begin() + n, is_hidden);
+    };
+    cells->erase(std::remove_if(cells->begin(), cells->end(), is_dropped), cells->end());
+  }
 }
 
 bool MeshBuilder::has_only_separate_cells() const

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "mesh/cell_list.h"
+#include "readers/groups.h"
 #include "readers/mesh_scanner.h"
+#include "readers/node_layout.h"
 #include "readers/number_map.h"
 
 #include <map>
@@ -12,9 +14,6 @@ namespace lsnn
 /** Whether a file gives the domain, or only values on it. */
 enum class MeshUse { domain, data };
 
-/** How the nodes on the edges of a second-order element are ordered. Abaqus does as VTK does. */
-enum class NodeOrder { gmsh, vtk };
-
 struct ElementType {
   /** None for points and lines. */
   std::optional<CellKind> kind;
@@ -22,6 +21,8 @@ struct ElementType {
   std::size_t n_nodes = 0;
   bool is_line = false;
   NodeOrder order = NodeOrder::gmsh;
+  /** Along the axes, if the file gives them. */
+  std::array<int, 3> degrees{};
 };
 
 /** What the file says about an element besides its shape. The parts of a cut element share it. */
@@ -61,6 +62,7 @@ public:
   void read_node(std::size_t number, std::size_t n_bytes = 8);
   /** The nodes that follow have numbers of their own. */
   void start_part() { vertex_of_node = {}; }
+  void reserve(std::size_t n_nodes, std::size_t n_cells);
   std::size_t n_vertices() const { return list.vertices.size(); }
   /** NumberMap::none for a node that is not defined. */
   unsigned int find_vertex(const std::size_t node) const { return vertex_of_node.find(node); }
@@ -74,7 +76,6 @@ public:
   /** The faces may run either way round. */
   void add_polyhedron(const ElementLabel &label, std::vector<Vertices> faces);
 
-  void name_tag(unsigned int dimension, int tag, const std::string &name);
   /** Keeps one of translations that are equal or opposite. */
   void add_period(CellList::Vertex period);
   /**
@@ -84,19 +85,24 @@ public:
   void add_array(CellList::Array array, std::optional<NumberMap> rows = std::nullopt);
   /** `tags` has an entry for each number of an element added so far. NaN leaves a tag as it is. */
   void set_tags(const std::vector<double> &tags);
-  /** `is_dropped` has an entry for each number of an element added so far. */
-  void drop_elements(const std::vector<bool> &is_dropped);
+  /** `is_marked` has an entry for each number of an element added so far, or else for each node. */
+  void drop_elements(const std::vector<bool> &is_marked, bool by_number);
   /** Whether there are several cells, and no two share a vertex. */
   bool has_only_separate_cells() const;
   void mark_as_patchwork() { list.is_patchwork = true; }
 
   CellList finish();
 
+  FileGroups groups;
+
 private:
   using Cells = std::vector<CellList::Cell>;
 
   void store(Cells &cells, const ElementLabel &label, CellKind kind, const Vertices &corners);
-  void add_middle_nodes(const ElementType &type, const Vertices &nodes);
+  const NodeLayout &layout_of(const ElementLabel &label, const ElementType &type, std::size_t n_nodes);
+  void add_middle_nodes(const NodeLayout &layout, const Vertices &nodes);
+  void keep_nodes(CellList::Cell &cell, const NodeLayout &layout, const Vertices &nodes);
+  void keep_bottom_nodes(CellList::Cell &bottom, const NodeLayout &layout, const Vertices &nodes);
 
   unsigned int add_mean(const Vertices &corners);
   void store_polygon(Cells &cells, const ElementLabel &label, const Vertices &corners);
@@ -107,6 +113,7 @@ private:
   bool is_on_bottom(unsigned int vertex) const;
 
   void choose_dimension();
+  void merge_repeated(Cells &cells);
   void collect_faces(Cells &elements, unsigned int n_dimensions);
   void collect_arrays();
   /** How far z is from that of the first vertex, and at which cell. The cell is null if all are flat. */
@@ -130,7 +137,8 @@ private:
   std::vector<std::pair<unsigned int, Vertices>> means;
   /** By the sorted corners, so that the cells on both sides of a polygon get the same vertex. */
   std::map<Vertices, unsigned int> polygon_centers;
-  std::array<std::map<std::string, int>, 4> names;
+  std::map<std::tuple<CellKind, NodeOrder, std::size_t, std::array<int, 3>>, NodeLayout> layouts;
+  bool has_lost_nodes = false;
   std::vector<std::optional<NumberMap>> rows_of_arrays;
 };
 } // namespace lsnn

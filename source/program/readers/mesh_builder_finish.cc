@@ -10,54 +10,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <set>
+#include <utility>
 
 namespace lsnn
 {
 namespace
 {
-/**
- * Gmsh 2.2 repeats an element, under a new number, for each physical group that it is in. The first copy
- * stays, and takes the tag of the smallest group, which says the most about it.
- */
-void merge_repeated(std::vector<CellList::Cell> &cells)
-{
-  const auto key_of = [&](const std::size_t c) {
-    std::array<unsigned int, 8> sorted = cells[c].vertices;
-    std::sort(sorted.begin(), sorted.end());
-    return std::pair(sorted, cells[c].kind);
-  };
-  std::map<int, std::size_t> group_sizes;
-  std::vector<std::pair<std::uint64_t, std::size_t>> hashes(cells.size());
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    ++group_sizes[cells[c].material];
-    std::uint64_t hash = 0;
-    for (const unsigned int vertex : key_of(c).first)
-      hash = (hash ^ (hash >> 29U) ^ vertex) * 0x9E3779B97F4A7C15U;
-    hashes[c] = {hash, c};
-  }
-  group_sizes[0] = std::numeric_limits<std::size_t>::max();
-  std::sort(hashes.begin(), hashes.end());
-
-  std::vector<bool> is_copy(cells.size());
-  for (std::size_t i = 0, start = 0; i < hashes.size(); ++i) {
-    if (hashes[i].first != hashes[start].first)
-      start = i;
-    const std::size_t c = hashes[i].second;
-    for (std::size_t j = start; j < i && !is_copy[c]; ++j)
-      if (const std::size_t first = hashes[j].second; key_of(first) == key_of(c)) {
-        is_copy[c] = true;
-        if (group_sizes[cells[c].material] < group_sizes[cells[first].material])
-          cells[first].material = cells[c].material;
-      }
-  }
-  std::size_t n_kept = 0;
-  for (std::size_t c = 0; c < cells.size(); ++c)
-    if (!is_copy[c])
-      cells[n_kept++] = cells[c];
-  cells.resize(n_kept);
-}
-
 template <typename Nodes>
 void sort_middle_nodes(Nodes &nodes)
 {
@@ -67,21 +25,33 @@ void sort_middle_nodes(Nodes &nodes)
               nodes.end());
 }
 
-/** A name that nothing bears is left out, so that using it is a mistake and not an empty set. */
-template <typename Item>
-std::map<std::string, int> names_in_use(const std::map<std::string, int> &names,
-                                        const std::vector<Item> &items, int Item::*tag)
-{
-  std::set<int> tags;
-  for (const Item &item : items)
-    tags.insert(item.*tag);
-  std::map<std::string, int> used;
-  for (const auto &entry : names)
-    if (tags.count(entry.second) > 0)
-      used.insert(entry);
-  return used;
-}
 } // namespace
+
+/** Gmsh 2.2 repeats an element for each physical group that it is in. The first copy stays, and is in all. */
+void MeshBuilder::merge_repeated(Cells &cells)
+{
+  // Cells are chained by a key that few others share, and that keeps neighbours close in memory.
+  constexpr unsigned int none = ~0U;
+  std::vector<unsigned int> latest(cells.empty() ? 0 : 3 * list.vertices.size(), none), earlier(cells.size());
+  unsigned int n_kept = 0;
+  for (const CellList::Cell &cell : cells) {
+    const auto &v = cell.vertices;
+    unsigned int least = v[0], greatest = v[0];
+    for (unsigned int k = 1, n = shape_of(cell.kind).n_vertices; k < n; ++k)
+      std::tie(least, greatest) = std::pair(std::min(least, v[k]), std::max(greatest, v[k]));
+    unsigned int &head = latest[2 * least + greatest], other = head;
+    while (other != none && (cells[other].kind != cell.kind ||
+                             !std::is_permutation(v.begin(), v.end(), cells[other].vertices.begin())))
+      other = earlier[other];
+    if (other != none)
+      cells[other].material = groups.join(cells[other].material, cell.material);
+    else {
+      earlier[n_kept] = std::exchange(head, n_kept);
+      cells[n_kept++] = cell;
+    }
+  }
+  cells.resize(n_kept);
+}
 
 void MeshBuilder::choose_dimension()
 {
@@ -103,6 +73,7 @@ void MeshBuilder::choose_dimension()
 void MeshBuilder::collect_faces(Cells &elements, const unsigned int n_dimensions)
 {
   merge_repeated(elements);
+  groups.resolve(n_dimensions, elements, list.boundary_names, list.boundary_groups);
   for (const CellList::Cell &element : elements) {
     // deal.II gives interior faces the id -1.
     if (element.material <= 0)
@@ -115,6 +86,14 @@ void MeshBuilder::collect_faces(Cells &elements, const unsigned int n_dimensions
     if (!layer || face.n_vertices == 2)
       list.faces.push_back(face);
   }
+  // The top and the bottom of a layer are no boundaries of its plane.
+  std::set<int> ids;
+  for (const CellList::TaggedFace &face : list.faces)
+    ids.insert(face.id);
+  for (auto name = list.boundary_names.begin(); name != list.boundary_names.end();)
+    name = ids.count(name->second) + list.boundary_groups.count(name->second) > 0
+               ? std::next(name)
+               : list.boundary_names.erase(name);
 }
 
 void MeshBuilder::collect_arrays()
@@ -190,8 +169,19 @@ CellList MeshBuilder::finish()
                         height, cell->number));
     }
   collect_faces(in_file == 3 ? surfaces : segments, in_file - 1);
-  list.material_names = names_in_use(names[in_file], list.cells, &CellList::Cell::material);
-  list.boundary_names = names_in_use(names[in_file - 1], list.faces, &CellList::TaggedFace::id);
+  groups.resolve(in_file, list.cells, list.material_names, list.material_groups);
+  // A solver that takes the cells to second order needs their lists of nodes only for arrays on points.
+  const bool has_point_array = std::any_of(list.arrays.begin(), list.arrays.end(),
+                                           [](const CellList::Array &array) { return !array.on_cells; });
+  if (!has_point_array && std::all_of(list.layouts.begin(), list.layouts.end(),
+                                      [](const CellList::Layout &layout) { return layout.degree == 2; })) {
+    list.layouts = {};
+    list.node_lists = {};
+    for (CellList::Cell &cell : list.cells)
+      cell.node_list = 0;
+  } else if (has_lost_nodes)
+    warn(
+        "in elements with collapsed edges only the corners are used. Export them as the kinds that they are");
   sort_middle_nodes(list.edge_nodes);
   sort_middle_nodes(list.face_nodes);
   collect_arrays();

@@ -2,9 +2,12 @@
 
 #include "base/errors.h"
 #include "base/files.h"
+#include "base/format.h"
 #include "base/limits.h"
+#include "readers/helper_program.h"
 #include "readers/mesh_formats.h"
-#include "readers/mesh_libraries.h"
+#include "readers/mesh_recognition.h"
+#include "text/line_reader.h"
 #include "text/text.h"
 
 #include <algorithm>
@@ -29,37 +32,30 @@ std::string plain_text(const std::string &bytes, const std::string &name)
   for (std::string line; reader.next(line);)
     text.append(line) += '\n';
   // A missing last line end is kept missing: it is the only sign of some truncations.
-  const std::size_t last = bytes.find_last_not_of('\0');
-  if (!text.empty() && last != std::string::npos && bytes[last] != '\n' && bytes[last] != '\r')
+  if (!text.empty() && !reader.is_ended())
     text.pop_back();
   return text;
-}
-
-/** Whether plain_text() would change nothing, so that a large file need not be copied. */
-bool is_plain(const std::string &bytes)
-{
-  return std::all_of(bytes.begin(), bytes.end(),
-                     [](const char c) { return (c >= ' ' && c <= '~') || c == '\n' || c == '\t'; });
 }
 
 CellList parse_own_format(const std::string &bytes, const std::filesystem::path &name,
                           const unsigned int dimension, const MeshUse use)
 {
-  const bool is_ready = is_binary(bytes) || is_plain(bytes);
+  const bool is_ready = is_binary(bytes) || (is_plain(bytes) && bytes.find('\r') == std::string::npos);
   const std::string text = is_ready ? std::string() : plain_text(bytes, name.string());
   MeshScanner in(is_ready ? bytes : text, name.string());
   MeshBuilder mesh(in, dimension, use);
+  static const std::map<MeshFormat, void (*)(MeshScanner &, MeshBuilder &)> readers = {
+      {MeshFormat::gmsh, read_gmsh},
+      {MeshFormat::abaqus, read_abaqus},
+      {MeshFormat::vtk_unstructured, read_vtk},
+      {MeshFormat::ucd, read_ucd},
+      {MeshFormat::nastran, read_nastran},
+      {MeshFormat::unv, read_unv},
+      {MeshFormat::medit, read_medit}};
   const MeshFormat format = recognise_mesh(is_ready ? bytes : text, name);
-  if (format == MeshFormat::gmsh)
-    read_gmsh(in, mesh);
-  else if (format == MeshFormat::abaqus)
-    read_abaqus(in, mesh);
-  else if (format == MeshFormat::vtk_unstructured)
-    read_vtk(in, mesh);
-  else if (format == MeshFormat::ucd)
-    read_ucd(in, mesh);
-  else
+  if (readers.count(format) == 0)
     in.fail(explain_unread(format, dimension));
+  readers.at(format)(in, mesh);
   return mesh.finish();
 }
 
@@ -68,15 +64,17 @@ CellList read_any_format(const std::filesystem::path &file, const unsigned int d
   // A pipe can be read only once, so its format is not looked at first.
   std::error_code ignored;
   if (std::filesystem::is_regular_file(file, ignored)) {
-    [[maybe_unused]] const MeshFormat format = recognise_mesh(read_start(file), file);
+    if (std::filesystem::file_size(file) > limits::mesh_file_bytes)
+      throw error_at(file,
+                     format("the file is larger than the limit of %zu MiB", limits::mesh_file_bytes >> 20U));
+    [[maybe_unused]] const MeshFormat kind = recognise_mesh(read_start(file), file);
 #ifdef LSNN_WITH_VTK
-    if (format == MeshFormat::vtk_legacy || format == MeshFormat::vtk_xml || format == MeshFormat::exodus)
-      return read_with_vtk(file, format, dimension, use);
+    if (kind == MeshFormat::vtk_legacy || kind == MeshFormat::vtk_xml || kind == MeshFormat::exodus)
+      return ask_helper("lsnn-read-vtk", {file, dimension, use});
 #endif
 #ifdef LSNN_WITH_GMSH
-    if (format == MeshFormat::nastran || format == MeshFormat::unv || format == MeshFormat::medit ||
-        format == MeshFormat::med)
-      return read_with_gmsh(file, format, dimension, use);
+    if (kind == MeshFormat::med)
+      return ask_helper("lsnn-read-med", {file, dimension, use});
 #endif
   }
   return parse_own_format(read_file(file, limits::mesh_file_bytes), file, dimension, use);

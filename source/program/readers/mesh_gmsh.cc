@@ -1,3 +1,5 @@
+// Gmsh's own library misreads ordinary files of formats 1 and 2. It keeps physical groups by the elementary
+// entity, which deal.II and meshio leave at 0, so that every cell lands in every group. Hence this reader.
 #include "base/format.h"
 #include "mesh/cell_shapes.h"
 #include "readers/gmsh_sections.h"
@@ -38,11 +40,11 @@ ElementType read_type(MeshScanner &in)
     std::map<std::size_t, std::size_t> n_nodes_of_type;
   };
   static const std::vector<Family> families = {
-      {std::nullopt, {{15, 1}, {1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}}},
-      {CellKind::triangle, {{2, 3}, {9, 6}, {20, 9}, {21, 10}, {22, 12}, {23, 15}, {24, 15}, {25, 21}}},
-      {CellKind::quadrilateral, {{3, 4}, {16, 8}, {10, 9}, {36, 16}, {37, 25}}},
-      {CellKind::tetrahedron, {{4, 4}, {11, 10}, {29, 20}, {30, 35}, {31, 56}}},
-      {CellKind::hexahedron, {{5, 8}, {17, 20}, {12, 27}, {92, 64}, {93, 125}}},
+      {std::nullopt, {{15, 1}, {1, 2}, {8, 3}, {26, 4}, {27, 5}, {28, 6}, {62, 7}}},
+      {CellKind::triangle, {{2, 3}, {9, 6}, {21, 10}, {23, 15}, {25, 21}, {42, 28}}},
+      {CellKind::quadrilateral, {{3, 4}, {16, 8}, {10, 9}, {36, 16}, {37, 25}, {38, 36}, {47, 49}}},
+      {CellKind::tetrahedron, {{4, 4}, {11, 10}, {29, 20}, {30, 35}, {31, 56}, {71, 84}}},
+      {CellKind::hexahedron, {{5, 8}, {17, 20}, {12, 27}, {92, 64}, {93, 125}, {94, 216}}},
       {CellKind::prism, {{6, 6}, {18, 15}, {13, 18}}},
       {CellKind::pyramid, {{7, 5}, {19, 13}, {14, 14}}}};
   const std::size_t type = in.whole("an element type");
@@ -117,6 +119,7 @@ void read_tagged_element(MeshScanner &in, MeshBuilder &mesh, const std::size_t n
 void read_element_list(MeshScanner &in, MeshBuilder &mesh, const GmshHeader &header, Partitions &partitions)
 {
   const std::size_t total = read_count(in, header);
+  mesh.reserve(0, total);
   for (std::size_t done = 0; done < total;)
     if (header.encoding == Encoding::text) {
       const std::size_t number = in.whole("an element number");
@@ -135,11 +138,13 @@ void read_element_list(MeshScanner &in, MeshBuilder &mesh, const GmshHeader &hea
 
 /** A section of format 4. `read_block` takes the entity, and returns how many items it read. */
 template <typename ReadBlock>
-void read_blocks(MeshScanner &in, const GmshHeader &header, const ReadBlock &read_block)
+void read_blocks(MeshScanner &in, const GmshHeader &header, MeshBuilder &mesh, const bool of_nodes,
+                 const ReadBlock &read_block)
 {
   in.encoding = header.encoding;
   const std::size_t n_blocks = in.whole("a count of blocks", header.n_bytes);
   const std::size_t total = in.whole("a count", header.n_bytes);
+  mesh.reserve(of_nodes ? total : 0, of_nodes ? 0 : total);
   if (header.version == 41) {
     in.skip("the least number", header.n_bytes);
     in.skip("the greatest number", header.n_bytes);
@@ -155,7 +160,7 @@ void read_blocks(MeshScanner &in, const GmshHeader &header, const ReadBlock &rea
 
 void read_node_blocks(MeshScanner &in, MeshBuilder &mesh, const GmshHeader &header)
 {
-  read_blocks(in, header, [&](const Entities::Key &entity) {
+  read_blocks(in, header, mesh, true, [&](const Entities::Key &entity) {
     const bool parametric = in.whole("0 or 1") != 0;
     const std::size_t n = in.whole("a count of nodes", header.n_bytes);
     if (n > 0)
@@ -177,14 +182,14 @@ void read_element_blocks(MeshScanner &in, MeshBuilder &mesh, const GmshHeader &h
                          const Entities &entities, Partitions &partitions)
 {
   const std::size_t n_bytes = header.version == 41 ? header.n_bytes : 4;
-  read_blocks(in, header, [&](const Entities::Key &entity) {
+  read_blocks(in, header, mesh, false, [&](const Entities::Key &entity) {
     const ElementType type = read_type(in);
     const std::size_t n = in.whole("a count of elements", header.n_bytes);
     mesh.check_cell_count(n);
-    if (const auto entry = entities.all.find(entity);
-        entry != entities.all.end() && entry->second.partitions.size() == 1)
+    const auto entry = entities.all.find(entity);
+    if (entry != entities.all.end() && entry->second.partitions.size() == 1)
       partitions.note(type, entry->second.partitions[0]);
-    const int tag = entities.tag_of(entity);
+    const int tag = entry != entities.all.end() ? entry->second.tag : 0;
     for (std::size_t i = 0; i < n; ++i) {
       const ElementLabel label{in.whole("an element number", n_bytes), in.line(), tag};
       mesh.add_element(label, type, mesh.read_node_numbers(type.n_nodes, n_bytes));
@@ -246,7 +251,7 @@ void read_gmsh(MeshScanner &in, MeshBuilder &mesh)
     } else if (section == "$PhysicalNames") {
       gmsh_sections::read_names(in, mesh);
     } else if (header.version >= 40 && (section == "$Entities" || section == "$PartitionedEntities")) {
-      gmsh_sections::read_entities(in, header, section != "$Entities", entities);
+      gmsh_sections::read_entities(in, header, section != "$Entities", mesh.groups, entities);
     } else if (section == "$Periodic") {
       gmsh_sections::read_periods(in, mesh, header);
     } else if (section == "$NodeData" || section == "$ElementData") {

@@ -94,11 +94,8 @@ std::string explain_unread(const MeshFormat format, const unsigned int dimension
   case MeshFormat::vtk_xml:
   case MeshFormat::exodus:
     return "reading this format needs VTK. Install libvtk9-dev and build lsnn with -DLSNN_WITH_VTK=ON, or "
-           "save "
-           "the mesh as a legacy .vtk file with an unstructured grid";
-  case MeshFormat::nastran:
-  case MeshFormat::unv:
-  case MeshFormat::medit:
+           "save the mesh as a legacy .vtk file with an unstructured grid";
+
   case MeshFormat::med:
     return "reading this format needs Gmsh's library. Install libgmsh-dev and build lsnn with "
            "-DLSNN_WITH_GMSH=ON, or convert the mesh with 'gmsh FILE -save -o mesh.msh'";
@@ -113,8 +110,7 @@ std::string explain_unread(const MeshFormat format, const unsigned int dimension
     return "MFEM's own mesh format is not read. Save the mesh with MFEM's Mesh::PrintVTK";
   default:
     return "this is not the start of a Gmsh, VTK, Exodus, Abaqus, UCD, Nastran, UNV, Medit or MED file. "
-           "Export "
-           "the mesh in one of these formats, or try 'meshio convert FILE mesh.vtu'";
+           "Export the mesh in one of these formats, or try 'meshio convert FILE mesh.vtu'";
   }
 }
 } // namespace lsnn

@@ -11,14 +11,14 @@ enum class MeshFormat {
   vtk_unstructured,
   ucd,
   abaqus,
+  nastran,
+  unv,
+  medit,
   // VTK reads these.
   vtk_legacy,
   vtk_xml,
   exodus,
-  // Gmsh reads these.
-  nastran,
-  unv,
-  medit,
+  // Gmsh reads this.
   med,
   // Nothing reads these.
   empty,

@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <tuple>
 
 namespace lsnn
 {
@@ -16,7 +18,7 @@ constexpr std::string_view blanks = " \t\r,";
 
 bool separates_words(const char c)
 {
-  return c == ' ' || c == '\n' || c == ',' || c == '\t' || c == '\r';
+  return c <= ',' && (c == ' ' || c == '\n' || c == ',' || c == '\t' || c == '\r');
 }
 
 template <typename Number>
@@ -62,8 +64,11 @@ std::string_view MeshScanner::word(const char *what)
   const std::string_view next = peek();
   if (next.empty())
     unexpected(next, what);
-  take(next.data() - rest.data());
-  return take(next.size());
+  for (const char *c = rest.data(); c != next.data(); ++c)
+    next_line += *c == '\n' ? 1 : 0;
+  last_line = next_line;
+  rest.remove_prefix(next.data() + next.size() - rest.data());
+  return next;
 }
 
 void MeshScanner::expect(const std::string &keyword)
@@ -106,11 +111,15 @@ std::size_t MeshScanner::bits(const char *what, const std::size_t n_bytes)
   static_assert(sizeof(std::size_t) == sizeof(double));
   if (rest.size() < n_bytes)
     unexpected({}, what);
-  const std::string_view bytes = take(n_bytes);
+  // Line ends within binary data are not counted.
   std::size_t value = 0;
-  for (std::size_t i = 0; i < n_bytes; ++i)
-    value = (value << 8U) |
-            static_cast<unsigned char>(bytes[encoding == Encoding::big_endian ? i : n_bytes - 1 - i]);
+  if (n_bytes == 8 && encoding == Encoding::little_endian && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
+    std::memcpy(&value, rest.data(), 8);
+  else
+    for (std::size_t i = 0; i < n_bytes; ++i)
+      value = (value << 8U) |
+              static_cast<unsigned char>(rest[encoding == Encoding::big_endian ? i : n_bytes - 1 - i]);
+  rest.remove_prefix(n_bytes);
   return value;
 }
 
@@ -142,6 +151,23 @@ double MeshScanner::real(const char *what, const std::size_t n_bytes)
   };
   const std::size_t pattern = bits(what, n_bytes);
   return n_bytes == 4 ? reinterpret(static_cast<std::uint32_t>(pattern), 0.F) : reinterpret(pattern, 0.);
+}
+
+double MeshScanner::fortran_real(std::string_view field, const char *what) const
+{
+  field.remove_prefix(field.size() > 1 && field[0] == '+' ? 1 : 0);
+  double value = 0;
+  const char *const end = field.data() + field.size();
+  auto [next, error] = std::from_chars(field.data(), end, value);
+  if (error == std::errc() && next != end && std::string_view("dD+-").find(*next) != std::string_view::npos) {
+    const std::string text =
+        std::string(field.data(), next) + 'e' + std::string(next + (is_letter(*next) ? 1 : 0), end);
+    const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
+    std::tie(next, error) = std::pair(result.ptr == text.data() + text.size() ? end : next, result.ec);
+  }
+  if (!field.empty() && (error != std::errc() || next != end || !std::isfinite(value)))
+    unexpected(field, what);
+  return value;
 }
 
 void MeshScanner::skip(const char *what, const std::size_t n_bytes)

@@ -37,6 +37,8 @@ public:
   /** A material, a boundary id or the like, of any sign. */
   int tag(const char *what);
   double real(const char *what, std::size_t n_bytes = 8);
+  /** A finite number as Fortran may write it: 1.5D-3, +1.5e-3, or 1.5-3. An empty field is 0. */
+  double fortran_real(std::string_view field, const char *what) const;
   /** Passes a number of any sign and size. */
   void skip(const char *what, std::size_t n_bytes = 4);
 
@@ -46,6 +48,13 @@ public:
   const std::string &name() const { return file_name; }
   /** Of what was read last. */
   std::size_t line() const { return lines == Lines::counted ? last_line : 0; }
+
+  /** Lets line() be another. */
+  const MeshScanner &blame(const std::size_t line)
+  {
+    last_line = line;
+    return *this;
+  }
 
   [[noreturn]] void fail(const std::string &message) const { fail_at(line(), message); }
   [[noreturn]] void fail_at(std::size_t line, const std::string &message) const;

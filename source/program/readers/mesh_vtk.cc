@@ -1,7 +1,11 @@
+// VTK's own reader misreads ordinary text files. It stops at a NaN, and loses the arrays from there on, and
+// it rounds points that are declared as float, so that cells in map coordinates collapse. Hence this reader.
 #include "base/format.h"
 #include "readers/mesh_formats.h"
 #include "readers/vtk_cells.h"
 #include "text/text.h"
+
+#include <algorithm>
 
 namespace lsnn
 {
@@ -74,8 +78,11 @@ Cells pass_cells(MeshScanner &in, const Encoding encoding)
   return cells;
 }
 
-void read_cells(MeshScanner &in, MeshBuilder &mesh, Cells cells)
+void read_cells(MeshScanner in, MeshBuilder &mesh, Cells cells, const std::vector<CellList::Array> &arrays)
 {
+  const auto degrees = std::find_if(arrays.begin(), arrays.end(), [](const CellList::Array &array) {
+    return array.name == "HigherOrderDegrees" && array.on_cells && array.n_components == 3;
+  });
   std::size_t position = 0;
   std::vector<std::size_t> nodes;
   for (std::size_t c = 0; c < cells.count; ++c) {
@@ -90,7 +97,8 @@ void read_cells(MeshScanner &in, MeshBuilder &mesh, Cells cells)
 
     for (nodes.clear(); position < end; ++position)
       nodes.push_back(cells.nodes.whole("a node number", cells.node_bytes));
-    add_vtk_cell(mesh, {c, cells.nodes.line(), 0}, number, nodes);
+    add_vtk_cell(mesh, {c, cells.nodes.line(), 0}, number, nodes,
+                 degrees != arrays.end() ? &degrees->values[3 * c] : nullptr);
   }
   if (position != cells.n_entries)
     cells.nodes.fail("the CELLS section is longer than its cells. Export the mesh again");
@@ -124,9 +132,14 @@ void read_vtk(MeshScanner &in, MeshBuilder &mesh)
   if (const std::size_t n_types = in.whole("a count of cells"); n_types != cells.count)
     in.fail(format("there are %zu types for %zu cells. Export the mesh again", n_types, cells.count));
   start_data(in, encoding);
-  const std::size_t n_cells = cells.count;
-  read_cells(in, mesh, std::move(cells));
-  read_vtk_arrays(in, mesh, encoding, n_points, n_cells);
+  // The cells need an array that follows their types, so those are passed too.
+  const MeshScanner types = in;
+  for (std::size_t c = 0; c < cells.count; ++c)
+    in.skip("a cell type");
+  std::vector<CellList::Array> arrays = read_vtk_arrays(in, mesh, encoding, n_points, cells.count);
+  mesh.reserve(0, cells.count);
+  read_cells(types, mesh, std::move(cells), arrays);
+  add_vtk_arrays(mesh, std::move(arrays));
   if (is_from_data_out || mesh.has_only_separate_cells())
     mesh.mark_as_patchwork();
 }

@@ -1,7 +1,7 @@
 // The POINT_DATA and CELL_DATA sections of a legacy VTK file.
 #include "base/format.h"
 #include "readers/mesh_formats.h"
-#include "readers/vtk_cells.h"
+
 #include "text/percent_escapes.h"
 #include "text/text.h"
 
@@ -51,7 +51,11 @@ public:
       const std::size_t width = in.whole("a count of components");
       keep(name, width, read_values(read_type(), width, n_rows));
     } else if (keyword == "color_scalars") {
-      read_values(colour, in.whole("a count of components"), n_rows);
+      const std::size_t width = in.whole("a count of components");
+      std::vector<double> values = read_values(colour, width, n_rows);
+      for (double &value : values)
+        value /= is_binary() ? 255 : 1;
+      keep(name, width, std::move(values));
     } else if (keyword == "lookup_table") {
       read_values(colour, 4, in.whole("a count of colours"));
     } else if (const auto entry = widths.find(keyword); entry != widths.end()) {
@@ -105,7 +109,7 @@ private:
       in.whole("a string", 1);
   }
 
-  /** Strings and packed bits give no values. */
+  /** Strings give no values. */
   std::vector<double> read_values(const std::string &type, const std::size_t width,
                                   const std::size_t n_tuples)
   {
@@ -131,7 +135,8 @@ private:
       if (is_string)
         skip_string();
       else if (is_packed)
-        in.whole("a value", 1);
+        for (std::size_t bit = 0, byte = in.whole("a value", 1); bit < 8 && i + bit < width * n_tuples; ++bit)
+          values.push_back(static_cast<double>(byte >> (7 - bit) & 1U));
       else
         values.push_back(is_real       ? in.real("a value", n_bytes)
                          : is_unsigned ? static_cast<double>(in.whole("a value", n_bytes))
@@ -153,8 +158,9 @@ private:
 };
 } // namespace
 
-void read_vtk_arrays(MeshScanner &in, MeshBuilder &mesh, const MeshScanner::Encoding encoding,
-                     const std::size_t n_points, const std::size_t n_cells)
+std::vector<CellList::Array> read_vtk_arrays(MeshScanner &in, MeshBuilder &mesh,
+                                             const MeshScanner::Encoding encoding, const std::size_t n_points,
+                                             const std::size_t n_cells)
 {
   in.encoding = MeshScanner::Encoding::text;
   LegacyArrays reader(in, encoding);
@@ -173,6 +179,6 @@ void read_vtk_arrays(MeshScanner &in, MeshBuilder &mesh, const MeshScanner::Enco
       throw;
     mesh.warn(std::string("the arrays from here on are left out: ") + error.what());
   }
-  add_vtk_arrays(mesh, std::move(reader.arrays));
+  return std::move(reader.arrays);
 }
 } // namespace lsnn

@@ -1,51 +1,43 @@
 #pragma once
 
 #include <cstddef>
-#include <iosfwd>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace lsnn
 {
-/** Reads UTF-8, UTF-16 or Windows-1252 text with any line ends, holding one line at a time. */
-class LineReader
-{
-public:
-  /** `name` starts the messages. */
-  LineReader(std::istream &in, std::string name, std::size_t maximum_line_bytes);
+/** Whether it has only printable ASCII, tabs and line ends. */
+bool is_plain(std::string_view text);
 
-  /** The next line as clean_text() gives it; false at the end. Binary data throws an InputError. */
-  bool next(std::string &line);
+/** UTF-8 in which every kind of space but the tab is a plain one, without invisible characters. */
+std::string plain_spaces(std::string_view text);
 
-  /** "name:12", for the line read last. */
-  std::string where() const;
-
-private:
-  enum class Encoding { bytes, utf16_little_endian, utf16_big_endian };
-
-  bool fill_buffer();
-  int next_byte();
-  int next_unit();
-
-  std::istream &in;
-  std::string name;
-  std::size_t maximum_line_bytes;
-  std::string buffer;
-  std::size_t position = 0;
-  std::size_t line_number = 0;
-  Encoding encoding = Encoding::bytes;
-  bool after_carriage_return = false;
-};
-
-/**
- * Valid UTF-8 in which every kind of space but the tab is a plain one, without invisible characters such as
- * the byte-order mark. Bytes that are not UTF-8 are taken as Windows-1252.
- */
+/** plain_spaces() of bytes in any encoding that a Decoder takes. */
 std::string clean_text(std::string_view bytes);
 
 /** clean_text() on one line, with typeset minus signs, operators and pi in their ASCII spelling. */
 std::string plain_symbols(std::string_view text);
+
+/** The bytes of the name that UTF-8 text starts with: a letter of any alphabet or '_', and then also digits.
+ */
+std::size_t name_length(std::string_view text);
+
+enum class Alphabet { any, ascii };
+
+/** What a name cannot hold becomes '_'. */
+std::string as_name(std::string_view text, Alphabet alphabet = Alphabet::any);
+
+/** Without the blanks and line ends at both ends. */
+inline std::string_view trimmed(std::string_view text)
+{
+  const auto is_blank = [](const char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; };
+  while (!text.empty() && is_blank(text.front()))
+    text.remove_prefix(1);
+  while (!text.empty() && is_blank(text.back()))
+    text.remove_suffix(1);
+  return text;
+}
 
 std::string trim(std::string_view text);
 std::string lower_case(std::string_view text);

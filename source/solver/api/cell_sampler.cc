@@ -2,8 +2,11 @@
 
 #include <lsnn/input_error.h>
 
+#include <deal.II/fe/fe_q_iso_q1.h>
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
+
+#include <numeric>
 
 namespace lsnn
 {
@@ -32,15 +35,15 @@ const dealii::Mapping<dim> &CellSampler<dim>::mapping_of(const Cell &cell) const
 }
 
 template <int dim>
-const dealii::FEValues<dim> &CellSampler<dim>::read(const Cell &cell, const unsigned int n,
-                                                    const dealii::UpdateFlags flags)
+const dealii::FEValues<dim> &CellSampler<dim>::read(const Cell &cell, const CellPiece &piece,
+                                                    const unsigned int n, const dealii::UpdateFlags flags)
 {
-  auto &evaluator = evaluators[{cell->active_fe_index(), n, static_cast<unsigned int>(flags)}];
+  auto &evaluator = evaluators[{cell->active_fe_index(), piece.index, n, static_cast<unsigned int>(flags)}];
   if (!evaluator) {
     // Part of the lattice lies outside a simplex, where its polynomials simply go on.
     std::vector<dealii::Point<dim>> points;
     for (const Vertex &t : cell_polynomials::lattice(n, dim))
-      points.push_back(reference_point<dim>(t));
+      points.push_back(reference_point<dim>(piece.in_cell(t)));
     const dealii::Quadrature<dim> rule(points, std::vector<double>(points.size(), 1));
     evaluator = std::make_unique<dealii::FEValues<dim>>(mapping_of(cell), cell->get_fe(), rule, flags);
   }
@@ -49,10 +52,11 @@ const dealii::FEValues<dim> &CellSampler<dim>::read(const Cell &cell, const unsi
 }
 
 template <int dim>
-unsigned int CellSampler<dim>::read_map(const Cell &cell, std::vector<double> &coefficients)
+unsigned int CellSampler<dim>::read_map(const Cell &cell, const CellPiece &piece,
+                                        std::vector<double> &coefficients)
 {
   const unsigned int n = mapping_degree + 1;
-  const auto &points = read(cell, n, dealii::update_quadrature_points).get_quadrature_points();
+  const auto &points = read(cell, piece, n, dealii::update_quadrature_points).get_quadrature_points();
   coefficients.clear();
   for (int d = 0; d < dim; ++d)
     for (const dealii::Point<dim> &point : points)
@@ -62,15 +66,30 @@ unsigned int CellSampler<dim>::read_map(const Cell &cell, std::vector<double> &c
 }
 
 template <int dim>
-const dealii::FEValues<dim> &CellSampler<dim>::read_shapes(const Cell &cell, const unsigned int n)
+const dealii::FEValues<dim> &CellSampler<dim>::read_shapes(const Cell &cell, const CellPiece &piece,
+                                                           const unsigned int n)
 {
-  return read(cell, n, dealii::update_values);
+  return read(cell, piece, n, dealii::update_values);
 }
 
 template <int dim>
 void CellSampler<dim>::interpolate(std::vector<double> &values, const unsigned int n)
 {
   interpolations.try_emplace(n, n, dim).first->second.apply(values);
+}
+
+template <int dim>
+std::vector<CellPiece> pieces_of(const dealii::FiniteElement<dim> &element)
+{
+  unsigned int per_axis =
+      dynamic_cast<const dealii::FE_Q_iso_Q1<dim> *>(&element) != nullptr ? element.degree : 1;
+  for (unsigned int b = 0; b < element.n_base_elements(); ++b)
+    if (&element.base_element(b) != &element)
+      per_axis = std::lcm(per_axis, pieces_of(element.base_element(b))[0].per_axis);
+  std::vector<CellPiece> pieces;
+  for (unsigned int index = 0; index < cell_polynomials::size(per_axis, dim); ++index)
+    pieces.push_back({per_axis, index});
+  return pieces;
 }
 
 template <int dim>
@@ -101,6 +120,8 @@ std::vector<double> share_entries(const dealii::IndexSet &owned, const std::vect
 
 template class CellSampler<2>;
 template class CellSampler<3>;
+template std::vector<CellPiece> pieces_of(const dealii::FiniteElement<2> &);
+template std::vector<CellPiece> pieces_of(const dealii::FiniteElement<3> &);
 template MPI_Comm communicator_of(const dealii::DoFHandler<2> &, const std::string &);
 template MPI_Comm communicator_of(const dealii::DoFHandler<3> &, const std::string &);
 } // namespace lsnn

@@ -108,17 +108,15 @@ record_owned_cells(const dealii::Mapping<dim> *const mapping, const dealii::DoFH
   CellSampler<dim> sampler(mapping);
   std::vector<double> geometry, values;
   std::vector<dealii::types::global_dof_index> indices;
-  for (const auto &cell : dof_handler.active_cell_iterators()) {
-    if (!cell->is_locally_owned())
-      continue;
+  const auto record = [&](const typename CellSampler<dim>::Cell &cell, const CellPiece &piece) {
     const dealii::FiniteElement<dim> &element = cell->get_fe();
     const bool is_simplex = cell->reference_cell().is_simplex();
-    const unsigned int n_map = sampler.read_map(cell, geometry);
+    const unsigned int n_map = sampler.read_map(cell, piece, geometry);
     const CellMap<dim> map(geometry.data(), n_map, is_simplex);
     const bool is_weighted = !map.is_affine() && !element.is_primitive();
     const unsigned int n = element.degree + 1 + (is_weighted ? dim * (n_map - 1) - 1 : 0);
 
-    const dealii::FEValues<dim> &shapes = sampler.read_shapes(cell, n);
+    const dealii::FEValues<dim> &shapes = sampler.read_shapes(cell, piece, n);
     const std::size_t n_points = shapes.n_quadrature_points;
     indices.resize(element.n_dofs_per_cell());
     cell->get_dof_indices(indices);
@@ -139,7 +137,14 @@ record_owned_cells(const dealii::Mapping<dim> *const mapping, const dealii::DoFH
     records.cells.push_back({is_simplex, is_weighted, n_map, cell_polynomials::trim(values, n, dim)});
     records.coefficients.insert(records.coefficients.end(), geometry.begin(), geometry.end());
     records.coefficients.insert(records.coefficients.end(), values.begin(), values.end());
-  }
+  };
+  std::vector<std::vector<CellPiece>> pieces;
+  for (unsigned int i = 0; i < dof_handler.get_fe_collection().size(); ++i)
+    pieces.push_back(pieces_of(dof_handler.get_fe(i)));
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (cell->is_locally_owned())
+      for (const CellPiece &piece : pieces[cell->active_fe_index()])
+        record(cell, piece);
   return records;
 }
 

@@ -93,7 +93,10 @@ private:
   /** What all cells with one finite element have in common. */
   struct Element {
     std::unique_ptr<dealii::FEValues<dim>> gauss;
-    /** Those of each shape function in turn. */
+    std::vector<CellPiece> pieces;
+    /** Of the polynomials on a piece, along an axis. */
+    unsigned int n_terms = 0;
+    /** For each piece, those of each shape function in turn. */
     std::vector<double> coefficients;
   };
 
@@ -103,8 +106,11 @@ private:
     if (element.gauss)
       return element;
     const dealii::FiniteElement<dim> &fe = cell->get_fe();
-    const unsigned int degree = 2 * fe.degree + sampler.determinant_degree();
-    dealii::Quadrature<dim> rule = dealii::QGauss<dim>(degree / 2 + 1);
+    element.pieces = pieces_of(fe);
+    const unsigned int per_axis = element.pieces[0].per_axis;
+    element.n_terms = fe.degree / per_axis + 1;
+    const unsigned int degree = 2 * (element.n_terms - 1) + sampler.determinant_degree();
+    dealii::Quadrature<dim> rule = dealii::QIterated<dim>(dealii::QGauss<1>(degree / 2 + 1), per_axis);
     if (cell->reference_cell().is_simplex()) {
       const SimplexRule simplex(dim, degree + 1 - dim);
       std::vector<dealii::Point<dim>> points;
@@ -114,10 +120,11 @@ private:
     }
     element.gauss = std::make_unique<dealii::FEValues<dim>>(
         sampler.mapping_of(cell), fe, rule, dealii::update_values | dealii::update_JxW_values);
-    for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
-      for (const Vertex &t : cell_polynomials::lattice(fe.degree + 1, dim))
-        element.coefficients.push_back(fe.shape_value(i, reference_point<dim>(t)));
-    sampler.interpolate(element.coefficients, fe.degree + 1);
+    for (const CellPiece &piece : element.pieces)
+      for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+        for (const Vertex &t : cell_polynomials::lattice(element.n_terms, dim))
+          element.coefficients.push_back(fe.shape_value(i, reference_point<dim>(piece.in_cell(t))));
+    sampler.interpolate(element.coefficients, element.n_terms);
     return element;
   }
 
@@ -150,15 +157,19 @@ private:
         matrix.mass[i * n + j] = matrix.mass[j * n + i] = sum;
       }
 
-    std::vector<double> geometry;
-    const unsigned int n_map = sampler.read_map(cell, geometry);
-    const CellMap<dim> map(geometry.data(), n_map, cell->reference_cell().is_simplex());
-    const std::vector<double> moments = network_moments(regions, map, cell->get_fe().degree + 1);
-    for (const Share &share : matrix.shares) {
-      const double *const shape = &element.coefficients[share.shape * moments.size()];
-      load.local_element(share.entry) +=
-          share.weight * std::inner_product(moments.begin(), moments.end(), shape, 0.);
+    for (const Share &share : matrix.shares)
       diagonal.local_element(share.entry) += share.weight * share.weight * matrix.mass[share.shape * (n + 1)];
+
+    std::vector<double> geometry;
+    for (const CellPiece &piece : element.pieces) {
+      const unsigned int n_map = sampler.read_map(cell, piece, geometry);
+      const CellMap<dim> map(geometry.data(), n_map, cell->reference_cell().is_simplex());
+      const std::vector<double> moments = network_moments(regions, map, element.n_terms);
+      for (const Share &share : matrix.shares) {
+        const double *const shape = &element.coefficients[(piece.index * n + share.shape) * moments.size()];
+        load.local_element(share.entry) +=
+            share.weight * std::inner_product(moments.begin(), moments.end(), shape, 0.);
+      }
     }
   }
 

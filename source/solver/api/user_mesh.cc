@@ -27,7 +27,13 @@ bool follows_coarse_cells(const dealii::Triangulation<dim> &mesh)
         const Point<dim> middle = face->child(0)->vertex(face->n_vertices() - 1);
         // In 3D the middle of a curved face depends on how deal.II weights its edges.
         const double room = 1e-8 * face->diameter() + 0.5 * face->center(true).distance(face->center());
-        if (std::min(middle.distance(face->center(true)), middle.distance(face->center(true, true))) > room)
+        double distance =
+            std::min(middle.distance(face->center(true)), middle.distance(face->center(true, true)));
+        // Anisotropic refinement halves a face through the middles of two edges.
+        if constexpr (dim == 3)
+          for (unsigned int line = 0; line < face->n_lines() && face->n_children() == 2; ++line)
+            distance = std::min(distance, middle.distance(face->line(line)->center(true)));
+        if (distance > room)
           return false;
       }
   return true;
@@ -50,6 +56,35 @@ CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Commun
     throw InputError("the triangulation's boundary was moved after refinement, so its coarse cells do not "
                      "describe the domain. Move the vertices before refining, or attach a manifold.");
   return flatten<dim>(borrowed);
+}
+
+/** The translations of Triangulation::add_periodicity(), which every rank knows on the coarse cells. */
+template <int dim>
+std::vector<Vertex> periods_of(const dealii::Triangulation<dim> &mesh)
+{
+  std::vector<Vertex> periods;
+  for (const auto &[side, partner] : mesh.get_periodic_face_map()) {
+    const auto &other = partner.first;
+    if (side.first->level() > 0 || other.first->level() > 0)
+      continue;
+    const auto from = side.first->face(side.second), to = other.first->face(other.second);
+    const Tensor<1, dim> period = to->center() - from->center();
+    const double rounding = 1e-6 * from->diameter();
+    for (const unsigned int v : from->vertex_indices()) {
+      double distance = HUGE_VAL;
+      for (const unsigned int w : to->vertex_indices())
+        distance = std::min(distance, to->vertex(w).distance(from->vertex(v) + period));
+      if (distance > rounding)
+        throw InputError("add_periodicity() has joined faces by a rotation or a reflection, but only "
+                         "translations are supported. Pass a triangulation of the whole domain.");
+    }
+    if (std::none_of(periods.begin(), periods.end(), [&](const Vertex &known) {
+          return std::min((to_point<dim>(known) - period).norm(), (to_point<dim>(known) + period).norm()) <=
+                 rounding;
+        }))
+      periods.push_back(to_vertex(period));
+  }
+  return periods;
 }
 
 /** Callers often set boundary ids after refining, and then the coarse cells' faces do not have them. */
@@ -128,6 +163,7 @@ Domain<dim> domain_of(const dealii::Triangulation<dim> &mesh, const MPI_Comm com
     throw InputError("MPI is not running. Start main() with a dealii::Utilities::MPI::MPI_InitFinalize.");
   const Communicator ranks(communicator);
   Domain<dim> domain(domain_mesh(mesh, ranks));
+  domain.periods = periods_of(mesh);
   if (mesh.all_reference_cells_are_hyper_cube())
     take_active_ids(mesh, ranks, domain);
   return domain;

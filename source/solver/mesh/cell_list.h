@@ -28,7 +28,18 @@ struct CellList {
     std::size_t number = 0;
     std::size_t line = 0;
     int material = 0;
+    /** Where its entry in `node_lists` starts, or 0 if it has only corners. */
+    unsigned int node_list = 0;
   };
+
+  /** The nodes of a cell of higher order, by their places in the CellShape's reference cell. */
+  struct Layout {
+    unsigned int degree = 1;
+    std::vector<Vertex> nodes;
+  };
+
+  /** For each group of a file, by its number, the ids of its faces or cells. */
+  using Groups = std::map<int, std::vector<int>>;
 
   /**
    * A segment, triangle or quadrilateral that gives a cell's face its boundary id. Interior ones are ignored.
@@ -78,5 +89,13 @@ struct CellList {
    */
   bool is_patchwork = false;
   std::vector<std::string> warnings{};
+  /**
+   * Where groups overlap, each combination of them has an id of its own, and the names above are those of the
+   * groups. Elsewhere these are empty, and each id is its own group.
+   */
+  Groups boundary_groups{}, material_groups{};
+  /** An entry of `node_lists` is the index of a layout, followed by the vertex of each of its nodes. */
+  std::vector<Layout> layouts{};
+  std::vector<unsigned int> node_lists{};
 };
 } // namespace lsnn

@@ -59,6 +59,19 @@ inline const CellShape &shape_of(const CellKind kind)
   return shapes.at(static_cast<std::size_t>(kind));
 }
 
+/** The corners of the reference cell, which lies in the unit cube. */
+inline const std::vector<CellList::Vertex> &reference_corners(const CellKind kind)
+{
+  static const std::array<std::vector<CellList::Vertex>, 6> corners = {
+      {{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}},
+       {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}},
+       {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+       {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}},
+       {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}},
+       {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}}}};
+  return corners.at(static_cast<std::size_t>(kind));
+}
+
 /** Where a CellList has the vertices of a hypercube, in the order of deal.II, and the other way round. */
 constexpr std::array<unsigned int, 8> listed_position = {0, 1, 3, 2, 4, 5, 7, 6};
 

@@ -80,6 +80,30 @@ void mark_boundary(Triangulation<dim> &mesh, const CellList &list, const Skin &s
       }
     }
 }
+
+/** Gives each edge of the boundary that a manifold bends a node of second order. */
+template <int dim>
+void list_curved_edges(const Triangulation<dim> &mesh, CellList &list)
+{
+  std::map<std::array<unsigned int, 2>, Point<dim>> middles;
+  const auto add = [&](const auto &line) {
+    const auto [low, high] = std::minmax({line->vertex_index(0), line->vertex_index(1)});
+    if (line->center(true).distance(line->center()) > 1e-8 * line->diameter())
+      middles[{low, high}] = line->center(true);
+  };
+  for (const auto &face : mesh.active_face_iterators())
+    if (face->at_boundary()) {
+      if constexpr (dim == 2)
+        add(face);
+      else
+        for (const unsigned int line : face->line_indices())
+          add(face->line(line));
+    }
+  for (const auto &[corners, middle] : middles) {
+    list.edge_nodes.push_back({corners, static_cast<unsigned int>(list.vertices.size())});
+    list.vertices.push_back(to_vertex(middle));
+  }
+}
 } // namespace
 
 template <int dim>
@@ -129,6 +153,8 @@ CellList list_cells(const Triangulation<dim> &mesh, const std::string &source)
           tagged.vertices[tagged.n_vertices == 4 ? listed_position[v] : v] = face->vertex_index(v);
       }
   }
+  if (!mesh.all_reference_cells_are_hyper_cube())
+    list_curved_edges(mesh, list);
   return list;
 }
 

@@ -24,8 +24,8 @@ template <int dim>
 CoarseMesh<dim> make_coarse_mesh(const CellList &list, const Skin &skin);
 
 /**
- * The active cells, with their materials and boundary ids, but without manifolds. `source`
- * starts the messages.
+ * The active cells, with their materials and boundary ids. Unless all are quadrilaterals or hexahedra, the
+ * boundary follows its manifolds to second order. `source` starts the messages.
  */
 template <int dim>
 CellList list_cells(const dealii::Triangulation<dim, dim> &mesh, const std::string &source);

@@ -11,6 +11,7 @@ DataMesh::DataMesh(const CellList &list, const Box &domain)
   const std::vector<unsigned int> copies = first_copies(list);
   topology = split_into_simplices(list, copies, true);
   index(copies);
+  find_straight_sides();
 }
 
 DataMesh::DataMesh(const std::vector<double> &abscissae, const unsigned int axis, const Box &domain)
@@ -52,6 +53,47 @@ void DataMesh::index(const std::vector<unsigned int> &copies)
     boxes[s] = bounds_of(s);
   }
   tree = BoxTree(boxes);
+}
+
+void DataMesh::find_straight_sides()
+{
+  // All is measured with the domain's box as the unit cube. A polygon whose sides have more than this share
+  // of its boundary is too far from a circle to stand for one.
+  constexpr double least_share = 0.1, resolution = 500;
+  const Vertex sides = domain.sides();
+  std::map<std::array<long, 4>, std::pair<AffineFunction, double>> planes;
+  double total = 0;
+  for (std::size_t s = 0; s < all.size(); ++s)
+    for (unsigned int k = 0; k <= n_axes; ++k) {
+      if (all[s].neighbors[k] != Simplices::none)
+        continue;
+      const auto &[a, b, c] = all[s].gradients;
+      const Vertex outward = k > 0 ? along({}, -1, all[s].gradients[k - 1]) : along(along(a, 1, b), 1, c);
+      const Vertex scaled{outward[0] * sides[0], outward[1] * sides[1], outward[2] * sides[2]};
+      AffineFunction height{along({}, 1 / norm(scaled), outward), 0};
+      height.offset = -height(vertices[topology.corners[s][k > 0 ? 0 : 1]]);
+      const auto rounded = [&](const double value) { return std::lround(resolution * value); };
+      const Vertex normal = unit(scaled);
+      auto &[plane, area] = planes[{rounded(normal[0]), rounded(normal[1]), rounded(normal[2]),
+                                    rounded(height(domain.center()))}];
+      const double own = volume_of(s) * norm(scaled);
+      plane = height;
+      area += own;
+      total += own;
+    }
+  for (const auto &[key, side] : planes)
+    if (side.second > least_share * total)
+      straight_sides.push_back(side.first);
+}
+
+bool DataMesh::crosses_straight_side(const Vertex &from, const Vertex &to, const Vertex &rounding) const
+{
+  // Text files round their points to a few digits.
+  constexpr double few_digits = 1e-4;
+  return std::any_of(straight_sides.begin(), straight_sides.end(), [&](const AffineFunction &height) {
+    const double slack = few_digits + norm(rounding) * norm(height.slope);
+    return std::abs(height(from)) <= slack && height(to) > 2 * slack;
+  });
 }
 
 Box DataMesh::bounds_of(const std::size_t s) const
@@ -174,7 +216,7 @@ int DataMesh::search(const Vertex &point) const
     for (unsigned int d = 0; d < 3; ++d)
       if (gap[d] *= has_axis[d] ? 1 : 0; std::abs(gap[d]) > std::min(size, reach[d]) + rounding[d])
         return true;
-    if (norm(gap) < least)
+    if (norm(gap) < least && !crosses_straight_side(along(x, 1, gap), x, rounding))
       std::tie(least, best) = std::pair(norm(gap), static_cast<int>(s));
     return true;
   });

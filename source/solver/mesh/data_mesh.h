@@ -111,6 +111,8 @@ public:
 
 private:
   void index(const std::vector<unsigned int> &copies);
+  void find_straight_sides();
+  bool crosses_straight_side(const Vertex &from, const Vertex &to, const Vertex &rounding) const;
   int search(const Vertex &x) const;
 
   unsigned int n_axes;
@@ -121,6 +123,8 @@ private:
   Simplices topology;
   std::vector<Simplex> all;
   BoxTree tree;
+  /** The height above each plane that holds much of the boundary, as a share of the domain. */
+  std::vector<AffineFunction> straight_sides;
   mutable std::atomic<int> last_found{Simplices::none};
 };
 } // namespace lsnn

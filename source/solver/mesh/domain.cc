@@ -4,6 +4,7 @@
 #include "mesh/cell_shapes.h"
 #include "mesh/cell_splitting.h"
 #include "mesh/contacts.h"
+#include "mesh/linear_cells.h"
 #include "mesh/mesh_copies.h"
 #include "mesh/mesh_facets.h"
 #include "mesh/skin_facets.h"
@@ -12,6 +13,7 @@
 #include <deal.II/grid/tria.h>
 
 #include <mutex>
+#include <set>
 
 namespace lsnn
 {
@@ -19,13 +21,13 @@ template <int dim>
 struct Domain<dim>::Shared {
   /** Each returns the facets of the boundary. */
   std::vector<Facet<dim>> take(CoarseMesh<dim> given);
-  std::vector<Facet<dim>> take(std::shared_ptr<const CellList> given);
+  std::vector<Facet<dim>> take(const std::shared_ptr<const CellList> &given);
 
   bool is_curved = false, is_fine = false;
   unsigned int n_cells = 0;
   double volume = 0;
   std::map<std::string, int> boundary_names;
-  std::vector<Vertex> periods;
+  CellList::Groups boundary_groups;
   /** A domain comes either from this mesh, or from a list with this skin. */
   CoarseMesh<dim> given_mesh;
   Skin skin;
@@ -61,13 +63,13 @@ std::vector<Facet<dim>> Domain<dim>::Shared::take(CoarseMesh<dim> given)
 }
 
 template <int dim>
-std::vector<Facet<dim>> Domain<dim>::Shared::take(std::shared_ptr<const CellList> given)
+std::vector<Facet<dim>> Domain<dim>::Shared::take(const std::shared_ptr<const CellList> &given)
 {
-  list = std::move(given);
-  check_kinds(*list, dim);
+  check_kinds(*given, dim);
+  list = with_low_order_shape(given);
   skin = find_skin(*list);
   boundary_names = list->boundary_names;
-  periods = list->periods;
+  boundary_groups = list->boundary_groups;
   is_fine = skin.flaw || is_fine_mesh(count_hypercubes(*list), dim);
   for (const SkinFace &face : skin.faces) {
     const FacePatch patch = patch_of(*list, skin, face);
@@ -98,8 +100,8 @@ Domain<dim>::Domain(CoarseMesh<dim> mesh)
 }
 
 template <int dim>
-Domain<dim>::Domain(std::shared_ptr<const CellList> list)
-    : shared(std::make_shared<Shared>()), surface(shared->take(std::move(list)))
+Domain<dim>::Domain(const std::shared_ptr<const CellList> &list)
+    : periods(list->periods), shared(std::make_shared<Shared>()), surface(shared->take(list))
 {
 }
 
@@ -171,9 +173,22 @@ const std::map<std::string, int> &Domain<dim>::boundary_names() const
 }
 
 template <int dim>
-const std::vector<Vertex> &Domain<dim>::periods() const
+CellList::Groups Domain<dim>::boundary_groups() const
 {
-  return shared->periods;
+  std::set<int> ids, ungrouped;
+  for (const Facet<dim> &facet : surface.facets())
+    ids.insert(facet.id);
+  ungrouped = ids;
+  CellList::Groups groups;
+  for (const auto &[group, members] : shared->boundary_groups)
+    for (const int id : members)
+      if (ids.count(id) > 0) {
+        groups[group].push_back(id);
+        ungrouped.erase(id);
+      }
+  for (const int id : ungrouped)
+    groups[id] = {id};
+  return groups;
 }
 
 template class Domain<2>;

@@ -20,7 +20,7 @@ public:
    * the active ones are listed. Both constructors throw an InputError if the cells enclose no sound domain.
    */
   explicit Domain(CoarseMesh<dim> mesh);
-  explicit Domain(std::shared_ptr<const CellList> list);
+  explicit Domain(const std::shared_ptr<const CellList> &list);
 
   const Boundary<dim> &boundary() const { return surface; }
   Boundary<dim> &boundary() { return surface; }
@@ -40,7 +40,11 @@ public:
   const CellList &cells() const;
 
   const std::map<std::string, int> &boundary_names() const;
-  const std::vector<Vertex> &periods() const;
+  /** The boundaries as the user knows them, each with the ids of its facets. They may overlap. */
+  CellList::Groups boundary_groups() const;
+
+  /** The translations by which the mesh itself joins parts of the boundary. */
+  std::vector<Vertex> periods;
 
 private:
   struct Shared;

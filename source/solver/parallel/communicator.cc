@@ -2,6 +2,8 @@
 
 #include <lsnn/input_error.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <limits>
 #include <numeric>
 #include <optional>
@@ -34,10 +36,10 @@ double Communicator::max(double value) const
 
 std::string Communicator::broadcast(std::string text, const int from) const
 {
-  int length = static_cast<int>(text.size());
-  MPI_Bcast(&length, 1, MPI_INT, from, communicator);
-  text.resize(length);
-  MPI_Bcast(text.data(), length, MPI_CHAR, from, communicator);
+  // deal.II's broadcast passes more bytes than MPI's counts can hold.
+  text.resize(dealii::Utilities::MPI::broadcast(communicator, std::uint64_t{text.size()}, from));
+  dealii::Utilities::MPI::broadcast(reinterpret_cast<unsigned char *>(text.data()), text.size(), from,
+                                    communicator);
   return text;
 }
 

@@ -73,6 +73,11 @@ const Array *missing_array(const Formula &formula, const Vertex &x)
       continue;
     }
     const Result &a = results[operands[0]], &b = results[operands[n_operands(operation) > 1 ? 1 : 0]];
+    // The one comparison that asks whether there is a value.
+    if ((operation == Operation::equal || operation == Operation::not_equal) && operands[0] == operands[1]) {
+      result.value = compute(operation, a.value, a.value, 0);
+      continue;
+    }
     const auto decides = [&, operation = operation](const Result &operand) {
       return operand.missing == nullptr &&
              operation == (operand.value == 0 ? Operation::logical_and : Operation::logical_or);

@@ -58,8 +58,9 @@ void Coefficient<dim>::check_arrays(const Point<dim> &point) const
 {
   if (const Array *const array = has_arrays() ? missing_array(*operations, to_vertex(point)) : nullptr)
     throw entry_error(
-        entry_name, array->why_missing(to_vertex(point)) + " at " + to_string(point) +
-                        ". Check the file's extent and units, or guard the array with if(condition, a, b).");
+        entry_name,
+        array->why_missing(to_vertex(point)) + " at " + to_string(point) +
+            ". Check the file's extent and units, or guard each component a with if(a == a, a, 0).");
 }
 
 template <int dim>

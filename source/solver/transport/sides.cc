@@ -1,6 +1,7 @@
 #include "transport/sides.h"
 
 #include "base/errors.h"
+#include "transport/arrays.h"
 #include "transport/fill_values.h"
 #include "transport/walls.h"
 
@@ -45,6 +46,36 @@ void join_opposite_sides(const unsigned int axis, Boundary<dim> &boundary)
     throw entry_error("Domain/Periodic", format("the domain has no flat sides across %c", "xyz"[axis]));
 }
 
+/** The numbers that a formula compares `boundary` with. */
+std::set<int> ids_named_in(const Formula *const formula)
+{
+  std::set<int> ids;
+  for (std::size_t i = 0; formula != nullptr && i < formula->graph.size(); ++i) {
+    const ExpressionGraph &graph = formula->graph;
+    for (unsigned int k = 0; k < 2 && graph[i].operation == Operation::equal; ++k)
+      if (const auto &array = graph[graph[i].operands[k]], &number = graph[graph[i].operands[1 - k]];
+          array.operation == Operation::array && number.operation == Operation::constant &&
+          std::abs(number.value) < 0x1p31 &&
+          dynamic_cast<const BoundaryIds *>(graph.arrays()[array.operands[0]].get()) != nullptr)
+        ids.insert(static_cast<int>(number.value));
+  }
+  return ids;
+}
+
+/** What an entry says about a boundary would go unused if all of that is periodic. */
+template <int dim>
+void refuse_if_joined(const Domain<dim> &domain, const CellList::Groups::value_type &group,
+                      const std::string &entry)
+{
+  for (const Facet<dim> &facet : domain.boundary().facets())
+    if (facet.side != Side::periodic &&
+        std::binary_search(group.second.begin(), group.second.end(), facet.id))
+      return;
+  throw entry_error(entry,
+                    "the boundary '" + boundary_name(domain, group.first) +
+                        "' is periodic: it is joined to the side opposite, so this would go unused. "
+                        "Leave that boundary out here, or set Domain/Periodic = none to part the sides");
+}
 } // namespace
 
 template <int dim>
@@ -54,7 +85,7 @@ Domain<dim> with_sides(Domain<dim> domain, const Coefficients<dim> &coefficients
   Boundary<dim> &boundary = domain.boundary();
   const std::vector<Facet<dim>> &facets = boundary.facets();
   communicator.on_root([&] { refuse_fill_values(coefficients, boundary); });
-  for (const Vertex &period : domain.periods())
+  for (const Vertex &period : domain.periods)
     join_sides<dim>(to_point<dim>(period), boundary);
   for (unsigned int axis = 0; axis < dim; ++axis)
     if (coefficients.periodic[axis])
@@ -64,16 +95,22 @@ Domain<dim> with_sides(Domain<dim> domain, const Coefficients<dim> &coefficients
     if (facets[f].side == Side::open)
       boundary.set_side(f, Side::wall);
   };
-  for (const auto id : coefficients.walls) {
-    const auto has_id = [&](const Facet<dim> &facet) { return facet.id == static_cast<int>(id); };
-    if (std::none_of(facets.begin(), facets.end(), has_id))
+  const CellList::Groups groups = domain.boundary_groups();
+  for (const auto wall : coefficients.walls) {
+    const auto group = groups.find(static_cast<int>(wall));
+    if (group == groups.end())
       throw entry_error("Domain/Walls",
-                        format("there is no boundary %d. The mesh has ", static_cast<int>(id)) +
+                        format("there is no boundary %d. The mesh has ", static_cast<int>(wall)) +
                             list_boundaries(domain));
+    refuse_if_joined(domain, *group, "Domain/Walls");
     for (std::size_t f = 0; f < facets.size(); ++f)
-      if (has_id(facets[f]))
+      if (std::binary_search(group->second.begin(), group->second.end(), facets[f].id))
         close(f);
   }
+  const std::set<int> inlets = ids_named_in(coefficients.inflow_values.formula());
+  for (const auto &group : groups)
+    if (std::includes(inlets.begin(), inlets.end(), group.second.begin(), group.second.end()))
+      refuse_if_joined(domain, group, "Problem/Inflow values");
 
   std::vector<std::size_t> found;
   if (coefficients.automatic_walls)
@@ -95,11 +132,8 @@ std::string boundary_name(const Domain<dim> &domain, const int id)
 template <int dim>
 std::string list_boundaries(const Domain<dim> &domain)
 {
-  std::set<int> ids;
-  for (const Facet<dim> &facet : domain.boundary().facets())
-    ids.insert(facet.id);
   std::string text;
-  for (const int id : ids) {
+  for (const auto &[id, members] : domain.boundary_groups()) {
     const std::string name = boundary_name(domain, id), digits = std::to_string(id);
     text += (text.empty() ? "" : ", ") + (name == digits ? name : format("'%s' (%d)", name.c_str(), id));
   }

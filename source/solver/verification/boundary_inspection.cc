@@ -166,8 +166,12 @@ std::string wall_warning(const Transport<dim> &transport)
   const std::vector<FacetFlow> flows = facet_flows(boundary, transport.coefficients);
   std::map<int, FacetFlow> by_id;
   FacetFlow all;
+  const CellList::Groups groups = transport.domain.boundary_groups();
   for (std::size_t f = 0; f < flows.size(); ++f) {
-    by_id[boundary.facets()[f].id].add(flows[f]);
+    for (const auto id : transport.coefficients.walls)
+      if (const std::vector<int> &ids = groups.at(id);
+          std::binary_search(ids.begin(), ids.end(), boundary.facets()[f].id))
+        by_id[id].add(flows[f]);
     all.add(flows[f]);
   }
   constexpr double real_share = 0.1;

@@ -119,11 +119,20 @@ void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> 
     ids.push_back(id);
   const std::vector<double> of_elements =
       solution.degree ? element_fluxes(transport, solution, ids) : std::vector<double>();
-  for (std::size_t k = 0; k < ids.size() && (solution.degree || network != nullptr); ++k)
-    if (const auto flux =
-            solution.degree ? of_elements[k] : network_flux(rule, ids[k], *network, precision, deadline))
-      summary.boundaries[boundary_name(transport.domain, ids[k])].flux_from_solution =
-          *flux + totals.boundaries.at(ids[k]).given_flux.value;
+  std::map<int, double> fluxes;
+  for (std::size_t k = 0; k < ids.size(); ++k)
+    fluxes[ids[k]] =
+        totals.boundaries.at(ids[k]).given_flux.value +
+        (solution.degree      ? of_elements[k]
+         : network != nullptr ? network_flux(rule, ids[k], *network, precision, deadline).value_or(NAN)
+                              : NAN);
+  for (const auto &[group, members] : transport.domain.boundary_groups()) {
+    double flux = 0;
+    for (const int id : members)
+      flux += fluxes.at(id);
+    if (!std::isnan(flux))
+      summary.boundaries[boundary_name(transport.domain, group)].flux_from_solution = flux;
+  }
 }
 
 template void record_own_totals(const Transport<2> &, const BoundaryRule<2> &, const Totals &,

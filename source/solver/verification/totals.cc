@@ -101,6 +101,23 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
       corrected((*out)[outflow], noise),
       corrected((*out)[flow], 0) + (*in)[flow]};
 }
+
+/** Of the facets with these ids, the middle of the one that is nearest to the mean of them all. */
+template <int dim>
+Vertex place_of_label(const Boundary<dim> &boundary, const std::vector<int> &ids)
+{
+  Points<dim> middles;
+  Vertex mean{};
+  for (const Facet<dim> &facet : boundary.facets())
+    if (std::binary_search(ids.begin(), ids.end(), facet.id)) {
+      middles.push_back(facet.center());
+      mean = between(mean, 1. / middles.size(), boundary.to_frame(facet.center()));
+    }
+  const auto distance = [&](const Point<dim> &x) { return norm(difference(boundary.to_frame(x), mean)); };
+  return to_vertex(*std::min_element(middles.begin(), middles.end(), [&](const auto &a, const auto &b) {
+    return distance(a) < distance(b);
+  }));
+}
 } // namespace
 
 double Totals::relative_deviation() const
@@ -143,26 +160,20 @@ std::optional<Totals> measure_totals(const Transport<dim> &transport, const Boun
 template <int dim>
 void record_totals(const Totals &totals, const Domain<dim> &domain, Summary &summary)
 {
-  // A boundary's label goes on its facet nearest to the mean of them all.
-  const Boundary<dim> &surface = domain.boundary();
-  std::map<int, std::pair<Vertex, double>> means, places;
-  for (const Facet<dim> &facet : surface.facets()) {
-    auto &[mean, count] = means[facet.id];
-    mean = between(mean, 1 / ++count, surface.to_frame(facet.center()));
+  for (const auto &[group, ids] : domain.boundary_groups()) {
+    Estimate flux;
+    double flow = 0;
+    for (const int id : ids) {
+      const BoundaryTotals &part = totals.boundaries.at(id);
+      flux += part.given_flux + part.traced_flux;
+      flow += part.flow;
+    }
+    const Vertex place = place_of_label(domain.boundary(), ids);
+    summary.boundaries[boundary_name(domain, group)] = {
+        flow, flux.value, flux.deviation, {}, {place.begin(), place.begin() + dim}};
   }
-  for (const Facet<dim> &facet : surface.facets()) {
-    const std::pair own(to_vertex(facet.center()),
-                        norm(difference(surface.to_frame(facet.center()), means[facet.id].first)));
-    auto &best = places.try_emplace(facet.id, own).first->second;
-    best = own.second < best.second ? own : best;
-  }
-
   Estimate inflow, outflow;
   for (const auto &[id, boundary] : totals.boundaries) {
-    const Estimate flux = boundary.given_flux + boundary.traced_flux;
-    const Vertex &place = places[id].first;
-    summary.boundaries[boundary_name(domain, id)] = {
-        boundary.flow, flux.value, flux.deviation, {}, {place.begin(), place.begin() + dim}};
     inflow += -boundary.given_flux;
     outflow += boundary.outflow;
   }

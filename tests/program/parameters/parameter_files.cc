@@ -118,7 +118,7 @@ TEST_F(ParameterFile, NamesTheLineTheCauseAndTheFix)
       {"include none.prm", {"a.prm:1", "no file none.prm"}},
       {"include .", {"not a regular file"}},
       {std::string("\177ELF\0\0\0\0", 8), {"not a text file"}},
-      {"\xFF\xFE#", {"truncated"}},
+      {"\xFF\xFE#", {"a.prm:1", "cannot read"}},
       {std::string(2'000'000, '#'), {"limit"}}};
   for (const auto &mistake : cases)
     EXPECT_TRUE(refuses([&] { read(mistake.first); }, mistake.second)) << mistake.first.substr(0, 60);

@@ -1,8 +1,10 @@
+#include "app/content_checksum.h"
 #include "base/files.h"
 #include "base/limits.h"
+#include "mesh/linear_cells.h"
 #include "program/input_fixture.h"
 #include "program/readers/list_measures.h"
-#include "readers/cell_list_bytes.h"
+
 #include "readers/mesh_file.h"
 
 namespace lsnn::input_tests
@@ -20,8 +22,11 @@ std::string format_sample(const std::string &name)
 void expect_inlet_at_left(const CellList &list)
 {
   ASSERT_EQ(list.boundary_names.count("inlet"), 1U);
+  const int inlet = list.boundary_names.at("inlet");
+  const std::vector<int> ids =
+      list.boundary_groups.empty() ? std::vector{inlet} : list.boundary_groups.at(inlet);
   for (const CellList::TaggedFace &face : list.faces)
-    EXPECT_EQ(face.id == list.boundary_names.at("inlet"),
+    EXPECT_EQ(std::count(ids.begin(), ids.end(), face.id) > 0,
               center_of(list, face.vertices, face.n_vertices)[0] == 0);
 }
 
@@ -111,13 +116,13 @@ TEST_F(MeshFormats, MiddleNodesLieInTheMiddle)
   }
 }
 
-TEST_F(MeshFormats, LagrangeCellsAreCutIntoEqualOnes)
+/** The samples' nodes are evenly spaced, so each is where its layout says only if the order is right. */
+TEST_F(MeshFormats, LagrangeCellsHaveTheirNodesInOrder)
 {
-  for (const auto &[name, measure] :
-       {std::pair("hexahedron", 1. / 27), {"quadrilateral", 1. / 9}, {"triangle", 0.02}}) {
-    const CellList list = read_data_mesh(format_samples / ("order-" + std::string(name) + ".vtk"), 3);
-    for (const CellList::Cell &cell : list.cells)
-      EXPECT_NEAR(listed_measure(list, cell), measure, 1e-7) << name;
+  for (const char *name : {"order-hexahedron.vtk", "order-quadrilateral.vtk", "order-triangle.vtk"}) {
+    const auto list = std::make_shared<const CellList>(read_data_mesh(format_samples / name, 3));
+    EXPECT_GT(list->layouts.at(0).degree, 2U) << name;
+    EXPECT_EQ(with_low_order_shape(list), list) << name;
   }
 }
 
@@ -155,7 +160,8 @@ TEST_F(MeshFormats, AbaqusMovesItsNodes)
       "a", 2);
   ASSERT_EQ(list.cells.size(), 2U);
   expect_at(list.vertices[list.cells[1].vertices[2]], {-1, 7, 0});
-  EXPECT_EQ(list.material_names, (std::map<std::string, int>{{"Plate", 1}}));
+  EXPECT_EQ(list.material_groups.at(list.material_names.at("Plate")),
+            (std::vector{list.material_names.at("A.Plate"), list.material_names.at("B.Plate")}));
   expect_inlet_at_left(list);
   expect_inlet_at_left(read_mesh(format_samples / "channel.inp", 2));
   EXPECT_TRUE(refuses([&] { parse_mesh(rectangle + "*NMAP, nset=a\n", "a", 2); }, {"a:8:", "moves"}));
@@ -177,15 +183,16 @@ TEST_F(MeshFormats, ACollapsedHexahedronBecomesWhatIsLeft)
 TEST_F(MeshFormats, TheChecksumSeesOnlyTheContent)
 {
   CellList list = read_mesh(format_samples / "channel-41.msh", 2);
-  const std::string bytes = to_bytes(list), sum = content_checksum(list);
-  EXPECT_EQ(to_bytes(cell_list_from_bytes(bytes)), bytes);
-  expect_inlet_at_left(cell_list_from_bytes(bytes));
-  EXPECT_THROW(cell_list_from_bytes(bytes.substr(0, bytes.size() - 1)), std::runtime_error);
+  const std::string sum = content_checksum(list);
   list.source = "moved";
   ++list.cells[0].line;
   EXPECT_EQ(content_checksum(list), sum);
   ++list.cells[0].material;
   EXPECT_NE(content_checksum(list), sum);
+#ifdef LSNN_WITH_VTK
+  // As the release that wrote checkpoints of version 2 has it.
+  EXPECT_EQ(content_checksum(read_mesh(format_samples / "slab.vti", 2)), "d634722d");
+#endif
 }
 
 TEST_F(MeshFormats, UnreadFormatsAreNamed)
@@ -194,7 +201,7 @@ TEST_F(MeshFormats, UnreadFormatsAreNamed)
   EXPECT_TRUE(refuses([&] { read_mesh(write("a.txt", "# Created by COMSOL Multiphysics.\n0 1\n"), 2); },
                       {"NASTRAN"}));
   EXPECT_TRUE(refuses([] { parse_mesh(format_sample("slab.vti"), "a", 3); }, {"libvtk9-dev"}));
-  EXPECT_TRUE(refuses([] { parse_mesh(format_sample("channel.unv"), "a", 2); }, {"libgmsh-dev"}));
+  EXPECT_TRUE(refuses([&] { read_mesh(write("a.med", "\x89HDF\r\n"), 2); }, {"Gmsh"}));
 }
 
 TEST_F(MeshFormats, VtkReadsItsFormats)
@@ -227,19 +234,116 @@ TEST_F(MeshFormats, VtkReadsItsFormats)
       {"more than"}));
 }
 
-TEST_F(MeshFormats, GmshReadsOtherFormatsAndRunsNoScript)
+TEST_F(MeshFormats, UnvNastranAndMeditAreWholeOrRefused)
 {
-#ifndef LSNN_WITH_GMSH
-  GTEST_SKIP() << "built without Gmsh";
-#endif
   for (const std::string name : {"channel.unv", "channel.bdf", "channel.mesh"}) {
     const std::string bytes = format_sample(name);
-    write(name + ".opt", "Printf(\"ran\") > \"" + (directory / "ran").string() + "\";\n");
+
     EXPECT_NEAR(listed_measure(read_mesh(write(name, bytes), 2)), 2, 1e-6) << name;
-    EXPECT_FALSE(std::filesystem::exists("ran"));
+
     EXPECT_TRUE(refuses([&] { read_mesh(write(name, bytes.substr(0, bytes.size() * 9 / 10)), 2); }, {name}));
   }
   expect_inlet_at_left(read_mesh(format_samples / "channel.unv", 2));
+}
+
+TEST_F(MeshFormats, NastranTakesEveryFormOfFieldAndNumber)
+{
+  const CellList list =
+      parse_mesh("BEGIN BULK\n"
+                 "CHEXA   1       7       1       2       3       4       5       6       +A\n"
+                 "$ a note\n"
+                 "+A      7       8\n"
+                 "GRID    1               -1.0    0.0     0.0\n"
+                 "GRID    2               +1.0            .0\n"
+                 "GRID*   3                               1.D0            30.-1           *B\n"
+                 "*B      0.0\n"
+                 "grid,4,,-1.,.3+1,0.\n"
+                 "GRID\t5\t\t-1.\t0.\t5.E-1\n"
+                 "GRID*,6,,1.,0.\n*,.5\n"
+                 "GRID    7       0       1.0000003.0000000.500000\n"
+                 "GRID,8,0,-1.,3.,.5\nENDDATA\n",
+                 "a.bdf", 3);
+  EXPECT_NEAR(listed_measure(list), 3, 1e-12);
+  EXPECT_EQ(list.cells.at(0).material, 7);
+  EXPECT_TRUE(
+      refuses([] { parse_mesh("BEGIN BULK\nCQUADX,1,1,1,2,3,4\nENDDATA\n", "a", 2); }, {"a:2", "cquadx"}));
+  EXPECT_TRUE(
+      refuses([] { parse_mesh("BEGIN BULK\nGRID,1,5,0.,0.,0.\nENDDATA\n", "a", 2); }, {"a:2", "system"}));
+}
+
+TEST_F(MeshFormats, MeditAndUnvKeepPrismsPyramidsAndGroups)
+{
+  EXPECT_NEAR(
+      listed_measure(parse_mesh("MeshVersionFormatted 2\nDimension 2\nVertices 3\n0 0 5\n2 0 6\n0 1 7\n"
+                                "Corners 1 2\nTriangles 1\n1 2 3 4\nEnd\n",
+                                "a", 2)),
+      1, 1e-12);
+  const std::string medit =
+      "MeshVersionFormatted 2\nDimension 3\nVertices 7\n0 0 0 0\n1 0 0 0\n0 1 0 0\n0 0 1 0\n"
+      "1 0 1 0\n0 1 1 0\n0 -3 0 0\nPrisms 1\n1 2 3 4 5 6 0\nPyramids 1\n1 2 5 4 7 0\n";
+  EXPECT_NEAR(listed_measure(parse_mesh(medit + "End\n", "a", 3)), 1.5, 1e-12);
+  EXPECT_TRUE(refuses([&] { parse_mesh(medit + "PrismsP2 0\nEnd\n", "a", 3); }, {"PrismsP2"}));
+
+  std::string unv = "    -1\n  2411\n";
+  int node = 0;
+  for (const char *place : {"0 0 0", "1.0D0 0 0", "1 1 0", "0 1 0", "0 0 3"})
+    unv += std::to_string(++node) + " 1 1 11\n" + place + "\n";
+  const CellList list =
+      parse_mesh(unv + "    -1\n    -1\n  2412\n1 312 2 1 7 5\n1 2 3 4 5\n2 41 2 1 7 3\n1 4 5\n"
+                       "    -1\n    -1\n  2467\n0 0 0 0 0 0 0 1\ninlet\n8 2 0 0\n"
+                       "1 0 0 0 0 0 0 2\nfine sand\n7 2 0 0 8 1 0 0\n    -1\n",
+                 "a.unv", 3);
+  EXPECT_NEAR(listed_measure(list), 1, 1e-12);
+  EXPECT_EQ(list.material_names.at("fine sand"), list.cells.at(0).material);
+  expect_inlet_at_left(list);
+}
+
+TEST_F(MeshFormats, AbaqusSetsKeepTheirScopes)
+{
+  const std::string part =
+      "\n*Nod\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,2,0\n6,2,1\n*Elem, ty=CPS4\n1,1,2,3,4\n2,2,5,6,3\n"
+      "*Els, els=Both, gen\n1,2\n*Elset, elset=Own\n2\n*End Part\n";
+  const std::string model =
+      "*Part, name=P" + part + "*Part, name=Q" + part +
+      "*Assembly\n*Instance, name=A, part=P\n*End Instance\n*Instance, name=B, part=Q\n0,3\n"
+      "*End Instance\n*Elset, elset=Both, instance=A\n1\n*Elset, elset=Hot\nBoth, B.Own, B.1\n"
+      "*Surface, name=inlet\nBoth, S4\n";
+  const CellList list = parse_mesh(model + "*End Assembly\n", "a", 2);
+  const auto count = [&](const std::string &name) {
+    const std::vector<int> &ids = list.material_groups.at(list.material_names.at(name));
+    return std::count_if(list.cells.begin(), list.cells.end(), [&](const CellList::Cell &cell) {
+      return std::count(ids.begin(), ids.end(), cell.material) > 0;
+    });
+  };
+  EXPECT_EQ((std::array{count("Both"), count("A.Both"), count("B.Own"), count("Hot")}),
+            (std::array{1L, 2L, 1L, 3L}));
+  EXPECT_EQ(list.material_names.count("Own"), 0U);
+  EXPECT_EQ(list.faces.size(), 1U);
+  EXPECT_TRUE(refuses([&] { parse_mesh(model + "Cold, S1\n", "a", 2); }, {"no element set 'Cold'"}));
+}
+
+TEST_F(MeshFormats, LegacyVtkKeepsColoursBitsNanAndAllDigits)
+{
+  const CellList list =
+      parse_mesh("# vtk DataFile Version 3.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 3 float\n"
+                 "0 5400000.125 0 1 5400000.125 0 0 5400000.25 0\nCELLS 1 4\n3 0 1 2\nCELL_TYPES 1\n5\n"
+                 "POINT_DATA 3\nSCALARS a double\nLOOKUP_TABLE default\n1 nan 3\n"
+                 "COLOR_SCALARS b 1\n1 0 0.5\nSCALARS c bit\nLOOKUP_TABLE default\n0 1 1\n",
+                 "a", 2);
+  EXPECT_EQ(listed_measure(list), 0.0625);
+  EXPECT_TRUE(std::isnan(list.arrays.at(0).values[1]));
+  EXPECT_EQ(list.arrays.at(1).values, (std::vector{1., 0., 0.5}));
+  EXPECT_EQ(list.arrays.at(2).values, (std::vector{0., 1., 1.}));
+}
+
+TEST_F(MeshFormats, UcdKeepsItsArrays)
+{
+  const CellList list =
+      parse_mesh("3 1 2 1 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n7 0 tri 1 2 3\n1 2\nU, m/s\n1 1 2\n2 3 4\n"
+                 "3 5 6\n1 1\nk,\n7 9\n",
+                 "a.inp", 2);
+  EXPECT_EQ(list.arrays.at(0).values, (std::vector<double>{1, 2, 3, 4, 5, 6}));
+  EXPECT_TRUE(list.arrays.at(1).name == "k" && list.arrays[1].values == std::vector{9.});
 }
 } // namespace
 } // namespace lsnn::input_tests

@@ -8,6 +8,7 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/manifold_lib.h>
 
 #include <gtest/gtest.h>
 
@@ -72,6 +73,39 @@ TEST(ParallelLibrary, SolvesOnEveryKindOfTriangulation)
   const Functional<2> area(problem_of<2>({{"0", "0"}, "1", "1"}), bent, midpoints(), MPI_COMM_WORLD);
   EXPECT_NEAR(area.value(affine_network({0, 0}, 0)), dealii::GridTools::volume(bent), 1e-12);
   expect_sharp_jump(bent, 1.2);
+}
+
+TEST(Library, KeepsATriangulationsManifoldsPeriodsAndAnisotropy)
+{
+  dealii::Triangulation<2> ball, triangles, torus;
+  generator::hyper_ball(ball);
+  ball.refine_global(1);
+  generator::convert_hypercube_to_simplex_mesh(ball, triangles);
+  for (const auto &cell : triangles.active_cell_iterators())
+    cell->set_manifold_id(dealii::numbers::flat_manifold_id);
+  for (const auto &face : triangles.active_face_iterators()) {
+    face->set_manifold_id(face->at_boundary() ? 0 : dealii::numbers::flat_manifold_id);
+    for (unsigned int v = 0; v < 2 && face->at_boundary(); ++v)
+      face->vertex(v) /= face->vertex(v).norm();
+  }
+  triangles.set_manifold(0, dealii::SphericalManifold<2>());
+  EXPECT_NEAR(*solve(problem_of<2>({{"1", "0"}, "0", "0", "1"}), triangles, MPI_COMM_SELF).summary.integral,
+              M_PI, 2e-3);
+
+  generator::hyper_cube(torus, 0, 1, true);
+  std::vector<dealii::GridTools::PeriodicFacePair<dealii::Triangulation<2>::cell_iterator>> pairs;
+  dealii::GridTools::collect_periodic_faces(torus, 2, 3, 1, pairs);
+  torus.add_periodicity(pairs);
+  torus.refine_global(1);
+  const Problem<2> wrapping = problem_of<2>({{"1", "1"}, "0", "0", "y > 0.5"});
+  EXPECT_NEAR(solve(wrapping, torus, MPI_COMM_SELF).solution.value({0.4, 0.2}), 1, 0.05);
+
+  dealii::Triangulation<3> slices;
+  generator::subdivided_hyper_cube(slices, 2);
+  slices.begin_active()->set_refine_flag(dealii::RefinementCase<3>::cut_x);
+  slices.execute_coarsening_and_refinement();
+  EXPECT_NEAR(*solve(problem_of<3>({{"1", "0", "0"}, "0", "1", "0"}), slices, MPI_COMM_SELF).summary.integral,
+              0.5, 2e-3);
 }
 
 TEST(ParallelLibrary, RanksMaySolveDifferentProblemsAtOnce)

@@ -6,6 +6,7 @@
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_q_iso_q1.h>
 #include <deal.II/fe/fe_raviart_thomas.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_values.h>
@@ -78,6 +79,22 @@ TEST(Projection, KeepsTheMomentsOfWideAndThinBeams)
   expect_moments_of_beams(Cells::distorted, dealii::FE_Q<2>(1), 1e-3);
   expect_moments_of_beams(Cells::simplices, dealii::FE_SimplexP<2>(2), 1e-5);
   expect_moments_of_beams(Cells::simplices, dealii::FE_SimplexDGP<3>(1), 1e-5);
+}
+
+/** The ramp's ends lie on lines of the lattice, so the network is in the space, and the projection is itself.
+ */
+TEST(Projection, KnowsElementsThatArePolynomialsInPieces)
+{
+  Triangulation<2> mesh;
+  dealii::GridGenerator::hyper_cube(mesh);
+  DoFHandler<2> dofs(mesh);
+  dofs.distribute_dofs(dealii::FE_Q_iso_Q1<2>(4));
+  const NeuralTrialSpace<2> ramp(Network({{{1, 0, 1, 0}, {-0.25, -0.5}}, {{4, -4}, {0}}}));
+  Vector<double> vector;
+  project(ramp, dofs, vector);
+  const auto function = field(dofs, vector);
+  for (const double x : {0.1, 0.3, 0.45, 0.6, 0.9})
+    EXPECT_NEAR(function->value({x, 0.4}), ramp.value({x, 0.4}), 1e-9);
 }
 
 /** A rule on the part of a cell where normal.x > place: lines along the first axis, cut by bisection. */

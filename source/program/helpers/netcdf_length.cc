@@ -1,4 +1,4 @@
-#include "readers/netcdf_length.h"
+#include "helpers/netcdf_length.h"
 
 #include "base/errors.h"
 

@@ -1,20 +1,20 @@
-// The only file that sees VTK. A file is loaded as pieces, whose points, cells and arrays are
-// then added in turn.
-#ifdef LSNN_WITH_VTK
+// The program lsnn-read-vtk, and the only file that sees VTK. A file is loaded as pieces, whose points, cells
+// and arrays are then added in turn.
 #include "base/errors.h"
 #include "base/format.h"
-#include "base/limits.h"
-#include "readers/child_process.h"
-#include "readers/mesh_libraries.h"
-#include "readers/netcdf_length.h"
+#include "helpers/netcdf_length.h"
+#include "readers/helper_program.h"
+#include "readers/mesh_recognition.h"
 #include "readers/vtk_cells.h"
 #include "text/text.h"
 
+#include <vtkCell.h>
 #include <vtkCellData.h>
 #include <vtkCompositeDataSet.h>
 #include <vtkDataArray.h>
 #include <vtkDataObjectTreeIterator.h>
 #include <vtkDataSetReader.h>
+#include <vtkDoubleArray.h>
 #include <vtkExodusIIReader.h>
 #include <vtkIdList.h>
 #include <vtkInformation.h>
@@ -23,13 +23,16 @@
 #include <vtkOutputWindow.h>
 #include <vtkPointData.h>
 #include <vtkSmartPointer.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkUnstructuredGrid.h>
+#include <vtkXMLDataElement.h>
+#include <vtkXMLDataParser.h>
 #include <vtkXMLGenericDataObjectReader.h>
-#include <vtkXMLMultiBlockDataReader.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
+#include <utility>
 
 namespace lsnn
 {
@@ -71,11 +74,14 @@ struct VtkPiece {
   std::string name{};
   /** Whether it has the points of the first piece, as the blocks and side sets of Exodus have. */
   bool shares_points = false;
+  /** Of the cells that its name is for, or 0 for all. */
+  unsigned int dimension = 0;
   std::size_t first_point = 0, first_cell = 0;
 };
 
-/** Refuses a mesh past the limits by what the start of its file announces, before VTK spends time on it. */
-void check_announced_size(const std::string &start, const MeshBuilder &mesh)
+/** What the start of a file announces, by which a mesh past the limits is refused before VTK spends time on
+ * it. */
+double announced_cells(const std::string &start)
 {
   const auto numbers_after = [&](const std::string &key) {
     std::array<double, 6> numbers = {};
@@ -95,8 +101,7 @@ void check_announced_size(const std::string &start, const MeshBuilder &mesh)
     in_extent *= std::max(1., extent[2 * d + 1] - extent[2 * d]);
     in_sizes *= std::max(1., sizes[d] - 1);
   }
-  const double n_cells = std::max({in_extent, in_sizes, numbers_after("NumberOfCells=\"")[0]});
-  mesh.check_cell_count(static_cast<std::size_t>(std::min(n_cells, 1e18)));
+  return std::max({in_extent, in_sizes, numbers_after("NumberOfCells=\"")[0]});
 }
 
 /** Several blocks are numbered from 1, which tags their cells. */
@@ -121,11 +126,37 @@ std::vector<VtkPiece> pieces_of(vtkDataObject *const object)
   return pieces;
 }
 
-template <typename Reader>
-std::vector<VtkPiece> load_with(Reader *const reader, const std::filesystem::path &file)
+std::vector<VtkPiece> load_xml(const std::filesystem::path &file, const MeshBuilder &mesh)
 {
+  const vtkNew<vtkXMLGenericDataObjectReader> types;
+  bool is_parallel = false;
+  const int type = types->ReadOutputType(file.c_str(), is_parallel);
+  // The reader of a grid's pieces lays each one's ghost cells over the real ones of its neighbours.
+  if (is_parallel &&
+      (type == VTK_IMAGE_DATA || type == VTK_RECTILINEAR_GRID || type == VTK_STRUCTURED_GRID)) {
+    const vtkNew<vtkXMLDataParser> parser;
+    parser->SetFileName(file.c_str());
+    vtkXMLDataElement *const grid =
+        parser->Parse() != 0 ? parser->GetRootElement()->GetNestedElement(0) : nullptr;
+    std::vector<VtkPiece> pieces;
+    for (int i = 0; grid != nullptr && i < grid->GetNumberOfNestedElements(); ++i)
+      if (const char *const source = grid->GetNestedElement(i)->GetAttribute("Source"))
+        for (VtkPiece &piece : load_xml(file.parent_path() / source, mesh))
+          pieces.push_back(std::move(piece));
+    return pieces;
+  }
+  const vtkSmartPointer<vtkXMLReader> reader = vtkXMLGenericDataObjectReader::CreateReader(type, is_parallel);
+  if (reader == nullptr)
+    mesh.fail_at(0, "VTK cannot read " + file.filename().string() +
+                        ". Is it missing or damaged? Export it again");
   reader->SetFileName(file.c_str());
-  reader->Update();
+  reader->UpdateInformation();
+  vtkInformation *const information = reader->GetOutputInformation(0);
+  auto *const times = vtkStreamingDemandDrivenPipeline::TIME_STEPS();
+  if (const int n = information->Length(times); n > 1)
+    reader->UpdateTimeStep(information->Get(times, n - 1));
+  else
+    reader->Update();
   return pieces_of(reader->GetOutputDataObject(0));
 }
 
@@ -137,7 +168,11 @@ std::vector<VtkPiece> load_legacy(const std::filesystem::path &file)
   reader->ReadAllNormalsOn();
   reader->ReadAllTensorsOn();
   reader->ReadAllFieldsOn();
-  return load_with(reader.Get(), file);
+  reader->ReadAllColorScalarsOn();
+  reader->ReadAllTCoordsOn();
+  reader->SetFileName(file.c_str());
+  reader->Update();
+  return pieces_of(reader->GetOutputDataObject(0));
 }
 
 std::vector<VtkPiece> load_exodus(const std::filesystem::path &file, const MeshBuilder &mesh)
@@ -171,9 +206,19 @@ std::vector<VtkPiece> load_exodus(const std::filesystem::path &file, const MeshB
           data != nullptr && data->GetNumberOfCells() > 0) {
         const std::string name = reader->GetObjectName(type, i);
         pieces.push_back({data, reader->GetObjectId(type, i), name.rfind("Unnamed ", 0) == 0 ? "" : name,
-                          !pieces.empty()});
+                          !pieces.empty(), static_cast<unsigned int>(data->GetCell(0)->GetCellDimension())});
       }
   }
+  // Blocks and side sets count apart, but a block of faces counts as a side set does, and 0 stands for none.
+  int spare = 0;
+  for (const VtkPiece &piece : pieces)
+    spare = std::max(spare, piece.tag);
+  for (auto piece = pieces.rbegin(); piece != pieces.rend(); ++piece)
+    if ((piece->tag == 0 && piece->dimension < pieces[0].dimension && !piece->name.empty()) ||
+        std::any_of(pieces.rbegin(), piece, [&](const VtkPiece &later) {
+          return later.tag == piece->tag && later.dimension == piece->dimension;
+        }))
+      piece->tag = ++spare;
   return pieces;
 }
 
@@ -182,6 +227,7 @@ void add_piece_cells(const VtkPiece &piece, MeshBuilder &mesh)
   auto *const grid = vtkUnstructuredGrid::SafeDownCast(piece.data);
   const vtkIdType n_points = piece.data->GetNumberOfPoints();
   const vtkNew<vtkIdList> ids;
+  vtkDataArray *const degrees = piece.data->GetCellData()->GetArray("HigherOrderDegrees");
   std::vector<std::size_t> nodes;
   for (vtkIdType c = 0; c < piece.data->GetNumberOfCells(); ++c) {
     const int type = piece.data->GetCellType(c);
@@ -200,7 +246,9 @@ void add_piece_cells(const VtkPiece &piece, MeshBuilder &mesh)
       else
         mesh.fail_at(0, format("cell %zu uses a point that the file does not have. Export it again",
                                piece.first_cell + c));
-    add_vtk_cell(mesh, {piece.first_cell + c, 0, piece.tag}, type, nodes);
+    add_vtk_cell(mesh, {piece.first_cell + c, 0, piece.tag}, type, nodes,
+                 degrees != nullptr && degrees->GetNumberOfComponents() == 3 ? degrees->GetTuple(c)
+                                                                             : nullptr);
   }
 }
 
@@ -216,9 +264,9 @@ void copy_piece_arrays(const VtkPiece &piece, const bool on_cells, const std::si
   const vtkIdType n_own = on_cells ? piece.data->GetNumberOfCells() : piece.data->GetNumberOfPoints();
   for (int a = 0; n_own > 0 && a < fields->GetNumberOfArrays(); ++a) {
     vtkDataArray *const source = fields->GetArray(a);
-    if (source == nullptr || source->GetName() == nullptr)
+    if (source == nullptr)
       continue;
-    const std::string name = source->GetName();
+    const std::string name = source->GetName() != nullptr ? source->GetName() : "unnamed";
     const unsigned int width = source->GetNumberOfComponents();
     if (source->GetNumberOfTuples() != n_own)
       mesh.fail_at(0, "the array " + excerpt(name) +
@@ -230,9 +278,11 @@ void copy_piece_arrays(const VtkPiece &piece, const bool on_cells, const std::si
       array = arrays.insert(array,
                             {name, on_cells, width,
                              std::vector<double>(width * n_rows, std::numeric_limits<double>::quiet_NaN())});
-    for (vtkIdType row = 0; row < n_own; ++row)
-      source->GetTuple(row,
-                       &array->values[width * ((on_cells ? piece.first_cell : piece.first_point) + row)]);
+    const vtkNew<vtkDoubleArray> rows;
+    rows->SetNumberOfComponents(static_cast<int>(width));
+    rows->SetArray(&array->values[width * (on_cells ? piece.first_cell : piece.first_point)], width * n_own,
+                   1);
+    rows->InsertTuples(0, n_own, 0, source);
   }
 }
 
@@ -243,8 +293,14 @@ std::vector<CellList::Array> add_pieces(std::vector<VtkPiece> pieces, MeshBuilde
   for (VtkPiece &piece : pieces) {
     piece.first_cell = n_cells;
     n_cells += piece.data->GetNumberOfCells();
+    n_points += piece.shares_points ? 0 : piece.data->GetNumberOfPoints();
+  }
+  mesh.check_cell_count(n_cells);
+  mesh.reserve(std::exchange(n_points, 0), n_cells);
+  for (VtkPiece &piece : pieces) {
     for (const unsigned int dimension : {1, 2, 3})
-      mesh.name_tag(dimension, piece.tag, piece.name);
+      if (piece.dimension == 0 || piece.dimension == dimension)
+        mesh.groups.name(dimension, piece.tag, piece.name);
     if (piece.shares_points)
       continue;
     piece.first_point = n_points;
@@ -264,13 +320,15 @@ std::vector<CellList::Array> add_pieces(std::vector<VtkPiece> pieces, MeshBuilde
   return arrays;
 }
 
-CellList read_with_vtk_here(const std::filesystem::path &file, const MeshFormat file_format,
-                            const unsigned int dimension, const MeshUse use)
+CellList read_with_vtk(const MeshRequest &request)
 {
+  const std::filesystem::path &file = request.file;
   MeshScanner place({}, file.string(), MeshScanner::Lines::hidden);
-  MeshBuilder mesh(place, dimension, use);
+  MeshBuilder mesh(place, request.dimension, request.use);
   const std::string start = read_start(file);
-  check_announced_size(start, mesh);
+  const MeshFormat file_format = recognise_mesh(start, file);
+  const double n_announced = announced_cells(start);
+  mesh.check_cell_count(static_cast<std::size_t>(std::min(n_announced, 1e18)));
   // VTK keeps the window for the rest of this process, which ends with the reading.
   static VtkComplaints complaints;
   vtkOutputWindow::SetInstance(&complaints);
@@ -282,13 +340,19 @@ CellList read_with_vtk_here(const std::filesystem::path &file, const MeshFormat 
     pieces = load_legacy(file);
   else if (start.find("type=\"Collection\"") != std::string::npos)
     place.fail("this file lists the files of several time steps. Name one of those");
-  else if (start.find("vtkMultiBlockDataSet") != std::string::npos)
-    pieces = load_with(vtkNew<vtkXMLMultiBlockDataReader>().Get(), file);
   else
-    pieces = load_with(vtkNew<vtkXMLGenericDataObjectReader>().Get(), file);
+    pieces = load_xml(file, mesh);
   if (!complaints.first.empty())
     place.fail("VTK cannot read the file: \"" + complaints.first +
                "\". Is it truncated or damaged? Export it again");
+
+  double n_read = 0;
+  for (const VtkPiece &piece : pieces)
+    n_read += static_cast<double>(piece.data->GetNumberOfCells());
+  if (n_read < n_announced && file_format != MeshFormat::exodus && n_announced > 1)
+    place.fail(
+        format("the file announces %.0f cells, but VTK reads %.0f. Is a piece missing? Export it again",
+               n_announced, n_read));
 
   std::vector<CellList::Array> arrays = add_pieces(std::move(pieces), mesh);
   // VTK joins the variables U_x, U_y and U_z of an Exodus file into a vector named "U_".
@@ -302,17 +366,9 @@ CellList read_with_vtk_here(const std::filesystem::path &file, const MeshFormat 
   return mesh.finish();
 }
 } // namespace
-
-CellList read_with_vtk(const std::filesystem::path &file, const MeshFormat file_format,
-                       const unsigned int dimension, const MeshUse use)
-{
-  if (std::filesystem::file_size(file) > limits::mesh_file_bytes)
-    throw error_at(file.string(),
-                   format("the file is larger than the limit of %zu MiB", limits::mesh_file_bytes >> 20U));
-  // This only ends an endless loop. The size of a file that lists others says nothing about the work.
-  constexpr unsigned int cpu_seconds = 600;
-  return read_in_child(file.string(), "VTK", cpu_seconds,
-                       [&] { return read_with_vtk_here(file, file_format, dimension, use); });
-}
 } // namespace lsnn
-#endif
+
+int main(int argc, char **argv)
+{
+  return lsnn::serve_as_helper(argc, argv, lsnn::read_with_vtk);
+}
