@@ -9,11 +9,19 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer")
   file(GLOB readers CONFIGURE_DEPENDS ${source}/program/text/*.cc ${source}/program/formula/*.cc
        ${source}/program/parameters/*.cc ${source}/program/readers/*.cc ${source}/learning/base/*.cc
        ${source}/learning/network/*.cc ${source}/learning/geometry/*.cc)
-  list(FILTER readers EXCLUDE REGEX "/(print_parameters|library_vtk|library_gmsh|child_process).cc$")
-  target_sources(fuzz_readers PRIVATE ${readers} ${source}/solver/symbolic/expression_graph.cc
-                 ${source}/learning/blocks/block.cc ${source}/learning/blocks/block_tree.cc
-                 ${source}/program/output/checkpoint_file.cc ${source}/program/output/summary_file.cc
-                 ${source}/solver/api/summary.cc)
+  list(FILTER readers EXCLUDE REGEX "/(print_parameters|helper_program).cc$")
+  foreach(file solver/symbolic/expression_graph solver/mesh/linear_cells solver/mesh/cell_lattice solver/mesh/fill_value
+          learning/blocks/block learning/blocks/block_tree program/output/checkpoint_file program/output/summary_file
+          solver/api/summary)
+    list(APPEND readers ${source}/${file}.cc)
+  endforeach()
+  foreach(file ${readers})
+    cmake_path(GET file PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(fuzz_readers PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  target_sources(fuzz_readers PRIVATE ${readers})
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
-  target_link_libraries(fuzz_readers PRIVATE hwy::hwy nlohmann_json::nlohmann_json)
+  target_link_libraries(fuzz_readers PRIVATE hwy::hwy nlohmann_json::nlohmann_json ICU::uc ICU::i18n ZLIB::ZLIB)
 endif()
