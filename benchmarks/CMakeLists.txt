@@ -6,3 +6,5 @@ foreach(source ${benchmark_sources})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE lsnn_program)
 endforeach()
+# The readers look for their helpers beside the program.
+set_target_properties(read_mesh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
