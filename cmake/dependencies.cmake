@@ -37,6 +37,7 @@ if(missing)
 endif()
 
 find_package(hwy 1.0 CONFIG REQUIRED)
+find_package(TBB CONFIG REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Boost REQUIRED COMPONENTS program_options serialization)
 find_package(ICU REQUIRED COMPONENTS uc i18n)

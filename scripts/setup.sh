@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
-run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev nlohmann-json3-dev
+run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev libtbb-dev nlohmann-json3-dev
   libboost-program-options-dev libboost-serialization-dev libicu-dev zlib1g-dev libvtk9-dev libgmsh-dev
   libsuitesparse-dev openmpi-bin procps python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034

@@ -9,7 +9,7 @@ list(REMOVE_ITEM program helpers)
 add_library(lsnn_learning OBJECT)
 lsnn_add_part(lsnn_learning learning)
 target_include_directories(lsnn_learning PRIVATE learning ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(lsnn_learning PRIVATE lsnn::deal_ii hwy::hwy nlohmann_json::nlohmann_json)
+target_link_libraries(lsnn_learning PRIVATE lsnn::deal_ii hwy::hwy TBB::tbb nlohmann_json::nlohmann_json)
 
 add_library(lsnn_library STATIC $<TARGET_OBJECTS:lsnn_learning>)
 lsnn_add_part(lsnn_library solver)
@@ -17,7 +17,7 @@ add_library(lsnn::lsnn ALIAS lsnn_library)
 set_target_properties(lsnn_library PROPERTIES OUTPUT_NAME lsnn EXPORT_NAME lsnn)
 target_include_directories(lsnn_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                            PRIVATE learning solver)
-target_link_libraries(lsnn_library PUBLIC lsnn::deal_ii PRIVATE hwy::hwy)
+target_link_libraries(lsnn_library PUBLIC lsnn::deal_ii PRIVATE hwy::hwy TBB::tbb)
 
 add_library(lsnn_program STATIC)
 lsnn_add_part(lsnn_program program)

@@ -18,16 +18,18 @@ struct Layer {
   std::size_t n_outputs() const { return biases.size(); }
   /** The number of values that each neuron reads. */
   std::size_t n_inputs() const { return biases.empty() ? 0 : weights.size() / biases.size(); }
+  /** Whether all numbers are the same. */
+  bool operator==(const Layer &other) const { return weights == other.weights && biases == other.biases; }
 };
 
-class BlockLayers;
+struct BlockNetwork;
 class SupportIndex;
 
 /**
  * A scalar function of 2 or 3 coordinates: affine layers, with ReLU after all but the last.
  *
- * The adaptive strategy gives a narrow, deep one, with three layers for each of its blocks. That layout is
- * recognised, and then a point costs only what its own block does.
+ * The adaptive strategy gives one that is made of blocks, and a point costs only what its own block does.
+ * While degree() is 1, it also has layers, three for each block. With a higher degree it has none.
  */
 class Network
 {
@@ -35,15 +37,19 @@ public:
   /** @throws InputError unless the layers fit together, are finite and end in one output. */
   explicit Network(std::vector<Layer> layers);
 
-  /** All layers, the output layer last. */
-  const std::vector<Layer> &layers() const { return all_layers; }
   /** The number of coordinates. */
   unsigned int dimension() const;
+  /** The number of weights and biases: of the layers, or of the blocks if it has none. */
+  std::size_t n_parameters() const;
+  /** The highest degree of the polynomials in its blocks. It is 1 for a plain ReLU network. */
+  unsigned int degree() const;
+  /** All layers, the output layer last. @throws InputError if degree() is above 1, as do the next three. */
+  const std::vector<Layer> &layers() const;
+  
   /** The widths of the hidden layers. */
   std::vector<unsigned int> hidden_layers() const;
 
-  /** The number of weights and biases. */
-  std::size_t n_parameters() const;
+  
   /** Layer after layer, first the weights and then the biases. */
   std::vector<double> parameters() const;
   /** The inverse of parameters(). @throws InputError if the count is wrong or a value is not finite. */
@@ -66,11 +72,12 @@ public:
   void set_support(std::shared_ptr<const SupportIndex> support) { support_index = std::move(support); }
 
 private:
-  friend class BlockLayers;
+  friend struct BlockNetwork;
+  Network() = default;
   void find_blocks();
 
   std::vector<Layer> all_layers;
-  std::shared_ptr<const BlockLayers> blocks;
+  std::shared_ptr<const BlockNetwork> blocks;
   std::shared_ptr<const SupportIndex> support_index;
 };
 

@@ -71,18 +71,29 @@ struct AdaptiveOptions {
    */
   unsigned int maximum_blocks = 0;
   unsigned int least_rounds = 0; ///< Rounds to train even if Options::initial_network meets the tolerance.
+  /**
+   * The highest degree of the blocks' polynomials, from 1 to 5. With 1 the result is a plain ReLU network.
+   * 0: 5 for a tolerance up to 0.001, or once a few hundred blocks do not suffice, and 1 until then.
+   */
+  unsigned int degree = 0;
 };
 
 /** Everything about a solve that is not the problem. */
 struct Options {
   double tolerance = 0.02; ///< Relative \f$L^2\f$ error at which to stop; 0: use the whole budget.
   double time_limit = 0;   ///< Seconds; 0: none.
-  std::uint64_t seed = 0;  ///< The same seed and number of ranks give the same bits.
+  std::uint64_t seed = 0;  ///< The same seed gives the same bits; with one network, on as many ranks.
 
   Strategy strategy = Strategy::adaptive;  ///< How the network is trained.
   std::vector<unsigned int> hidden_layers; ///< The network's widths; empty: chosen by the solver.
   std::optional<Network> initial_network;  ///< A network to start from.
   AdaptiveOptions adaptive;                ///< Used by Strategy::adaptive.
   ClassicOptions classic;                  ///< Used by Strategy::classic.
+
+  /**
+   * On each rank. 0: every core if the communicator has one rank, and else one. It is always one if the
+   * problem has functions of the caller's, unless Problem::thread_safe is set.
+   */
+  unsigned int threads = 0;
 };
 } // namespace lsnn

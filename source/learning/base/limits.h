@@ -9,6 +9,7 @@ constexpr std::size_t width = 100'000;
 /** Of a network that is trained as a whole. */
 constexpr std::size_t hidden_layers = 64, dense_parameters = 4'000'000;
 constexpr std::size_t blocks = 20'000;
+constexpr std::size_t threads = 4096;
 /** Of any network. A block takes three layers. */
 constexpr std::size_t network_layers = 65'536, network_parameters = 32'000'000;
 constexpr std::size_t network_file_bytes = std::size_t{512} << 20U;

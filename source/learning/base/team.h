@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/sum.h"
+
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -27,6 +29,21 @@ public:
   virtual double sum(const double value) const { return value; }
   virtual double max(const double value) const { return value; }
   double min(const double value) const { return -max(-value); }
+
+  /** The sums over all members, with the same bits however the terms were shared. */
+  std::vector<double> totals(std::vector<Sum> sums) const
+  {
+    const std::vector<Sum> all = all_gather(sums);
+    std::vector<double> result;
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      sums[k] = {};
+      for (std::size_t i = k; i < all.size(); i += sums.size())
+        sums[k] += all[i];
+      result.push_back(sums[k].value());
+    }
+    return result;
+  }
+  double total(const Sum &sum) const { return totals({sum})[0]; }
 
   /** All members' values, in the order of their ranks. */
   template <typename T>

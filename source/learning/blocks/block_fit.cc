@@ -3,6 +3,7 @@
 #include "blocks/halving.h"
 #include "blocks/sheets.h"
 #include "blocks/value_fit.h"
+#include "blocks/extremes.h"
 
 // The fit of one block minimises the mean over its box of (v(x) - r(x))^2, where v is the block's network and
 // r = A v(y) + S is the right-hand side of the row at x. The foot y lies in a finished block, so r is known
@@ -51,7 +52,7 @@ bool is_finite(const GatedNetwork &network)
 {
   double sum = 0;
   for (const Head &head : network.heads) {
-    sum += norm(head.affine.slope) + head.affine.offset;
+    sum += norm(head.affine.slope) + head.affine.offset + head.curved({1, 1, 1});
     for (const Kink &kink : head.kinks)
       sum += norm(kink.plane.slope) + kink.plane.offset + kink.weight;
   }
@@ -125,12 +126,14 @@ private:
   /** The former network if it meets this goal, as it is or with only its linear variables solved for. */
   std::optional<Attempt> former_within(const double goal)
   {
-    if (task.must_train)
-      return std::nullopt;
+    if (task.must_train || former.network.degree() > task.degree) return std::nullopt;
     Attempt kept{former, {}, measure_loss(former, sample.lines())};
-    if (kept.loss.total() <= goal && former_range_holds())
-      return kept;
     const Range range = sample.range();
+    // With a higher degree, widen_range() finds the extremes between the probes again.
+    if (task.degree > 1)
+      kept.block.clamp_to({range.least, range.greatest});
+    if (kept.loss.total() <= goal && (task.degree > 1 || former_range_holds()))
+      return kept;
     if (kept.loss.misplaced > goal || range.width() == 0 ||
         former.network.n_gates() + former.network.n_kinks() == 0)
       return std::nullopt;
@@ -202,7 +205,9 @@ private:
     const std::size_t most_kinks = attempt.is_hopeless && task.may_split ? 0
                                    : sample.has_many_values()            ? many_kinks
                                                                          : few_kinks;
-    solve(pose_value_problem(attempt.block, sample, task, goal, most_kinks), start, attempt);
+    KinkProblem problem = pose_value_problem(attempt.block, sample, task, goal, most_kinks);
+    problem.degree = most_kinks > 0 ? problem.degree : 1;
+    solve(problem, start, attempt);
     attempt.loss.misplaced = std::max(attempt.loss.misplaced, misplaced);
   }
 
@@ -285,9 +290,11 @@ private:
     BlockFit fit{best.block, {}, steps};
     fit.block.loss = best.loss.total() * former.box.volume(dimension);
     if (task.may_split && best.loss.total() > sample.goal())
-      fit.split_axis = choose_split_axis(former, best.loss, best.sheets, sample);
+      fit.split_axis = choose_split_axis(best.block, best.loss, best.sheets, sample);
     if (!fit.split_axis)
       fit.block.landmarks.clear();
+    if (!fit.split_axis && task.degree > 1)
+      widen_range(sample, task, fit.block);
     mark_extremes(sample, fit.split_axis.value_or(0), fit.block);
     return fit;
   }

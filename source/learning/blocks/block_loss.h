@@ -1,6 +1,6 @@
 #pragma once
 
-#include "blocks/block.h"
+#include "network/block.h"
 #include "blocks/probe_lines.h"
 
 namespace lsnn

@@ -14,10 +14,10 @@ namespace lsnn
 namespace
 {
 struct LineCounts {
-  unsigned int intervals, random, more_random, through_jump, more_through_jump;
+  unsigned int intervals, random, more_random, through_jump, through_curved_jump, more_through_jump;
 };
 /** For 2D and 3D: a line's first intervals, the random lines along each axis, and those through jumps. */
-constexpr std::array<LineCounts, 2> line_counts{{{6, 3, 7, 7, 36}, {4, 4, 14, 14, 56}}};
+constexpr std::array<LineCounts, 2> line_counts{{{6, 3, 7, 7, 13, 36}, {4, 4, 14, 14, 42, 56}}};
 
 /**
  * A feature fills at least a tenth of its box, so this many probes across the box meet it. The other two
@@ -65,7 +65,7 @@ BlockSample::BlockSample(const Block &block, const BlockTask &task, const Random
   add_landmark_lines();
   find_jumps();
   if (!jumps.empty())
-    add_random_lines(Kind::through_jump, across, jumps, n_through_jump = counts.through_jump);
+    add_random_lines(Kind::through_jump, across, jumps, n_through_jump = task.degree > 1 ? counts.through_curved_jump : counts.through_jump);
   probe_new_lines();
 }
 

@@ -2,7 +2,7 @@
 
 #include "base/random.h"
 #include "base/range.h"
-#include "blocks/block.h"
+#include "network/block.h"
 #include "blocks/probe_lines.h"
 #include "geometry/features.h"
 #include "geometry/surface.h"
@@ -23,6 +23,8 @@ struct BlockTask {
   bool may_split;
   /** Whether to train a network that is good enough already. */
   bool must_train;
+  /** The highest degree that a head may take. */
+  unsigned int degree = 1;
 };
 
 /**
@@ -42,7 +44,8 @@ public:
   /** Around the crossings of the first lines, and from side to side along the jump axis. */
   const Box &around_jumps() const { return jumps; }
 
-  bool has_many_values() const { return many_values; }
+  unsigned int degree() const { return task.degree; }
+ bool has_many_values() const { return many_values; }
   bool has_many_jumps() const { return many_jumps; }
   const std::vector<ProbeLine> &lines() const { return all_lines; }
   /** The range of the right-hand sides at all probes. */

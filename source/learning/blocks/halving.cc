@@ -1,6 +1,6 @@
 #include "blocks/halving.h"
 
-#include "blocks/block_tree.h"
+#include "network/block_tree.h"
 
 // A block that misses its goal is halved, and the halves start from what its fit has seen.
 //
@@ -17,9 +17,15 @@ Vertex bending_of(const std::vector<Sheet> &sheets, const unsigned int dimension
 {
   Vertex bending{};
   for (const Sheet &sheet : sheets)
-    for (const Kink &kink : sheet.graph.kinks)
-      for (unsigned int d = 0; d < dimension; ++d)
+    for (unsigned int d = 0; d < dimension; ++d) {
+      for (const Kink &kink : sheet.graph.kinks)
         bending[d] += std::abs(kink.weight) * kink.plane.slope[d] * kink.plane.slope[d];
+      // The highest terms tell what is still missing.
+      const CurvedTerms &curved = sheet.graph.curved;
+      const unsigned int degree = curved.degree();
+      for (std::size_t k = degree > 2 ? n_curved_monomials(dimension, degree - 2) : 0; k < curved.coefficients.size(); ++k)
+        bending[d] += std::abs(curved.coefficients[k]) * curved_monomials(dimension)[k][d];
+    }
   return bending;
 }
 
@@ -42,6 +48,28 @@ Vertex roughness_of(const std::vector<ProbeLine> &lines)
     roughness[d] = weights[d] > 0 ? std::sqrt(roughness[d] / weights[d]) : 0;
   return roughness;
 }
+
+/** How much a polynomial's residual varies on the lines along each axis. */
+Vertex unexplained_by(const Block &block, const std::vector<ProbeLine> &lines)
+{
+  Vertex variation{}, weights{};
+  for (const ProbeLine &line : lines) {
+    const std::vector<Gap> gaps = find_gaps(block, line);
+    double length = 0, sum = 0, square = 0;
+    for (const Probe &probe : line.probes)
+      if (!is_in_gap(gaps, probe.t)) {
+        const double residual = block.at_local(line.at(probe.t)) - probe.value;
+        length += probe.length;
+        sum += probe.length * residual;
+        square += probe.length * residual * residual;
+      }
+    weights[line.axis] += line.weight * length;
+    variation[line.axis] += length > 0 ? line.weight * std::max(0., square - sum * sum / length) : 0;
+  }
+  for (int d = 0; d < 3; ++d)
+    variation[d] = weights[d] > 0 ? std::sqrt(variation[d] / weights[d]) : 0;
+  return variation;
+}
 } // namespace
 
 std::optional<unsigned int> choose_split_axis(const Block &block, const BlockLoss &loss,
@@ -50,7 +78,7 @@ std::optional<unsigned int> choose_split_axis(const Block &block, const BlockLos
   const unsigned int dimension = block.network.dimension;
   Vertex scores = loss.misplaced > loss.total() / 2 ? bending_of(sheets, dimension) : Vertex{};
   if (norm(scores) == 0)
-    scores = roughness_of(sample.lines());
+    scores = block.network.heads[0].curved.degree() > 1 ? unexplained_by(block, sample.lines()) : roughness_of(sample.lines());
   // Each axis scores at least this share of the scores' norm, and is weighted by this power of its side. So a
   // side that has become very long is halved too, even if nothing is seen to change along it.
   constexpr double floor_share = 0.05, side_exponent = 0.2;

@@ -14,6 +14,9 @@
 // 3. move_kinks() moves all planes by damped Gauss-Newton steps.
 // 4. is_worth_another_round() ends the fit once it meets the goal, has stalled, or has no hope of the goal.
 //
+// With a higher degree, raise_degree() adds the terms of one degree after the other while that pays. Alone,
+// that serves smooth data. Creases need kinks first, since those can be exact, and higher terms on top.
+//
 // This file makes the choices. KinkModel holds the heads and does the arithmetic.
 
 namespace lsnn
@@ -29,17 +32,74 @@ public:
   {
   }
 
-  KinkFit run()
+  KinkFit fit_flat()
   {
-    select_kinks({});
+    solve_linear();
     if (problem.changes_kinks && misses_goal()) {
       move_kinks();
       add_kinks_in_rounds();
     }
-    return {model.heads(), expected_loss()};
+    return result();
+  }
+
+  /** Leaves the kinks' number as it is. Returns the fit of the lowest degree that serves, or else the best. */
+  KinkFit raise_degree()
+  {
+    // A downstream block inherits this one's error, so a degree that leaves room below the goal is worth its
+    // weights, if it lowers the loss by the given factor.
+    constexpr double ample_share = 0.25, worth_a_degree = 0.5;
+    KinkFit best = result();
+    losses_by_degree = {best.loss};
+    for (double goal = problem.goal; best.loss > goal && points_decide(model.degree() + 1);
+         goal = ample_share * problem.goal) {
+      model.raise_degree();
+      solve_linear();
+      if (problem.changes_kinks && misses_goal())
+        move_kinks();
+      losses_by_degree.push_back(expected_loss());
+      if (expected_loss() < (best.loss > problem.goal ? 1 : worth_a_degree) * best.loss)
+        best = result();
+    }
+    return best;
+  }
+
+  /** Whether the last two degrees have gained as much as they do on smooth data. At a crease they gain 3 to 5. */
+  bool has_smooth_data() const
+  {
+    constexpr double smooth_gain = 20;
+    const std::size_t n = losses_by_degree.size();
+    return n > 2 && smooth_gain * losses_by_degree[n - 1] < losses_by_degree[n - 3];
+  }
+
+  KinkFit add_kinks()
+  {
+    add_kinks_in_rounds();
+    return result();
+  }
+
+  void solve_linear()
+  {
+    // The normal equations leave some 1e-11 of the residual. If that is much of what remains, a second step
+    // removes it.
+    constexpr double near_rounding = 1e-14;
+    const double before = model.loss();
+    select_kinks({});
+    if (misses_goal() && model.loss() < near_rounding * before)
+      select_kinks({});
   }
 
 private:
+  KinkFit result() const { return {model.heads(), expected_loss()}; }
+
+  bool points_decide(const unsigned int degree) const
+  {
+    constexpr double points_per_term = 2.2;
+    const std::size_t n_terms = model.per_function() + n_curved_monomials(problem.axes.size(), degree);
+    return degree <= problem.degree && points_per_term * static_cast<double>(problem.n_affine * n_terms) <=
+                                           static_cast<double>(problem.points.size());
+  }
+
+
   void add_kinks_in_rounds()
   {
     // So many rounds can reach the most kinks that a block may have, and leave room to exchange some.
@@ -136,7 +196,7 @@ private:
     std::vector<std::pair<std::size_t, double>> removals; // a variable, and the step that makes it zero
     for (const Head &head : model.heads())
       for (const Kink &kink : head.kinks)
-        removals.emplace_back(model.n_affine_variables() + removals.size(), -kink.weight);
+        removals.emplace_back(model.n_polynomial_variables() + removals.size(), -kink.weight);
     const auto cost = [&](const auto &removal) { return regression.cost(removal.first, removal.second); };
     while (!removals.empty()) {
       const auto cheapest = std::min_element(removals.begin(), removals.end(),
@@ -230,7 +290,7 @@ private:
   double expected_loss() const
   {
     const std::size_t n_variables =
-        model.n_affine_variables() + (problem.changes_kinks ? model.per_function() : 1) * model.n_kinks();
+        model.n_polynomial_variables() + (problem.changes_kinks ? model.per_function() : 1) * model.n_kinks();
     const double share = static_cast<double>(n_variables) / static_cast<double>(problem.points.size());
     // The formula has a pole where there are as many variables as points. This floor keeps it finite.
     constexpr double least_free_share = 0.4;
@@ -252,7 +312,11 @@ private:
   {
     // A step of 1 is charged this share of the loss, which is too little to bias what the points decide.
     constexpr double damping_share = 1e-7;
-    std::vector<double> damping(size, damping_share * std::min(model.loss(), problem.goal));
+    // Curved terms grow quickly beyond the points, as where the domain or a gate's side fills only a corner.
+    constexpr double curved_share = 1e-4;
+    std::vector<double> damping(size);
+    for (std::size_t i = 0; i < size; ++i)
+      damping[i] = (model.is_curved_term(i) ? curved_share : damping_share) * std::min(model.loss(), problem.goal);
     return damping;
   }
 
@@ -260,11 +324,27 @@ private:
   KinkModel model;
   Random random;
   std::size_t most_kinks;
+ std::vector<double> losses_by_degree;
 };
 } // namespace
 
 KinkFit fit_kinks(const KinkProblem &problem, std::vector<Head> start, const Random random)
 {
-  return KinkFitter(problem, std::move(start), random).run();
+  if (problem.degree == 1)
+    return KinkFitter(problem, std::move(start), random).fit_flat();
+
+  KinkFitter smooth(problem, problem.changes_kinks ? std::vector<Head>() : start, random);
+  smooth.solve_linear();
+  KinkFit best = smooth.raise_degree();
+  if (best.loss <= problem.goal || !problem.changes_kinks || problem.most_kinks == 0 ||
+      (problem.gives_up && smooth.has_smooth_data()))
+    return best;
+
+  KinkFitter creased(problem, std::move(start), random);
+  for (const auto stage : {&KinkFitter::fit_flat, &KinkFitter::raise_degree, &KinkFitter::add_kinks})
+    if (best.loss > problem.goal)
+      if (KinkFit fit = (creased.*stage)(); fit.loss < best.loss)
+        best = std::move(fit);
+  return best;
 }
 } // namespace lsnn

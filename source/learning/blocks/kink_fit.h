@@ -16,8 +16,9 @@ struct KinkProblem {
   std::vector<double> weights, targets;
   /** The first is 1 everywhere. */
   std::vector<std::vector<double>> masks;
-  /** Only so many heads have an affine part. */
+  /** Only so many heads have a polynomial part, of at most this degree, in so many coordinates. */
   std::size_t n_affine = 1;
+  unsigned int degree = 1, dimension = 2;
 
   double goal = 0;
   std::size_t most_kinks = 0;
@@ -40,6 +41,7 @@ struct KinkFit {
  * 1. drops the kinks that the others can stand in for;
  * 2. proposes kinks through points of large residual, and takes the best few by stepwise regression;
  * 3. moves all kinks by damped Gauss-Newton steps.
+ * If the problem allows a higher degree, polynomials without kinks are tried first, and with them last.
  */
 KinkFit fit_kinks(const KinkProblem &problem, std::vector<Head> start, Random random);
 } // namespace lsnn

@@ -39,6 +39,14 @@ LSNN_VECTORISED void add_shape(const Shape shape, const AffineFunction &function
     }
 }
 
+LSNN_VECTORISED void add_product(const std::vector<double> &values, const double *__restrict const scale,
+                                 const double factor, double *__restrict const sum)
+{
+  const double *__restrict const value = values.data();
+  for (std::size_t i = 0, n = values.size(); i < n; ++i)
+    sum[i] += factor * scale[i] * value[i];
+}
+
 template <typename Condition>
 void erase_kinks_if(Head &head, const Condition &condition)
 {
@@ -71,6 +79,7 @@ KinkModel::KinkModel(const KinkProblem &problem, std::vector<Head> start)
   present.resize(problem.masks.size());
   for (std::size_t h = 0; h < present.size(); ++h) {
     present[h].affine = {};
+ present[h].curved = {problem.dimension, {}};
     erase_kinks_if(present[h], [&](const Kink &kink) { return !divides_points(kink.plane, h); });
     for (Kink &kink : present[h].kinks)
       kink.weight = 0;
@@ -84,6 +93,26 @@ std::size_t KinkModel::n_kinks() const
   for (const Head &head : present)
     count += head.kinks.size();
   return count;
+}
+
+void KinkModel::raise_degree()
+{
+  const std::size_t first = n_curved_monomials(problem.dimension, present_degree),
+                    end = n_curved_monomials(problem.dimension, ++present_degree);
+  for (std::size_t k = first; k < end; ++k) {
+    const Powers &powers = curved_monomials(problem.dimension)[k];
+    unsigned int readable = 0;
+    for (const unsigned int d : problem.axes)
+      readable += powers[d];
+    if (readable < present_degree)
+      continue;
+    std::vector<double> &values = terms.emplace_back(k, std::vector<double>(n, 1)).second;
+    for (const unsigned int d : problem.axes)
+      for (unsigned int power = 0; power < powers[d]; ++power)
+        std::transform(values.begin(), values.end(), x[d].begin(), values.begin(), std::multiplies<>());
+  }
+  for (std::size_t h = 0; h < problem.n_affine; ++h)
+    present[h].curved.coefficients.resize(end);
 }
 
 bool KinkModel::divides_points(const AffineFunction &plane, const std::size_t head) const
@@ -153,6 +182,9 @@ double KinkModel::find_residuals(const std::vector<Head> &heads, std::vector<dou
   std::transform(targets.begin(), targets.end(), result.begin(), std::negate<>());
   for (std::size_t h = 0; h < heads.size(); ++h) {
     add_shape(Shape::affine, heads[h].affine, x, scales[h].data(), 1, result.data());
+    if (h < problem.n_affine)
+      for (const auto &[number, values] : terms)
+        add_product(values, scales[h].data(), heads[h].curved.coefficients[number], result.data());
     for (const Kink &kink : heads[h].kinks)
       add_shape(Shape::relu, kink.plane, x, scales[h].data(), kink.weight, result.data());
   }
@@ -184,9 +216,12 @@ std::vector<AffineFunction> KinkModel::motions_of(const AffineFunction &plane) c
 const double *KinkModel::add_linear_step(const double *step, const double length,
                                          std::vector<Head> &heads) const
 {
-  for (std::size_t h = 0; h < problem.n_affine; ++h)
+  for (std::size_t h = 0; h < problem.n_affine; ++h) {
     for (std::size_t k = 0; k < per_function(); ++k)
       heads[h].affine.add(length * *step++, affine_basis(k));
+    for (const auto &term : terms)
+      heads[h].curved.coefficients[term.first] += length * *step++;
+  }
   for (Head &head : heads)
     for (Kink &kink : head.kinks)
       kink.weight += length * *step++;
@@ -196,9 +231,12 @@ const double *KinkModel::add_linear_step(const double *step, const double length
 void KinkModel::start_jacobian()
 {
   jacobian.clear();
-  for (std::size_t h = 0; h < problem.n_affine; ++h)
+  for (std::size_t h = 0; h < problem.n_affine; ++h) {
     for (std::size_t k = 0; k < per_function(); ++k)
       add_shape(Shape::affine, affine_basis(k), x, scales[h].data(), 1, new_column());
+    for (const auto &term : terms)
+      add_product(term.second, scales[h].data(), 1, new_column());
+  }
   for (std::size_t h = 0; h < present.size(); ++h)
     for (const Kink &kink : present[h].kinks)
       add_shape(Shape::relu, kink.plane, x, scales[h].data(), 1, new_column());

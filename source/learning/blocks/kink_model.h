@@ -15,7 +15,7 @@ struct KinkCandidate {
  * The heads of a KinkProblem, with their residuals at its points, each times the root of its weight. This
  * class linearises the residuals and takes steps, and leaves all choices to fit_kinks().
  *
- * The *linear variables* of a step are the coefficients of the affine parts, and then the kinks' weights,
+ * The *linear variables* of a step are the coefficients of the polynomial parts, and then the kinks' weights,
  * head after head. They are followed by the weights of candidates, or else by the *motions* of the kinks'
  * planes. A motion of 1 turns a plane by 45 degrees, or shifts it by the radius of the points.
  */
@@ -33,8 +33,16 @@ public:
   std::size_t n_kinks() const;
   /** The number of coefficients of one affine function, which is also that of a kink with its plane. */
   std::size_t per_function() const { return problem.axes.size() + 1; }
-  std::size_t n_affine_variables() const { return problem.n_affine * per_function(); }
-  std::size_t n_linear_variables() const { return n_affine_variables() + n_kinks(); }
+  std::size_t n_polynomial_variables() const { return problem.n_affine * (per_function() + terms.size()); }
+  bool is_curved_term(const std::size_t variable) const
+  {
+    return variable < n_polynomial_variables() && variable % (per_function() + terms.size()) >= per_function();
+  }
+  std::size_t n_linear_variables() const { return n_polynomial_variables() + n_kinks(); }
+
+  unsigned int degree() const { return present_degree; }
+  /** Adds the terms of the next degree, with coefficients of 0. */
+  void raise_degree();
 
   /** The coordinates that the heads may not read are 0. */
   Vertex point(const std::size_t i) const { return {x[0][i], x[1][i], x[2][i]}; }
@@ -80,6 +88,10 @@ private:
   /** Each head's mask, and the targets, times the roots of the weights. */
   std::vector<std::vector<double>> scales;
   std::vector<double> targets;
+
+  unsigned int present_degree = 1;
+  /** The curved monomials that the heads may use: each one's number, and its values at the points. */
+  std::vector<std::pair<std::size_t, std::vector<double>>> terms;
 
   std::vector<Head> present;
   std::vector<double> residual;

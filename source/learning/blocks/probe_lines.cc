@@ -22,7 +22,7 @@ constexpr double concentrated = 0.7;
 /** In local coordinates, in which a side has the length 2. A wider ramp is left to kinks. */
 constexpr double widest_ramp = 0.08;
 /** In local coordinates. Bisection stops here, before rounding decides on which side a point lies. */
-constexpr double finest_bracket = 1e-11;
+constexpr double finest_bracket = 1e-12;
 
 /** An interval that may hold a jump. Its values have the surrounding slope taken out. */
 struct Bracket {
@@ -30,7 +30,9 @@ struct Bracket {
 
   std::size_t line;
   double trend;
-  Probe left, right;
+ /** By how much the slope elsewhere on the line differs from the trend, typically. */
+ double background;
+ Probe left, right;
   Stage stage = Stage::halving;
   unsigned int depth = 0;
   Probe middle{0};
@@ -62,6 +64,21 @@ double expected_slope(const std::vector<Probe> &probes, const std::size_t k)
   if (is_end)
     return a * b <= 0 ? 0 : std::abs(a) < std::abs(b) ? a : b;
   return std::clamp(slope_after(probes, k), std::min(a, b), std::max(a, b));
+}
+
+/** The distance from `trend` that the slope keeps within on half of the line's length, outside interval k. */
+double median_deviation(const std::vector<Probe> &probes, const std::size_t k, const double trend)
+{
+  std::vector<std::pair<double, double>> deviations;
+  double left = 0;
+  for (std::size_t j = 0; j + 1 < probes.size(); ++j)
+    if (j != k)
+      left += deviations.emplace_back(std::abs(slope_after(probes, j) - trend), probes[j + 1].t - probes[j].t).second / 2;
+  std::sort(deviations.begin(), deviations.end());
+  for (const auto &[deviation, length] : deviations)
+    if ((left -= length) <= 0)
+      return deviation;
+  return 0;
 }
 
 void sort_probes(std::vector<Probe> &probes)
@@ -154,14 +171,15 @@ public:
   void open_brackets(const std::size_t l, const std::vector<Probe> &probes)
   {
     for (std::size_t k = 0; k + 1 < probes.size(); ++k) {
-      Bracket bracket{l, expected_slope(probes, k), probes[k], probes[k + 1]};
+      Bracket bracket{l, expected_slope(probes, k), 0, probes[k], probes[k + 1]};
       bracket.left.value -= bracket.trend * bracket.left.t;
       bracket.right.value -= bracket.trend * bracket.right.t;
       // A bracket is left alone if a jump anywhere in it would cost less than this share of the goal.
       constexpr double least_goal_share = 0.1;
       if (matters(bracket.change()) &&
-          std::pow(bracket.change(), 2) * bracket.length() > least_goal_share * goal)
-        brackets.push_back(bracket);
+          std::pow(bracket.change(), 2) * bracket.length() > least_goal_share * goal) {
+ bracket.background = median_deviation(probes, k, bracket.trend);
+ brackets.push_back(bracket);}
     }
   }
 
@@ -254,7 +272,9 @@ private:
     const double height = after.value - before.value,
                  slope = (b.to.value - b.from.value) / (b.to.t - b.from.t);
     Crossing crossing{b.from.t + (before.value + height / 2 - b.from.value) / slope, height, height / slope};
-    if (!matters(height) || !(crossing.width > 0 && crossing.width < widest_ramp))
+    // With its trend taken out, a smooth curve can pass for a ramp, but it is no steeper there than elsewhere.
+    constexpr double least_contrast = 3;
+    if (!matters(height) || !(crossing.width > 0 && crossing.width < widest_ramp) || std::abs(slope) < least_contrast * b.background)
       return;
     crossing.t = std::clamp(crossing.t, b.left.t, b.right.t);
     if (b.to.t - b.from.t == b.length())

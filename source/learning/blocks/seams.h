@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/random.h"
-#include "blocks/block_tree.h"
+#include "network/block_tree.h"
 #include "blocks/probe_lines.h"
 #include "geometry/surface.h"
 

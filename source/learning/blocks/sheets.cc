@@ -4,7 +4,7 @@
 #include "blocks/kink_fit.h"
 
 // A sheet is a jump written as a graph x_a = h(other coordinates), where a is the sample's jump axis and h is
-// an affine function plus kinks. The selector of its gate is (x_a - h) / width.
+// a polynomial plus kinks. The selector of its gate is (x_a - h) / width.
 //
 // 1. group_crossings() assigns the crossings on the lines along a to sheets.
 // 2. fit_kinks() fits h to each group by least squares, as closely as the block's goal demands.
@@ -46,6 +46,7 @@ KinkProblem graph_problem(const Group &group, const unsigned int axis, const uns
     problem.targets.push_back(member.crossing.t);
   }
   problem.masks = {std::vector<double>(group.size(), 1)};
+ problem.dimension = dimension;
   // This squared local distance stands for an exact fit, until the caller sets a goal.
   constexpr double exact_fit = 1e-12;
   problem.goal = exact_fit;
@@ -92,6 +93,19 @@ std::vector<Group> group_crossings(const BlockSample &sample, const unsigned int
     groups[nearest].push_back(member);
   }
   return groups;
+}
+
+/** The lines along the other axes show a single sheet where it leaves the box, and need no extrapolation. */
+void add_side_crossings(const BlockSample &sample, KinkProblem &problem)
+{
+  const double weight = *std::min_element(problem.weights.begin(), problem.weights.end());
+  for (const ProbeLine &line : sample.lines())
+    for (std::size_t k = 0; k < line.crossings.size() && line.axis != sample.jump_axis(); ++k) {
+      problem.points.push_back(line.at(line.crossings[k].t));
+      problem.weights.push_back(weight);
+      problem.targets.push_back(line.start[sample.jump_axis()]);
+      problem.masks[0].push_back(1);
+    }
 }
 
 /** The kinks of the former selector that passes nearest to a point, if it was a graph along the same axis. */
@@ -149,6 +163,9 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
     KinkProblem problem = graph_problem(group, sample.jump_axis(), former.dimension);
     problem.goal = weight * allowed * allowed;
     problem.most_kinks = most_kinks;
+ problem.degree = sample.degree();
+ if (problem.degree > 1 && groups.size() == 1)
+ add_side_crossings(sample, problem);
     problem.gives_up = gives_up;
     const KinkFit fit =
         fit_kinks(problem, {former_graph(former, group[group.size() / 2].point, sample.jump_axis())},

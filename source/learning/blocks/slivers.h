@@ -1,6 +1,6 @@
 #pragma once
 
-#include "blocks/block.h"
+#include "network/block.h"
 
 namespace lsnn
 {

@@ -4,6 +4,31 @@ namespace lsnn
 {
 namespace
 {
+/** Keeps the coordinates positive, so that they pass a ReLU. */
+constexpr double shift = 2;
+
+struct BlockPiece {
+  /** In the frame. A face on the frame's own lies at infinity. */
+  Box box;
+  /** They read the frame's coordinates plus `shift`, and give the value less the least of all. */
+  std::vector<Layer> layers;
+};
+
+/** All that varies between networks of this layout. */
+struct BlockLayers {
+  std::vector<Layer> layers_of(std::size_t piece) const;
+  std::vector<Layer> last_layers() const;
+  std::vector<double> gain_row(std::size_t piece) const;
+  Layer first_layer() const;
+  bool read_piece(const Layer *layers);
+
+  unsigned int dimension = 2;
+  /** The shifted coordinates are scales * x + offsets. */
+  Vertex scales{}, offsets{};
+  double least = 0, steepness = 0;
+  std::vector<BlockPiece> all_pieces;
+};
+
 /** Builds a layer row by row. */
 class LayerBuilder
 {
@@ -52,9 +77,7 @@ Layer part_of(const Layer &layer, const std::size_t first_row, const std::size_t
 
 bool are_equal(const std::vector<Layer> &wanted, const Layer *const given)
 {
-  return std::equal(wanted.begin(), wanted.end(), given, [](const Layer &a, const Layer &b) {
-    return a.weights == b.weights && a.biases == b.biases;
-  });
+  return std::equal(wanted.begin(), wanted.end(), given);
 }
 
 /** The piece's greatest value. Its last two layers are h * (relu(t + a) - relu(t + b)) + floor. */
@@ -70,49 +93,6 @@ Vertex within_frame(Vertex x)
     coordinate = std::clamp(coordinate, -1., 1.);
   return x;
 }
-
-/** Leaves all layers' inputs in `scratch`, one after the other. */
-double forward(const std::vector<Layer> &layers, const Vertex &input, std::vector<double> &scratch)
-{
-  std::size_t size = layers[0].n_inputs(), total = size;
-  for (const Layer &layer : layers)
-    total += layer.n_outputs();
-  scratch.resize(total);
-  double *in = scratch.data();
-  std::copy_n(input.begin(), size, in);
-  double sum = 0;
-  for (const Layer &layer : layers) {
-    const double *weight = layer.weights.data();
-    for (std::size_t j = 0; j < layer.n_outputs(); ++j) {
-      sum = 0;
-      for (std::size_t k = 0; k < size; ++k)
-        sum += *weight++ * in[k];
-      sum += layer.biases[j];
-      in[size + j] = std::max(sum, 0.);
-    }
-    in += std::exchange(size, layer.n_outputs());
-  }
-  return sum;
-}
-
-/** Overwrites each layer's inputs in `scratch` with the derivatives by them. The coordinates' come first. */
-void backward(const std::vector<Layer> &layers, std::vector<double> &scratch)
-{
-  double *outer = &scratch.back();
-  *outer = 1;
-  for (std::size_t l = layers.size(); l-- > 0;) {
-    const std::size_t n_inputs = layers[l].n_inputs();
-    double *const inner = outer - n_inputs;
-    for (std::size_t k = 0; k < n_inputs; ++k) {
-      double sum = 0;
-      for (std::size_t j = 0; j < layers[l].n_outputs() && inner[k] > 0; ++j)
-        sum += outer[j] * layers[l].weights[j * n_inputs + k];
-      inner[k] = sum;
-    }
-    outer = inner;
-  }
-}
-} // namespace
 
 // The neurons of a block's three layers, with c for the coordinates and m for the maximum so far:
 //   1. c, m, by how much the block before exceeds m, the box's faces, the piece's first layer
@@ -178,30 +158,6 @@ std::vector<Layer> BlockLayers::last_layers() const
   return {last.layer, {{1, 1}, {least}}};
 }
 
-std::vector<Layer> BlockLayers::join(const Frame &frame, std::vector<BlockPiece> pieces)
-{
-  BlockLayers blocks;
-  blocks.dimension = frame.center.size();
-  for (unsigned int d = 0; d < blocks.dimension; ++d) {
-    blocks.scales[d] = 1 / frame.half_width[d];
-    blocks.offsets[d] = shift - frame.center[d] / frame.half_width[d];
-  }
-  blocks.least = HUGE_VAL;
-  for (const BlockPiece &piece : pieces)
-    blocks.least = std::min(blocks.least, piece.layers[3].biases[0]);
-  for (BlockPiece &piece : pieces) {
-    piece.layers[3].biases[0] -= blocks.least;
-    blocks.steepness = std::max(blocks.steepness, top_of(piece) / seam);
-  }
-  blocks.all_pieces = std::move(pieces);
-
-  std::vector<Layer> layers{blocks.first_layer()};
-  for (std::size_t i = 0; i <= blocks.all_pieces.size(); ++i)
-    for (Layer &layer : i < blocks.all_pieces.size() ? blocks.layers_of(i) : blocks.last_layers())
-      layers.push_back(std::move(layer));
-  return layers;
-}
-
 /** Takes the entries that are a piece's own from its three layers and the next. */
 bool BlockLayers::read_piece(const Layer *const layers)
 {
@@ -229,93 +185,104 @@ bool BlockLayers::read_piece(const Layer *const layers)
   return is_bounded && !all_pieces.back().box.empty();
 }
 
-std::optional<BlockLayers> BlockLayers::recognise(const std::vector<Layer> &layers)
+/** The inverse of bounded_network(), for a piece's layers. */
+std::optional<Block> block_of(const BlockPiece &piece, const double least, const unsigned int dimension)
 {
-  BlockLayers blocks;
-  const std::size_t n = blocks.dimension = layers[0].n_inputs();
+  Block block;
+  block.box = {within_frame(piece.box.lower), within_frame(piece.box.upper)};
+  if (!(block.box.shortest_side(dimension) >= BlockTree::shortest_side))
+    return std::nullopt;
+  std::vector<Layer> layers =
+      local_frame(block.box, dimension, shift).from_physical(Network(piece.layers)).layers();
+  const double lower = least + layers[3].biases[0], width = layers[2].biases[0] - layers[2].biases[1];
+  block.range = {lower, lower + layers[3].weights[0]};
+  layers.pop_back();
+  layers.back().weights.resize(layers.back().n_inputs());
+  layers.back().biases.pop_back();
+  const auto gated = GatedNetwork::from_plain(Network(std::move(layers)));
+  // A block's clamp has the width 1, up to the rounding of its biases.
+  constexpr double width_tolerance = 1e-9;
+  if (!gated || std::abs(width - 1) > width_tolerance || lower < least)
+    return std::nullopt;
+  block.network = *gated;
+  return block;
+}
+} // namespace
+
+Network bounded_network(const Block &block)
+{
+  std::vector<Layer> layers = block.network.to_plain({}, Bounds{0, 1}).layers();
+  const double height = block.range.upper - block.range.lower;
+  layers.back() = {{height, -height}, {block.range.lower}};
+  return Network(std::move(layers));
+}
+
+std::vector<Layer> export_layers(const BlockNetwork &blocks)
+{
+  const Frame &frame = blocks.frame;
+  if (blocks.tree.size() == 1)
+    return frame.to_physical(bounded_network(blocks.tree[0])).layers();
+
+  BlockLayers layout;
+  layout.dimension = blocks.dimension();
+  for (unsigned int d = 0; d < layout.dimension; ++d) {
+    layout.scales[d] = 1 / frame.half_width[d];
+    layout.offsets[d] = shift - frame.center[d] / frame.half_width[d];
+  }
+  layout.least = HUGE_VAL;
+  for (const Block &block : blocks.tree.blocks())
+    layout.least = std::min(layout.least, block.range.lower);
+  for (const Block &block : blocks.tree.blocks()) {
+    BlockPiece &piece = layout.all_pieces.emplace_back(BlockPiece{
+        block.box, local_frame(block.box, layout.dimension, shift).to_physical(bounded_network(block)).layers()});
+    for (Vertex *corner : {&piece.box.lower, &piece.box.upper})
+      for (double &coordinate : *corner)
+        coordinate = std::abs(coordinate) == 1 ? coordinate * HUGE_VAL : coordinate;
+    piece.layers[3].biases[0] -= layout.least;
+    layout.steepness = std::max(layout.steepness, top_of(piece) / seam_width);
+  }
+
+  std::vector<Layer> layers{layout.first_layer()};
+  for (std::size_t i = 0; i <= layout.all_pieces.size(); ++i)
+    for (Layer &layer : i < layout.all_pieces.size() ? layout.layers_of(i) : layout.last_layers())
+      layers.push_back(std::move(layer));
+  return layers;
+}
+
+std::optional<BlockNetwork> import_layers(const std::vector<Layer> &layers)
+{
+  BlockLayers layout;
+  const std::size_t n = layout.dimension = layers[0].n_inputs();
   const Layer &last = layers[std::max<std::size_t>(layers.size(), 2) - 2];
   if (layers.size() < 6 || layers.size() % 3 != 0 || layers[0].n_outputs() != n + 4 ||
       last.weights.size() != 2 * (n + 4))
     return std::nullopt;
-  for (std::size_t d = 0; d < n; ++d) {
-    blocks.scales[d] = layers[0].weights[d * n + d];
-    blocks.offsets[d] = layers[0].biases[d];
-    if (!(blocks.scales[d] > 0))
-      return std::nullopt;
-  }
-  blocks.least = layers.back().biases[0];
-  blocks.steepness = -last.weights[n + 4 + n + 1];
-
-  std::vector<Box> boxes;
-  double top = 0;
-  for (std::size_t l = 1; l + 2 < layers.size(); l += 3) {
-    if (!blocks.read_piece(&layers[l]) || !are_equal(blocks.layers_of(boxes.size()), &layers[l]))
-      return std::nullopt;
-    const BlockPiece &piece = blocks.all_pieces.back();
-    boxes.push_back({within_frame(piece.box.lower), within_frame(piece.box.upper)});
-    top = std::max(top, top_of(piece));
-  }
-  if (!are_equal({blocks.first_layer()}, layers.data()) || !are_equal(blocks.last_layers(), &last) ||
-      blocks.steepness < 0)
-    return std::nullopt;
-  // A block has fallen to the least value at the distance top / steepness. The factor allows for rounding.
-  constexpr double reach_margin = 1.01;
-  blocks.reach = top > 0 ? reach_margin * top / blocks.steepness : 0;
-  blocks.tree = BoxTree(boxes);
-  return blocks;
-}
-
-double BlockLayers::evaluate(const double *const x, double *const gradient,
-                             std::vector<double> &scratch) const
-{
-  Vertex shifted{}, place{};
-  for (unsigned int d = 0; d < dimension; ++d) {
-    shifted[d] = std::max(scales[d] * x[d] + offsets[d], 0.);
-    place[d] = shifted[d] - shift;
-  }
-  if (std::isnan(place[0] + place[1] + place[2]))
-    return NAN;
-  const Vertex inside = within_frame(place);
-  const Box near{along(inside, -reach, {1, 1, 1}), along(inside, reach, {1, 1, 1})};
-  double greatest = 0;
-  if (gradient != nullptr)
-    std::fill_n(gradient, dimension, 0);
-  tree.for_each(
-      [&](const Box &box) { return box.meets(near); },
-      [&](const std::size_t i) {
-        const BlockPiece &piece = all_pieces[i];
-        double value = forward(piece.layers, shifted, scratch);
-        for (unsigned int d = 0; d < dimension; ++d)
-          value -= steepness * std::max({0., piece.box.lower[d] - place[d], place[d] - piece.box.upper[d]});
-        if (value > greatest && gradient != nullptr) {
-          backward(piece.layers, scratch);
-          for (unsigned int d = 0; d < dimension; ++d)
-            gradient[d] = scratch[d] * scales[d];
-        }
-        greatest = std::max(greatest, value);
-        return true;
-      });
-  return least + greatest;
-}
-
-Network BlockLayers::network_of(const BlockPiece &piece) const
-{
   Frame frame;
-  for (unsigned int d = 0; d < dimension; ++d) {
-    frame.center.push_back(-offsets[d] / scales[d]);
-    frame.half_width.push_back(1 / scales[d]);
+  for (std::size_t d = 0; d < n; ++d) {
+    layout.scales[d] = layers[0].weights[d * n + d];
+    layout.offsets[d] = layers[0].biases[d];
+    if (!(layout.scales[d] > 0))
+      return std::nullopt;
+    frame.center.push_back((shift - layout.offsets[d]) / layout.scales[d]);
+    frame.half_width.push_back(1 / layout.scales[d]);
   }
-  std::vector<Layer> layers = piece.layers;
-  layers[3].biases[0] += least;
-  return frame.to_physical(Network(std::move(layers)));
-}
+  layout.least = layers.back().biases[0];
+  layout.steepness = -last.weights[n + 4 + n + 1];
 
-Box BlockLayers::physical_box(const BlockPiece &piece) const
-{
-  Box box{within_frame(piece.box.lower), within_frame(piece.box.upper)};
-  for (Vertex *corner : {&box.lower, &box.upper})
-    for (unsigned int d = 0; d < dimension; ++d)
-      (*corner)[d] = ((*corner)[d] + shift - offsets[d]) / scales[d];
-  return box;
+  // Blocks have no seams, so they stand for the layers only if those are thin. Stored ones have 2^-33.
+  constexpr double widest_seam = 0x1p-32;
+  std::vector<Block> blocks;
+  for (std::size_t l = 1; l + 2 < layers.size(); l += 3) {
+    if (!layout.read_piece(&layers[l]) || !are_equal(layout.layers_of(blocks.size()), &layers[l]))
+      return std::nullopt;
+    std::optional<Block> block = block_of(layout.all_pieces.back(), layout.least, n);
+    if (!block || !(top_of(layout.all_pieces.back()) <= widest_seam * layout.steepness))
+      return std::nullopt;
+    blocks.push_back(std::move(*block));
+  }
+  std::optional<BlockTree> tree = BlockTree::from_blocks(std::move(blocks));
+  if (!tree || !are_equal({layout.first_layer()}, layers.data()) || !are_equal(layout.last_layers(), &last))
+    return std::nullopt;
+  return BlockNetwork{frame, std::move(*tree)};
 }
 } // namespace lsnn

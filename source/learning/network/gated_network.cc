@@ -112,8 +112,8 @@ double bound(const Head &head)
 
 double Head::operator()(const Vertex &x) const
 {
-  double sum = affine(x);
-  for (const Kink &kink : kinks)
+  double sum = affine(x) + (curved.coefficients.empty() ? 0 : curved(x));
+ for (const Kink &kink : kinks)
     sum += kink.weight * std::max(0., kink.plane(x));
   return sum;
 }
@@ -124,7 +124,7 @@ Vertex Head::gradient(const Vertex &x) const
   for (const Kink &kink : kinks)
     if (kink.plane(x) > 0)
       local.add(kink.weight, kink.plane);
-  return local.slope;
+  return along(local.slope, 1, curved.gradient(x));
 }
 
 void Head::scale(const double factor)
@@ -137,6 +137,7 @@ void Head::scale(const double factor)
 void Head::add(const double factor, const Head &other)
 {
   affine.add(factor, other.affine);
+  curved.add(factor, other.curved);
   for (const Kink &kink : other.kinks)
     kinks.push_back({kink.plane, factor * kink.weight});
 }
@@ -160,6 +161,29 @@ double GatedNetwork::operator()(const Vertex &x) const
   return sum;
 }
 
+Vertex GatedNetwork::gradient(const Vertex &x) const
+{
+  Vertex sum = heads[0].gradient(x);
+  for (std::size_t gate = 0; gate < n_gates(); ++gate) {
+    const Head &below = heads[index(gate, lower)], &above = heads[index(gate, upper)];
+    const double level = heads[index(gate, selector)](x), step = above(x) - below(x);
+    if (std::abs(level) >= std::abs(step) / 2)
+      sum = along(sum, 1, (level > 0 ? above : below).gradient(x));
+    else
+      sum = along(along(sum, 1, between(below.gradient(x), 0.5, above.gradient(x))), std::copysign(1., step),
+                  heads[index(gate, selector)].gradient(x));
+  }
+  return sum;
+}
+
+unsigned int GatedNetwork::degree() const
+{
+  unsigned int highest = 1;
+  for (const Head &head : heads)
+    highest = std::max(highest, head.curved.degree());
+  return highest;
+}
+
 void GatedNetwork::add_gate(Head level, const double height)
 {
   level.scale(std::abs(height));
@@ -176,7 +200,8 @@ Network GatedNetwork::to_plain(const std::vector<unsigned int> &widths,
                                const std::optional<Bounds> &bounds) const
 {
   LSNN_ASSERT(heads.size() % 3 == 1, "a network has a base, and three heads for each gate");
-  const auto width = [&](const std::size_t layer) { return layer < widths.size() ? widths[layer] : 0; };
+  LSNN_ASSERT(degree() == 1, "only flat heads have a plain form");
+ const auto width = [&](const std::size_t layer) { return layer < widths.size() ? widths[layer] : 0; };
   std::vector<Row> first(dimension, Row(dimension + 1));
   for (unsigned int d = 0; d < dimension; ++d) {
     first[d][d] = 1;

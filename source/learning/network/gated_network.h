@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/vertex.h"
+#include "network/curved_terms.h"
 
 #include <lsnn/network.h>
 
@@ -14,10 +14,11 @@ struct Kink {
   double weight = 0;
 };
 
-/** A network with one hidden layer and a direct affine part. */
+/** A network with one hidden layer and a direct part, which is affine or a polynomial. */
 struct Head {
   AffineFunction affine;
   std::vector<Kink> kinks;
+  CurvedTerms curved{};
 
   double operator()(const Vertex &x) const;
   Vertex gradient(const Vertex &x) const;
@@ -52,7 +53,10 @@ struct GatedNetwork {
 
   std::size_t n_gates() const { return heads.size() / 3; }
   std::size_t n_kinks() const;
+  /** The highest of its heads. Above 1 it is no plain ReLU network. */
+  unsigned int degree() const;
   double operator()(const Vertex &x) const;
+  Vertex gradient(const Vertex &x) const;
 
   /** Adds height * (0 to 1), rising while `level` goes from -1/2 to 1/2. */
   void add_gate(Head level, double height);

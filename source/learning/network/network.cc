@@ -6,6 +6,7 @@
 #include "base/vectorised.h"
 #include "network/block_layers.h"
 #include "network/support.h"
+#include "base/threads.h"
 
 #include <algorithm>
 #include <array>
@@ -19,6 +20,9 @@ bool all_finite(const std::vector<double> &values)
 {
   return std::all_of(values.begin(), values.end(), [](const double v) { return std::isfinite(v); });
 }
+
+/** So many evaluations of a block are worth waking a thread. */
+constexpr std::size_t points_per_task = 1024;
 
 /** One neuron's values at a few points, which the compiler vectorises. */
 constexpr std::size_t batch = 16;
@@ -103,20 +107,32 @@ Network::Network(std::vector<Layer> layers) : all_layers(std::move(layers))
 
 void Network::find_blocks()
 {
-  std::optional<BlockLayers> found = BlockLayers::recognise(all_layers);
-  blocks = found ? std::make_shared<const BlockLayers>(std::move(*found)) : nullptr;
+  std::optional<BlockNetwork> found = import_layers(all_layers);
+  blocks = found ? std::make_shared<const BlockNetwork>(std::move(*found)) : nullptr;
+}
+
+unsigned int Network::degree() const
+{
+  return all_layers.empty() ? blocks->degree() : 1;
+}
+
+const std::vector<Layer> &Network::layers() const
+{
+  if (all_layers.empty())
+    throw InputError(format("this network has polynomials of degree %u, so it has no plain ReLU layers. To get "
+                            "those, solve with LSNN/Adaptive/Degree = 1.", degree()));
+  return all_layers;
 }
 
 unsigned int Network::dimension() const
 {
-  return all_layers.front().n_inputs();
+  return blocks ? blocks->dimension() : all_layers.front().n_inputs();
 }
 
 std::vector<unsigned int> Network::hidden_layers() const
 {
   std::vector<unsigned int> widths;
-  for (std::size_t l = 0; l + 1 < all_layers.size(); ++l)
-    widths.push_back(all_layers[l].n_outputs());
+  for (std::size_t l = 0; l + 1 < layers().size(); ++l) widths.push_back(all_layers[l].n_outputs());
   return widths;
 }
 
@@ -125,13 +141,15 @@ std::size_t Network::n_parameters() const
   std::size_t n = 0;
   for (const Layer &layer : all_layers)
     n += layer.weights.size() + layer.biases.size();
+ for (std::size_t i = 0; all_layers.empty() && i < blocks->tree.size(); ++i)
+ n += blocks->tree[i].n_weights();
   return n;
 }
 
 std::vector<double> Network::parameters() const
 {
   std::vector<double> flat;
-  for (const Layer &layer : all_layers) {
+ for (const Layer &layer : layers()) {
     flat.insert(flat.end(), layer.weights.begin(), layer.weights.end());
     flat.insert(flat.end(), layer.biases.begin(), layer.biases.end());
   }
@@ -140,7 +158,7 @@ std::vector<double> Network::parameters() const
 
 void Network::set_parameters(const std::vector<double> &parameters)
 {
-  if (parameters.size() != n_parameters() || !all_finite(parameters))
+  if (parameters.size() != this->parameters().size() || !all_finite(parameters))
     throw InputError(format("the network needs %zu finite parameters", n_parameters()));
   auto next = parameters.begin();
   for (Layer &layer : all_layers)
@@ -154,9 +172,11 @@ std::vector<double> Network::values(const std::vector<double> &coordinates) cons
 {
   std::vector<double> result(count_points(coordinates, dimension()));
   if (blocks) {
-    std::vector<double> scratch;
-    for (std::size_t i = 0, dim = dimension(); i < result.size(); ++i)
-      result[i] = blocks->evaluate(&coordinates[i * dim], nullptr, scratch);
+    const std::size_t dim = dimension();
+    parallel_runs(result.size(), points_per_task, [&](const std::size_t first, const std::size_t count) {
+      for (std::size_t i = first; i < first + count; ++i)
+        result[i] = blocks->value(&coordinates[i * dim]);
+    });
     return result;
   }
   for_each_batch(*this, coordinates, [&](const std::size_t first, const std::size_t n, const Activations &a) {
@@ -180,9 +200,10 @@ std::vector<double> Network::gradients(const std::vector<double> &coordinates) c
   const std::size_t dim = dimension();
   std::vector<double> result(coordinates.size());
   if (blocks) {
-    std::vector<double> scratch;
-    for (std::size_t i = 0, n = count_points(coordinates, dim); i < n; ++i)
-      blocks->evaluate(&coordinates[i * dim], &result[i * dim], scratch);
+    parallel_runs(count_points(coordinates, dim), points_per_task, [&](const std::size_t first, const std::size_t count) {
+      for (std::size_t i = first; i < first + count; ++i)
+        std::copy_n(blocks->gradient(&coordinates[i * dim]).begin(), dim, &result[i * dim]);
+    });
     return result;
   }
   std::vector<Lanes> outer, inner;

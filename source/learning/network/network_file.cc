@@ -7,6 +7,7 @@
 #include "base/json.h"
 #include "base/limits.h"
 #include "network/support.h"
+#include "network/block_file.h"
 
 namespace lsnn
 {
@@ -26,7 +27,8 @@ struct archive::Fields<Support> {
 
 namespace
 {
-constexpr int format_version = 1;
+/** A plain ReLU network is written as version 1, with layers, which is all that earlier readers need. */
+constexpr int plain_version = 1, format_version = 2;
 
 void append_numbers(const Json &list, const std::string &name, std::vector<double> &numbers)
 {
@@ -53,37 +55,59 @@ Layer read_layer(const Json &json, const std::string &name)
   }
   return layer;
 }
-} // namespace
 
-std::string network_to_json(const Network &network)
+/** One neuron a line: a general pretty-printer would spend a line on each number. */
+std::string layers_to_json(const std::vector<Layer> &layers)
 {
-  // One neuron a line: a general pretty-printer would spend a line on each number.
-  std::string text = format(R"({"format": "lsnn-network", "version": %d, "dimension": %u, "layers": [)",
-                            format_version, network.dimension());
-  for (const Layer &layer : network.layers()) {
-    text += &layer == network.layers().data() ? "\n {\"weights\": [" : ",\n {\"weights\": [";
+  std::string text = "\"layers\": [";
+  for (const Layer &layer : layers) {
+    text += &layer == layers.data() ? "\n {\"weights\": [" : ",\n {\"weights\": [";
     for (std::size_t j = 0; j < layer.n_outputs(); ++j) {
       const double *row = &layer.weights[j * layer.n_inputs()];
       text += (j == 0 ? "\n   " : ",\n   ") + Json(std::vector<double>(row, row + layer.n_inputs())).dump();
     }
     text += "],\n  \"biases\": " + Json(layer.biases).dump() + "}";
   }
-  return text +
-         (network.support() ? "],\n \"domain\": " + archive::write(network.support()->support).dump() : "]") +
-         "}\n";
+  return text + "]";
 }
 
-Network network_from_json(const std::string &text)
+Network function_of(const Json &json)
 {
-  const Json json = parse_versioned_json(text, "lsnn-network", format_version);
+  if (member(json, "version") != plain_version)
+    return blocks_from_json(json).to_network();
   const Json &listed = member(json, "layers");
   if (!listed.is_array())
     throw InputError("\"layers\" must be a list");
   std::vector<Layer> layers;
   for (const Json &layer : listed)
     layers.push_back(read_layer(layer, format("layer %zu", layers.size() + 1)));
+  // Layers subtract large numbers at each thin ramp, so blocks are more accurate. But if a script has changed
+  // the layers, those count.
+  if (json.contains("blocks") && json.contains("center"))
+    if (Network exact = blocks_from_json(json).to_network(); exact.degree() == 1 && exact.layers() == layers)
+      return exact;
+  return Network(std::move(layers));
+}
+} // namespace
 
-  Network network(std::move(layers));
+std::string network_to_json(const Network &network)
+{
+  const bool is_plain = network.degree() == 1;
+  std::string text = format(R"({"format": "lsnn-network", "version": %d, "dimension": %u)",
+                            is_plain ? plain_version : format_version, network.dimension());
+  if (is_plain)
+    text += ", " + layers_to_json(network.layers());
+  if (const BlockNetwork *const blocks = BlockNetwork::of(network))
+    text += ",\n " + blocks_to_json(*blocks);
+  if (network.support())
+    text += ",\n \"domain\": " + archive::write(network.support()->support).dump();
+  return text + "}\n";
+}
+
+Network network_from_json(const std::string &text)
+{
+  const Json json = parse_versioned_json(text, "lsnn-network", format_version);
+  Network network = function_of(json);
   if (member(json, "dimension") != network.dimension())
     throw InputError(format("the first layer reads %u coordinates, but \"dimension\" says otherwise",
                             network.dimension()));

@@ -2,6 +2,7 @@
 #include "app/run.h"
 #include "mesh/deal_ii_message.h"
 #include "parameters/settings.h"
+#include "base/threads.h"
 
 #include <lsnn/version.h>
 
@@ -70,14 +71,16 @@ int main(int argc, char **argv)
 {
   // Without a launcher there is one rank, and Open MPI's search for a fast network would take longer than
   // most solves.
-  if (std::getenv("PMIX_RANK") == nullptr && std::getenv("PMI_RANK") == nullptr)
-    setenv("OMPI_MCA_pml", "ob1", 0);
+  // So would starting the daemon that a single rank needs only to spawn others.
+  if (!lsnn::is_under_launcher())
+    for (const auto &[name, value] : {std::pair("OMPI_MCA_pml", "ob1"), {"OMPI_MCA_btl", "self"}, {"OMPI_MCA_ess_singleton_isolated", "1"}})
+      setenv(name, value, 0);
   // PETSc, which deal.II starts, must not see our options or catch signals.
   std::string no_handlers = "-no_signal_handler";
   std::array<char *, 3> arguments{argv[0], no_handlers.data(), nullptr};
   int n_arguments = 2;
   char **argument_list = arguments.data();
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_arguments, argument_list, 1);
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_arguments, argument_list, lsnn::Threads::n_cores());
   if (openblas_set_num_threads != nullptr)
     openblas_set_num_threads(1);
   if (omp_set_max_active_levels != nullptr)

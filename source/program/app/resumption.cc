@@ -21,7 +21,7 @@ std::map<std::string, std::string> deciding_parameters(const Job &job)
 {
   std::map<std::string, std::string> values = job.parameters.values;
   for (const char *free_to_change :
-       {"Time limit", "Checkpoint interval", "Output directory", "LSNN/Snapshot interval"})
+       {"Time limit", "Threads", "Checkpoint interval", "Output directory", "LSNN/Snapshot interval"})
     values.erase(free_to_change);
   // Files may move. The initial network may even have been replaced, by this run's own result.
   if (!job.settings.mesh_file.empty())

@@ -14,6 +14,7 @@
 #include "output/pictures.h"
 #include "output/snapshots.h"
 #include "verification/boundary_inspection.h"
+#include "base/threads.h"
 
 #include <lsnn/version.h>
 
@@ -266,6 +267,13 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
 }
 } // namespace
 
+bool is_under_launcher()
+{
+  // MPI sets these itself when it starts alone, so the first answer is kept.
+  static const bool answer = std::getenv("PMIX_RANK") != nullptr || std::getenv("PMI_RANK") != nullptr;
+  return answer;
+}
+
 int run(const CommandLine &command, const Communicator &communicator)
 {
   Console console(communicator.is_root(), command.quiet);
@@ -273,6 +281,8 @@ int run(const CommandLine &command, const Communicator &communicator)
   const Job job(command, communicator);
   for (const std::string &warning : job.parameters.warnings)
     console.warn(warning);
+  const unsigned int wanted = job.settings.options.threads;
+  const Threads threads(wanted > 0 ? wanted : is_under_launcher() ? 1 : Threads::n_cores());
   try {
     return (job.settings.dimension == 2 ? check_and_solve<2> : check_and_solve<3>)(command, job, communicator,
                                                                                    console);

@@ -3,7 +3,7 @@
 #include "base/archive.h"
 #include "base/format.h"
 #include "base/limits.h"
-#include "blocks/block_tree.h"
+#include "network/block_tree.h"
 #include "output/summary_file.h"
 
 #include <zlib.h>
@@ -19,7 +19,8 @@ namespace lsnn::archive
 
 LSNN_FIELDS(AffineFunction, { F(slope) F(offset) });
 LSNN_FIELDS(Kink, { F(plane) F(weight) });
-LSNN_FIELDS(Head, { F(affine) F(kinks) });
+LSNN_FIELDS(CurvedTerms, { F(dimension) F(coefficients) });
+LSNN_FIELDS(Head, { F(affine) F(kinks) F(curved) });
 LSNN_FIELDS(GatedNetwork, { F(dimension) F(heads) });
 LSNN_FIELDS(Learner, { F(network) F(damping) F(steps) });
 LSNN_FIELDS(Layer, { F(weights) F(biases) });
@@ -136,6 +137,16 @@ void migrate_summary(Json *const summary)
     }
 }
 
+/** Before version 3, all heads were flat. Only a head has a member "kinks". */
+void migrate_heads(Json &json)
+{
+  if (json.is_object() && json.contains("kinks"))
+    extend(&json, {"curved"}, archive::write(CurvedTerms()));
+  else if (json.is_structured())
+    for (Json &item : json)
+      migrate_heads(item);
+}
+
 /** Versions 1 and 2 lack some optional members. */
 Json migrate(Json content)
 {
@@ -146,7 +157,20 @@ Json migrate(Json content)
   extend(training, {"blockwise"});
   extend(child(training, "blockwise"), {"best"});
   migrate_summary(child(training, "record"));
+ migrate_heads(content);
   return content;
+}
+
+bool has_whole_heads(const GatedNetwork &network)
+{
+  const auto is_whole = [&](const Head &head) {
+    const CurvedTerms &curved = head.curved;
+    return (curved.dimension == network.dimension || (curved.dimension == 2 && curved.coefficients.empty())) &&
+           curved.degree() <= highest_head_degree &&
+           curved.coefficients.size() == n_curved_monomials(curved.dimension, curved.degree());
+  };
+  return (network.dimension == 2 || network.dimension == 3) && network.heads.size() % 3 == 1 &&
+         std::all_of(network.heads.begin(), network.heads.end(), is_whole);
 }
 
 void check_consistency(const TrainingState &state)
@@ -155,9 +179,7 @@ void check_consistency(const TrainingState &state)
       (state.classic ? 1 : 0) + (state.adaptive ? 1 : 0) + (state.blockwise ? 1 : 0) == 1 && state.unit > 0;
   if (const auto &blockwise = state.blockwise) {
     const auto is_sound = [&](const Block &block) {
-      const unsigned int dimension = block.network.dimension;
-      return (dimension == 2 || dimension == 3) && dimension == blockwise->blocks[0].network.dimension &&
-             block.network.heads.size() % 3 == 1 && block.range.lower <= block.range.upper &&
+      return has_whole_heads(block.network) && block.network.dimension == blockwise->blocks[0].network.dimension && block.range.lower <= block.range.upper &&
              block.importance >= 1 && std::isfinite(block.age);
     };
     const auto is_tree = [&](const std::vector<Block> &blocks) {
@@ -176,7 +198,7 @@ void check_consistency(const TrainingState &state)
   if (const auto &adaptive = state.adaptive) {
     const GatedNetwork &network = adaptive->learner.network;
     consistent =
-        consistent && (network.dimension == 2 || network.dimension == 3) && network.heads.size() % 3 == 1 &&
+        consistent && has_whole_heads(network) && network.degree() == 1 &&
         (adaptive->best.layers.empty() || Network(adaptive->best.layers).dimension() == network.dimension);
   }
   if (!consistent)

@@ -1,7 +1,9 @@
 #include "output/network_pictures.h"
 
-#include "network/block_layers.h"
+#include "network/block_network.h"
 #include "network/breaking_hyperplanes.h"
+
+#include <numeric>
 
 namespace lsnn
 {
@@ -50,7 +52,30 @@ Polytope part_within(Polytope cell, const Box &box, const unsigned int dimension
   return cell;
 }
 
-BreakingHyperplanes hyperplanes_of_blocks(const BlockLayers &blocks, const std::vector<Polytope> &cells,
+/** Parts of a block's box in the frame, each with the two hidden layers that have the block's breaks there. */
+std::vector<std::pair<Box, Network>> flat_parts(const BlockNetwork &blocks, const Block &block)
+{
+  const unsigned int dimension = blocks.dimension();
+  bool is_bent = false;
+  for (std::size_t h = 0; h < block.network.heads.size(); ++h)
+    is_bent = is_bent || (GatedNetwork::is_selector(h) && block.network.heads[h].curved.degree() > 1);
+  // A curved jump is drawn as flat pieces, so many along each side of the block.
+  const unsigned int n = !is_bent ? 1 : dimension == 2 ? 8 : 2;
+  const Box local = Box::whole_frame(dimension);
+  std::vector<std::pair<Box, Network>> parts;
+  for (unsigned int i = 0; i < (dimension == 2 ? n * n : n * n * n); ++i) {
+    const Powers place{i % n, i / n % n, i / (n * n)};
+    const Vertex first{1. * place[0] / n, 1. * place[1] / n, 1. * place[2] / n}, last = along(first, 1. / n, {1, 1, 1});
+    GatedNetwork flat = block.network;
+    for (Head &head : flat.heads)
+      head = flattened(head, {local.at(first), local.at(last)});
+    parts.emplace_back(Box{block.box.at(first), block.box.at(last)},
+                       local_frame(blocks.physical_box(block.box), dimension).to_physical(flat.to_plain()));
+  }
+  return parts;
+}
+
+BreakingHyperplanes hyperplanes_of_blocks(const BlockNetwork &blocks, const std::vector<Polytope> &cells,
                                           const std::size_t allowed, const Deadline &deadline)
 {
   std::vector<Box> bounds(cells.size());
@@ -61,23 +86,23 @@ BreakingHyperplanes hyperplanes_of_blocks(const BlockLayers &blocks, const std::
   const BoxTree tree(bounds);
 
   BreakingHyperplanes all;
-  for (const BlockPiece &piece : blocks.pieces()) {
-    std::vector<Layer> layers = blocks.network_of(piece).layers();
-    layers.pop_back();
-    layers.back() = {std::vector<double>(layers.back().n_inputs()), {0}};
-    const Network unbounded(std::move(layers));
-    const Box box = blocks.physical_box(piece);
-    std::vector<Polytope> parts;
-    tree.for_each([&](const Box &other) { return other.meets(box); },
-                  [&](const std::size_t i) {
-                    if (Polytope part = part_within(cells[i], box, unbounded.dimension());
-                        !part.faces.empty())
-                      parts.push_back(std::move(part));
-                    return true;
-                  });
-    BreakingHyperplanes found = find_breaking_hyperplanes(unbounded, parts, allowed, deadline);
-    std::move(found.pieces.begin(), found.pieces.end(), std::back_inserter(all.pieces));
-    if (!(all.complete = found.complete && all.pieces.size() < 3 * allowed && !deadline.has_passed()))
+  for (const Block &block : blocks.tree.blocks()) {
+    if (block.network.n_gates() + block.network.n_kinks() == 0)
+      continue;
+    for (const auto &[part, network] : flat_parts(blocks, block)) {
+      const Box box = blocks.physical_box(part);
+      std::vector<Polytope> within;
+      tree.for_each([&](const Box &other) { return other.meets(box); },
+                    [&](const std::size_t i) {
+                      if (Polytope cell = part_within(cells[i], box, blocks.dimension()); !cell.faces.empty())
+                        within.push_back(std::move(cell));
+                      return true;
+                    });
+      BreakingHyperplanes found = find_breaking_hyperplanes(network, within, allowed, deadline);
+      std::move(found.pieces.begin(), found.pieces.end(), std::back_inserter(all.pieces));
+      all.complete = all.complete && found.complete;
+    }
+    if (!(all.complete = all.complete && all.pieces.size() < 3 * allowed && !deadline.has_passed()))
       break;
   }
   if (all.pieces.size() > allowed) {
@@ -93,22 +118,22 @@ BreakingHyperplanes hyperplanes_of_blocks(const BlockLayers &blocks, const std::
 template <int dim>
 Patches block_patches(const Transport<dim> &transport, const Network &network)
 {
-  Patches patches{dim, dim, 1, {"block", "neurons"}, {}};
+  Patches patches{dim, dim, 1, {"block", "neurons", "degree"}, {}};
   double number = 0;
-  const auto add = [&](const Box &box, const std::vector<Layer> &layers) {
-    double neurons = -1;
-    for (const Layer &layer : layers)
-      neurons += static_cast<double>(layer.n_outputs());
+  const auto add = [&](const Box &box, const std::size_t neurons, const double degree) {
     for (unsigned int corner = 0; corner < 1U << dim && transport.communicator.is_root(); ++corner)
-      patches.append(box.corner(corner), {number, neurons});
+      patches.append(box.corner(corner), {number, static_cast<double>(neurons), degree});
     ++number;
   };
   const Boundary<dim> &boundary = transport.domain.boundary();
-  if (const BlockLayers *const blocks = BlockLayers::of(network))
-    for (const BlockPiece &piece : blocks->pieces())
-      add(blocks->physical_box(piece), piece.layers);
-  else
-    add({to_vertex(boundary.lower()), to_vertex(boundary.upper())}, network.layers());
+  if (const BlockNetwork *const blocks = BlockNetwork::of(network))
+    // Besides kinks and gates, a block's layers have a neuron for each coordinate, its base, and two bounds.
+    for (const Block &block : blocks->tree.blocks())
+      add(blocks->physical_box(block.box), dim + 3 + block.network.n_kinks() + 2 * block.network.n_gates(), block.network.degree());
+  else {
+    const std::vector<unsigned int> widths = network.hidden_layers();
+    add({to_vertex(boundary.lower()), to_vertex(boundary.upper())}, std::accumulate(widths.begin(), widths.end(), std::size_t{0}), 1);
+  }
   return patches;
 }
 
@@ -120,7 +145,7 @@ Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Ti
   const std::vector<Polytope> cells = convex_cells(transport, tiles);
   const std::size_t allowed =
       most_pieces / (transport.domain.boundary().is_box() ? 1 : transport.communicator.size());
-  const BlockLayers *const blocks = BlockLayers::of(network);
+  const BlockNetwork *const blocks = BlockNetwork::of(network);
   const BreakingHyperplanes found = blocks != nullptr
                                         ? hyperplanes_of_blocks(*blocks, cells, allowed, deadline)
                                         : find_breaking_hyperplanes(network, cells, allowed, deadline);

@@ -41,7 +41,7 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
 {
   constexpr double most_parts = dim == 2 ? 30'000 : 20'000, coarsest = dim == 2 ? 1. / 32 : 1. / 8;
   const Points<dim> lattice = unit_lattice<dim>(2), corners = unit_lattice<dim>(1);
-  const double volume = communicator.sum(volume_of(function.tiles));
+  const double volume = volume_of(function.tiles, communicator);
   Range range;
 
   for (int level = 3; level < 12; ++level) {

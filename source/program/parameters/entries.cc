@@ -1,5 +1,6 @@
 #include "parameters/entries.h"
 #include "base/limits.h"
+#include "network/curved_terms.h"
 
 namespace lsnn
 {
@@ -52,7 +53,9 @@ std::vector<Entry> declare_entries()
             "The relative L2 error at which a method stops; 0: use the whole budget."),
       entry("Time limit", non_negative(), FIELD(options.time_limit), "Seconds for each method; 0: no limit."),
       entry("Seed", integer(0, std::numeric_limits<std::uint64_t>::max()), FIELD(options.seed),
-            "The same seed and number of ranks give the same results."),
+            "The same seed gives the same results. One network and the baselines also need as many ranks."),
+      entry("Threads", count_or_auto(limits::threads), FIELD(options.threads),
+            "On each rank, up to its cores; auto: every core without mpirun, and one for each rank with it."),
       entry("Checkpoint interval", non_negative(), FIELD(checkpoint_interval),
             "Seconds between checkpoints of the training; 0: as often as possible."),
       entry("Output directory", output_path(), FIELD(output_directory),
@@ -112,6 +115,9 @@ std::vector<Entry> declare_entries()
           FIELD(options.adaptive.maximum_blocks),
           "How many small networks may share the domain; 1: one network of the paper's depth, as with Hidden "
           "layers that are given."),
+      entry("LSNN/Adaptive/Degree", count_or_auto(highest_head_degree), FIELD(options.adaptive.degree),
+            "The highest degree of the blocks' polynomials; 1: a plain ReLU network; auto: 5 for a Tolerance up to "
+            "0.001, or once 400 blocks do not suffice, and 1 until then."),
       entry("LSNN/Adaptive/Least rounds", integer(0, 1000), FIELD(options.adaptive.least_rounds),
             "Rounds to train even if the Initial network meets the tolerance."),
       entry("LSNN/Adaptive/Budget", positive(), FIELD(options.adaptive.budget),

@@ -6,7 +6,7 @@
 #include "discretization/classic_rows.h"
 #include "discretization/distributed_functional.h"
 #include "methods/option_checks.h"
-#include "network/block_layers.h"
+#include "network/block_network.h"
 #include "network/initialization.h"
 
 #include <numeric>
@@ -83,7 +83,7 @@ double Functional<dim>::value_and_gradient(const Network &network, std::vector<d
   if (!self.kernel || self.kernel_shape != network.hidden_layers()) {
     // The walls between blocks are too steep for single precision.
     const Precision precision =
-        BlockLayers::of(network) != nullptr ? Precision::double_precision : self.precision;
+        BlockNetwork::of(network) != nullptr ? Precision::double_precision : self.precision;
     self.kernel_shape = network.hidden_layers();
     self.kernel.emplace(self.rows, self.kernel_shape, precision, self.communicator);
   }

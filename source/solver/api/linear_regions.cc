@@ -1,6 +1,7 @@
 #include "api/linear_regions.h"
 
 #include "network/block_layers.h"
+#include "base/range.h"
 
 namespace lsnn
 {
@@ -67,69 +68,101 @@ void cut_at_kinks(const std::vector<Layer> &layers, Polytope polytope,
     regions.push_back({std::move(task.polytope), task.values[0]});
   }
 }
+
+Box bounds_of(const Polytope &polytope, const std::vector<AffineFunction> &coordinates)
+{
+  Box bounds{{}, {}};
+  for (std::size_t d = 0; d < coordinates.size(); ++d)
+    std::tie(bounds.lower[d], bounds.upper[d]) = polytope.range(coordinates[d]);
+  return bounds;
+}
+
+/** The map's coordinates, taken into a frame. */
+std::vector<AffineFunction> coordinates_in(const Frame &frame, const AffineMap &map)
+{
+  std::vector<AffineFunction> coordinates(frame.center.size());
+  for (std::size_t d = 0; d < coordinates.size(); ++d)
+    coordinates[d].add(1 / frame.half_width[d], {map.rows[d], map.origin[d] - frame.center[d]});
+  return coordinates;
+}
+
+/** How far flattening has moved a selector's zero on a box, in the polytope's coordinates; 0 if it has none. */
+double shift_of(const Head &selector, const Head &flat, const Box &part, const std::vector<AffineFunction> &local)
+{
+  double change = 0;
+  Range range;
+  for (unsigned int corner = 0; corner <= 1U << local.size(); ++corner) {
+    const Vertex x = corner < 1U << local.size() ? part.corner(corner) : part.center();
+    change = std::max(change, std::abs(selector(x) - flat(x)));
+    range.include(flat(x));
+  }
+  if (flat.kinks.empty() && (range.least > 2 * change || range.greatest < -2 * change))
+    return 0;
+  Vertex slope{};
+  for (std::size_t d = 0; d < local.size(); ++d)
+    slope = along(slope, flat.gradient(part.center())[d], local[d].slope);
+  return change > 0 ? change / norm(slope) : 0;
+}
 } // namespace
 
-LinearRegions::LinearRegions(const Network &network) : dimension(network.dimension())
+LinearRegions::LinearRegions(const Network &network)
+    : network(network), blocks(BlockNetwork::of(network)), dimension(network.dimension()), highest_degree(network.degree())
 {
-  const Box everywhere{{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, HUGE_VAL, HUGE_VAL}};
-  const BlockLayers *const blocks = BlockLayers::of(network);
-  if (blocks == nullptr)
-    parts.push_back({everywhere, network.layers()});
-  else {
-    background = network.layers().back().biases[0];
-    for (const BlockPiece &piece : blocks->pieces()) {
-      Part &part = parts.emplace_back(Part{everywhere, blocks->network_of(piece).layers()});
-      part.layers.back().biases[0] -= background;
-      const Box box = blocks->physical_box(piece);
-      for (unsigned int d = 0; d < dimension; ++d) {
-        part.box.lower[d] = std::isinf(piece.box.lower[d]) ? -HUGE_VAL : box.lower[d];
-        part.box.upper[d] = std::isinf(piece.box.upper[d]) ? HUGE_VAL : box.upper[d];
-      }
-    }
-  }
-  // The tree sorts by the boxes' centres, which must be finite.
-  constexpr double far = 1e100;
-  std::vector<Box> boxes;
-  for (const Part &part : parts) {
-    Box &box = boxes.emplace_back(Box{{}, {}});
-    for (unsigned int d = 0; d < dimension; ++d) {
-      box.lower[d] = std::max(part.box.lower[d], -far);
-      box.upper[d] = std::min(part.box.upper[d], far);
-    }
-  }
-  tree = BoxTree(boxes);
+  if (blocks != nullptr)
+    for (const Block &block : blocks->tree.blocks())
+      layers.push_back(block.network.degree() == 1 ? bounded_network(block).layers() : std::vector<Layer>());
 }
 
 std::vector<LinearRegions::Region> LinearRegions::cut(const Polytope &polytope, const AffineMap &map) const
 {
-  std::vector<AffineFunction> coordinates;
-  Box bounds{{}, {}};
-  for (unsigned int d = 0; d < dimension; ++d) {
-    coordinates.push_back({map.rows[d], map.origin[d]});
-    std::tie(bounds.lower[d], bounds.upper[d]) = polytope.range(coordinates[d]);
-  }
   std::vector<Region> regions;
-  if (background != 0)
-    regions.push_back({polytope, {{}, background}, true});
-
-  const auto cut_part = [&](const std::size_t index) {
-    const Part &part = parts[index];
-    Polytope inside = polytope;
-    for (unsigned int d = 0; d < dimension; ++d)
-      for (const auto &[sign, face] : {std::pair(1., part.box.lower[d]), {-1., part.box.upper[d]}}) {
-        if (std::isinf(face))
-          continue;
-        const AffineFunction depth{along({}, sign, map.rows[d]), sign * (map.origin[d] - face)};
-        const PositiveOn where = where_positive(inside, depth);
-        if (where == PositiveOn::none)
-          return true;
-        if (where == PositiveOn::part)
-          inside = inside.positive_part(depth);
-      }
-    cut_at_kinks(part.layers, std::move(inside), coordinates, regions);
-    return true;
-  };
-  tree.for_each([&](const Box &box) { return box.meets(bounds); }, cut_part);
+  if (blocks == nullptr)
+    cut_at_kinks(network.layers(), polytope, coordinates_in(local_frame(Box::whole_frame(dimension), dimension), map), regions);
+  else
+    for (const std::size_t i : blocks->tree.touching(bounds_of(polytope, coordinates_in(blocks->frame, map))))
+      cut_block(i, polytope, map, regions);
   return regions;
+}
+
+void LinearRegions::cut_block(const std::size_t index, const Polytope &polytope, const AffineMap &map,
+                              std::vector<Region> &regions) const
+{
+  const Block &block = blocks->tree[index];
+  const std::vector<AffineFunction> local = coordinates_in(local_frame(blocks->physical_box(block.box), dimension), map);
+  Polytope inside = polytope;
+  for (unsigned int d = 0; d < dimension; ++d)
+    for (const auto &[sign, face] : {std::pair(1., block.box.lower[d]), {-1., block.box.upper[d]}}) {
+      // The outer blocks go on beyond the frame.
+      if (std::abs(face) == 1)
+        continue;
+      AffineFunction depth{{}, 1};
+      depth.add(sign, local[d]);
+      const PositiveOn where = where_positive(inside, depth);
+      if (where == PositiveOn::none)
+        return;
+      if (where == PositiveOn::part)
+        inside = inside.positive_part(depth);
+    }
+
+  const Box part = bounds_of(inside, local);
+  const auto with_flat_jumps = std::make_shared<Block>(block);
+  Block flat = block;
+  double shift = 0;
+  for (std::size_t h = 0; h < flat.network.heads.size() && layers[index].empty(); ++h) {
+    flat.network.heads[h] = flattened(block.network.heads[h], part);
+    if (GatedNetwork::is_selector(h)) {
+      with_flat_jumps->network.heads[h] = flat.network.heads[h];
+      shift = std::max(shift, shift_of(block.network.heads[h], flat.network.heads[h], part, local));
+    }
+  }
+  const std::size_t first = regions.size();
+  cut_at_kinks(layers[index].empty() ? bounded_network(flat).layers() : layers[index], std::move(inside), local, regions);
+  // Layers lose digits at thin ramps, so a block with gates gives its values itself.
+  for (std::size_t r = first; r < regions.size() && (layers[index].empty() || block.network.n_gates() > 0); ++r) {
+    regions[r].shift = shift;
+    regions[r].curved = [with_flat_jumps, local](const Vertex &t) {
+      return with_flat_jumps->at_local({local[0](t), local[1](t), local.size() == 3 ? local[2](t) : 0});
+    };
+  }
 }
 } // namespace lsnn

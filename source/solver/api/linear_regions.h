@@ -1,18 +1,20 @@
 #pragma once
 
 #include "api/cell_map.h"
-#include "geometry/box_tree.h"
+
 #include "geometry/polytope.h"
 
-#include <lsnn/network.h>
+#include "network/block_network.h"
+
+#include <functional>
 
 namespace lsnn
 {
 /**
  * Cuts a convex polytope into those on which a network is affine.
  *
- * A network of blocks is taken as its least value plus, on each block's box, what that block adds. So only
- * the blocks nearby cost time. The seams between them, 1e-10 of the domain wide, are left out.
+ * Blocks are taken one by one, so only those nearby cost time. A curved jump is replaced by a flat one, and the
+ * caller cuts finer until that is near enough. Curved values stay as they are.
  */
 class LinearRegions
 {
@@ -20,11 +22,16 @@ public:
   struct Region {
     Polytope polytope;
     AffineFunction value;
-    /** Whether this is the least value, which lies under all blocks. */
-    bool is_background = false;
+    /** If set, `value` is only near the function, which this gives. */
+    std::function<double(const Vertex &)> curved{};
+    /** By how much a jump has been moved, in the polytope's coordinates. */
+    double shift = 0;
   };
 
-  explicit LinearRegions(const Network &network);
+  unsigned int degree() const { return highest_degree; }
+
+  /** The network must outlive this. */
+ explicit LinearRegions(const Network &network);
 
   /**
    * The function t -> network(map(t)) on `polytope` is the sum of the regions' values, each taken as zero
@@ -33,14 +40,12 @@ public:
   std::vector<Region> cut(const Polytope &polytope, const AffineMap &map) const;
 
 private:
-  struct Part {
-    Box box;
-    std::vector<Layer> layers;
-  };
+  void cut_block(std::size_t index, const Polytope &polytope, const AffineMap &map, std::vector<Region> &regions) const;
 
-  unsigned int dimension;
-  double background = 0;
-  std::vector<Part> parts;
-  BoxTree tree;
+  const Network &network;
+  const BlockNetwork *blocks;
+  unsigned int dimension, highest_degree;
+  /** For each block of degree 1, its layers in local coordinates. */
+  std::vector<std::vector<Layer>> layers;
 };
 } // namespace lsnn

@@ -8,7 +8,7 @@
 // simplices is exact. No ramp or beam can be missed, since nothing is found by sampling.
 //
 // 1. linearise() replaces the cell's map on a box of local coordinates by an affine one.
-// 2. add_box() cuts the box into the network's linear regions. If the map's error matters there, it starts
+// 2. add_box() cuts the box into the network's linear regions. If the map's error or a jump's curvature matters there, it starts
 //    again on the box's 2^d children.
 // 3. add_region() splits a region into simplices, and add_simplex() sums the rule on each.
 
@@ -39,8 +39,8 @@ class MomentSum
 public:
   MomentSum(const LinearRegions &network, const CellMap<dim> &map, const unsigned int n)
       : moments(cell_polynomials::size(n, dim)), network(network), map(map), n(n),
-        // The network adds one to the degree. Two more take care of a determinant that varies.
-        rule(rule_of_degree((map.is_simplex() ? 1 : dim) * (n - 1) + (map.is_affine() ? 1 : 3))),
+        // The network adds its degree. Two more take care of a determinant that varies.
+        rule(rule_of_degree((map.is_simplex() ? 1 : dim) * (n - 1) + network.degree() + (map.is_affine() ? 0 : 2))),
         monomials(moments.size())
   {
     add_box(Box::whole_frame(dim));
@@ -95,7 +95,7 @@ private:
     }
     const AffineMap affine = linearise(box);
     const std::vector<LinearRegions::Region> regions = network.cut(polytope, affine);
-    if (map.is_affine() || is_accurate(box, affine, regions))
+    if ((map.is_affine() && network.degree() == 1) || is_accurate(box, affine, regions))
       for (const LinearRegions::Region &region : regions)
         add_region(region);
     else
@@ -118,17 +118,17 @@ private:
       const Vertex point = along(box.center(), box.sides()[0] / 2, t);
       shift = std::max(shift, norm(difference(affine.solve(map(point)), point)));
     }
-    double least = HUGE_VAL, greatest = -HUGE_VAL;
+    double least = HUGE_VAL, greatest = -HUGE_VAL, jump_shift = 0;
     for (const LinearRegions::Region &region : regions) {
       const auto [low, high] = region.polytope.range(region.value);
       if (low > high)
         continue;
       largest_value = std::max({largest_value, high, -low});
-      if (!region.is_background) {
-        least = std::min(least, low);
-        greatest = std::max(greatest, high);
-      }
+      least = std::min(least, low);
+      greatest = std::max(greatest, high);
+      jump_shift = std::max(jump_shift, region.shift);
     }
+    shift += jump_shift;
     const double side = box.sides()[0];
     return side <= least_side || shift <= 2 * tolerance ||
            !(shift / side * (greatest - least) > tolerance * largest_value);
@@ -137,19 +137,18 @@ private:
   /** A convex polytope is the union of the cones from one corner over its faces' triangles. */
   void add_region(const LinearRegions::Region &region)
   {
-    if (region.value.offset == 0 && region.value.slope == Vertex{})
+    if (!region.curved && region.value.offset == 0 && region.value.slope == Vertex{})
       return;
     for (const Ring &face : region.polytope.faces)
       for (std::size_t k = 1; k + 1 < face.size(); ++k) {
         const Vertex &tip = region.polytope.faces[0][0];
         add_simplex(tip,
                     {difference(face[k], tip), difference(face[k + 1], tip),
-                     dim == 3 ? difference(face[0], tip) : Vertex{0, 0, 1}},
-                    region.value);
+                     dim == 3 ? difference(face[0], tip) : Vertex{0, 0, 1}}, region);
       }
   }
 
-  void add_simplex(const Vertex &tip, const std::array<Vertex, 3> &edges, const AffineFunction &value)
+  void add_simplex(const Vertex &tip, const std::array<Vertex, 3> &edges, const LinearRegions::Region &region)
   {
     // The cones over the faces that hold the tip are flat but for rounding.
     constexpr double flat = 1e-15;
@@ -163,7 +162,7 @@ private:
         t = along(t, rule.points[q][d], edges[d]);
       if (!map.is_affine())
         determinant = map.tangent(t).determinant();
-      monomials[0] = rule.weights[q] * volume * std::abs(determinant) * value(t);
+      monomials[0] = rule.weights[q] * volume * std::abs(determinant) * (region.curved ? region.curved(t) : region.value(t));
       for (std::size_t d = 0, stride = 1; d < dim; ++d, stride *= n)
         for (std::size_t i = stride; i < n * stride; ++i)
           monomials[i] = monomials[i - stride] * t[d];

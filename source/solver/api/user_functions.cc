@@ -8,6 +8,8 @@
 
 #include <deal.II/lac/vector.h>
 
+#include <atomic>
+
 namespace lsnn
 {
 namespace
@@ -43,19 +45,30 @@ private:
       return;
     if (this->n_components == 1)
       return function->value_list(points, values);
-    if (points != last_points) {
-      last_points.clear();
-      last_vectors.resize(points.size(), dealii::Vector<double>(this->n_components));
-      function->vector_value_list(points, last_vectors);
-      last_points = points;
+    // The components are asked for one after the other.
+    thread_local struct {
+      std::uint64_t owner = 0;
+      Points<dim> points;
+      std::vector<dealii::Vector<double>> vectors;
+    } last;
+    if (last.owner != identity || points != last.points) {
+      // The caller's function may itself start a solve, so the storage is taken out meanwhile.
+      auto vectors = std::move(last.vectors);
+      last.owner = 0;
+      vectors.resize(points.size());
+      for (dealii::Vector<double> &vector : vectors)
+        vector.reinit(this->n_components);
+      function->vector_value_list(points, vectors);
+      last = {identity, points, std::move(vectors)};
     }
     for (std::size_t i = 0; i < points.size(); ++i)
-      values[i] = last_vectors[i][component];
+      values[i] = last.vectors[i][component];
   }
 
   std::shared_ptr<const dealii::Function<dim>> function;
-  mutable Points<dim> last_points;
-  mutable std::vector<dealii::Vector<double>> last_vectors;
+  /** Unlike an address, it is never used again. */
+  inline static std::atomic<std::uint64_t> n_made = 0;
+  const std::uint64_t identity = ++n_made;
 };
 
 template <int dim>
@@ -193,6 +206,24 @@ Problem<dim> adapt_functions(Problem<dim> problem, const Boundary<dim> &boundary
   return problem;
 }
 
+template <int dim>
+bool may_share_functions(const Problem<dim> &problem)
+{
+  const auto is_safe = [](const std::shared_ptr<const dealii::Function<dim>> &function) {
+    const dealii::Function<dim> *const given = function.get();
+    // A class that is derived from a constant may have state.
+    return given == nullptr || typeid(*given) == typeid(dealii::Functions::ConstantFunction<dim>) ||
+           typeid(*given) == typeid(dealii::Functions::ZeroFunction<dim>);
+  };
+  const auto &by_boundary = problem.inflow_values_by_boundary;
+  return problem.thread_safe ||
+         (is_safe(problem.velocity) && is_safe(problem.reaction) && is_safe(problem.source) &&
+          is_safe(problem.inflow_values) && is_safe(problem.exact_solution) &&
+          std::all_of(by_boundary.begin(), by_boundary.end(), [&](const auto &entry) { return is_safe(entry.second); }));
+}
+
+template bool may_share_functions(const Problem<2> &);
+template bool may_share_functions(const Problem<3> &);
 template Problem<2> adapt_functions(Problem<2>, const Boundary<2> &);
 template Problem<3> adapt_functions(Problem<3>, const Boundary<3> &);
 } // namespace lsnn

@@ -201,7 +201,7 @@ std::vector<Tile<dim>> tiles_with_rule(const Transport<dim> &transport,
 template <int dim>
 double mean_spacing(const std::vector<Tile<dim>> &tiles, const Communicator &communicator)
 {
-  std::vector<double> sums{volume_of(tiles),
+  std::vector<double> sums{volume_of(tiles, Team::alone()),
                            tiles.empty() ? 0. : static_cast<double>(tiles.size() * tiles[0].rule->size())};
   communicator.sum(sums);
   return std::pow(sums[0] / sums[1], 1. / dim);

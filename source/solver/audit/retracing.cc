@@ -8,6 +8,7 @@
 #include "audit/retracing.h"
 
 #include "audit/runge_kutta.h"
+#include "base/threads.h"
 
 namespace lsnn
 {
@@ -21,40 +22,49 @@ namespace
 {
 template <int dim>
 ChosenPoints<dim> choose_points(const Comparison<dim> &seen, const double scale,
-                                const Communicator &communicator, Random random)
+                                const Communicator &communicator, const Random &random)
 {
   constexpr double n_points = 36;
   // A third each is drawn by the volume, by the solution's square, and by the error's.
   std::vector<std::array<double, 3>> parts(seen.points.size());
-  std::vector<double> sums(4);
-  std::optional<std::size_t> least, greatest;
+  std::vector<Sum> own(4);
+  Range range;
   for (std::size_t i = 0; i < parts.size(); ++i)
     if (const double u = seen.reference[i], w = seen.weights[i]; !std::isnan(u)) {
       parts[i] = {w, w * std::pow(u / scale, 2), w * std::pow((seen.values[i] - u) / scale, 2)};
-      std::transform(parts[i].begin(), parts[i].end(), sums.begin(), sums.begin(), std::plus());
-      ++sums[3];
-      least = least && seen.reference[*least] <= u ? least : i;
-      greatest = greatest && seen.reference[*greatest] >= u ? greatest : i;
+      for (std::size_t k = 0; k < 4; ++k)
+        own[k] += k < 3 ? parts[i][k] : 1;
+      range.include(u);
     }
-  communicator.sum(sums);
+  const std::vector<double> sums = communicator.totals(own);
+  range = range.over(communicator);
 
+  // Each point draws its own lot, so the choice does not depend on the ranks.
+  const auto lot_of = [&](const Point<dim> &point) {
+    std::array<std::uint64_t, 3> bits;
+ std::memcpy(bits.data(), to_vertex(point).data(), sizeof bits);
+    return random.stream(bits[0]).stream(bits[1]).stream(bits[2]).uniform();
+  };
   ChosenPoints<dim> chosen;
-  double until_next = random.uniform();
+  std::array<std::pair<double, std::size_t>, 2> extremes{{{HUGE_VAL, 0}, {HUGE_VAL, 0}}};
   for (std::size_t i = 0; i < parts.size(); ++i) {
     double chance = 0;
     for (std::size_t k = 0; k < 3; ++k)
       chance += sums[k] > 0 ? n_points / 3 * parts[i][k] / sums[k] : 0;
-    if ((until_next -= std::min(chance, 1.)) < 0) {
-      ++until_next;
+    const double lot = lot_of(seen.points[i]);
+    if (lot < chance) {
       chosen.points.push_back(seen.points[i]);
       chosen.shares.push_back(seen.weights[i] / sums[0] / std::min(chance, 1.));
     }
+    for (const int end : {0, 1})
+      if (seen.reference[i] == (end == 0 ? range.least : range.greatest))
+        extremes[end] = std::min(extremes[end], {1 - lot, i});
   }
   // An extreme stands for its own weight. One in a corner has none, and counts as a hundredth of a point.
-  for (const auto &extreme : {least, greatest})
-    if (extreme) {
-      chosen.points.push_back(seen.points[*extreme]);
-      chosen.shares.push_back(seen.weights[*extreme] > 0 ? seen.weights[*extreme] / sums[0] : 0.01 / sums[3]);
+  for (const auto &[lot, i] : extremes)
+    if (communicator.min(lot) == lot && lot < HUGE_VAL) {
+      chosen.points.push_back(seen.points[i]);
+      chosen.shares.push_back(seen.weights[i] > 0 ? seen.weights[i] / sums[0] : 0.01 / sums[3]);
     }
   return chosen;
 }
@@ -83,7 +93,8 @@ public:
 
   std::vector<State> follow(const Points<dim> &points) const
   {
-    return plain.follow(points, HUGE_VAL, most_attempts);
+    constexpr std::size_t least_run = 16;
+ return parallel_map(points, least_run, [&](const Points<dim> &part) { return plain.follow(part, HUGE_VAL, most_attempts); });
   }
 
   double value_of(const State &state) const
@@ -178,24 +189,24 @@ Retracing retrace(const Coefficients<dim> &data, const Transport<dim> &transport
 {
   const Communicator &communicator = transport.communicator;
   const ChosenPoints<dim> chosen =
-      choose_points(comparison, scale, communicator, random.stream(communicator.rank()));
-  enum Sum : std::size_t { square, jumps, left_out, n_sums };
-  std::vector<double> sums(n_sums);
+      choose_points(comparison, scale, communicator, random);
+  enum Part : std::size_t { square, jumps, left_out, n_sums };
+ std::vector<Sum> own(n_sums);
   communicator.together([&] {
     const Retracer<dim> retracer(data, transport, size, scale, tolerance, deadline);
     const std::vector<Trace<dim>> claims = transport.streamlines.trace(chosen.points, {}, deadline);
     const auto states = retracer.follow(chosen.points);
     // Beyond the tolerance, the verdict is settled. What the deadline has cut short proves nothing.
     for (std::size_t i = 0;
-         i < claims.size() && sums[square] <= tolerance * tolerance && !deadline.has_passed(); ++i) {
+         i < claims.size() && own[square].value() <= tolerance * tolerance && !deadline.has_passed(); ++i) {
       const double gap =
           retracer.dispute(chosen.points[i], claims[i].solution(), retracer.value_of(states[i]));
-      sums[square] += deadline.has_passed() ? 0 : chosen.shares[i] * std::pow(gap / scale, 2);
-      sums[jumps] += states[i].has_met_jump ? 1 : 0;
+      own[square] += deadline.has_passed() ? 0 : chosen.shares[i] * std::pow(gap / scale, 2);
+      own[jumps] += states[i].has_met_jump ? 1 : 0;
     }
-    sums[left_out] = deadline.has_passed() ? 1 : 0;
+    own[left_out] += deadline.has_passed() ? 1 : 0;
   });
-  communicator.sum(sums);
+  const std::vector<double> sums = communicator.totals(own);
   return {std::sqrt(sums[square]), sums[jumps] > 0, sums[left_out] == 0};
 }
 

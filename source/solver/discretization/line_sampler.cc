@@ -13,18 +13,14 @@
 #include "base/assertion.h"
 #include "base/range.h"
 #include "geometry/graded_intervals.h"
+#include "base/threads.h"
 
 #include <algorithm>
 
 namespace lsnn
 {
-namespace
-{
-/** Each line is first cut into this many equal parts, and the steep ones are bisected. */
-constexpr unsigned int scan_intervals = 8;
-
 template <int dim>
-struct Line {
+struct SampleLine {
   std::size_t stratum;
   Point<dim> start;
   unsigned int axis;
@@ -41,6 +37,11 @@ struct Line {
     return shares;
   }
 };
+
+namespace
+{
+/** Each line is first cut into this many equal parts, and the steep ones are bisected. */
+constexpr unsigned int scan_intervals = 8;
 
 struct Bracket {
   std::size_t line;
@@ -83,11 +84,11 @@ constexpr int steep_parts = 4;
 /** Bisects all lines together, and records the smallest intervals that are still steep. */
 template <int dim, typename Place>
 void find_layers(const TiledFunction<dim> &function, const Place &place, const double noise,
-                 const double negligible, std::vector<Line<dim>> &lines)
+                 const double negligible, std::vector<SampleLine<dim>> &lines)
 {
   const double shortest_interval = negligible > 0 ? finest_bracket : default_bracket;
   TilePoints<dim> probes;
-  for (const Line<dim> &line : lines)
+  for (const SampleLine<dim> &line : lines)
     for (unsigned int k = 0; k <= scan_intervals; ++k)
       probes.push_back(place(line, static_cast<double>(k) / scan_intervals));
   std::vector<double> values = function.values(probes);
@@ -199,44 +200,62 @@ void LineSampler<dim>::survey(const double tolerance)
   const unsigned int n = function.degree ? std::clamp(*function.degree, 1U, 2U) : dim == 2 ? 4 : 2;
   const Points<dim> lattice = unit_lattice<dim>(n);
   const Boundary<dim> &boundary = transport.domain.boundary();
-  Range range;
-  std::vector<std::pair<double, double>> weighted_values;
-
-  TilePoints<dim> probes(lattice.size());
-  for (Stratum &stratum : strata) {
-    for (std::size_t i = 0; i < lattice.size(); ++i)
-      probes[i] = probe_at(function, place(stratum, lattice[i]));
-    const std::vector<double> values = function.values(probes);
-    const auto [low, high] = std::minmax_element(values.begin(), values.end());
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const Tile<dim> &tile = function.tiles[stratum.tile];
-      if (!(values[i] < range.least || values[i] > range.greatest) ||
-          (tile.is_cut &&
-           !boundary.surface().holds(boundary.to_frame(points_inside<dim>(function.tiles, {probes[i]})[0]))))
-        continue;
-      extreme_places.resize(2);
-      if (values[i] < range.least)
-        std::tie(range.least, extreme_places[0]) = std::pair(values[i], probes[i]);
-      if (values[i] > range.greatest)
-        std::tie(range.greatest, extreme_places[1]) = std::pair(values[i], probes[i]);
+  struct Seen {
+    Range range;
+    std::array<TilePoint<dim>, 2> extremes;
+    double middle;
+  };
+  std::vector<Seen> seen(strata.size());
+  constexpr std::size_t strata_per_task = 32;
+  parallel_runs(strata.size(), strata_per_task, [&](const std::size_t first, const std::size_t count) {
+    TilePoints<dim> probes(lattice.size());
+    for (std::size_t s = first; s < first + count; ++s) {
+      Stratum &stratum = strata[s];
+      for (std::size_t i = 0; i < lattice.size(); ++i)
+        probes[i] = probe_at(function, place(stratum, lattice[i]));
+      const std::vector<double> values = function.values(probes);
+      Range &own = seen[s].range;
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        if (!(values[i] < own.least || values[i] > own.greatest) ||
+            (function.tiles[stratum.tile].is_cut &&
+             !boundary.surface().holds(boundary.to_frame(points_inside<dim>(function.tiles, {probes[i]})[0]))))
+          continue;
+        if (values[i] < own.least)
+          std::tie(own.least, seen[s].extremes[0]) = std::pair(values[i], probes[i]);
+        if (values[i] > own.greatest)
+          std::tie(own.greatest, seen[s].extremes[1]) = std::pair(values[i], probes[i]);
+      }
+      if (!stratum.box)
+        stratum.axis = most_varying_axis<dim>(values, n, stratum.key);
+      // Proportional to the squared height of a layer times its length or area.
+      const auto [low, high] = std::minmax_element(values.begin(), values.end());
+      stratum.layer = std::pow(*high - *low, 2) * std::pow(stratum.volume, (dim - 1.) / dim);
+      seen[s].middle = values[values.size() / 2];
     }
-    if (!stratum.box)
-      stratum.axis = most_varying_axis<dim>(values, n, stratum.key);
-    // Proportional to the squared height of a layer times its length or area.
-    stratum.layer = std::pow(*high - *low, 2) * std::pow(stratum.volume, (dim - 1.) / dim);
-    weighted_values.emplace_back(stratum.volume, values[values.size() / 2]);
-  }
+  });
 
+  Range range;
+  for (const Seen &part : seen)
+    range = {std::min(range.least, part.range.least), std::max(range.greatest, part.range.greatest)};
   range = range.over(transport.communicator);
+  // Among equal extremes the key decides, and not the rank.
+  for (const int end : {0, 1}) {
+    std::pair<double, std::size_t> best{HUGE_VAL, 0};
+    for (std::size_t s = 0; s < strata.size(); ++s)
+      if (end == 0 ? seen[s].range.least == range.least : seen[s].range.greatest == range.greatest)
+        best = std::min(best, {Random(strata[s].key).uniform(), s});
+    if (transport.communicator.min(best.first) == best.first && best.first < HUGE_VAL && !range.empty())
+      extreme_places.push_back(seen[best.second].extremes[end]);
+  }
   // A constant still has rounding.
   noise =
       std::max((tolerance > 0 ? std::min(least_layer_height, tolerance) : least_layer_height) * range.width(),
                value_rounding * range.size());
-  std::vector<double> moments(3);
-  for (const auto &[volume, value] : weighted_values)
+  std::vector<Sum> own(3);
+  for (std::size_t s = 0; s < strata.size(); ++s)
     for (int power = 0; power < 3; ++power)
-      moments[power] += volume * std::pow(value - range.least, power);
-  transport.communicator.sum(moments);
+      own[power] += strata[s].volume * std::pow(seen[s].middle - range.least, power);
+  const std::vector<double> moments = transport.communicator.totals(own);
   const double variance = moments[2] / moments[0] - std::pow(moments[1] / moments[0], 2);
   negligible = unresolved_share * tolerance * tolerance *
                std::max(variance, least_variance * range.width() * range.width());
@@ -246,13 +265,13 @@ template <int dim>
 void LineSampler<dim>::share_lines()
 {
   enum Total : std::size_t { layer, volume, n_tiles, n_boxes, n_totals };
-  std::vector<double> totals(n_totals);
+  std::vector<Sum> own(n_totals);
   for (const Stratum &stratum : strata) {
-    totals[layer] += stratum.layer;
-    totals[volume] += stratum.volume;
-    ++totals[stratum.box ? n_boxes : n_tiles];
+    own[layer] += stratum.layer;
+    own[volume] += stratum.volume;
+    own[stratum.box ? n_boxes : n_tiles] += 1;
   }
-  transport.communicator.sum(totals);
+  const std::vector<double> totals = transport.communicator.totals(own);
   // An equal share for each tile passes on what the mesh's adaptation has learnt.
   const double by_count = lines_by_count / (totals[n_boxes] > 0 ? 2 : 1);
   for (Stratum &stratum : strata) {
@@ -272,10 +291,10 @@ void LineSampler<dim>::learn(const Samples<dim> &samples, const std::vector<doub
   for (std::size_t l = 0; l < sums.size(); ++l)
     strata[samples.strata[l]].second_moment += strata[samples.strata[l]].share * sums[l] * sums[l];
   // The variance is least if each stratum's share is proportional to the root of its second moment.
-  double total = 0;
+  Sum own;
   for (const Stratum &stratum : strata)
-    total += std::sqrt(stratum.second_moment);
-  total = transport.communicator.sum(total);
+    own += std::sqrt(stratum.second_moment);
+  const double total = transport.communicator.total(own);
   if (total > 0 && std::isfinite(total))
     for (Stratum &stratum : strata)
       stratum.share = (stratum.first_share + std::sqrt(stratum.second_moment) / total) / 2;
@@ -313,7 +332,7 @@ template <int dim>
 Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) const
 {
   constexpr double golden_ratio = 0.6180339887498949;
-  std::vector<Line<dim>> lines;
+  std::vector<SampleLine<dim>> lines;
   for (std::size_t s = 0; s < strata.size(); ++s) {
     const unsigned int axis = strata[s].axis;
     Random own = random.stream(strata[s].key);
@@ -329,7 +348,28 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
       lines.push_back({s, start, axis, 1 / (expected < 1 ? expected : count), own.stream(k), 0, {}});
     }
   }
-  const auto on_line = [&](const Line<dim> &line, const double t) {
+  constexpr std::size_t lines_per_task = 64;
+  std::vector<Samples<dim>> parts((lines.size() + lines_per_task - 1) / lines_per_task);
+  parallel_runs(lines.size(), lines_per_task, [&](const std::size_t first, const std::size_t count) {
+    parts[first / lines_per_task] = sample_on({&lines[first], &lines[first] + count});
+  });
+  Samples<dim> samples;
+  const auto append = [](auto &all, const auto &more) { all.insert(all.end(), more.begin(), more.end()); };
+  for (const Samples<dim> &part : parts) {
+    for (const std::size_t end : part.line_ends)
+      samples.line_ends.push_back(samples.points.size() + end);
+    append(samples.places, part.places);
+    append(samples.points, part.points);
+    append(samples.weights, part.weights);
+    append(samples.strata, part.strata);
+  }
+  return samples;
+}
+
+template <int dim>
+Samples<dim> LineSampler<dim>::sample_on(std::vector<SampleLine<dim>> lines) const
+{
+  const auto on_line = [&](const SampleLine<dim> &line, const double t) {
     return probe_at(function, place(strata[line.stratum], line.at(t)));
   };
   find_layers(function, on_line, noise, negligible, lines);
@@ -340,7 +380,7 @@ Samples<dim> LineSampler<dim>::draw(const double n_lines, const Random &random) 
                        : transport.domain.boundary().to_frame(function.tiles[stratum.tile].map(shares));
   };
   Samples<dim> samples;
-  for (Line<dim> &line : lines) {
+  for (SampleLine<dim> &line : lines) {
     const std::size_t first = samples.points.size();
     const Stratum &stratum = strata[line.stratum];
     const std::vector<Span> parts =

@@ -17,6 +17,9 @@ struct Samples {
   std::vector<std::size_t> strata;
 };
 
+template <int dim>
+struct SampleLine;
+
 /**
  * Integrates near the thin layers of a function, and over the thin features of the solution, at a cost that
  * hardly depends on their width.
@@ -39,7 +42,7 @@ public:
 
   /** Each tile's share of the function's layers: all ranks' shares sum to 1, or all are 0. */
   const std::vector<double> &layer_shares() const { return layers; }
-  /** Where the survey saw this rank's least and greatest value. Empty without tiles. */
+  /** Where the survey saw the least and the greatest value, if that is on this rank. */
   const TilePoints<dim> &extremes() const { return extreme_places; }
 
   /** About `n_lines` lines over all ranks. The points do not depend on the number of ranks. */
@@ -65,6 +68,8 @@ private:
   void add_strata(unsigned int tile);
   void survey(double tolerance);
   void share_lines();
+  /** Bisects some lines, and puts points on them. */
+  Samples<dim> sample_on(std::vector<SampleLine<dim>> lines) const;
   /** The place at these shares of a stratum's sides. It may lie beyond the tile. */
   TilePoint<dim> place(const Stratum &stratum, const Point<dim> &shares) const;
   void add_point(const Stratum &stratum, const Point<dim> &shares, double weight,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/boundary.h"
+#include "base/team.h"
 
 #include <deal.II/base/quadrature.h>
 
@@ -43,12 +44,12 @@ struct Tile {
 };
 
 template <int dim>
-double volume_of(const std::vector<Tile<dim>> &tiles)
+double volume_of(const std::vector<Tile<dim>> &tiles, const Team &team)
 {
-  double sum = 0;
+  Sum sum;
   for (const Tile<dim> &tile : tiles)
     sum += tile.volume;
-  return sum;
+  return team.total(sum);
 }
 
 /** A point given by its tile's index and its coordinates in the unit cell. */

@@ -167,9 +167,12 @@ int DataMesh::find(const Vertex &x, int hint, const double slack) const
 
 int DataMesh::find(const Vertex &x) const
 {
-  const int found = find(x, last_found.load(std::memory_order_relaxed));
-  last_found.store(found, std::memory_order_relaxed);
-  return found;
+  // Meshes of different sizes mostly get different slots. Any simplex will do as a start.
+  thread_local std::array<int, 13> starts{};
+  int &start = starts[all.size() % starts.size()];
+  // On a face, the walk would end on the side that it came from. It leaves those points to the search.
+  constexpr double well_inside = -1e-10;
+  return start = find(x, start < static_cast<int>(all.size()) ? start : Simplices::none, well_inside);
 }
 
 int DataMesh::search(const Vertex &point) const

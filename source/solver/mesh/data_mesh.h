@@ -4,7 +4,7 @@
 #include "geometry/polynomial.h"
 #include "mesh/simplices.h"
 
-#include <atomic>
+
 
 namespace lsnn
 {
@@ -90,7 +90,7 @@ public:
    * a little beyond flat cells, so there it is the nearest. Further out it is Simplices::none.
    */
   int find(const Vertex &x, int hint, double slack = 0) const;
-  /** Starts from the last point found. */
+  /** It starts from the last point that this thread has found, but the result does not depend on that. */
   int find(const Vertex &x) const;
 
   /** The parameter, at most `end`, at which a path has left the cursor's simplex. */
@@ -125,6 +125,6 @@ private:
   BoxTree tree;
   /** The height above each plane that holds much of the boundary, as a share of the domain. */
   std::vector<AffineFunction> straight_sides;
-  mutable std::atomic<int> last_found{Simplices::none};
+  
 };
 } // namespace lsnn

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "blocks/block_tree.h"
+#include "network/block_tree.h"
 #include "transport/transport.h"
 
 namespace lsnn
@@ -49,6 +49,12 @@ public:
   /** The points, their feet, the feet of those, and so on. */
   std::vector<Vertex> with_feet(std::vector<Vertex> points) const;
 
+  /** Throws OutOfTime if the deadline has passed. */
+  void check_time() const
+  {
+    if (deadline.has_passed())
+      throw OutOfTime();
+  }
   void set_deadline(const Deadline &later) { deadline = later; }
 
 private:

@@ -3,6 +3,11 @@
 #include "base/assertion.h"
 #include "blocks/block_fit.h"
 #include "blocks/seams.h"
+#include "base/threads.h"
+
+
+#include <numeric>
+#include <set>
 
 namespace lsnn
 {
@@ -10,10 +15,8 @@ namespace
 {
 /** More waves would leave too few blocks in each for the ranks to share. */
 constexpr double most_waves = 48;
-/**
- * The blocks that a rank fits between polls. They take a fraction of a second, so signals are answered soon.
- */
-constexpr std::size_t batch_size = 96;
+/** The blocks that are fitted between polls. The result depends on it, so it is the same for all ranks. */
+constexpr std::size_t batch_size = 512;
 /**
  * A wave's seams are inspected at most so often. What one inspection finds may show the next where to look.
  */
@@ -114,6 +117,20 @@ RightHandSides BlockSweep<dim>::right_hand_sides(const unsigned int wave) const
 }
 
 template <int dim>
+BlockTask BlockSweep<dim>::task_for(const Block &block, RightHandSides right_hand_sides) const
+{
+  return {transport.domain.boundary().surface(),
+          transport.features,
+          std::move(right_hand_sides),
+          rows.flow_at(block.box),
+          state.allowed_loss / block.importance * strictness(block, transport),
+          state.spread / std::sqrt(block.importance),
+          tree.size() < most_blocks,
+          state.trains_all,
+          plan.degree_with(tree.size())};
+}
+
+template <int dim>
 BlockFit BlockSweep<dim>::fit(const Block &block) const
 {
   bool has_gaps = false;
@@ -123,15 +140,8 @@ BlockFit BlockSweep<dim>::fit(const Block &block) const
     has_gaps = has_gaps || std::any_of(values.begin(), values.end(), is_unreached);
     return values;
   };
-  const BlockTask task{transport.domain.boundary().surface(),
-                       transport.features,
-                       watched,
-                       rows.flow_at(block.box),
-                       state.allowed_loss / block.importance * strictness(block, transport),
-                       state.spread / std::sqrt(block.importance),
-                       tree.size() < most_blocks,
-                       state.trains_all};
-  BlockFit result = fit_block(block, task, block.stream_of(random.stream(state.inspections)));
+  const BlockTask task = task_for(block, watched);
+ BlockFit result = fit_block(block, task, block.stream_of(random.stream(state.inspections)));
   // Streamlines leave rounding errors, which must not make a solution negative.
   if (Bounds &range = result.block.range;
       range.lower < 0 && range.lower > -transport.streamlines.accuracy().value * std::min(task.spread, 1.))
@@ -143,7 +153,7 @@ BlockFit BlockSweep<dim>::fit(const Block &block) const
 template <int dim>
 void BlockSweep<dim>::train(std::vector<std::size_t> batch)
 {
-  batch.resize(std::min(batch.size(), batch_size * transport.communicator.size()));
+  batch.resize(std::min(batch.size(), batch_size));
   // Dealt out by size, each rank gets about the same work.
   std::stable_sort(batch.begin(), batch.end(), [&](const std::size_t a, const std::size_t b) {
     return tree[a].n_weights() > tree[b].n_weights();
@@ -151,8 +161,13 @@ void BlockSweep<dim>::train(std::vector<std::size_t> batch)
   std::vector<BlockOutcome> outcomes;
   std::vector<double> packed;
   const auto fit_own = [&](const std::vector<std::size_t> &own) {
-    for (const Block &block : rows.located_in_flow(tree, own)) {
-      const BlockFit result = fit(block);
+    const auto fit_some = [&](const std::vector<std::size_t> &some) {
+      std::vector<BlockFit> fits;
+      for (const Block &block : rows.located_in_flow(tree, some))
+        fits.push_back(fit(block));
+      return fits;
+    };
+    for (const BlockFit &result : parallel_map(own, 1, fit_some)) {
       outcomes.push_back({own[outcomes.size()], result.split_axis, result.steps});
       result.block.pack(packed);
     }
@@ -161,16 +176,19 @@ void BlockSweep<dim>::train(std::vector<std::size_t> batch)
     return;
   packed = transport.communicator.all_gather(packed);
   const double *next = packed.data();
+  outcomes = transport.communicator.all_gather(outcomes);
+  for (const BlockOutcome &outcome : outcomes)
+    tree[outcome.index] = Block::unpack(next);
+  LSNN_ASSERT(next == packed.data() + packed.size(), "the ranks read exactly the blocks that they wrote");
+  std::sort(outcomes.begin(), outcomes.end(), [](const auto &a, const auto &b) { return a.index < b.index; });
   // A block that was to be halved, and finds no room, stays open to be trained in full.
-  for (const auto &[index, split_axis, steps] : transport.communicator.all_gather(outcomes)) {
-    tree[index] = Block::unpack(next);
+  for (const auto &[index, split_axis, steps] : outcomes) {
     if (!split_axis)
       tree[index].sweep = state.sweep;
     else if (tree.size() < most_blocks)
       tree.split(index, *split_axis);
     state.steps += steps;
   }
-  LSNN_ASSERT(next == packed.data() + packed.size(), "the ranks read exactly the blocks that they wrote");
 }
 
 template <int dim>
@@ -178,12 +196,15 @@ void BlockSweep<dim>::inspect_seams(const std::vector<std::size_t> &wave)
 {
   std::vector<BlockMiss> misses;
   const auto inspect = [&](const std::vector<std::size_t> &own) {
-    for (const std::size_t i : own)
-      for (const Vertex &place :
-           find_misses(tree, i, transport.domain.boundary().surface(), right_hand_sides(state.wave),
-                       state.allowed_loss / tree[i].importance,
-                       random.stream(most_inspections + 1 + state.inspections)))
-        misses.push_back({i, place});
+    std::vector<std::vector<Vertex>> places(own.size());
+    parallel_for(own.size(), [&](const std::size_t k) {
+      places[k] = find_misses(tree, own[k], transport.domain.boundary().surface(), right_hand_sides(state.wave),
+                              state.allowed_loss / tree[own[k]].importance,
+                              random.stream(most_inspections + 1 + state.inspections));
+    });
+    for (std::size_t k = 0; k < own.size(); ++k)
+      for (const Vertex &place : places[k])
+        misses.push_back({own[k], place});
   };
   if (!share(wave, inspect))
     return;
@@ -223,6 +244,70 @@ void BlockSweep<dim>::run(const std::function<void()> &poll)
       inspect_seams(wave);
     else
       train(open);
+  }
+}
+
+/** The whole is fitted to the two networks, which needs no streamline. Their own losses stay with it. */
+template <int dim>
+std::optional<Block> BlockSweep<dim>::joined(const Block &lower, const Block &upper) const
+{
+  Block whole = lower;
+  whole.box.include(upper.box);
+  whole.network = {dim};
+  whole.importance = std::max(lower.importance, upper.importance);
+  whole.wave = std::min(lower.wave, upper.wave);
+  whole.landmarks.insert(whole.landmarks.end(), upper.landmarks.begin(), upper.landmarks.end());
+  BlockTask task = task_for(whole, [&](const std::vector<Vertex> &points) {
+    std::vector<double> values;
+    values.reserve(points.size());
+    for (const Vertex &x : points)
+      values.push_back(tree(x));
+    return values;
+  });
+  // Halving gains at least this factor, so halves with more loss were made for a reason.
+  constexpr double least_gain = 3;
+  const double inherited = lower.loss + upper.loss;
+  if (lower.has_gaps || upper.has_gaps || least_gain * inherited > task.allowed_loss ||
+      rows.too_long_axis(whole.box) || rows.too_crowded_axis(whole.box))
+    return std::nullopt;
+  task.allowed_loss -= inherited;
+  task.may_split = true;
+  BlockFit fit = fit_block(whole, task, whole.stream_of(random));
+  fit.block.loss += inherited;
+  fit.block.age = -1;
+  return fit.split_axis ? std::nullopt : std::optional(fit.block);
+}
+
+template <int dim>
+void BlockSweep<dim>::join()
+{
+  std::set<std::pair<Vertex, Vertex>> tried;
+  for (bool has_joined = true; has_joined;) {
+    std::vector<std::pair<std::size_t, std::size_t>> pairs;
+    for (const auto &[lower, upper] : tree.siblings())
+      if (tried.emplace(tree[lower].box.lower, tree[upper].box.upper).second)
+        pairs.emplace_back(lower, upper);
+    std::vector<std::size_t> numbers(pairs.size());
+    std::iota(numbers.begin(), numbers.end(), 0);
+    std::vector<double> packed;
+    const auto join_own = [&](const std::vector<std::size_t> &own) {
+      std::vector<std::optional<Block>> wholes(own.size());
+      parallel_for(own.size(), [&](const std::size_t k) {
+        rows.check_time();
+        wholes[k] = joined(tree[pairs[own[k]].first], tree[pairs[own[k]].second]);
+      });
+      for (const std::optional<Block> &whole : wholes)
+        if (whole)
+          whole->pack(packed);
+    };
+    if (!share(numbers, join_own))
+      return;
+    packed = transport.communicator.all_gather(packed);
+    std::vector<Block> wholes;
+    for (const double *next = packed.data(); next < packed.data() + packed.size();)
+      wholes.push_back(Block::unpack(next));
+    has_joined = !wholes.empty();
+    tree.join(wholes);
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include "base/assertion.h"
 #include "base/limits.h"
-#include "blocks/plain_form.h"
+#include "network/block_network.h"
 #include "discretization/partition.h"
 #include "methods/block_solution.h"
 #include "methods/block_sweep.h"
@@ -43,7 +43,7 @@ public:
         options(options), verifier(verifier), monitor(monitor),
         most_blocks(options.adaptive.maximum_blocks > 0 ? options.adaptive.maximum_blocks : limits::blocks),
         partition(transport, tiles_across, Sharing::round_robin),
-        volume(communicator.sum(volume_of(partition.tiles())) / boundary.frame_unit()),
+        volume(volume_of(partition.tiles(), communicator) / boundary.frame_unit()),
         rows(transport, options.adaptive.step, monitor.deadline())
   {
   }
@@ -77,8 +77,8 @@ private:
     return Random(options.seed).stream(state.sweep).stream(static_cast<std::uint64_t>(use));
   }
   TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, transport, unit); }
-  SweepPlan plan() const { return {dim, options.tolerance}; }
-  Network plain() const { return to_network(tree, transport.domain.frame(), unit); }
+  SweepPlan plan() const { return {dim, options.tolerance, options.adaptive.degree}; }
+  Network network() const { return BlockNetwork::from_training(tree, transport.domain.frame(), unit).to_network(); }
 
   TrainingState whole_state(std::vector<std::uint64_t> refined_cells) const
   {
@@ -121,7 +121,7 @@ private:
   void start()
   {
     const std::optional<Network> &initial = options.initial_network;
-    const auto warm = initial ? to_blocks(*initial, transport.domain.frame(), 1) : std::nullopt;
+    const auto warm = initial ? to_blocks(*initial, transport.domain.frame()) : std::nullopt;
     if (warm && warm->size() <= most_blocks) {
       tree = *warm;
       adapt_partition();
@@ -129,7 +129,7 @@ private:
     const Verdict verdict = judge(initial ? on_tiles(partition.tiles(), *initial) : tiled());
     state.error = verdict.error.relative_l2;
     if (verdict.meets_tolerance && verdict.error.overshoot <= converged_overshoot &&
-        options.adaptive.least_rounds == 0) {
+        options.adaptive.least_rounds == 0 && (!initial || options.adaptive.degree == 0 || initial->degree() <= options.adaptive.degree)) {
       is_done = has_converged = true;
       kept = initial;
       return;
@@ -217,6 +217,8 @@ private:
     LSNN_ASSERT(std::all_of(tree.blocks().begin(), tree.blocks().end(),
                             [&](const Block &block) { return block.sweep == state.sweep; }),
                 "a sweep finishes every block");
+    if (options.initial_network && state.sweep == 1)
+      sweep().join();
     poll();
     const Verdict verdict = judge_sweep();
     state.awaits_verdict = false;
@@ -257,7 +259,7 @@ private:
     return verdict;
   }
 
-  BlockSweep<dim> sweep() { return {transport, rows, tree, state, unit, most_blocks, random(Use::fitting)}; }
+  BlockSweep<dim> sweep() { return {transport, rows, tree, state, unit, most_blocks, plan(), random(Use::fitting)}; }
 
   /** By what factor the blocks may grow, so that the next round ends within the time limit. */
   double room_in_time(const double seconds_before) const
@@ -282,7 +284,7 @@ private:
     for (const Block &block : tree.blocks())
       largest = std::max(largest, block.loss * block.importance);
     state.allowed_loss =
-        plan().next_loss(state.allowed_loss, largest, verdict.excess,
+        plan().next_loss(curved_share(), state.allowed_loss, largest, verdict.excess,
                          std::min(static_cast<double>(most_blocks) / static_cast<double>(tree.size()),
                                   room_in_time(seconds_before)));
     for (const Vertex &suspect : find_suspects())
@@ -301,11 +303,9 @@ private:
     constexpr double least_share = 0.01;
     const Comparison<dim> &seen = verifier.comparison();
     std::vector<double> parts(seen.points.size());
-    double total = 0;
-    for (std::size_t i = 0; i < parts.size(); ++i)
-      if (!std::isnan(seen.reference[i]))
-        total += parts[i] = seen.weights[i] * std::pow((seen.values[i] - seen.reference[i]) / unit, 2);
-    total = communicator.sum(total);
+    Sum own;
+ for (std::size_t i = 0; i < parts.size(); ++i) if (!std::isnan(seen.reference[i])) own += parts[i] = seen.weights[i] * std::pow((seen.values[i] - seen.reference[i]) / unit, 2);
+    const double total = communicator.total(own);
     std::vector<Vertex> suspects;
     for (std::size_t i = 0; i < parts.size(); ++i)
       if (parts[i] > least_share * total)
@@ -314,6 +314,17 @@ private:
     suspects = communicator.all_gather(suspects);
     std::sort(suspects.begin(), suspects.end());
     return suspects;
+  }
+
+  /** The share of the loss that is in blocks whose polynomials have done without kinks. */
+  double curved_share() const
+  {
+    double curved = 0, total = 0;
+    for (const Block &block : tree.blocks()) {
+      total += block.loss;
+      curved += block.network.degree() > 1 && block.network.n_kinks() == 0 ? block.loss : 0;
+    }
+    return total > 0 ? curved / total : 0;
   }
 
   std::size_t n_weights() const
@@ -330,7 +341,7 @@ private:
     for (const Block &block : tree.blocks())
       *progress.functional += block.loss * boundary.frame_unit() * unit * unit;
     monitor.report(progress);
-    monitor.offer_snapshot(progress.iteration, [&] { return plain(); });
+    monitor.offer_snapshot(progress.iteration, [&] { return network(); });
   }
 
   /** A round that was cut short, or that gained nothing, must not replace a better one. */
@@ -365,7 +376,7 @@ private:
     summary.iterations = state.steps;
     summary.blocks = tree.size();
     summary.trained_weights = n_weights();
-    result.network = kept ? std::move(*kept) : plain();
+    result.network = kept ? std::move(*kept) : network();
     result.solution = tiled();
     if (state.sweep == 0 && summary.status == Status::converged)
       sweep().prepare();

@@ -4,7 +4,7 @@
 #include "base/limits.h"
 #include "discretization/classic_rows.h"
 #include "discretization/distributed_functional.h"
-#include "network/block_layers.h"
+#include "network/block_network.h"
 #include "network/initialization.h"
 #include "optimize/adam.h"
 #include "optimize/lbfgs.h"
@@ -55,7 +55,8 @@ bool is_finite(const std::vector<double> &values)
 
 bool is_trainable(const Network &network)
 {
-  return BlockLayers::of(network) == nullptr && network.layers().size() <= limits::hidden_layers + 1;
+  const BlockNetwork *const blocks = BlockNetwork::of(network);
+ return (blocks == nullptr || blocks->tree.size() == 1) && network.layers().size() <= limits::hidden_layers + 1;
 }
 
 template <int dim>

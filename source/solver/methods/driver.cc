@@ -9,7 +9,7 @@
 #include "verification/grid_errors.h"
 #include "verification/own_totals.h"
 
-#include <numeric>
+
 
 namespace lsnn
 {
@@ -47,8 +47,10 @@ MethodResult<dim> train_network(const Transport<dim> &transport, const Options &
   result.solution.evaluate = on_tiles<dim>({}, shared).evaluate;
   result.solution.gradients = [shared](const std::vector<double> &x) { return shared.network->gradients(x); };
   summary.unknowns = network.n_parameters();
-  summary.functional =
-      transport.communicator.sum(std::accumulate(result.indicator.begin(), result.indicator.end(), 0.));
+  Sum functional;
+ for (const double part : result.indicator)
+ functional += part;
+ summary.functional = transport.communicator.total(functional);
   return result;
 }
 

@@ -3,6 +3,8 @@
 #include "base/format.h"
 
 #include <cmath>
+#include <atomic>
+#include <thread>
 
 namespace lsnn
 {
@@ -15,27 +17,32 @@ Deadline survey_deadline(const double time_limit)
 
 struct Monitor::Alarm {
   std::function<bool()> interrupt;
-  std::optional<Stopwatch> since{};
+  const std::thread::id caller = std::this_thread::get_id();
+  const Stopwatch clock{};
+  std::atomic<double> raised = HUGE_VAL;
   std::exception_ptr failure{};
 
-  /** It is asked in the middle of work that other ranks wait for, and so must not throw. */
+  /**
+   * It is asked in the middle of work that other ranks wait for, and so must not throw. Only the caller's own
+   * thread calls the hook.
+   */
   double seconds_since()
   {
     try {
-      if (!since && interrupt && interrupt())
-        since.emplace();
+      if (raised == HUGE_VAL && std::this_thread::get_id() == caller && interrupt && interrupt())
+        raised = clock.seconds();
     } catch (...) {
       failure = std::current_exception();
-      since.emplace();
+      raised = clock.seconds();
     }
-    return since ? since->seconds() : -HUGE_VAL;
+    return raised < HUGE_VAL ? clock.seconds() - raised : -HUGE_VAL;
   }
 };
 
 Monitor::Monitor(const Communicator &communicator, const double time_limit, Hooks hooks_,
                  const double seconds_used)
     : communicator(communicator), time_limit(time_limit), seconds_used(seconds_used),
-      hooks(std::move(hooks_)), alarm(std::make_shared<Alarm>(Alarm{hooks.interrupt})),
+      hooks(std::move(hooks_)), alarm(new Alarm{hooks.interrupt}),
       record(hooks.resume_from ? hooks.resume_from->record : Summary())
 {
   if (hooks.interrupt)
@@ -49,7 +56,7 @@ bool Monitor::is_interrupted() const
     if (alarm->seconds_since(); alarm->failure)
       std::rethrow_exception(alarm->failure);
   });
-  return communicator.max(alarm->since ? 1 : 0) > 0;
+  return communicator.max(alarm->raised < HUGE_VAL ? 1 : 0) > 0;
 }
 
 void Monitor::forget_checkpoints()

@@ -64,7 +64,7 @@ public:
         monitor(monitor), capacity(capacity_of(dim, options.hidden_layers)),
         partition(transport, tiles_across, Sharing::round_robin), scaling{transport.domain.frame(),
                                                                           communicator.sum(
-                                                                              volume_of(partition.tiles()))}
+                                                                              volume_of(partition.tiles(), Team::alone()))}
   {
     state.learner.network.dimension = dim;
   }

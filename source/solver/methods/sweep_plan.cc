@@ -2,6 +2,7 @@
 
 #include "base/assertion.h"
 #include "verification/verifier.h"
+#include "network/curved_terms.h"
 
 namespace lsnn
 {
@@ -12,6 +13,16 @@ constexpr double first_error = 0.08;
 /** The error that the last sweep aims at, as a share of the tolerance. A miss costs another sweep. */
 constexpr double last_aim = 0.8;
 } // namespace
+
+unsigned int SweepPlan::degree_with(const std::size_t n_blocks) const
+{
+  // A plain ReLU network is of more use to other programs, so it is kept while it is small.
+  constexpr double tight_tolerance = 1e-3;
+  constexpr std::size_t most_flat_blocks = 400;
+  if (degree > 0)
+    return degree;
+  return (tolerance > 0 && tolerance <= tight_tolerance) || n_blocks > most_flat_blocks ? highest_head_degree : 1;
+}
 
 double SweepPlan::first_loss(const TrueError &error, const double volume, const std::size_t n_blocks,
                              const bool is_warm) const
@@ -29,17 +40,18 @@ double SweepPlan::first_loss(const TrueError &error, const double volume, const 
   return (is_warm ? warm_allowance : 1) * aim * aim * volume / static_cast<double>(n_blocks);
 }
 
-double SweepPlan::next_loss(const double allowed, const double largest, const double excess,
+double SweepPlan::next_loss(const double curved, const double allowed, const double largest, const double excess,
                             const double room) const
 {
   LSNN_ASSERT(room >= 1, "there are never more blocks than are allowed");
   // Halving a jump's error takes twice the blocks in 2D, and four times in 3D.
   const double blocks_per_error = dimension - 1;
   // The error goes with this power of the allowed loss, for a curved jump and for a smooth solution alike.
-  const double error_per_loss = dimension == 2 ? 0.34 : 0.27;
+  // Polynomials need few more blocks, which raises it towards a half.
+ const double error_per_loss = (dimension == 2 ? 0.34 : 0.27) + 0.08 * curved;
   // A leap is the factor by which a sweep lowers the error. It is bounded, since those
   // powers hold only roughly.
-  const double longest_leap = dimension == 2 ? 8 : 3;
+  const double longest_leap = std::pow(dimension == 2 ? 8 : 3, 1 + 0.7 * curved);
   constexpr double shortest_leap = 1.1;
   // A bound that no block has reached is first lowered to where it binds, but by no more than this factor.
   constexpr double deepest_drop = 1e-4;

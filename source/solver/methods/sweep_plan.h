@@ -15,14 +15,20 @@ struct SweepPlan {
   unsigned int dimension;
   /** 0 asks for as small an error as the budget allows. */
   double tolerance;
+  /** As in AdaptiveOptions. */
+  unsigned int degree = 1;
+
+  /** The highest degree that a block may take, when there are so many. */
+  unsigned int degree_with(std::size_t n_blocks) const;
 
   /** `error` is that of the start, which is a warm one if it came with blocks. */
   double first_loss(const TrueError &error, double volume, std::size_t n_blocks, bool is_warm) const;
 
   /**
    * After a sweep that allowed `allowed`, in which no block used more than `largest`, and whose error is
-   * `excess` times its bound. The number of blocks may still grow by the factor `room`.
+   * `excess` times its bound. The number of blocks may still grow by the factor `room`. `curved` is the share of the loss
+   * that falls as quickly as with polynomials.
    */
-  double next_loss(double allowed, double largest, double excess, double room) const;
+  double next_loss(double curved, double allowed, double largest, double excess, double room) const;
 };
 } // namespace lsnn

@@ -4,6 +4,7 @@
 #include "transport/arrays.h"
 #include "transport/sampling_tracer.h"
 #include "transport/series_tracer.h"
+#include "base/threads.h"
 
 namespace lsnn
 {
@@ -29,7 +30,15 @@ Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Bound
 }
 
 template <int dim>
-std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &asked) const
+std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course) const
+{
+  // Fewer would leave the tracer's lanes empty for much of the time.
+  constexpr std::size_t least_run = 48;
+  return parallel_map(points, least_run, [&](const Points<dim> &part) { return trace_in_turn(part, course); });
+}
+
+template <int dim>
+std::vector<Trace<dim>> Streamlines<dim>::trace_in_turn(const Points<dim> &points, const Course &asked) const
 {
   Course course = asked;
   course.time = times.longest - course.age;

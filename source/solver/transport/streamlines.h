@@ -39,7 +39,8 @@ public:
   const TracingAccuracy &accuracy() const { return wanted; }
 
 private:
-  void complete(std::vector<Trace<dim>> &traces) const;
+  std::vector<Trace<dim>> trace_in_turn(const Points<dim> &points, const Course &asked) const;
+ void complete(std::vector<Trace<dim>> &traces) const;
 
   const Coefficients<dim> &coefficients;
   const Boundary<dim> &boundary;

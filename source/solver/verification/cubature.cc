@@ -6,6 +6,7 @@
 #include "verification/cubature.h"
 
 #include "geometry/box_tree.h"
+#include "base/threads.h"
 
 #include <numeric>
 
@@ -86,7 +87,7 @@ private:
     std::vector<Values> found;
     communicator.together([&] {
       until.pace(own.size(), longest_batch, [&](const std::size_t first, const std::size_t count) {
-        for (Values values : task.integrand({&own[first], &own[first] + count})) {
+        for (Values values : parallel_map(std::vector(&own[first], &own[first] + count), run, task.integrand)) {
           std::replace_if(
               values.begin(), values.end(), [](const double value) { return !std::isfinite(value); }, 0.);
           found.push_back(values);

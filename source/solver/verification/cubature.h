@@ -60,7 +60,7 @@ struct Cubature {
   unsigned int dimension;
   /** They must be so fine that no feature lies between their corners and middles. */
   std::vector<Cell> first_cells;
-  /** Is called for some of the nodes on each rank. A value that is not finite counts as 0. */
+  /** Is called for some of the nodes on each rank and thread. A value that is not finite counts as 0. */
   std::function<std::vector<Values>(const std::vector<Node> &)> integrand;
   /** From rough integrals, the standard deviation that is wanted of each. 0 asks for nothing. */
   std::function<Values(const Values &)> aims;

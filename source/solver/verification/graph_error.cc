@@ -49,11 +49,12 @@ Estimate mean_squared_residual(const Transport<dim> &transport, const TiledFunct
   constexpr double resolution = 1e-7;
   const Communicator &communicator = transport.communicator;
   LineSampler<dim> sampler(solution, transport, resolution);
-  const double volume = communicator.sum(volume_of(solution.tiles));
+  const double volume = volume_of(solution.tiles, communicator);
   Estimate sum;
   double n_batches = 0;
   do {
-    std::vector<double> lines, moments(2);
+    std::vector<double> lines;
+ std::vector<Sum> own(2);
     Samples<dim> samples;
     communicator.together([&] {
       samples = sampler.draw(batch_lines, random.stream(static_cast<std::uint64_t>(n_batches)));
@@ -73,11 +74,11 @@ Estimate mean_squared_residual(const Transport<dim> &transport, const TiledFunct
       const std::vector<bool> is_unreached = transport.streamlines.unreached(firsts);
       for (std::size_t l = 0; l < lines.size(); ++l) {
         lines[l] = is_unreached[l] ? 0 : lines[l];
-        moments[0] += lines[l];
-        moments[1] += lines[l] * lines[l];
+        own[0] += lines[l];
+ own[1] += lines[l] * lines[l];
       }
     });
-    communicator.sum(moments);
+    const std::vector<double> moments = communicator.totals(own);
     sampler.learn(samples, lines);
     sum += {moments[0], std::sqrt(moments[1])};
   } while (++n_batches * batch_lines < most_lines && sum.deviation > 2 * precision * sum.value &&
@@ -115,26 +116,26 @@ std::optional<Estimate> graph_error(const Transport<dim> &transport, const Tiled
   unit = communicator.max(unit);
   unit = unit > 0 ? unit : 1;
 
-  enum Sum : std::size_t { volume, reached, rest, spread, norm, n_sums };
-  std::vector<double> sums(n_sums);
+  enum Part : std::size_t { volume, reached, rest, spread, norm, n_sums };
+  std::vector<Sum> own(n_sums);
   std::size_t i = 0;
   for (const std::size_t end : comparison.line_ends) {
     double on_line = 0;
     for (; i < end; ++i) {
       const double w = comparison.weights[i], u = comparison.reference[i] / unit,
                    e = comparison.values[i] / unit - u;
-      sums[volume] += w;
+      own[volume] += w;
       if (std::isnan(u))
         continue;
       const double damping = terms[i].reaction * e;
-      sums[reached] += w;
+      own[reached] += w;
       on_line += w * (e * e + damping * (damping - 2 * terms[i].residual / unit));
-      sums[norm] += w * (u * u + std::pow(terms[i].source / unit - terms[i].reaction * u, 2));
+      own[norm] += w * (u * u + std::pow(terms[i].source / unit - terms[i].reaction * u, 2));
     }
-    sums[rest] += on_line;
-    sums[spread] += on_line * on_line;
+    own[rest] += on_line;
+    own[spread] += on_line * on_line;
   }
-  communicator.sum(sums);
+  const std::vector<double> sums = communicator.totals(own);
   if (!(sums[reached] > 0))
     return std::nullopt;
 

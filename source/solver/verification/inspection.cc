@@ -191,7 +191,7 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
   const std::vector<Tile<dim>> tiles = Partition<dim>(transport, inspection_tiles).tiles();
   Inspection result;
   result.volume = transport.domain.volume();
-  const double tiled_volume = communicator.sum(volume_of(tiles));
+  const double tiled_volume = volume_of(tiles, communicator);
 
   Points<dim> many = uniform_points(tiles, transport.domain.boundary(), tiled_volume, data_points),
               few = uniform_points(tiles, transport.domain.boundary(), tiled_volume, traced_points);

@@ -89,13 +89,13 @@ double element_integral(const TiledFunction<dim> &solution, const Communicator &
 template <int dim>
 double mean_error(const Comparison<dim> &comparison, const Communicator &communicator)
 {
-  std::vector<double> sums(2);
+  std::vector<Sum> own(2);
   for (std::size_t i = 0; i < comparison.values.size(); ++i)
     if (!std::isnan(comparison.reference[i])) {
-      sums[0] += comparison.weights[i];
-      sums[1] += comparison.weights[i] * (comparison.values[i] - comparison.reference[i]);
+      own[0] += comparison.weights[i];
+      own[1] += comparison.weights[i] * (comparison.values[i] - comparison.reference[i]);
     }
-  communicator.sum(sums);
+  const std::vector<double> sums = communicator.totals(own);
   return sums[0] > 0 ? sums[1] / sums[0] : 0;
 }
 } // namespace

@@ -1,5 +1,7 @@
 #include "verification/reference.h"
 
+#include "base/threads.h"
+
 namespace lsnn
 {
 template <int dim>
@@ -14,8 +16,9 @@ Reference<dim>::Reference(const Transport<dim> &transport,
 template <int dim>
 std::vector<double> Reference<dim>::at(const Points<dim> &points) const
 {
-  if (exact && !may_be_unreached())
-    return exact->at(points);
+  constexpr std::size_t least_run = 512;
+ if (exact && !may_be_unreached())
+ return parallel_map(points, least_run, [&](const Points<dim> &part) { return exact->at(part); });
   std::vector<double> values;
   for (const Trace<dim> &trace : transport.streamlines.trace(points))
     values.push_back(trace.solution());

@@ -47,7 +47,7 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
   const double unit = reference_range.size() > 0 ? reference_range.size() : 1;
   const double least = reference_range.empty() ? 0 : reference_range.least / unit;
 
-  enum Sum : std::size_t {
+  enum Part : std::size_t {
     volume,
     unknown,
     unreached,
@@ -61,27 +61,27 @@ TrueError Comparison<dim>::error(const double noise, const Communicator &communi
     above_2,
     n_sums
   };
-  std::vector<double> sums(n_sums);
+  std::vector<Sum> own(n_sums);
   std::size_t i = 0;
   for (const std::size_t end : line_ends) {
     double on_line = 0;
     for (; i < end; ++i) {
       const double w = weights[i], u = reference[i] / unit, e = values[i] / unit - u;
-      sums[is_unreached(reference[i]) ? unreached : std::isnan(u) ? unknown : volume] += w;
+      own[is_unreached(reference[i]) ? unreached : std::isnan(u) ? unknown : volume] += w;
       if (std::isnan(u))
         continue;
-      ++sums[n_points];
+      own[n_points] += 1;
       on_line += w * e * e;
-      sums[error_1] += w * std::abs(e);
-      sums[norm_1] += w * std::abs(u);
-      sums[norm_2] += w * u * u;
-      sums[above_1] += w * (u - least);
-      sums[above_2] += w * (u - least) * (u - least);
+      own[error_1] += w * std::abs(e);
+      own[norm_1] += w * std::abs(u);
+      own[norm_2] += w * u * u;
+      own[above_1] += w * (u - least);
+      own[above_2] += w * (u - least) * (u - least);
     }
-    sums[error_2] += on_line;
-    sums[spread] += on_line * on_line; // as if the lines were independent, which overstates the variance
+    own[error_2] += on_line;
+    own[spread] += on_line * on_line; // as if the lines were independent, which overstates the variance
   }
-  communicator.sum(sums);
+  const std::vector<double> sums = communicator.totals(own);
 
   TrueError result;
   if (sums[unreached] > 0)

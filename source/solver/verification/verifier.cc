@@ -157,7 +157,7 @@ TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Refere
 {
   const Communicator &communicator = transport.communicator;
   LineSampler<dim> sampler(solution, transport, tolerance > 0 ? tolerance : default_resolution);
-  const double volume = communicator.sum(volume_of(solution.tiles));
+  const double volume = volume_of(solution.tiles, communicator);
   last = {};
   last_kind = reference.kind();
   // Extremes sit in corners, which random points miss; the reference must get its chance there too.

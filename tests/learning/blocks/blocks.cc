@@ -1,6 +1,6 @@
 #include "blocks/block_fit.h"
 #include "blocks/kink_fit.h"
-#include "blocks/plain_form.h"
+#include "network/block_network.h"
 #include "blocks/seams.h"
 #include "learning/over_seeds.h"
 #include "network/block_layers.h"

@@ -44,8 +44,13 @@ struct Block {
   double at_local(const Vertex &local) const;
   double operator()(const Vertex &x) const { return at_local(to_local(x)); }
 
+  /** By the frame's coordinates. */
+  Vertex gradient(const Vertex &x) const;
+
   /** Leaves the values between these bounds as they are. */
-  void clamp_to(const Bounds &bounds);
+  void clamp_to(const Bounds &bounds) { set_range({bounds.clamp(range.lower), bounds.clamp(range.upper)}); }
+  /** Moves the clamp, and leaves the function under it as it is. */
+  void set_range(const Bounds &bounds);
   /** The same function on one half of the box. */
   Block half(unsigned int axis, bool upper) const;
   /** The weights and biases that training sets. */

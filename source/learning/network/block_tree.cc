@@ -1,4 +1,4 @@
-#include "blocks/block_tree.h"
+#include "network/block_tree.h"
 
 #include "base/assertion.h"
 
@@ -77,6 +77,31 @@ std::vector<std::size_t> BlockTree::touching(const Box &box) const
       open.push_back(node.next + 1);
   }
   return found;
+}
+
+std::vector<std::pair<std::size_t, std::size_t>> BlockTree::siblings() const
+{
+  std::vector<std::pair<std::size_t, std::size_t>> pairs;
+  for (const Node &node : nodes)
+    if (node.axis != leaf && nodes[node.next].axis == leaf && nodes[node.next + 1].axis == leaf)
+      pairs.emplace_back(nodes[node.next].next, nodes[node.next + 1].next);
+  return pairs;
+}
+
+void BlockTree::join(const std::vector<Block> &wholes)
+{
+  std::vector<bool> is_needless(size());
+  for (const Block &whole : wholes) {
+    is_needless[find(whole.box.at({0.75, 0.75, 0.75}))] = true;
+    leaves[find(whole.box.at({0.25, 0.25, 0.25}))] = whole;
+  }
+  std::vector<Block> kept;
+  for (std::size_t i = 0; i < size(); ++i)
+    if (!is_needless[i])
+      kept.push_back(std::move(leaves[i]));
+  std::optional<BlockTree> smaller = from_blocks(std::move(kept));
+  LSNN_ASSERT(smaller, "each block takes the place of two halves");
+  *this = std::move(smaller).value_or(BlockTree(2));
 }
 
 void BlockTree::split(const std::size_t index, const unsigned int axis)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "blocks/block.h"
+#include "network/block.h"
 
 namespace lsnn
 {
@@ -31,6 +31,11 @@ public:
 
   /** The lower half keeps the index, and the upper one comes last. */
   void split(std::size_t index, unsigned int axis);
+
+  /** The pairs of blocks that are the two halves of one box, the lower first. */
+  std::vector<std::pair<std::size_t, std::size_t>> siblings() const;
+  /** Puts each block in the place of the two halves of its box. */
+  void join(const std::vector<Block> &wholes);
 
 private:
   struct Node {

@@ -1,4 +1,4 @@
-#include "blocks/block.h"
+#include "network/block.h"
 
 #include "base/assertion.h"
 
@@ -23,8 +23,9 @@ double reach_of(const AffineFunction &function)
 
 Head half_of(const Head &head, const unsigned int axis, const bool upper)
 {
-  Head half{head.affine, {}};
+  Head half{head.affine, {}, head.curved};
   restrict_to_half(half.affine, axis, upper);
+  half.affine.add(1, half.curved.substitute(axis, 0.5, upper ? 0.5 : -0.5));
   for (Kink kink : head.kinks) {
     restrict_to_half(kink.plane, axis, upper);
     if (kink.plane.offset >= reach_of(kink.plane))
@@ -60,6 +61,10 @@ void visit_numbers(Self &block, const Visit &visit, const Resize &resize)
   resize(block.network.heads);
   for (auto &head : block.network.heads) {
     visit_function(head.affine);
+    visit(head.curved.dimension);
+    resize(head.curved.coefficients);
+    for (auto &coefficient : head.curved.coefficients)
+      visit(coefficient);
     resize(head.kinks);
     for (auto &kink : head.kinks) {
       visit_function(kink.plane);
@@ -104,9 +109,22 @@ double Block::at_local(const Vertex &local) const
   return range.lower + (range.upper - range.lower) * std::clamp(network(local), 0., 1.);
 }
 
-void Block::clamp_to(const Bounds &bounds)
+Vertex Block::gradient(const Vertex &x) const
 {
-  const Bounds before = std::exchange(range, {bounds.clamp(range.lower), bounds.clamp(range.upper)});
+  // An extreme on a face of the box may touch the clamp, and still has its slope.
+  constexpr double touching = 1e-6;
+  const Vertex local = to_local(x);
+  if (const double value = network(local); value < -touching || value > 1 + touching)
+    return {};
+  Vertex slope = network.gradient(local);
+  for (unsigned int d = 0; d < network.dimension; ++d)
+    slope[d] *= 2 * (range.upper - range.lower) / box.sides()[d];
+  return slope;
+}
+
+void Block::set_range(const Bounds &bounds)
+{
+  const Bounds before = std::exchange(range, bounds);
   if (range.lower == range.upper || (range.lower == before.lower && range.upper == before.upper))
     return;
   network.heads[0].affine.offset += (before.lower - range.lower) / (before.upper - before.lower);
@@ -132,7 +150,11 @@ Block Block::half(const unsigned int axis, const bool upper) const
 std::size_t Block::n_weights() const
 {
   // A gate's lower head has no affine part of its own.
-  return (network.dimension + 1) * (1 + 2 * network.n_gates() + network.n_kinks()) + 2;
+  std::size_t count = (network.dimension + 1) * (1 + 2 * network.n_gates() + network.n_kinks()) + 2;
+  for (const Head &head : network.heads)
+    for (const double coefficient : head.curved.coefficients)
+      count += coefficient != 0 ? 1 : 0;
+  return count;
 }
 
 void Block::pack(std::vector<double> &numbers) const
