@@ -104,6 +104,10 @@ public:
     if (const auto kept = keep_former_network())
       return keep_or_halve(*kept);
     Attempt best = fit_jumps_and_values(former.network);
+    if (const auto axis = task.degree > 1 && best.is_hopeless ? smoother_axis(sample, dimension) : std::nullopt) {
+      sample.turn_to(*axis);
+      best = fit_jumps_and_values({dimension});
+    }
     refit_on_more_lines(best);
     try_without_gates(best);
     return keep_or_halve(best);
@@ -126,7 +130,9 @@ private:
   /** The former network if it meets this goal, as it is or with only its linear variables solved for. */
   std::optional<Attempt> former_within(const double goal)
   {
-    if (task.must_train || former.network.degree() > task.degree) return std::nullopt;
+    // A half may have inherited the gate of a jump that lies in the other half.
+    const bool has_idle_gate = task.degree > 1 && former.network.n_gates() == 1 && sample.around_jumps().empty();
+    if (task.must_train || former.network.degree() > task.degree || has_idle_gate) return std::nullopt;
     Attempt kept{former, {}, measure_loss(former, sample.lines())};
     const Range range = sample.range();
     // With a higher degree, widen_range() finds the extremes between the probes again.
@@ -295,6 +301,8 @@ private:
       fit.block.landmarks.clear();
     if (!fit.split_axis && task.degree > 1)
       widen_range(sample, task, fit.block);
+ if (!fit.split_axis)
+ fit.ramps = find_ramps(fit.block, sample);
     mark_extremes(sample, fit.split_axis.value_or(0), fit.block);
     return fit;
   }

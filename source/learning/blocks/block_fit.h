@@ -1,6 +1,7 @@
 #pragma once
 
 #include "blocks/block_sample.h"
+#include "blocks/ramps.h"
 
 namespace lsnn
 {
@@ -10,6 +11,8 @@ struct BlockFit {
   std::optional<unsigned int> split_axis;
   /** The least-squares problems that were solved. */
   unsigned int steps = 0;
+  /** Where its lines have crossed its ramps, if it stays whole. */
+  std::vector<RampPoint> ramps{};
 };
 
 /**

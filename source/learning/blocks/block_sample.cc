@@ -63,10 +63,31 @@ BlockSample::BlockSample(const Block &block, const BlockTask &task, const Random
   add_feature_lines();
   probe_new_lines();
   add_landmark_lines();
-  find_jumps();
+  cross_jumps({});
+}
+
+void BlockSample::cross_jumps(const std::optional<unsigned int> axis)
+{
+  find_jumps(axis);
+  const LineCounts &counts = line_counts[dimension - 2];
   if (!jumps.empty())
-    add_random_lines(Kind::through_jump, across, jumps, n_through_jump = task.degree > 1 ? counts.through_curved_jump : counts.through_jump);
+    add_random_lines(Kind::through_jump, across, jumps,
+                     n_through_jump = (task.degree > 1 ? counts.through_curved_jump : counts.through_jump) +
+                                      (many_jumps ? counts.more_through_jump : 0));
   probe_new_lines();
+}
+
+void BlockSample::turn_to(const unsigned int axis)
+{
+  // The weights allow for such lines along one axis only. The earlier ones stay as witnesses.
+  constexpr double witness_share = 0.1;
+  for (std::size_t l = 0; l < all_lines.size(); ++l)
+    if (kinds[l] == Kind::through_jump) {
+      kinds[l] = Kind::single;
+      all_lines[l].weight *= witness_share;
+    }
+  jumps = {};
+  cross_jumps(axis);
 }
 
 bool BlockSample::extend(bool for_values, bool for_jumps)
@@ -227,7 +248,7 @@ Range BlockSample::range() const
   return result;
 }
 
-void BlockSample::find_jumps()
+void BlockSample::find_jumps(const std::optional<unsigned int> axis)
 {
   // A random factor between this and 1 decides between axes that cross the jumps equally well.
   constexpr double tie_break = 0.99;
@@ -239,7 +260,7 @@ void BlockSample::find_jumps()
     }
   if (jumps.empty())
     return;
-  across = std::max_element(crossed.begin(), crossed.end()) - crossed.begin();
+  across = axis.value_or(std::max_element(crossed.begin(), crossed.end()) - crossed.begin());
   // A jump may bulge beyond the points at which it was seen.
   const Vertex side = jumps.sides();
   for (unsigned int d = 0; d < dimension; ++d) {

@@ -39,7 +39,9 @@ public:
   BlockSample(const Block &block, const BlockTask &task, const Random &random);
   /** Probes the further lines that a full network needs, once only. Returns whether it added any. */
   bool extend(bool for_values, bool for_jumps);
-  /** Probes one more line through the jumps at each of these points. */
+  /** Lays the lines through the jumps anew, along another axis. */
+ void turn_to(unsigned int axis);
+ /** Probes one more line through the jumps at each of these points. */
   void probe_through(const std::vector<Vertex> &points);
   /** Around the crossings of the first lines, and from side to side along the jump axis. */
   const Box &around_jumps() const { return jumps; }
@@ -65,7 +67,8 @@ private:
   void add_random_lines(Kind kind, unsigned int axis, const Box &region, unsigned int count);
   void add_feature_lines();
   void add_landmark_lines();
-  void find_jumps();
+  void find_jumps(std::optional<unsigned int> axis);
+ void cross_jumps(std::optional<unsigned int> axis);
   void probe_new_lines();
   void weigh_lines();
   /** The share of the box's cross-section that a region shades. */

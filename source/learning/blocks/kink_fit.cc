@@ -81,7 +81,7 @@ public:
   {
     // The normal equations leave some 1e-11 of the residual. If that is much of what remains, a second step
     // removes it.
-    constexpr double near_rounding = 1e-14;
+    constexpr double near_rounding = 1e-12;
     const double before = model.loss();
     select_kinks({});
     if (misses_goal() && model.loss() < near_rounding * before)
@@ -89,7 +89,7 @@ public:
   }
 
 private:
-  KinkFit result() const { return {model.heads(), expected_loss()}; }
+  KinkFit result() const { return {model.finished_heads(), expected_loss()}; }
 
   bool points_decide(const unsigned int degree) const
   {

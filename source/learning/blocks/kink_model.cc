@@ -95,6 +95,20 @@ std::size_t KinkModel::n_kinks() const
   return count;
 }
 
+std::vector<Head> KinkModel::finished_heads() const
+{
+  std::vector<Head> heads = present;
+  for (Head &head : heads) {
+    AffineFunction extra;
+    for (const unsigned int d : problem.axes) {
+      extra.offset -= extra.slope[d] * mean[d];
+      extra.add(1, head.curved.substitute(d, 1, -mean[d]));
+    }
+    head.affine.add(1, extra);
+  }
+  return heads;
+}
+
 void KinkModel::raise_degree()
 {
   const std::size_t first = n_curved_monomials(problem.dimension, present_degree),
@@ -109,7 +123,7 @@ void KinkModel::raise_degree()
     std::vector<double> &values = terms.emplace_back(k, std::vector<double>(n, 1)).second;
     for (const unsigned int d : problem.axes)
       for (unsigned int power = 0; power < powers[d]; ++power)
-        std::transform(values.begin(), values.end(), x[d].begin(), values.begin(), std::multiplies<>());
+        std::transform(values.begin(), values.end(), x[d].begin(), values.begin(), [&](const double value, const double coordinate) { return value * (coordinate - mean[d]); });
   }
   for (std::size_t h = 0; h < problem.n_affine; ++h)
     present[h].curved.coefficients.resize(end);

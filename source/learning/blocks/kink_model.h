@@ -25,7 +25,10 @@ public:
   /** Keeps the planes of those kinks of `start` that divide their points. All linear variables start at 0. */
   KinkModel(const KinkProblem &problem, std::vector<Head> start);
 
+  /** Their curved terms are in coordinates from the middle, which keeps them apart on a small patch of points. */
   const std::vector<Head> &heads() const { return present; }
+  /** In the problem's own coordinates. */
+  std::vector<Head> finished_heads() const;
   const std::vector<double> &residuals() const { return residual; }
   /** The sum of the squared residuals. */
   double loss() const { return sum_of_squares; }

@@ -161,7 +161,10 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
     const double allowed =
         sheets_share * sample.goal() / static_cast<double>(groups.size()) / loss_per_distance;
     KinkProblem problem = graph_problem(group, sample.jump_axis(), former.dimension);
-    problem.goal = weight * allowed * allowed;
+    // A short piece may be misplaced by far more, but its ramp would then be askew to the flow, which the
+    // graph norm shows. So polynomials follow it as closely as a piece that spans the block.
+    const double aim = allowed * (sample.degree() > 1 ? std::min(1., weight / across) : 1);
+    problem.goal = weight * aim * aim;
     problem.most_kinks = most_kinks;
  problem.degree = sample.degree();
  if (problem.degree > 1 && groups.size() == 1)
@@ -181,6 +184,39 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
                       loss_per_distance * distance, middle});
   }
   return sheets;
+}
+
+std::optional<unsigned int> smoother_axis(const BlockSample &sample, const unsigned int dimension)
+{
+  Group all;
+  Box bounds;
+  std::array<std::size_t, 3> most_crossings{};
+  for (const ProbeLine &line : sample.lines()) {
+    most_crossings[line.axis] = std::max(most_crossings[line.axis], line.crossings.size());
+    for (const Crossing &crossing : line.crossings) {
+      all.push_back({line.at(crossing.t), 1, crossing});
+      bounds.include(all.back().point);
+    }
+  }
+  // Another axis must lower the misplaced volume by this factor, to be worth new lines.
+  constexpr double worth_turning = 5;
+  std::optional<unsigned int> best;
+  double least = HUGE_VAL;
+  for (unsigned int axis = 0; axis < dimension; ++axis) {
+    if (most_crossings[axis] != 1)
+      continue;
+    for (SheetPoint &member : all)
+      member.crossing.t = member.point[axis];
+    KinkProblem problem = graph_problem(all, axis, dimension);
+    problem.degree = sample.degree();
+    problem.goal *= problem.goal;
+    double volume = std::sqrt(fit_kinks(problem, {}, Random(0)).loss) / (axis == sample.jump_axis() ? worth_turning : 1);
+    for (const unsigned int d : problem.axes)
+      volume *= bounds.sides()[d];
+    if (volume < least)
+      std::tie(least, best) = std::pair(volume, axis);
+  }
+  return best == sample.jump_axis() ? std::nullopt : best;
 }
 
 std::vector<Vertex> corners_of(const std::vector<Sheet> &sheets, const Box &region, Random random)

@@ -24,6 +24,12 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
                                              std::size_t most_kinks, bool gives_up, const Random &random);
 
 /**
+ * A polynomial cannot follow a graph that turns steep. Returns another axis, if the crossings lie on one
+ * sheet that is much smoother as a graph along that.
+ */
+std::optional<unsigned int> smoother_axis(const BlockSample &sample, unsigned int dimension);
+
+/**
  * Points at and between the sharp bends of the sheets. A corner can be cut off, or put in the wrong place,
  * between two lines, and lines through these show it.
  */

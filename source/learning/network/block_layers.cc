@@ -239,7 +239,7 @@ std::vector<Layer> export_layers(const BlockNetwork &blocks)
       for (double &coordinate : *corner)
         coordinate = std::abs(coordinate) == 1 ? coordinate * HUGE_VAL : coordinate;
     piece.layers[3].biases[0] -= layout.least;
-    layout.steepness = std::max(layout.steepness, top_of(piece) / seam_width);
+    layout.steepness = std::max(layout.steepness, top_of(piece) / layers_seam);
   }
 
   std::vector<Layer> layers{layout.first_layer()};

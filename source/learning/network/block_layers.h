@@ -5,7 +5,7 @@
 namespace lsnn
 {
 /** The width of a seam in the frame, at most. A jump on one adds about its root to the relative error. */
-constexpr double seam_width = 0x1p-40;
+constexpr double layers_seam = 0x1p-40;
 
 /**
  * Blocks of degree 1 as one narrow, deep ReLU network,

@@ -17,6 +17,12 @@ std::vector<Powers> list_monomials(const unsigned int dimension)
   return list;
 }
 
+std::size_t number_of(const Powers &powers, const unsigned int dimension)
+{
+  const unsigned int rest = powers[1] + powers[2];
+  return n_curved_monomials(dimension, powers[0] + rest - 1) + (dimension == 2 ? rest : rest * (rest + 1) / 2 + powers[2]);
+}
+
 using PowerTable = std::array<std::array<double, highest_head_degree + 1>, 3>;
 
 PowerTable powers_of(const Vertex &x)
@@ -115,20 +121,21 @@ AffineFunction CurvedTerms::substitute(const unsigned int axis, const double fac
 {
   const std::vector<Powers> &monomials = curved_monomials(dimension);
   const std::vector<double> before = std::exchange(coefficients, std::vector<double>(coefficients.size()));
-  AffineFunction affine;
-  for (std::size_t k = 0; k < before.size(); ++k) {
+  const PowerTable table = powers_of({factor, shift, 0});
+ AffineFunction affine;
+ for (std::size_t k = 0; k < before.size(); ++k) {
     Powers powers = monomials[k];
     const unsigned int n = powers[axis];
     double binomial = 1;
     for (unsigned int j = 0; j <= n; binomial = binomial * (n - j) / (j + 1), ++j) {
       powers[axis] = j;
-      const double term = before[k] * binomial * std::pow(factor, j) * std::pow(shift, n - j);
+      const double term = before[k] * binomial * table[0][j] * table[1][n - j];
       if (const unsigned int total = powers[0] + powers[1] + powers[2]; total == 0)
         affine.offset += term;
       else if (total == 1)
         affine.slope[powers[1] + 2 * powers[2]] += term;
       else
-        coefficients[std::find(monomials.begin(), monomials.end(), powers) - monomials.begin()] += term;
+        coefficients[number_of(powers, dimension)] += term;
     }
   }
   return affine;

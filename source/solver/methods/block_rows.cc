@@ -233,6 +233,15 @@ Vertex BlockRows<dim>::flow_at(const Box &box) const
 }
 
 template <int dim>
+double BlockRows<dim>::skew_of(const std::vector<RampPoint> &ramps) const
+{
+  double sum = 0;
+  for (const RampPoint &ramp : ramps)
+    sum += ramp.volume * std::pow(dot(direction_at(ramp.place), ramp.slope), 2);
+  return sum;
+}
+
+template <int dim>
 std::optional<unsigned int> BlockRows<dim>::too_long_axis(const Box &box) const
 {
   Vertex extents{};

@@ -2,6 +2,7 @@
 
 #include "network/block_tree.h"
 #include "transport/transport.h"
+#include "blocks/ramps.h"
 
 namespace lsnn
 {
@@ -46,7 +47,9 @@ public:
   std::optional<unsigned int> too_crowded_axis(const Box &box) const;
   /** The flow's unit direction at a point of the box, or 0 if there is none. */
   Vertex flow_at(const Box &box) const;
-  /** The points, their feet, the feet of those, and so on. */
+  /** The integral over these ramps of the squared slope along the flow. */
+ double skew_of(const std::vector<RampPoint> &ramps) const;
+ /** The points, their feet, the feet of those, and so on. */
   std::vector<Vertex> with_feet(std::vector<Vertex> points) const;
 
   /** Throws OutOfTime if the deadline has passed. */

@@ -131,22 +131,69 @@ BlockTask BlockSweep<dim>::task_for(const Block &block, RightHandSides right_han
 }
 
 template <int dim>
-BlockFit BlockSweep<dim>::fit(const Block &block) const
-{
+BlockFit BlockSweep<dim>::fit(const Block &block, const unsigned int wave, const double tightening) const {
   bool has_gaps = false;
   const RightHandSides watched = [&,
-                                  plain = right_hand_sides(block.wave)](const std::vector<Vertex> &points) {
+                                  plain = right_hand_sides(wave)](const std::vector<Vertex> &points) {
     std::vector<double> values = plain(points);
     has_gaps = has_gaps || std::any_of(values.begin(), values.end(), is_unreached);
     return values;
   };
-  const BlockTask task = task_for(block, watched);
+  BlockTask task = task_for(block, watched);
+ task.allowed_loss *= tightening;
+ task.may_split = task.may_split && tightening == 1;
  BlockFit result = fit_block(block, task, block.stream_of(random.stream(state.inspections)));
   // Streamlines leave rounding errors, which must not make a solution negative.
   if (Bounds &range = result.block.range;
       range.lower < 0 && range.lower > -transport.streamlines.accuracy().value * std::min(task.spread, 1.))
     range = {0, std::max(range.upper, 0.)};
   result.block.has_gaps = has_gaps;
+  return result;
+}
+
+/**
+ * Rows also jump where their feet pass from one block to the next. If the lowest jump is such a seam, whole
+ * streamlines do not show it.
+ */
+template <int dim>
+bool BlockSweep<dim>::has_false_gate(const BlockFit &fit) const
+{
+  // Seams are far lower than this share of the solution's range.
+  constexpr double highest_seam = 0.2;
+  const auto lowest = std::min_element(fit.ramps.begin(), fit.ramps.end(), [](const auto &a, const auto &b) {
+    return std::abs(a.height) < std::abs(b.height);
+  });
+  if (lowest == fit.ramps.end() || fit.block.wave == 0 || std::abs(lowest->height) > highest_seam * state.spread)
+    return false;
+  const std::vector<Vertex> sides(lowest->sides.begin(), lowest->sides.end());
+  const std::vector<double> own = right_hand_sides(fit.block.wave)(sides), whole = right_hand_sides(0)(sides);
+  return ((own[1] - whole[1]) - (own[0] - whole[0])) / lowest->height > 0.5;
+}
+
+template <int dim>
+BlockFit BlockSweep<dim>::fit(const Block &block) const
+{
+  BlockFit result = fit(block, block.wave, 1);
+  Block blank = block;
+  blank.network = {dim};
+  const auto replace_by = [&](BlockFit other) {
+    other.steps += result.steps;
+    result = std::move(other);
+  };
+  // The rows of wave 0 go all the way to the inflow boundary.
+  if (has_false_gate(result))
+    replace_by(fit(blank, 0, 1));
+  if (plan.degree_with(tree.size()) == 1 || !plan.is_tight())
+    return result;
+
+  // A small block may misplace its ramp by much of its size, and so lay it askew to the flow. That adds the
+  // square of the slope along the flow to the graph norm. If it exceeds so many allowed losses, a finer fit is tried.
+  constexpr double most_skew = 2e5, finest = 1e-4;
+  const double skew = rows.skew_of(result.ramps), limit = most_skew * state.allowed_loss;
+  if (skew > limit)
+    if (BlockFit finer = fit(blank, 0, std::max(limit / skew / 4, finest));
+        finer.block.loss < result.block.loss && rows.skew_of(finer.ramps) < skew)
+      replace_by(std::move(finer));
   return result;
 }
 

@@ -47,6 +47,8 @@ private:
   std::vector<std::size_t> in_wave() const;
   BlockTask task_for(const Block &block, RightHandSides right_hand_sides) const;
   BlockFit fit(const Block &block) const;
+ BlockFit fit(const Block &block, unsigned int wave, double tightening) const;
+ bool has_false_gate(const BlockFit &fit) const;
   std::optional<Block> joined(const Block &lower, const Block &upper) const;
   void train(std::vector<std::size_t> batch);
   void inspect_seams(const std::vector<std::size_t> &wave);

@@ -17,11 +17,11 @@ constexpr double last_aim = 0.8;
 unsigned int SweepPlan::degree_with(const std::size_t n_blocks) const
 {
   // A plain ReLU network is of more use to other programs, so it is kept while it is small.
-  constexpr double tight_tolerance = 1e-3;
+  
   constexpr std::size_t most_flat_blocks = 400;
   if (degree > 0)
     return degree;
-  return (tolerance > 0 && tolerance <= tight_tolerance) || n_blocks > most_flat_blocks ? highest_head_degree : 1;
+  return is_tight() || n_blocks > most_flat_blocks ? highest_head_degree : 1;
 }
 
 double SweepPlan::first_loss(const TrueError &error, const double volume, const std::size_t n_blocks,

@@ -18,7 +18,9 @@ struct SweepPlan {
   /** As in AdaptiveOptions. */
   unsigned int degree = 1;
 
-  /** The highest degree that a block may take, when there are so many. */
+  /** Whether flat blocks would be many, wherever the solution is curved. */
+ bool is_tight() const { return tolerance > 0 && tolerance <= 1e-3; }
+ /** The highest degree that a block may take, when there are so many. */
   unsigned int degree_with(std::size_t n_blocks) const;
 
   /** `error` is that of the start, which is a warm one if it came with blocks. */

@@ -17,6 +17,46 @@ namespace
 /** Cells beyond the first ones. This bounds the work at a few million values. */
 constexpr std::size_t most_added_cells = 100'000;
 constexpr int most_samplings = 4;
+/** Mirrored pairs would need too many cells for a finer rim than this, even where all is smooth. */
+constexpr double cubic_rim = 5e-7;
+
+/**
+ * The rule with the points -t, 0 and t on [-1, 1] that is exact for cubics, along each axis of a cell. If each
+ * t is drawn with the density 3 t^2, it is unbiased for any function (Siegel and O'Brien, 1985).
+ */
+class CubicRule
+{
+public:
+  CubicRule(const unsigned int dimension, const Vertex &t) : dimension(dimension), t(t) {}
+
+  std::size_t size() const { return dimension == 1 ? 3 : dimension == 2 ? 9 : 27; }
+
+  void add_nodes(const Cubature::Cell &cell, std::vector<Cubature::Node> &nodes) const
+  {
+    for (std::size_t i = 0; i < size(); ++i) {
+      Vertex shares{0.5, 0.5, 0.5};
+      for (std::size_t d = 0, rest = i; d < dimension; ++d, rest /= 3)
+        shares[d] += (static_cast<double>(rest % 3) - 1) * t[d] / 2;
+      nodes.push_back({cell.region, cell.box.at(shares)});
+    }
+  }
+
+  double mean(const Cubature::Values *const values, const std::size_t function) const
+  {
+    double sum = 0;
+    for (std::size_t i = 0; i < size(); ++i) {
+      double weight = 1;
+      for (std::size_t d = 0, rest = i; d < dimension; ++d, rest /= 3)
+        weight *= rest % 3 == 1 ? 1 - 1 / (3 * t[d] * t[d]) : 1 / (6 * t[d] * t[d]);
+      sum += weight * values[i][function];
+    }
+    return sum;
+  }
+
+private:
+  unsigned int dimension;
+  Vertex t;
+};
 
 class CubatureRun
 {
@@ -164,6 +204,36 @@ private:
         leaf.deviations[k] = std::max(deviation_per_bend * volume * bend, leaf.surprises[k]);
       }
     }
+    return values && probe_cubics(fresh, until);
+  }
+
+  bool takes_cubics(const Leaf &leaf) const { return task.rim < cubic_rim && leaf.cell.box.sides()[0] <= 1; }
+
+  /** Simpson's rule and Gauss's differ by what cubics leave. A jump shows too, since the first has the corners. */
+  bool probe_cubics(std::vector<Leaf> &fresh, const Deadline &until) const
+  {
+    const double t = std::sqrt(0.6);
+    const CubicRule simpson(task.dimension, along({1, 1, 1}, -2 * task.rim, {1, 0.73, 0.53})), gauss(task.dimension, {t, t, t});
+    std::vector<Cubature::Node> nodes;
+    for (const Leaf &leaf : fresh)
+      if (takes_cubics(leaf)) {
+        simpson.add_nodes(leaf.cell, nodes);
+        gauss.add_nodes(leaf.cell, nodes);
+      }
+    if (nodes.empty())
+      return true;
+    const auto values = evaluate(nodes, until);
+    for (std::size_t i = 0, next = 0; values && i < fresh.size(); ++i) {
+      Leaf &leaf = fresh[i];
+      if (!takes_cubics(leaf))
+        continue;
+      const double volume = volume_of(leaf.cell.box);
+      for (std::size_t k = 0; k < Cubature::n_functions; ++k) {
+        leaf.integrals[k] = volume * gauss.mean(&(*values)[next + simpson.size()], k);
+        leaf.deviations[k] = std::max(std::abs(volume * simpson.mean(&(*values)[next], k) - leaf.integrals[k]), leaf.surprises[k]);
+      }
+      next += 2 * simpson.size();
+    }
     return values.has_value();
   }
 
@@ -283,18 +353,28 @@ private:
   bool sample(Random random)
   {
     std::vector<Cubature::Node> nodes;
+    std::vector<CubicRule> rules;
     for (const Leaf &leaf : leaves)
-      for (int pair = 0; pair < 2; ++pair)
-        add_pair(leaf.cell, {random.uniform(), random.uniform(), random.uniform()}, nodes);
+      for (int draw = 0; draw < 2; ++draw)
+        if (const Vertex x{random.uniform(), random.uniform(), random.uniform()}; takes_cubics(leaf))
+          rules.emplace_back(task.dimension, Vertex{std::cbrt(x[0]), std::cbrt(x[1]), std::cbrt(x[2])}).add_nodes(leaf.cell, nodes);
+        else
+          add_pair(leaf.cell, x, nodes);
     const auto values = evaluate(nodes, deadline);
-    for (std::size_t i = 0; values && i < leaves.size(); ++i) {
+    for (std::size_t i = 0, next = 0, next_rule = 0; values && i < leaves.size(); ++i) {
       Leaf &leaf = leaves[i];
-      const Values *const at = &(*values)[4 * i];
+      std::array<Values, 2> means{};
+      for (Values &mean : means) {
+        const Values *const at = &(*values)[next];
+        const CubicRule *const rule = takes_cubics(leaf) ? &rules[next_rule++] : nullptr;
+        for (std::size_t k = 0; k < Cubature::n_functions; ++k)
+          mean[k] = rule != nullptr ? rule->mean(at, k) : (at[0][k] + at[1][k]) / 2;
+        next += rule != nullptr ? rule->size() : 2;
+      }
       const double volume = volume_of(leaf.cell.box);
       for (std::size_t k = 0; k < Cubature::n_functions; ++k) {
-        const double first = at[0][k] + at[1][k], second = at[2][k] + at[3][k];
-        double deviation = volume * std::abs(first - second) / 4;
-        const double promised = std::exchange(leaf.integrals[k], volume * (first + second) / 4);
+        double deviation = volume * std::abs(means[0][k] - means[1][k]) / 2;
+        const double promised = std::exchange(leaf.integrals[k], volume * (means[0][k] + means[1][k]) / 2);
         // Both pairs may have met what the fixed points did not.
         if (const double gap = std::abs(leaf.integrals[k] - promised); gap > 4 * leaf.deviations[k])
           deviation = std::max(deviation, gap / 2);

@@ -36,7 +36,8 @@ inline double net_size(const double net, const double gross)
  * Cells are halved for as long as the values at their corners and in their middle promise too much variance.
  * Fresh random points then give the result: two pairs in each cell, each mirrored in the cell's middle. With
  * n cells in d dimensions, the deviation falls as n^(-1/2 - 2/d) where the functions are smooth, and as
- * n^(-1/2 - 1/(d-1)) along a jump.
+ * n^(-1/2 - 1/(d-1)) along a jump. For a very fine aim, random rules that are exact for cubics take the
+ * place of the pairs, and the first rate becomes n^(-1/2 - 4/d).
  */
 struct Cubature {
   static constexpr std::size_t n_functions = 8;

@@ -88,7 +88,7 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
     return Estimate{ratio * sum.value, std::hypot(sum.deviation, (1 - ratio) * sum.value, noise)};
   };
 
-  const double rounding = 1e4 * transport.domain.boundary().surface().tolerance();
+  const double rounding = 1e3 * transport.domain.boundary().surface().tolerance();
   const double noise = transport.streamlines.accuracy().value * (*out)[flux_size].value;
   return BoundaryTotals{
       (*in)[flow].value + (*in)[other_flow].value,
