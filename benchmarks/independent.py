@@ -13,7 +13,7 @@ import meshio
 import numpy as np
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "report"))
-from lsnn_report.blocks import by_blocks, forward, has_blocks  # noqa: E402
+from lsnn_report.blocks import by_blocks, by_heads, forward, has_blocks  # noqa: E402
 
 Array = Any
 Field = Callable[[Array], Array]
@@ -73,8 +73,10 @@ def exact_solution(file: Path) -> Field:
 
 def network(directory: Path, plainly: bool = False) -> Field:
     """Unless `plainly`, a network of blocks is evaluated block by block, which is much quicker."""
-    layers = [(np.array(layer["weights"]), np.array(layer["biases"]))
-              for layer in json.loads((directory / "network.json").read_text())["layers"]]
+    file = json.loads((directory / "network.json").read_text())
+    if "blocks" in file and not (plainly and "layers" in file):
+        return lambda points: by_heads(file, points)
+    layers = [(np.array(layer["weights"]), np.array(layer["biases"])) for layer in file["layers"]]
     if has_blocks(layers) and not plainly:
         return lambda points: by_blocks(layers, points)
     return lambda points: np.concatenate([forward(layers[:-1], part) @ layers[-1][0][0] + layers[-1][1]
@@ -87,7 +89,7 @@ def _values(field: Field, points: Array) -> Array:
 
 def graded_edges(breaks: Array) -> Array:
     """For each break, along a last axis, places that approach it geometrically from both sides."""
-    return np.add.outer(breaks, np.outer([-1, 1], 0.02 * 0.5**np.arange(32)).ravel())
+    return np.add.outer(breaks, np.outer([-1, 1], 0.02 * 0.5**np.arange(38)).ravel())
 
 
 def _box_rule(lower: Array, upper: Array, count: int, exact: Field) -> Rule:
@@ -105,7 +107,7 @@ def _box_rule(lower: Array, upper: Array, count: int, exact: Field) -> Rule:
     crossed, steps = np.nonzero(np.abs(np.diff(values)) > 0.02 * np.ptp(values))
     left, right, at_left, at_right = scan[steps], scan[steps + 1], values[crossed, steps], values[crossed, steps + 1]
     change, jumps = np.abs(at_right - at_left), np.zeros(len(crossed), bool)
-    for halvings in range(34 if len(crossed) else 0):
+    for halvings in range(38 if len(crossed) else 0):
         middle = (left + right) / 2
         value = _values(exact, place(crossed, middle))
         first = np.abs(value - at_left) > np.abs(at_right - value)

@@ -43,9 +43,10 @@ struct Progress {
 
 /** The three relative errors that Cai, Choi and Liu tabulate, by the midpoint rule on the uniform grid. */
 struct GridErrors {
-  double l2 = 0;               ///< \f$\|u-v\| / \|u\|\f$
-  double graph_norm = 0;       ///< The same in the graph norm, with the difference quotient of \f$v\f$.
-  double functional_ratio = 0; ///< \f$\sqrt{L(v;f) / L(v;0)}\f$
+  double l2 = 0;                     ///< \f$\|u-v\| / \|u\|\f$
+  double graph_norm = 0;             ///< The same in the graph norm, with the difference quotient of \f$v\f$.
+  double functional_ratio = 0;       ///< \f$\sqrt{L(v;f) / L(v;0)}\f$
+  std::optional<double> mesh_size{}; ///< The grid's \f$h\f$.
 };
 
 /** What the true solution carries through one boundary, with \f$n\f$ outward. Both are 0 for a wall. */

@@ -1,6 +1,6 @@
 """Evaluates a network of blocks quickly, by the layout that doc/output.md describes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,22 @@ def has_blocks(layers: Layers) -> bool:
             and layers[-1][0].tolist() == [[1, 1]])
 
 
+def points_by_block(lower: Array, upper: Array, points: Array) -> Iterator[tuple[int, Array]]:
+    """For each of the boxes that holds some of the points, its number and theirs."""
+    open_parts = [(np.arange(len(lower)), np.arange(len(points)))]
+    while open_parts:
+        blocks, own = open_parts.pop()
+        if len(own) > 0 and len(blocks) == 1:
+            yield blocks[0], own
+        elif len(own) > 0:
+            cuts = (lower[blocks].min(0) + upper[blocks].max(0)) / 2
+            axis = np.argmax(np.all((upper[blocks] <= cuts) | (lower[blocks] >= cuts), axis=0))
+            below, inside = upper[blocks, axis] <= cuts[axis], points[own, axis] < cuts[axis]
+            if below.all() or not below.any():
+                raise ValueError("the network's blocks do not come from halving")
+            open_parts += [(blocks[below], own[inside]), (blocks[~below], own[~inside])]
+
+
 def by_blocks(layers: Layers, points: Array) -> Array:
     """Takes each point only through the three layers of its own block, and the neuron that reads them."""
     dim = points.shape[1]
@@ -31,17 +47,30 @@ def by_blocks(layers: Layers, points: Array) -> Array:
     faces = np.array([biases[dim + 2:3 * dim + 2] for _, biases in layers[1:-2:3]])
     lower, upper = np.where(faces[:, ::2] == 0, 1, faces[:, ::2]), np.where(faces[:, 1::2] == 0, 3, -faces[:, 1::2])
     values = np.empty(len(points))
-    open_parts = [(np.arange(len(faces)), np.arange(len(points)))]
-    while open_parts:
-        blocks, own = open_parts.pop()
-        if len(blocks) == 1:
-            first, reader = 1 + 3 * blocks[0], 1 if blocks[0] == len(faces) - 1 else dim + 1
-            values[own] = forward(layers[first:first + 4], carried[own])[:, reader]
-        elif len(own) > 0:
-            cuts = (lower[blocks].min(0) + upper[blocks].max(0)) / 2
-            axis = np.argmax(np.all((upper[blocks] <= cuts) | (lower[blocks] >= cuts), axis=0))
-            below, inside = upper[blocks, axis] <= cuts[axis], carried[own, axis] < cuts[axis]
-            if below.all() or not below.any():
-                raise ValueError("the network's blocks do not come from halving")
-            open_parts += [(blocks[below], own[inside]), (blocks[~below], own[~inside])]
+    for block, own in points_by_block(lower, upper, carried):
+        first, reader = 1 + 3 * block, 1 if block == len(faces) - 1 else dim + 1
+        values[own] = forward(layers[first:first + 4], carried[own])[:, reader]
     return np.asarray(values + layers[-1][1])
+
+
+def by_heads(file: dict[str, Any], points: Array) -> Array:
+    """Evaluates the "blocks" of a network.json."""
+    dim = points.shape[1]
+    powers = np.array([(degree - rest, rest - z, z)[:dim] for degree in range(6) for rest in range(degree + 1)
+                       for z in range(rest + 1 if dim == 3 else 1)])
+    lower, upper = (np.array([block[key] for block in file["blocks"]]) for key in ("lower", "upper"))
+    in_frame = (points - file["center"]) / file["half_width"]
+    values = np.empty(len(points))
+    for number, own in points_by_block(lower, upper, in_frame):
+        x = (2 * in_frame[own] - lower[number] - upper[number]) / (upper[number] - lower[number])
+        heads, (least, greatest) = file["blocks"][number]["heads"], file["blocks"][number]["range"]
+        used = powers[:max(len(head["polynomial"]) for head in heads)]
+        monomials = np.prod([np.vander(x[:, d], 6, increasing=True)[:, used[:, d]] for d in range(dim)], axis=0)
+        base, *gates = (monomials[:, :len(head["polynomial"])] @ head["polynomial"]
+                        + sum(kink[-1] * np.maximum(kink[0] + x @ kink[1:-1], 0) for kink in head["kinks"])
+                        for head in heads)
+        for selector, below, above in zip(gates[::3], gates[1::3], gates[2::3]):
+            step = np.abs(above - below)
+            base += below + np.copysign(np.clip(selector + step / 2, 0, step), above - below)
+        values[own] = least + (greatest - least) * np.clip(base, 0, 1)
+    return values

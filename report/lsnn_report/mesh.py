@@ -60,7 +60,7 @@ class Mesh:
                     raise ValueError(f"it has cells of the kind {block.type}")
                 self.cells = block.data
                 self.fields = {name: content.point_data[name].reshape(len(self.points))
-                               for name in {*fields, *content.point_data}}
+                               for name in {*fields, *content.point_data} - {"gradient"}}
             self.lower = reduce(np.minimum, (self.points[corner] for corner in self.cells.T))
             self.upper = reduce(np.maximum, (self.points[corner] for corner in self.cells.T))
             if not np.isfinite(self.points).all():

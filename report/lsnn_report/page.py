@@ -6,7 +6,7 @@ import struct
 from html import escape
 
 from .files import PAGE_MARK
-from .results import Estimate, Results
+from .results import Estimate, Method, Results
 from .style import COLOURS, Picture
 from .tables import Column, Table
 
@@ -96,6 +96,16 @@ def balance(results: Results) -> Table:
     return table
 
 
+def grid_errors(runs: list[tuple[str, Method]]) -> Table:
+    return Table("grid-errors", [
+        Column("Method"), Column("Relative L² error", ".3g", "l2"), Column("Relative graph error", ".3g", "graph_norm"),
+        Column("Functional ratio", ".3g"), Column("Unknowns", ",.0f"), Column("Grid size", ".3g")],
+        "The three columns of Cai, Choi and Liu, by the midpoint rule and a difference quotient on a uniform grid.",
+        [[label, *(method.numbers[key] for key in ("grid_l2", "grid_graph_norm", "grid_functional_ratio", "unknowns",
+                                                   "grid_mesh_size"))]
+         for label, method in runs if math.isfinite(method.numbers["grid_l2"])])
+
+
 def audit(results: Results) -> Table:
     return Table("audit", [Column("Method"), Column("Check"), Column("Figure", ".3g"), Column("Limit", ".3g"),
                            Column("Result")], "The checks that lsnn made of each result.",
@@ -156,9 +166,10 @@ def document(title: str, body: list[str]) -> bytes:
 
 
 def page(results: Results, pictures: list[Picture]) -> bytes:
-    tables = [table for table in (audit(results), boundaries(results), balance(results)) if table.rows]
+    on_grid = grid_errors([(results.labels[name], method) for name, method in results.methods.items()])
+    tables = [table for table in (on_grid, audit(results), boundaries(results), balance(results)) if table.rows]
     return document(results.directory.resolve().name, [
         element("p", f"{results.dimension}D, solved by {results.origin}", 'class="note"'), *summary(results),
-        *(part for table in tables for part in (element("h2", table.name.capitalize()), *html_table(table))),
+        *(part for table in tables for part in (element("h2", table.name.replace("-", " ").capitalize()), *html_table(table))),
         *(part for picture in pictures for part in figure(picture)),
         element("h2", "Parameters"), element("pre", results.parameters)])

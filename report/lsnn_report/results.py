@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .blocks import by_blocks, forward, has_blocks
+from .blocks import by_blocks, by_heads, forward, has_blocks
 
 Array = NDArray[Any]
 
@@ -54,13 +54,15 @@ def read_json(path: Path, kind: str, newest: int) -> Any:
 class Network:
     def __init__(self, path: Path, dimension: int):
         with reading(path):
+            self.content = read_json(path, "lsnn-network", 2)
             self.layers = [(np.array(layer["weights"], dtype=float), np.array(layer["biases"], dtype=float))
-                           for layer in read_json(path, "lsnn-network", 1)["layers"]]
+                           for layer in (self.content.pop("layers") if self.content["version"] == 1 else [])]
             widths = [dimension] + [len(biases) for _, biases in self.layers]
-            if widths[-1] != 1 or [w.shape for w, _ in self.layers] != list(zip(widths[1:], widths)):
+            if self.content["version"] == 1 and (
+                    widths[-1] != 1 or [w.shape for w, _ in self.layers] != list(zip(widths[1:], widths))):
                 raise ValueError("the sizes of its layers do not fit")
         self.path = path
-        self.has_blocks = has_blocks(self.layers)
+        self.has_blocks = not self.layers or has_blocks(self.layers)
 
     def drawn_layers(self) -> int:
         """The hidden layers whose breaking hyperplanes are written."""
@@ -69,7 +71,7 @@ class Network:
     def __call__(self, points: Array) -> Array:
         if self.has_blocks:
             with reading(self.path):
-                return by_blocks(self.layers, points)
+                return by_blocks(self.layers, points) if self.layers else by_heads(self.content, points)
         weights, biases = self.layers[-1]
         return np.concatenate([forward(self.layers[:-1], part) @ weights[0] + biases[0]
                                for part in np.array_split(points, 1 + len(points) // 1000)])
@@ -159,6 +161,8 @@ def parse_entries(parameters: str) -> dict[str, str]:
 
 def read_method(entry: dict[str, Any], history: dict[str, Array], vtu: Path) -> Method:
     numbers = {key: number(entry.get(key)) for key in FIGURES_OF_MERIT}
+    numbers |= {f"grid_{key}": number((entry.get("grid_errors") or {}).get(key))
+                for key in ("l2", "graph_norm", "functional_ratio", "mesh_size")}
     numbers["unknowns"] = number(entry.get("trained_weights", entry.get("unknowns")))
     if np.isnan(numbers["seconds_total"]):
         numbers["seconds_total"] = numbers["seconds"] + np.nan_to_num(numbers["seconds_measuring"])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .curves import ERROR
-from .page import document, element, figure, html_table
+from .page import document, element, figure, grid_errors, html_table
 from .results import BadInput, read_results
 from .series import Run, Series, sort_runs
 from .style import COLOURS, DASHES, WIDTH, Picture, encode, legend_below, logarithmic, new_figure, picture_files
@@ -99,7 +99,9 @@ def tables(problems: list[list[Series]]) -> list[Table]:
                 seeds.rows.append([problem, series.label, len(figures), *np.median(figures, axis=0),
                                    figures[:, 2].min(), figures[:, 2].max()])
             rates.rows.append([problem, series.label, len(series.settings), series.rate(0), series.rate(1)])
-    return [rates, seeds, runs]
+    on_grid = grid_errors([(f"{series.label}, {run.results.directory}", run.results.methods[run.method])
+                           for all_series in problems for series in all_series for run in series.runs])
+    return [rates, seeds, runs, on_grid]
 
 
 def study_files(directories: list[Path], output: Path) -> dict[str, bytes]:
@@ -137,7 +139,7 @@ def study_files(directories: list[Path], output: Path) -> dict[str, bytes]:
     body += [part for picture in pictures for part in figure(picture)]
     files = picture_files(pictures)
     for table in tables(problems):
-        body += [element("h2", table.name.capitalize()), *html_table(table),
+        body += [element("h2", table.name.replace("-", " ").capitalize()), *html_table(table),
                  element("p", f"({table.name}.csv, {table.name}.tex)", 'class="note"')]
         files.update({f"{table.name}.csv": table.as_csv(), f"{table.name}.tex": table.as_latex()})
     return {**files, "report.html": document("Study", body)}

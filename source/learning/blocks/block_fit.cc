@@ -1,9 +1,9 @@
 #include "blocks/block_fit.h"
 
+#include "blocks/extremes.h"
 #include "blocks/halving.h"
 #include "blocks/sheets.h"
 #include "blocks/value_fit.h"
-#include "blocks/extremes.h"
 
 // The fit of one block minimises the mean over its box of (v(x) - r(x))^2, where v is the block's network and
 // r = A v(y) + S is the right-hand side of the row at x. The foot y lies in a finished block, so r is known
@@ -104,7 +104,8 @@ public:
     if (const auto kept = keep_former_network())
       return keep_or_halve(*kept);
     Attempt best = fit_jumps_and_values(former.network);
-    if (const auto axis = task.degree > 1 && best.is_hopeless ? smoother_axis(sample, dimension) : std::nullopt) {
+    if (const auto axis =
+            task.degree > 1 && best.is_hopeless ? smoother_axis(sample, dimension) : std::nullopt) {
       sample.turn_to(*axis);
       best = fit_jumps_and_values({dimension});
     }
@@ -131,8 +132,10 @@ private:
   std::optional<Attempt> former_within(const double goal)
   {
     // A half may have inherited the gate of a jump that lies in the other half.
-    const bool has_idle_gate = task.degree > 1 && former.network.n_gates() == 1 && sample.around_jumps().empty();
-    if (task.must_train || former.network.degree() > task.degree || has_idle_gate) return std::nullopt;
+    const bool has_idle_gate =
+        task.degree > 1 && former.network.n_gates() == 1 && sample.around_jumps().empty();
+    if (task.must_train || former.network.degree() > task.degree || has_idle_gate)
+      return std::nullopt;
     Attempt kept{former, {}, measure_loss(former, sample.lines())};
     const Range range = sample.range();
     // With a higher degree, widen_range() finds the extremes between the probes again.
@@ -237,7 +240,7 @@ private:
       if (meets_goal(best)) {
         if (corners_hold(best) || ++corner_failures == most_corner_failures)
           return;
-      } else if (is_out_of_reach(best) || !extend_sample_for(best))
+      } else if (is_out_of_reach(best) || is_too_rough(best) || !extend_sample_for(best))
         return;
       best = fit_jumps_and_values(best.block.network);
     }
@@ -301,8 +304,8 @@ private:
       fit.block.landmarks.clear();
     if (!fit.split_axis && task.degree > 1)
       widen_range(sample, task, fit.block);
- if (!fit.split_axis)
- fit.ramps = find_ramps(fit.block, sample);
+    if (!fit.split_axis)
+      fit.ramps = find_ramps(fit.block, sample);
     mark_extremes(sample, fit.split_axis.value_or(0), fit.block);
     return fit;
   }
@@ -316,6 +319,14 @@ private:
     constexpr int unreachable_goals = 100;
     return task.may_split && attempt.is_hopeless &&
            (attempt.sheets.empty() || attempt.loss.misplaced > unreachable_goals * sample.goal());
+  }
+
+  /** Whether polynomials have failed so badly that more lines are a waste. */
+  bool is_too_rough(const Attempt &attempt) const
+  {
+    constexpr double far_off = 20;
+    return task.may_split && attempt.block.network.heads[0].curved.degree() > 2 &&
+           attempt.loss.values > far_off * sample.goal();
   }
 
   const Block &former;

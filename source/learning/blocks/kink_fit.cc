@@ -42,19 +42,23 @@ public:
     return result();
   }
 
-  /** Leaves the kinks' number as it is. Returns the fit of the lowest degree that serves, or else the best. */
+  /** Leaves the kinks' number as it is. Returns the fit of the lowest degree that serves, or else the best.
+   */
   KinkFit raise_degree()
   {
     // A downstream block inherits this one's error, so a degree that leaves room below the goal is worth its
     // weights, if it lowers the loss by the given factor.
     constexpr double ample_share = 0.25, worth_a_degree = 0.5;
+    // If two degrees gain less than this factor, the data are too rough for any.
+    constexpr double stalled_gain = 3;
     KinkFit best = result();
     losses_by_degree = {best.loss};
-    for (double goal = problem.goal; best.loss > goal && points_decide(model.degree() + 1);
+    for (double goal = problem.goal; best.loss > goal && points_decide(model.degree() + 1) &&
+                                     !(problem.gives_up && gain_of_two_degrees() < stalled_gain);
          goal = ample_share * problem.goal) {
       model.raise_degree();
       solve_linear();
-      if (problem.changes_kinks && misses_goal())
+      if (problem.changes_kinks && misses_goal() && model.degree() % 2 == 1)
         move_kinks();
       losses_by_degree.push_back(expected_loss());
       if (expected_loss() < (best.loss > problem.goal ? 1 : worth_a_degree) * best.loss)
@@ -63,17 +67,20 @@ public:
     return best;
   }
 
-  /** Whether the last two degrees have gained as much as they do on smooth data. At a crease they gain 3 to 5. */
+  /** Whether the last two degrees have gained as much as they do on smooth data. At a crease they gain 3
+   * to 5. */
   bool has_smooth_data() const
   {
     constexpr double smooth_gain = 20;
-    const std::size_t n = losses_by_degree.size();
-    return n > 2 && smooth_gain * losses_by_degree[n - 1] < losses_by_degree[n - 3];
+    return losses_by_degree.size() > 2 && gain_of_two_degrees() > smooth_gain;
   }
 
   KinkFit add_kinks()
   {
-    add_kinks_in_rounds();
+    // On top of a polynomial, further kinks are costly, and seldom gain more than this factor.
+    constexpr double within_reach = 30;
+    if (!problem.gives_up || expected_loss() < within_reach * problem.goal)
+      add_kinks_in_rounds();
     return result();
   }
 
@@ -91,6 +98,12 @@ public:
 private:
   KinkFit result() const { return {model.finished_heads(), expected_loss()}; }
 
+  double gain_of_two_degrees() const
+  {
+    const std::size_t n = losses_by_degree.size();
+    return n > 2 ? losses_by_degree[n - 3] / losses_by_degree[n - 1] : HUGE_VAL;
+  }
+
   bool points_decide(const unsigned int degree) const
   {
     constexpr double points_per_term = 2.2;
@@ -98,7 +111,6 @@ private:
     return degree <= problem.degree && points_per_term * static_cast<double>(problem.n_affine * n_terms) <=
                                            static_cast<double>(problem.points.size());
   }
-
 
   void add_kinks_in_rounds()
   {
@@ -316,7 +328,8 @@ private:
     constexpr double curved_share = 1e-4;
     std::vector<double> damping(size);
     for (std::size_t i = 0; i < size; ++i)
-      damping[i] = (model.is_curved_term(i) ? curved_share : damping_share) * std::min(model.loss(), problem.goal);
+      damping[i] =
+          (model.is_curved_term(i) ? curved_share : damping_share) * std::min(model.loss(), problem.goal);
     return damping;
   }
 
@@ -324,7 +337,7 @@ private:
   KinkModel model;
   Random random;
   std::size_t most_kinks;
- std::vector<double> losses_by_degree;
+  std::vector<double> losses_by_degree;
 };
 } // namespace
 

@@ -46,7 +46,7 @@ KinkProblem graph_problem(const Group &group, const unsigned int axis, const uns
     problem.targets.push_back(member.crossing.t);
   }
   problem.masks = {std::vector<double>(group.size(), 1)};
- problem.dimension = dimension;
+  problem.dimension = dimension;
   // This squared local distance stands for an exact fit, until the caller sets a goal.
   constexpr double exact_fit = 1e-12;
   problem.goal = exact_fit;
@@ -163,12 +163,14 @@ std::optional<std::vector<Sheet>> fit_sheets(const BlockSample &sample, const Ga
     KinkProblem problem = graph_problem(group, sample.jump_axis(), former.dimension);
     // A short piece may be misplaced by far more, but its ramp would then be askew to the flow, which the
     // graph norm shows. So polynomials follow it as closely as a piece that spans the block.
-    const double aim = allowed * (sample.degree() > 1 ? std::min(1., weight / across) : 1);
+    // They also stay well within what is allowed, since the blocks downstream inherit their error.
+    constexpr double aim_share = 0.3;
+    const double aim = allowed * (sample.degree() > 1 ? std::min(1., weight / across) * aim_share : 1);
     problem.goal = weight * aim * aim;
     problem.most_kinks = most_kinks;
- problem.degree = sample.degree();
- if (problem.degree > 1 && groups.size() == 1)
- add_side_crossings(sample, problem);
+    problem.degree = sample.degree();
+    if (problem.degree > 1 && groups.size() == 1)
+      add_side_crossings(sample, problem);
     problem.gives_up = gives_up;
     const KinkFit fit =
         fit_kinks(problem, {former_graph(former, group[group.size() / 2].point, sample.jump_axis())},
@@ -210,7 +212,8 @@ std::optional<unsigned int> smoother_axis(const BlockSample &sample, const unsig
     KinkProblem problem = graph_problem(all, axis, dimension);
     problem.degree = sample.degree();
     problem.goal *= problem.goal;
-    double volume = std::sqrt(fit_kinks(problem, {}, Random(0)).loss) / (axis == sample.jump_axis() ? worth_turning : 1);
+    double volume =
+        std::sqrt(fit_kinks(problem, {}, Random(0)).loss) / (axis == sample.jump_axis() ? worth_turning : 1);
     for (const unsigned int d : problem.axes)
       volume *= bounds.sides()[d];
     if (volume < least)

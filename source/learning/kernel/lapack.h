@@ -8,6 +8,8 @@ void dtrsm_(const char *side, const char *triangle, const char *transpose, const
             const int *n, const double *alpha, const double *a, const int *lda, double *b, const int *ldb);
 void dpotrf_(const char *triangle, const int *n, double *a, const int *lda, int *info);
 void dpotri_(const char *triangle, const int *n, double *a, const int *lda, int *info);
+void dgesv_(const int *n, const int *n_right_sides, double *a, const int *lda, int *pivots, double *b,
+            const int *ldb, int *info);
 void dposv_(const char *triangle, const int *n, const int *n_right_sides, double *a, const int *lda,
             double *b, const int *ldb, int *info);
 }

@@ -21,6 +21,7 @@ options::options_description visible_options()
   add("check", "validate the input and describe the problem, without solving");
   add("resume", "go on from the checkpoint in the output directory");
   add("evaluate", "print a network's values at the points of a CSV file");
+  add("gradient", "with --evaluate, print the gradient too");
   add("quiet", "print errors and warnings only");
   add("print-parameters", "print every entry with its default and meaning");
   add("version", "print the version");
@@ -64,9 +65,13 @@ CommandLine parse_command_line(const int argc, const char *const *argv)
     }
 
   const std::vector<std::string> files = list("file");
+  command.with_gradient = given.count("gradient") > 0;
+  if (command.with_gradient && given.count("evaluate") == 0)
+    throw InputError("--gradient goes with --evaluate: lsnn --evaluate --gradient network.json points.csv");
   if (given.count("evaluate") > 0) {
     if (files.size() != 2 || command.check_only || command.resume || !command.overrides.empty())
-      throw InputError("--evaluate takes two files and no options: lsnn --evaluate network.json points.csv");
+      throw InputError("--evaluate takes two files, and no option but --gradient: lsnn --evaluate "
+                       "network.json points.csv");
     command.action = CommandLine::Action::evaluate;
     command.network_file = files[0];
     command.points_file = files[1];
@@ -86,7 +91,7 @@ std::string usage()
   text << "Solves beta.grad u + gamma u = f, with u = g on the inflow boundary, by the least-squares ReLU\n"
           "neural network method.\n\n"
           "Usage: [mpirun -np N] lsnn FILE.prm [options]\n"
-          "       lsnn --evaluate network.json points.csv\n\n"
+          "       lsnn --evaluate [--gradient] network.json points.csv\n\n"
        << visible_options()
        << "\nExit status: 0 converged, 1 the run failed, 2 bad input, 3 results written but not converged,\n"
           "128 + signal when interrupted.\n";

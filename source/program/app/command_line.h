@@ -15,6 +15,7 @@ struct CommandLine {
   bool quiet = false, check_only = false, resume = false;
   /** For Action::evaluate. */
   std::filesystem::path network_file, points_file;
+  bool with_gradient = false;
 };
 
 /** Throws an InputError. */

@@ -153,7 +153,7 @@ void Console::show_table(const Summaries &summaries)
              : ""));
     if (!summary.audit.empty())
       say(name + ": audit " + audit_in_words(summary));
-    if (const auto &grid = summary.grid_errors)
+    if (const auto &grid = summary.grid_errors; grid && summary.status == Status::schedule_finished)
       say(name + format(": on the grid, as published: L2 %.6f, graph norm %.6f, functional ratio %.6f",
                         grid->l2, grid->graph_norm, grid->functional_ratio));
   }

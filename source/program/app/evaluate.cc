@@ -27,10 +27,11 @@ void write(std::ostream &out, const std::string_view text)
                              (errno == 0 ? "" : std::string(": ") + std::strerror(errno)));
 }
 
-void format_rows(const std::vector<double> &coordinates, const std::vector<double> &values, std::string &text)
+void format_rows(const std::vector<double> &coordinates, const std::vector<double> &values,
+                 const std::vector<double> &gradients, std::string &text)
 {
   const std::size_t dimension = coordinates.size() / values.size();
-  text.resize((coordinates.size() + values.size()) * number_bytes);
+  text.resize((coordinates.size() + values.size() + gradients.size()) * number_bytes);
   char *end = text.data();
   const auto append = [&](const double number, const char separator) {
     end = std::to_chars(end, end + number_bytes - 1, number).ptr;
@@ -39,14 +40,18 @@ void format_rows(const std::vector<double> &coordinates, const std::vector<doubl
   for (std::size_t p = 0; p < values.size(); ++p) {
     for (std::size_t d = 0; d < dimension; ++d)
       append(coordinates[p * dimension + d], ',');
-    append(values[p], '\n');
+    append(values[p], ',');
+    for (std::size_t d = 0; d < dimension && !gradients.empty(); ++d)
+      append(std::isnan(values[p]) ? NAN : gradients[p * dimension + d], ',');
+    end[-1] = '\n';
   }
   text.resize(end - text.data());
 }
 } // namespace
 
 std::size_t evaluate_points(const std::filesystem::path &network_file,
-                            const std::filesystem::path &points_file, std::ostream &out)
+                            const std::filesystem::path &points_file, const bool with_gradient,
+                            std::ostream &out)
 {
   const Network network = read_network(network_file.string());
   const std::string name = points_file.string();
@@ -72,7 +77,10 @@ std::size_t evaluate_points(const std::filesystem::path &network_file,
   std::size_t n_uncovered = 0;
   for (bool first = true; points.next(coordinates, batch_points); first = false) {
     if (first)
-      write(out, network.dimension() == 2 ? "x,y,value\n" : "x,y,z,value\n");
+      write(out, network.dimension() == 2
+                     ? (with_gradient ? "x,y,value,gradient_x,gradient_y\n" : "x,y,value\n")
+                 : with_gradient ? "x,y,z,value,gradient_x,gradient_y,gradient_z\n"
+                                 : "x,y,z,value\n");
     std::vector<double> values = network.values(coordinates);
     const std::vector<bool> is_covered = network.covers(coordinates);
     for (std::size_t i = 0; i < values.size(); ++i)
@@ -80,7 +88,8 @@ std::size_t evaluate_points(const std::filesystem::path &network_file,
         values[i] = NAN;
         ++n_uncovered;
       }
-    format_rows(coordinates, values, text);
+    format_rows(coordinates, values, with_gradient ? network.gradients(coordinates) : std::vector<double>(),
+                text);
     write(out, text);
   }
   return n_uncovered;

@@ -11,5 +11,5 @@ namespace lsnn
  * std::runtime_error. Returns how many points have no solution, and so get NaN.
  */
 std::size_t evaluate_points(const std::filesystem::path &network_file,
-                            const std::filesystem::path &points_file, std::ostream &out);
+                            const std::filesystem::path &points_file, bool with_gradient, std::ostream &out);
 } // namespace lsnn

@@ -1,8 +1,8 @@
 #include "app/evaluate.h"
 #include "app/run.h"
+#include "base/threads.h"
 #include "mesh/deal_ii_message.h"
 #include "parameters/settings.h"
-#include "base/threads.h"
 
 #include <lsnn/version.h>
 
@@ -28,7 +28,9 @@ int perform(const CommandLine &command, const Communicator &communicator)
     return run(command, communicator);
   communicator.on_root([&] {
     if (command.action == CommandLine::Action::evaluate) {
-      if (const std::size_t n = evaluate_points(command.network_file, command.points_file, std::cout); n > 0)
+      if (const std::size_t n =
+              evaluate_points(command.network_file, command.points_file, command.with_gradient, std::cout);
+          n > 0)
         std::cerr << "lsnn: warning: " << n << (n == 1 ? " point is" : " points are")
                   << " outside the domain, or where nothing arrives. The value there is nan.\n";
       return;
@@ -73,7 +75,9 @@ int main(int argc, char **argv)
   // most solves.
   // So would starting the daemon that a single rank needs only to spawn others.
   if (!lsnn::is_under_launcher())
-    for (const auto &[name, value] : {std::pair("OMPI_MCA_pml", "ob1"), {"OMPI_MCA_btl", "self"}, {"OMPI_MCA_ess_singleton_isolated", "1"}})
+    for (const auto &[name, value] : {std::pair("OMPI_MCA_pml", "ob1"),
+                                      {"OMPI_MCA_btl", "self"},
+                                      {"OMPI_MCA_ess_singleton_isolated", "1"}})
       setenv(name, value, 0);
   // PETSc, which deal.II starts, must not see our options or catch signals.
   std::string no_handlers = "-no_signal_handler";

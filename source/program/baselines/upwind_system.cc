@@ -1,10 +1,12 @@
 // 1. scale_rows() divides each cell's rows by the largest entry of its diagonal block.
 // 2. downstream_order() sorts this rank's cells so that the matrix is block triangular, but for closed loops.
-// 3. OrderedSystem copies it to Epetra in that order, and runs GMRES with ILU(0) on each rank.
+// 3. sweep() solves cell after cell, if there is one rank and no loop. Otherwise,
+//    OrderedSystem copies it to Epetra in that order, and runs GMRES with ILU(0) on each rank.
 
 #include "baselines/upwind_system.h"
 
 #include "base/assertion.h"
+#include "kernel/lapack.h"
 
 #include <AztecOO.h>
 #include <Epetra_CrsMatrix.h>
@@ -19,6 +21,7 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <optional>
 
 namespace lsnn
 {
@@ -80,6 +83,40 @@ void scale_rows(UpwindSystem &system)
     std::for_each(first, first + (system.starts[k + 1] - system.starts[k]) * n * n, scale);
     std::for_each_n(&system.right_side[k * n], n, scale);
   }
+}
+
+/** Forward substitution. Nothing if a cell needs one that comes later, or its block is singular. */
+std::optional<std::vector<double>> sweep(const UpwindSystem &system)
+{
+  const OwnCells own(system.cells);
+  const std::vector<std::size_t> order = downstream_order(system, own);
+  std::vector<bool> is_done(order.size());
+  for (const std::size_t k : order) {
+    for (std::size_t block = system.starts[k] + 1; block < system.starts[k + 1]; ++block)
+      if (!is_done[own[system.columns[block]]])
+        return std::nullopt;
+    is_done[k] = true;
+  }
+
+  const std::size_t n = system.block_size;
+  const int size = static_cast<int>(n), one = 1;
+  std::vector<double> values = system.right_side, factors(n * n);
+  std::vector<int> pivots(n);
+  for (const std::size_t k : order) {
+    for (std::size_t block = system.starts[k] + 1; block < system.starts[k + 1]; ++block) {
+      const double *const upwind = &values[own[system.columns[block]] * n];
+      for (std::size_t i = 0; i < n; ++i)
+        values[k * n + i] -= std::inner_product(upwind, upwind + n, &system.entries[(block * n + i) * n], 0.);
+    }
+    // LAPACK goes by columns.
+    for (std::size_t i = 0; i < n * n; ++i)
+      factors[i % n * n + i / n] = system.entries[system.starts[k] * n * n + i];
+    int info = 0;
+    dgesv_(&size, &one, factors.data(), &size, pivots.data(), &values[k * n], &size, &info);
+    if (info != 0 || !std::isfinite(values[k * n]))
+      return std::nullopt;
+  }
+  return values;
 }
 
 Epetra_Map map_of(const std::vector<std::int64_t> &cells, const std::size_t n,
@@ -219,6 +256,8 @@ UpwindSolution solve_upwind_system(UpwindSystem system, const std::vector<std::i
                   system.starts.back() == system.columns.size(),
               "each block belongs to one cell");
   scale_rows(system);
+  if (auto values = communicator.size() == 1 ? sweep(system) : std::nullopt)
+    return {true, 1, std::move(*values)};
   OrderedSystem ordered(system, ghost_cells, Epetra_MpiComm(communicator.get()));
   system = {};
   return ordered.solve(most_iterations);

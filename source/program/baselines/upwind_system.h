@@ -27,6 +27,7 @@ struct UpwindSolution {
 };
 
 /**
+ * On one rank and without closed loops, one sweep in the flow's order. Otherwise
  * GMRES with ILU(0), from Trilinos, with each rank's cells numbered downstream. The matrix is then block
  * triangular and the factorisation exact, so that iterations are spent only where the flow passes to another
  * rank or returns to itself.

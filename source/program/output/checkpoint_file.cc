@@ -35,7 +35,7 @@ LSNN_FIELDS(BlockState, { F(blocks) F(sweep) F(awaits_verdict) F(wave) F(inspect
 LSNN_FIELDS(Adam, { F(mean) F(mean_square) F(steps) });
 LSNN_FIELDS(ClassicState, { F(run) F(iteration) F(parameters) F(adam) F(astray) F(caution) F(best) F(best_loss) });
 LSNN_FIELDS(Progress, { F(phase) F(iteration) F(unknowns) F(seconds) F(functional) F(error) });
-LSNN_FIELDS(GridErrors, { F(l2) F(graph_norm) F(functional_ratio) });
+LSNN_FIELDS(GridErrors, { F(l2) F(graph_norm) F(functional_ratio) F(mesh_size) });
 LSNN_FIELDS(BoundaryFlow, { F(flow) F(flux) F(flux_uncertainty) F(flux_from_solution) F(place) });
 LSNN_FIELDS(AuditCheck, { F(figure) F(limit) F(passed) });
 LSNN_FIELDS(Balance, { F(inflow) F(outflow) F(production) F(inflow_uncertainty) F(outflow_uncertainty)
@@ -128,6 +128,7 @@ void migrate_summary(Json *const summary)
                    "graph_error_uncertainty", "longest_travel_time"});
   extend(summary, {"boundaries", "audit"}, Json::array());
   extend(summary, {"integral_from_solution"}, Json((*summary)["integral"]));
+  extend(child(summary, "grid_errors"), {"mesh_size"});
   extend(child(summary, "balance"), {"inflow_uncertainty", "outflow_uncertainty", "production_uncertainty"});
   for (Json &entry : (*summary)["boundaries"])
     if (Json *const boundary = child(&entry, "value")) {
@@ -157,7 +158,7 @@ Json migrate(Json content)
   extend(training, {"blockwise"});
   extend(child(training, "blockwise"), {"best"});
   migrate_summary(child(training, "record"));
- migrate_heads(content);
+  migrate_heads(content);
   return content;
 }
 
@@ -165,7 +166,8 @@ bool has_whole_heads(const GatedNetwork &network)
 {
   const auto is_whole = [&](const Head &head) {
     const CurvedTerms &curved = head.curved;
-    return (curved.dimension == network.dimension || (curved.dimension == 2 && curved.coefficients.empty())) &&
+    return (curved.dimension == network.dimension ||
+            (curved.dimension == 2 && curved.coefficients.empty())) &&
            curved.degree() <= highest_head_degree &&
            curved.coefficients.size() == n_curved_monomials(curved.dimension, curved.degree());
   };
@@ -179,8 +181,9 @@ void check_consistency(const TrainingState &state)
       (state.classic ? 1 : 0) + (state.adaptive ? 1 : 0) + (state.blockwise ? 1 : 0) == 1 && state.unit > 0;
   if (const auto &blockwise = state.blockwise) {
     const auto is_sound = [&](const Block &block) {
-      return has_whole_heads(block.network) && block.network.dimension == blockwise->blocks[0].network.dimension && block.range.lower <= block.range.upper &&
-             block.importance >= 1 && std::isfinite(block.age);
+      return has_whole_heads(block.network) &&
+             block.network.dimension == blockwise->blocks[0].network.dimension &&
+             block.range.lower <= block.range.upper && block.importance >= 1 && std::isfinite(block.age);
     };
     const auto is_tree = [&](const std::vector<Block> &blocks) {
       return blocks.size() <= limits::blocks && std::all_of(blocks.begin(), blocks.end(), is_sound) &&

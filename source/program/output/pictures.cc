@@ -111,6 +111,8 @@ Patches solution_patches(const Transport<dim> &transport, const TiledFunction<di
       (!transport.domain.boundary().is_box() || transport.coefficients.is_computed_flow)) {
     const MeshPicture<dim> picture(transport, *network);
     Patches patches{dim, dim, 0, {}, {}, picture.corners};
+    patches.has_gradient = true;
+    patches.gradients = network->gradients(coordinates_of(picture.points));
     const auto inside = [&](const std::size_t first, const std::size_t count) {
       return Points<dim>(&picture.inside[first], &picture.inside[first] + count);
     };
@@ -141,8 +143,10 @@ Patches solution_patches(const Transport<dim> &transport, const TiledFunction<di
   const auto inside = [&](const std::size_t first, const std::size_t count) {
     return points_inside(solution.tiles, TilePoints<dim>(&places[first], &places[first] + count));
   };
-  add_fields(map_points(solution.tiles, places), solution.values(places), inside, reference, communicator,
-             deadline, patches);
+  const Points<dim> points = map_points(solution.tiles, places);
+  if ((patches.has_gradient = network != nullptr))
+    patches.gradients = network->gradients(coordinates_of(points));
+  add_fields(points, solution.values(places), inside, reference, communicator, deadline, patches);
   return patches;
 }
 

@@ -59,9 +59,11 @@ OrderedJson describe(const Summary &summary)
   }
   for (const auto &[name, check] : summary.audit)
     json["audit"][name] = {{"figure", check.figure}, {"limit", check.limit}, {"passed", check.passed}};
-  if (const auto &grid = summary.grid_errors)
-    json["grid_errors"] = {
+  if (const auto &grid = summary.grid_errors) {
+    OrderedJson &entry = json["grid_errors"] = {
         {"l2", grid->l2}, {"graph_norm", grid->graph_norm}, {"functional_ratio", grid->functional_ratio}};
+    add_to(entry, "mesh_size", grid->mesh_size);
+  }
   json["warnings"] = summary.warnings;
   return json;
 }

@@ -1,6 +1,7 @@
 #include "output/vtu.h"
 
 #include "base/files.h"
+#include "base/threads.h"
 
 #include <deal.II/base/utilities.h>
 
@@ -16,24 +17,36 @@ namespace
 template <typename T>
 void write_array(const std::string &attributes, const std::vector<T> &values, std::ostream &out)
 {
-  constexpr std::size_t block_bytes = std::size_t{1} << 22U;
+  constexpr std::size_t block_bytes = std::size_t{1} << 17U;
   const auto *const bytes = reinterpret_cast<const unsigned char *>(values.data());
   const std::size_t size = values.size() * sizeof(T);
   std::vector<std::uint64_t> header{(size + block_bytes - 1) / block_bytes, block_bytes, size % block_bytes};
-  std::vector<unsigned char> packed;
-  for (std::size_t first = 0; first < size; first += block_bytes) {
-    const std::size_t count = std::min(block_bytes, size - first), start = packed.size();
+  std::vector<std::vector<unsigned char>> blocks(header[0]);
+  parallel_runs(size, block_bytes, [&](const std::size_t first, const std::size_t count) {
+    std::vector<unsigned char> &block = blocks[first / block_bytes];
     uLongf length = compressBound(count);
-    packed.resize(start + length);
-    if (compress2(&packed[start], &length, bytes + first, count, Z_BEST_SPEED) != Z_OK)
+    block.resize(length);
+    if (compress2(block.data(), &length, bytes + first, count, Z_BEST_SPEED) != Z_OK)
       throw std::bad_alloc();
-    packed.resize(start + length);
-    header.push_back(length);
+    block.resize(length);
+  });
+  std::vector<unsigned char> packed;
+  for (const std::vector<unsigned char> &block : blocks) {
+    packed.insert(packed.end(), block.begin(), block.end());
+    header.push_back(block.size());
   }
+  // Three bytes make four letters, so runs of whole triples can be encoded apart.
+  constexpr std::size_t run = 3 * block_bytes / 4;
+  std::vector<std::string> letters((packed.size() + run - 1) / run);
+  parallel_runs(packed.size(), run, [&](const std::size_t first, const std::size_t count) {
+    letters[first / run] = dealii::Utilities::encode_base64({&packed[first], &packed[first] + count});
+  });
   const auto *const sizes = reinterpret_cast<const unsigned char *>(header.data());
   out << "<DataArray " << attributes << " format=\"binary\">\n"
-      << dealii::Utilities::encode_base64({sizes, sizes + header.size() * sizeof(header[0])})
-      << dealii::Utilities::encode_base64(packed) << "\n</DataArray>\n";
+      << dealii::Utilities::encode_base64({sizes, sizes + header.size() * sizeof(header[0])});
+  for (const std::string &part : letters)
+    out << part;
+  out << "\n</DataArray>\n";
 }
 
 /** The corners of all cells of so many points' patches, in VTK's order. */
@@ -52,7 +65,7 @@ std::vector<std::uint32_t> lattice_corners(const Patches &layout, const std::siz
 }
 
 void write_grid(const Patches &layout, std::vector<double> data, std::vector<std::uint32_t> corners,
-                std::ostream &out)
+                const std::vector<double> &gradients, std::ostream &out)
 {
   constexpr std::array<std::uint8_t, 3> simplex_types{3, 5, 10}, cube_types{3, 9, 12};
   const bool has_simplices = layout.subdivisions == 0;
@@ -95,6 +108,12 @@ void write_grid(const Patches &layout, std::vector<double> data, std::vector<std
       column[p] = data[p * stride + layout.space_dimension + field];
     write_array(R"(type="Float64" Name=")" + layout.field_names[field] + '"', column, out);
   }
+  if (layout.has_gradient) {
+    column.assign(3 * n_points, 0);
+    for (std::size_t i = 0; i < gradients.size(); ++i)
+      column[i / layout.space_dimension * 3 + i % layout.space_dimension] = gradients[i];
+    write_array(R"(type="Float64" Name="gradient" NumberOfComponents="3")", column, out);
+  }
   out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 } // namespace
@@ -111,9 +130,11 @@ void write_vtu(const Patches &patches, const std::filesystem::path &path, const 
     corner += before;
   corners = communicator.gather(corners);
   std::vector<double> data = communicator.gather(patches.data);
+  const std::vector<double> gradients = communicator.gather(patches.gradients);
   communicator.on_root([&] {
-    replace_file(path,
-                 [&](std::ostream &out) { write_grid(patches, std::move(data), std::move(corners), out); });
+    replace_file(path, [&](std::ostream &out) {
+      write_grid(patches, std::move(data), std::move(corners), gradients, out);
+    });
   });
 }
 } // namespace lsnn

@@ -27,6 +27,9 @@ struct Patches {
   std::vector<std::uint32_t> corners{};
   /** A point within the scene, at which a picture without cells is put. */
   Vertex anchor{};
+  /** Whether there is a field `gradient`, and its `space_dimension` components at each point. */
+  bool has_gradient = false;
+  std::vector<double> gradients{};
 
   /** One point. Fields beyond those named are left out. */
   void append(const Vertex &point, const std::initializer_list<double> fields)

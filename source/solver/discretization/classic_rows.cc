@@ -154,6 +154,13 @@ void add_classic_rows(const Transport<dim> &transport, const GridPoints<dim> &wh
   const std::vector<bool> unreached = transport.streamlines.unreached(grid.points);
   for (std::size_t i = 0; i < unreached.size(); ++i)
     grid.weights[i] = unreached[i] ? 0 : grid.weights[i];
+  add_reached_rows(transport, grid, options, rows);
+}
+
+template <int dim>
+void add_reached_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
+                      const ClassicOptions &options, Rows &rows)
+{
   if (options.differential_operator != Operator::characteristic)
     add_difference_rows(transport, grid, options, rows);
   else
@@ -177,6 +184,8 @@ Rows classic_rows(const Transport<dim> &transport, const std::vector<Tile<dim>> 
 
 template void add_classic_rows(const Transport<2> &, const GridPoints<2> &, const ClassicOptions &, Rows &);
 template void add_classic_rows(const Transport<3> &, const GridPoints<3> &, const ClassicOptions &, Rows &);
+template void add_reached_rows(const Transport<2> &, const GridPoints<2> &, const ClassicOptions &, Rows &);
+template void add_reached_rows(const Transport<3> &, const GridPoints<3> &, const ClassicOptions &, Rows &);
 template Rows classic_rows(const Transport<2> &, const std::vector<Tile<2>> &, const ClassicOptions &);
 template Rows classic_rows(const Transport<3> &, const std::vector<Tile<3>> &, const ClassicOptions &);
 } // namespace lsnn

@@ -24,4 +24,9 @@ inline Precision precision_of(const ClassicOptions &options)
 template <int dim>
 Rows classic_rows(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
                   const ClassicOptions &options);
+
+/** Like add_classic_rows(), for a grid whose unreached points have the weight 0 already. */
+template <int dim>
+void add_reached_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
+                      const ClassicOptions &options, Rows &rows);
 } // namespace lsnn

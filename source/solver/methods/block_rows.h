@@ -1,8 +1,8 @@
 #pragma once
 
+#include "blocks/ramps.h"
 #include "network/block_tree.h"
 #include "transport/transport.h"
-#include "blocks/ramps.h"
 
 namespace lsnn
 {
@@ -48,16 +48,10 @@ public:
   /** The flow's unit direction at a point of the box, or 0 if there is none. */
   Vertex flow_at(const Box &box) const;
   /** The integral over these ramps of the squared slope along the flow. */
- double skew_of(const std::vector<RampPoint> &ramps) const;
- /** The points, their feet, the feet of those, and so on. */
+  double skew_of(const std::vector<RampPoint> &ramps) const;
+  /** The points, their feet, the feet of those, and so on. */
   std::vector<Vertex> with_feet(std::vector<Vertex> points) const;
 
-  /** Throws OutOfTime if the deadline has passed. */
-  void check_time() const
-  {
-    if (deadline.has_passed())
-      throw OutOfTime();
-  }
   void set_deadline(const Deadline &later) { deadline = later; }
 
 private:

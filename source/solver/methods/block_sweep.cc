@@ -1,10 +1,9 @@
 #include "methods/block_sweep.h"
 
 #include "base/assertion.h"
+#include "base/threads.h"
 #include "blocks/block_fit.h"
 #include "blocks/seams.h"
-#include "base/threads.h"
-
 
 #include <numeric>
 #include <set>
@@ -35,6 +34,16 @@ double strictness(const Block &block, const Transport<dim> &transport)
   const bool has_old_layers =
       transport.look.times.longest < HUGE_VAL && transport.coefficients.source.constant() != 0.;
   return has_old_layers && block.sweep > 0 ? std::clamp(size * size / 4, least_share, 1.) : 1;
+}
+
+/**
+ * What a block leaves of its error is rough, and no polynomial downstream can follow it. So the blocks that
+ * many others build on get less than their share of the loss, which is cheap at a high degree.
+ */
+double headroom(const Block &block, const unsigned int degree)
+{
+  constexpr double typical_importance = 2.5;
+  return degree > 1 ? typical_importance / std::min(block.importance, 2 * typical_importance) : 1;
 }
 } // namespace
 
@@ -119,30 +128,31 @@ RightHandSides BlockSweep<dim>::right_hand_sides(const unsigned int wave) const
 template <int dim>
 BlockTask BlockSweep<dim>::task_for(const Block &block, RightHandSides right_hand_sides) const
 {
+  const unsigned int degree = plan.degree_with(tree.size());
   return {transport.domain.boundary().surface(),
           transport.features,
           std::move(right_hand_sides),
           rows.flow_at(block.box),
-          state.allowed_loss / block.importance * strictness(block, transport),
+          state.allowed_loss / block.importance * strictness(block, transport) * headroom(block, degree),
           state.spread / std::sqrt(block.importance),
           tree.size() < most_blocks,
           state.trains_all,
-          plan.degree_with(tree.size())};
+          degree};
 }
 
 template <int dim>
-BlockFit BlockSweep<dim>::fit(const Block &block, const unsigned int wave, const double tightening) const {
+BlockFit BlockSweep<dim>::fit(const Block &block, const unsigned int wave, const double tightening) const
+{
   bool has_gaps = false;
-  const RightHandSides watched = [&,
-                                  plain = right_hand_sides(wave)](const std::vector<Vertex> &points) {
+  const RightHandSides watched = [&, plain = right_hand_sides(wave)](const std::vector<Vertex> &points) {
     std::vector<double> values = plain(points);
     has_gaps = has_gaps || std::any_of(values.begin(), values.end(), is_unreached);
     return values;
   };
   BlockTask task = task_for(block, watched);
- task.allowed_loss *= tightening;
- task.may_split = task.may_split && tightening == 1;
- BlockFit result = fit_block(block, task, block.stream_of(random.stream(state.inspections)));
+  task.allowed_loss *= tightening;
+  task.may_split = task.may_split && tightening == 1;
+  BlockFit result = fit_block(block, task, block.stream_of(random.stream(state.inspections)));
   // Streamlines leave rounding errors, which must not make a solution negative.
   if (Bounds &range = result.block.range;
       range.lower < 0 && range.lower > -transport.streamlines.accuracy().value * std::min(task.spread, 1.))
@@ -163,7 +173,8 @@ bool BlockSweep<dim>::has_false_gate(const BlockFit &fit) const
   const auto lowest = std::min_element(fit.ramps.begin(), fit.ramps.end(), [](const auto &a, const auto &b) {
     return std::abs(a.height) < std::abs(b.height);
   });
-  if (lowest == fit.ramps.end() || fit.block.wave == 0 || std::abs(lowest->height) > highest_seam * state.spread)
+  if (lowest == fit.ramps.end() || fit.block.wave == 0 ||
+      std::abs(lowest->height) > highest_seam * state.spread)
     return false;
   const std::vector<Vertex> sides(lowest->sides.begin(), lowest->sides.end());
   const std::vector<double> own = right_hand_sides(fit.block.wave)(sides), whole = right_hand_sides(0)(sides);
@@ -187,7 +198,8 @@ BlockFit BlockSweep<dim>::fit(const Block &block) const
     return result;
 
   // A small block may misplace its ramp by much of its size, and so lay it askew to the flow. That adds the
-  // square of the slope along the flow to the graph norm. If it exceeds so many allowed losses, a finer fit is tried.
+  // square of the slope along the flow to the graph norm. If it exceeds so many allowed losses, a finer fit
+  // is tried.
   constexpr double most_skew = 2e5, finest = 1e-4;
   const double skew = rows.skew_of(result.ramps), limit = most_skew * state.allowed_loss;
   if (skew > limit)
@@ -245,8 +257,8 @@ void BlockSweep<dim>::inspect_seams(const std::vector<std::size_t> &wave)
   const auto inspect = [&](const std::vector<std::size_t> &own) {
     std::vector<std::vector<Vertex>> places(own.size());
     parallel_for(own.size(), [&](const std::size_t k) {
-      places[k] = find_misses(tree, own[k], transport.domain.boundary().surface(), right_hand_sides(state.wave),
-                              state.allowed_loss / tree[own[k]].importance,
+      places[k] = find_misses(tree, own[k], transport.domain.boundary().surface(),
+                              right_hand_sides(state.wave), state.allowed_loss / tree[own[k]].importance,
                               random.stream(most_inspections + 1 + state.inspections));
     });
     for (std::size_t k = 0; k < own.size(); ++k)
@@ -294,7 +306,6 @@ void BlockSweep<dim>::run(const std::function<void()> &poll)
   }
 }
 
-/** The whole is fitted to the two networks, which needs no streamline. Their own losses stay with it. */
 template <int dim>
 std::optional<Block> BlockSweep<dim>::joined(const Block &lower, const Block &upper) const
 {
@@ -304,25 +315,15 @@ std::optional<Block> BlockSweep<dim>::joined(const Block &lower, const Block &up
   whole.importance = std::max(lower.importance, upper.importance);
   whole.wave = std::min(lower.wave, upper.wave);
   whole.landmarks.insert(whole.landmarks.end(), upper.landmarks.begin(), upper.landmarks.end());
-  BlockTask task = task_for(whole, [&](const std::vector<Vertex> &points) {
-    std::vector<double> values;
-    values.reserve(points.size());
-    for (const Vertex &x : points)
-      values.push_back(tree(x));
-    return values;
-  });
-  // Halving gains at least this factor, so halves with more loss were made for a reason.
-  constexpr double least_gain = 3;
-  const double inherited = lower.loss + upper.loss;
-  if (lower.has_gaps || upper.has_gaps || least_gain * inherited > task.allowed_loss ||
-      rows.too_long_axis(whole.box) || rows.too_crowded_axis(whole.box))
+  // Halves that use this many kinks, or both a high degree, were made for a reason.
+  constexpr std::size_t most_kinks = 16;
+  if (lower.network.n_kinks() + upper.network.n_kinks() > most_kinks ||
+      std::min(lower.network.degree(), upper.network.degree()) == highest_head_degree ||
+      tree.size() >= most_blocks || rows.too_long_axis(whole.box) || rows.too_crowded_axis(whole.box))
     return std::nullopt;
-  task.allowed_loss -= inherited;
-  task.may_split = true;
-  BlockFit fit = fit_block(whole, task, whole.stream_of(random));
-  fit.block.loss += inherited;
-  fit.block.age = -1;
-  return fit.split_axis ? std::nullopt : std::optional(fit.block);
+  BlockFit result = fit(whole);
+  result.block.age = -1;
+  return result.split_axis ? std::nullopt : std::optional(result.block);
 }
 
 template <int dim>
@@ -340,7 +341,6 @@ void BlockSweep<dim>::join()
     const auto join_own = [&](const std::vector<std::size_t> &own) {
       std::vector<std::optional<Block>> wholes(own.size());
       parallel_for(own.size(), [&](const std::size_t k) {
-        rows.check_time();
         wholes[k] = joined(tree[pairs[own[k]].first], tree[pairs[own[k]].second]);
       });
       for (const std::optional<Block> &whole : wholes)

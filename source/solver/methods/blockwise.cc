@@ -2,12 +2,12 @@
 
 #include "base/assertion.h"
 #include "base/limits.h"
-#include "network/block_network.h"
 #include "discretization/partition.h"
 #include "methods/block_solution.h"
 #include "methods/block_sweep.h"
 #include "methods/stopping.h"
 #include "methods/sweep_plan.h"
+#include "network/block_network.h"
 
 #include <lsnn/input_error.h>
 
@@ -78,7 +78,10 @@ private:
   }
   TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, transport, unit); }
   SweepPlan plan() const { return {dim, options.tolerance, options.adaptive.degree}; }
-  Network network() const { return BlockNetwork::from_training(tree, transport.domain.frame(), unit).to_network(); }
+  Network network() const
+  {
+    return BlockNetwork::from_training(tree, transport.domain.frame(), unit).to_network();
+  }
 
   TrainingState whole_state(std::vector<std::uint64_t> refined_cells) const
   {
@@ -129,7 +132,8 @@ private:
     const Verdict verdict = judge(initial ? on_tiles(partition.tiles(), *initial) : tiled());
     state.error = verdict.error.relative_l2;
     if (verdict.meets_tolerance && verdict.error.overshoot <= converged_overshoot &&
-        options.adaptive.least_rounds == 0 && (!initial || options.adaptive.degree == 0 || initial->degree() <= options.adaptive.degree)) {
+        options.adaptive.least_rounds == 0 &&
+        (!initial || options.adaptive.degree == 0 || initial->degree() <= options.adaptive.degree)) {
       is_done = has_converged = true;
       kept = initial;
       return;
@@ -142,6 +146,10 @@ private:
       monitor.poll();
 
     const TrueError &error = verdict.error;
+    // A start that is worse than a first sweep would be has its blocks in the wrong places.
+    constexpr double worst_start = 0.15;
+    if (error.relative_l2 > worst_start && tree.size() > 1)
+      tree = BlockTree(dim);
     unit = error.size > 0 ? error.size : 1;
     state.spread = error.range.width() > 0 ? error.range.width() / unit : 1;
     for (std::size_t i = 0; i < tree.size(); ++i)
@@ -259,7 +267,10 @@ private:
     return verdict;
   }
 
-  BlockSweep<dim> sweep() { return {transport, rows, tree, state, unit, most_blocks, plan(), random(Use::fitting)}; }
+  BlockSweep<dim> sweep()
+  {
+    return {transport, rows, tree, state, unit, most_blocks, plan(), random(Use::fitting)};
+  }
 
   /** By what factor the blocks may grow, so that the next round ends within the time limit. */
   double room_in_time(const double seconds_before) const
@@ -304,7 +315,9 @@ private:
     const Comparison<dim> &seen = verifier.comparison();
     std::vector<double> parts(seen.points.size());
     Sum own;
- for (std::size_t i = 0; i < parts.size(); ++i) if (!std::isnan(seen.reference[i])) own += parts[i] = seen.weights[i] * std::pow((seen.values[i] - seen.reference[i]) / unit, 2);
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      if (!std::isnan(seen.reference[i]))
+        own += parts[i] = seen.weights[i] * std::pow((seen.values[i] - seen.reference[i]) / unit, 2);
     const double total = communicator.total(own);
     std::vector<Vertex> suspects;
     for (std::size_t i = 0; i < parts.size(); ++i)

@@ -9,8 +9,6 @@
 #include "verification/grid_errors.h"
 #include "verification/own_totals.h"
 
-
-
 namespace lsnn
 {
 namespace
@@ -48,9 +46,9 @@ MethodResult<dim> train_network(const Transport<dim> &transport, const Options &
   result.solution.gradients = [shared](const std::vector<double> &x) { return shared.network->gradients(x); };
   summary.unknowns = network.n_parameters();
   Sum functional;
- for (const double part : result.indicator)
- functional += part;
- summary.functional = transport.communicator.total(functional);
+  for (const double part : result.indicator)
+    functional += part;
+  summary.functional = transport.communicator.total(functional);
   return result;
 }
 
@@ -177,6 +175,12 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &probl
   summary.audit = outcome.audit.checks;
   if (!outcome.audit.is_complete && monitor.is_interrupted())
     summary.status = Status::interrupted;
+  // The classic strategy has its own grid, or else the caller's points.
+  if (summary.status != Status::interrupted && !(result.network && options.strategy == Strategy::classic))
+    summary.grid_errors = monitor.measuring([&] {
+      return measure_on_lattice(problem, result.solution, result.network ? &*result.network : nullptr, truth,
+                                options.classic, monitor.deadline(Overtime::audit));
+    });
   return outcome;
 }
 

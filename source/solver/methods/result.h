@@ -23,13 +23,12 @@ public:
   /** None without rows, or after a volume of NaN. */
   std::optional<double> over(const Team &team) const
   {
-    std::vector<double> sums = volumes;
-    team.sum(sums);
+    const std::vector<double> sums = team.totals(volumes);
     return sums[0] > 0 ? std::optional(sums[1] / sums[0]) : std::nullopt;
   }
 
 private:
-  std::vector<double> volumes{0, 0};
+  std::vector<Sum> volumes{{}, {}};
 };
 
 /** What every method returns. */

@@ -59,7 +59,7 @@ void add_warnings(const TrueError &error, const Evidence &evidence, const double
       summary.status != Status::converged)
     summary.warnings.push_back(format("the error of %.2g is unsure: its standard deviation is %.2g",
                                       error.relative_l2, error.uncertainty));
-  if (summary.grid_errors &&
+  if (summary.grid_errors && summary.status == Status::schedule_finished &&
       error.relative_l2 > std::max(large_error, error_per_residual * summary.grid_errors->functional_ratio))
     summary.warnings.push_back(
         format("the functional is small, but the error is %.2g. The network may hide a "

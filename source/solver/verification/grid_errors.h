@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/tiled_function.h"
 #include "verification/reference.h"
 
 #include <lsnn/options.h>
@@ -15,4 +16,14 @@ template <int dim>
 std::optional<GridErrors> measure_on_grid(const Transport<dim> &transport, const Network &network,
                                           const Reference<dim> &reference, const ClassicOptions &options,
                                           const Deadline &deadline);
+
+/**
+ * The same for any other method, on a grid over the bounding box. The default mesh size is meant for the unit
+ * square, so where it gives very few points or very many, it is scaled, and the difference step with it.
+ */
+template <int dim>
+std::optional<GridErrors> measure_on_lattice(const Transport<dim> &transport,
+                                             const TiledFunction<dim> &solution, const Network *network,
+                                             const Reference<dim> &reference, const ClassicOptions &options,
+                                             const Deadline &deadline);
 } // namespace lsnn

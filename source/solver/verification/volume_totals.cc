@@ -15,6 +15,36 @@ namespace lsnn
 {
 namespace
 {
+/** The frame's first cells along each axis, and the boxes that those do not resolve. */
+struct FirstGrid {
+  unsigned int n;
+  std::vector<TurnedBox> boxes;
+};
+
+/**
+ * The terms of boxes that overlap many times are costly, and cancel. If they cover the frame more than once,
+ * the grid is made finer, and takes the place of each box that holds so many of its cells.
+ */
+FirstGrid first_grid(std::vector<TurnedBox> boxes, const unsigned int dimension)
+{
+  constexpr double cells_in_box = 30, most_cells = 25'000;
+  const auto cover = [&] {
+    double sum = 0;
+    for (const TurnedBox &box : boxes)
+      sum += std::ldexp(box.extent.volume(dimension), -static_cast<int>(dimension));
+    return sum;
+  };
+  unsigned int n = dimension == 2 ? 19 : 11;
+  while (cover() > 1 && std::pow(2 * n, dimension) < most_cells) {
+    n *= 2;
+    const auto is_resolved = [&](const TurnedBox &box) {
+      return box.extent.volume(dimension) > cells_in_box * std::pow(2. / n, dimension);
+    };
+    boxes.erase(std::remove_if(boxes.begin(), boxes.end(), is_resolved), boxes.end());
+  }
+  return {n, std::move(boxes)};
+}
+
 template <int dim>
 class VolumeIntegrand
 {
@@ -24,15 +54,15 @@ public:
 
   VolumeIntegrand(const Transport<dim> &transport, const Course &course)
       : transport(transport), course(course), boundary(transport.domain.boundary()),
-        features(with_shells(transport.features.boxes))
+        grid(first_grid(transport.features.boxes, dim)), features(with_shells(grid.boxes))
   {
   }
 
   /** Region 0 is the frame. The boxes follow. */
   void add_first_cells(Cubature &cubature) const
   {
-    constexpr unsigned int n = dim == 2 ? 19 : 11, n_z = dim == 2 ? 1 : n;
-    cubature.add_cells(0, {{0, 0, 0}, {1, 1, 1}}, {n, n, n_z});
+
+    cubature.add_cells(0, {{0, 0, 0}, {1, 1, 1}}, {grid.n, grid.n, dim == 2 ? 1 : grid.n});
     // A domain that fills little of its frame gets about as many cells as a box does.
     const double filling = transport.domain.volume() / boundary.frame_unit() / (1U << dim);
     constexpr std::size_t most_cells = 20'000;
@@ -196,6 +226,7 @@ private:
   const Transport<dim> &transport;
   const Course &course;
   const Boundary<dim> &boundary;
+  const FirstGrid grid;
   const Features features;
 };
 } // namespace

@@ -1,9 +1,13 @@
+#include "base/json.h"
 #include "blocks/block_fit.h"
 #include "blocks/kink_fit.h"
-#include "network/block_network.h"
 #include "blocks/seams.h"
 #include "learning/over_seeds.h"
 #include "network/block_layers.h"
+#include "network/block_network.h"
+#include "network/network_file.h"
+
+#include <lsnn/input_error.h>
 
 #include <gtest/gtest.h>
 
@@ -29,11 +33,11 @@ RightHandSides values_of(const Target &target)
 
 /** Fits and halves until every block is within the loss. */
 BlockTree fitted_blocks(const unsigned int dimension, const Target &target, const double allowed_loss,
-                        const Random &random = Random(0))
+                        const Random &random = Random(0), const unsigned int degree = 1)
 {
   const Surface surface(dimension, {}, 0);
   const Features none;
-  const BlockTask task{surface, none, values_of(target), {}, allowed_loss, 1, true, false};
+  const BlockTask task{surface, none, values_of(target), {}, allowed_loss, 1, true, false, degree};
   BlockTree tree(dimension);
   for (std::size_t i = 0; i < tree.size();) {
     const BlockFit fit = fit_block(tree[i], task, tree[i].stream_of(random));
@@ -128,6 +132,82 @@ TEST(BlockFit, ItsLossIsMostlyNearTheTrueError)
   }
 }
 
+TEST(CurvedTerms, AreTheirMonomialsAlsoAfterASubstitution)
+{
+  Random random(0);
+  for (const unsigned int dimension : {2, 3})
+    for (unsigned int degree = 2; degree <= highest_head_degree; ++degree) {
+      CurvedTerms terms{dimension, std::vector<double>(n_curved_monomials(dimension, degree))};
+      const Vertex x = anywhere_in(Box::whole_frame(dimension), random);
+      double sum = 0;
+      for (std::size_t k = 0; k < terms.coefficients.size(); ++k) {
+        const auto [a, b, c] = curved_monomials(dimension)[k];
+        sum += (terms.coefficients[k] = random.normal()) * std::pow(x[0], a) * std::pow(x[1], b) *
+               std::pow(x[2], c);
+      }
+      EXPECT_EQ(terms.degree(), degree);
+      EXPECT_NEAR(terms(x), sum, 1e-13);
+      for (unsigned int axis = 0; axis < dimension; ++axis) {
+        Vertex step{}, y = x;
+        step[axis] = 1e-6;
+        EXPECT_NEAR(terms.gradient(x)[axis], (terms(along(x, 1, step)) - terms(along(x, -1, step))) / 2e-6,
+                    1e-7);
+        CurvedTerms changed = terms;
+        const AffineFunction rest = changed.substitute(axis, 0.5, -0.3);
+        y[axis] = (x[axis] + 0.3) / 0.5;
+        EXPECT_NEAR(changed(y) + rest(y), sum, 1e-12);
+      }
+    }
+}
+
+TEST(BlockFit, TakesTheLowestDegreeThatServes)
+{
+  const Target cubic = [](const Vertex &x) {
+    return x[1] > 0.3 * x[0] * x[0] - 0.2 ? 3 + x[0] * x[0] * x[1] : 0;
+  };
+  const BlockTree tree = fitted_blocks(2, cubic, 1e-10, Random(0), highest_head_degree);
+  ASSERT_EQ(tree.size(), 1);
+  EXPECT_EQ(tree[0].network.degree(), 3);
+  EXPECT_EQ(tree[0].network.heads.at(1).curved.degree(), 2);
+  EXPECT_LT(mean_square_error(tree, cubic, 100'000), 1e-10);
+}
+
+TEST(BlockFit, KeepsASmoothPeakAndPutsNoGateThere)
+{
+  const Target peak = [](const Vertex &x) { return std::cos(2 * x[0] - 0.3) * std::cos(3 * x[1] + 0.7); };
+  const BlockTree tree = fitted_blocks(2, peak, 1e-14, Random(0), highest_head_degree);
+  EXPECT_NEAR(tree({0.15, -0.7 / 3, 0}), 1, 1e-5);
+  EXPECT_LT(mean_square_error(tree, peak, 100'000), 1e-14 * static_cast<double>(tree.size()));
+  for (const Block &block : tree.blocks())
+    EXPECT_EQ(block.network.n_gates(), 0);
+}
+
+TEST(BlockFile, KeepsEveryBitAndGivesWayToChangedLayers)
+{
+  for (const unsigned int degree : {1, 4}) {
+    const Network network =
+        BlockNetwork::from_training(fitted_blocks(2, lens, 1e-5, Random(0), degree), {{5, -2}, {3, 0.01}}, 7)
+            .to_network();
+    ASSERT_EQ(network.degree(), degree);
+    const std::string text = network_to_json(network);
+    const Network back = network_from_json(text);
+    const std::vector<double> points{5.1, -2.001, 7, -1.995};
+    EXPECT_EQ(back.values(points), network.values(points));
+    EXPECT_EQ(network_to_json(back), text);
+    Json json = Json::parse(text);
+    ASSERT_EQ(json.contains("layers"), degree == 1);
+    if (degree > 1) {
+      EXPECT_THROW(network.layers(), InputError);
+      json["blocks"].erase(0);
+      EXPECT_THROW(network_from_json(json.dump()), InputError);
+      continue;
+    }
+    Json &bias = json["layers"].back()["biases"][0];
+    bias = bias.get<double>() + 1;
+    EXPECT_NEAR(network_from_json(json.dump()).values(points)[0], network.values(points)[0] + 1, 1e-8);
+  }
+}
+
 TEST(Seams, ShowABodyThatANeighbourHasMissed)
 {
   const Target body = [](const Vertex &x) { return x[0] < 0.7 && std::abs(x[1]) < 0.5 ? 1 : 0; };
@@ -158,32 +238,31 @@ TEST(PlainForm, IsTheSameFunctionByBlocksAndByLayers)
     const BlockTree tree = fitted_blocks(dimension, lens, 2e-3 / std::pow(30, 3 - dimension));
     Frame frame{{5, -2, 0.1}, {3, 0.01, 1}};
     frame.center.resize(dimension);
-    const Network network = to_network(tree, frame, 7), layered = in_disguise(network);
-    ASSERT_NE(BlockLayers::of(network), nullptr);
-    ASSERT_EQ(BlockLayers::of(layered), nullptr);
-    const std::optional<BlockTree> back = to_blocks(network, frame, 7);
+    const Network network = BlockNetwork::from_training(tree, frame, 7).to_network(),
+                  layered = in_disguise(network);
+    ASSERT_NE(BlockNetwork::of(network), nullptr);
+    ASSERT_EQ(BlockNetwork::of(layered), nullptr);
+    const std::optional<BlockTree> back = to_blocks(Network(network.layers()), frame);
     ASSERT_TRUE(back);
 
     Random random(0);
     for (int i = 0; i < 400; ++i) {
-      // Also on seams, and a little outside.
-      Vertex x = along({}, i % 4 == 0 ? 1.05 : 1, anywhere_in(Box::whole_frame(dimension), random));
-      const bool is_on_seam = i % 4 == 1;
-      x[0] = is_on_seam ? tree[tree.find(x)].box.lower[0] + random.uniform(-2, 2) * BlockLayers::seam : x[0];
+      // Also right beside seams, and a little outside.
+      Vertex x = along({}, i % 4 == 0 ? 1.01 : 1, anywhere_in(Box::whole_frame(dimension), random));
+      x[0] = i % 4 == 1 ? tree[tree.find(x)].box.lower[0] + (i % 8 == 1 ? -2 : 2) * layers_seam : x[0];
       std::vector<double> point(dimension);
       for (unsigned int d = 0; d < dimension; ++d)
         point[d] = frame.center[d] + frame.half_width[d] * x[d];
       const double value = network.values(point)[0];
-      EXPECT_NEAR(value, layered.values(point)[0], is_on_seam ? 1e-4 : 1e-9);
+      EXPECT_NEAR(value, layered.values(point)[0], 1e-9);
       EXPECT_GE(value, 0);
-      if (is_on_seam)
-        continue;
+
       EXPECT_NEAR(value, 7 * tree(x), 1e-8);
-      EXPECT_NEAR(value, 7 * back.value_or(tree)(x), 1e-8);
+      EXPECT_NEAR(value, back.value_or(tree)(x), 1e-8);
       EXPECT_NEAR(network.gradients(point)[1], layered.gradients(point)[1], 1e-6);
     }
     frame.center[0] += 1;
-    EXPECT_FALSE(to_blocks(network, frame, 7));
+    EXPECT_FALSE(to_blocks(network, frame));
   }
 }
 
@@ -204,7 +283,8 @@ double layer_by_layer(const Network &network, std::vector<double> values)
 
 TEST(PlainForm, ChangedWeightsAreEvaluatedAsTheyStand)
 {
-  const Network original = to_network(fitted_blocks(2, lens, 1e-3), {{0, 0}, {1, 1}}, 1);
+  const Network original =
+      BlockNetwork::from_training(fitted_blocks(2, lens, 1e-3), {{0, 0}, {1, 1}}, 1).to_network();
   Random random(0);
   constexpr int n_trials = 300;
   int n_by_blocks = 0;
@@ -217,7 +297,7 @@ TEST(PlainForm, ChangedWeightsAreEvaluatedAsTheyStand)
     parameters[index] += random.uniform(-0.3, 0.3);
     Network changed = original;
     changed.set_parameters(parameters);
-    n_by_blocks += BlockLayers::of(changed) != nullptr ? 1 : 0;
+    n_by_blocks += BlockNetwork::of(changed) != nullptr ? 1 : 0;
 
     for (int i = 0; i < 20; ++i) {
       const std::vector<double> point{random.uniform(-1, 1), random.uniform(-1, 1)};

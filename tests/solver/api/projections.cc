@@ -172,13 +172,11 @@ TEST(Projection, IsWithinATenthOfAPercentAtAJump)
 TEST(Projection, FollowsTheSeamsOfBlocks)
 {
   // The blocks have the values 1 and 3, and meet at x = 0.3.
-  const auto block = [](const double from, const double to, const double value) {
-    return BlockPiece{{{from, -HUGE_VAL, 0}, {to, HUGE_VAL, 0}},
-                      {{{0, 0}, {1}}, {{1}, {0}}, {{1, 1}, {0, -1}}, {{0.5, -0.5}, {value - 0.5}}}};
-  };
-  const Network network(
-      BlockLayers::join({{0.5, 0.5}, {0.5, 0.5}}, {block(-HUGE_VAL, -0.4, 1), block(-0.4, HUGE_VAL, 3)}));
-  ASSERT_NE(BlockLayers::of(network), nullptr);
+  BlockTree tree(2);
+  tree.split(0, 0);
+  tree[0].range = {1, 1};
+  tree[1].range = {3, 3};
+  const Network network = BlockNetwork{{{0.3, 0.5}, {0.7, 0.5}}, tree}.to_network();
   Space<2> space(Cells::square, dealii::FE_DGQ<2>(0));
   project(NeuralTrialSpace<2>(network), space.dofs, space.vector);
   for (const auto &cell : space.dofs.active_cell_iterators()) {
@@ -186,6 +184,22 @@ TEST(Projection, FollowsTheSeamsOfBlocks)
     EXPECT_NEAR(space.vector[cell->dof_index(0)], 1 + 2 * std::clamp((right - 0.3) / (right - left), 0., 1.),
                 1e-9);
   }
+}
+
+TEST(Projection, FollowsACurvedJump)
+{
+  // In the frame, the value is (1 + x^2) / 2 above the parabola y = 0.6 x^2 - 0.3, and 0 below.
+  BlockTree tree(2);
+  tree[0].range = {0, 1};
+  tree[0].network.heads = {
+      {}, {{{0, 1e9, 0}, 0.3e9}, {}, {2, {-0.6e9, 0, 0}}}, {}, {{{}, 0.5}, {}, {2, {0.5, 0, 0}}}};
+  Space<2> space(Cells::square, dealii::FE_DGQ<2>(0));
+  project(NeuralTrialSpace<2>(BlockNetwork{{{0.5, 0.5}, {0.5, 0.5}}, tree}.to_network()), space.dofs,
+          space.vector);
+  double integral = 0;
+  for (const auto &cell : space.dofs.active_cell_iterators())
+    integral += cell->measure() * space.vector[cell->dof_index(0)];
+  EXPECT_NEAR(integral, (1.3 + 0.7 / 3 - 0.6 / 5) / 4, 1e-7);
 }
 
 TEST(ParallelProjection, AgreesWithTheSerialOne)

@@ -187,7 +187,7 @@ TEST(ParallelPartition, RoundRobinGivesEachTileOnceAndEachRankAShareOfALayer)
   };
   const Partition<2> shared(transport, 20, Sharing::round_robin);
   EXPECT_EQ(all_keys(shared), all_keys(Partition<2>(transport, 20)));
-  EXPECT_NEAR(world.sum(volume_of(shared.tiles())), 1, 1e-12);
+  EXPECT_NEAR(volume_of(shared.tiles(), world), 1, 1e-12);
 
   const auto in_corner = [](const Tile<2> &tile) { return tile.nodes[0].norm() < 0.51; };
   const auto own =

@@ -57,7 +57,7 @@ TEST(ParallelBlockSweep, TakesTheBlocksInTheFlowsOrderAndMeetsTheAllowedLoss)
   BlockTree tree = slabs();
   BlockState state;
   state.allowed_loss = 1e-6;
-  BlockSweep<2> sweep{transport, rows, tree, state, 1, 1000, Random(0)};
+  BlockSweep<2> sweep{transport, rows, tree, state, 1, 1000, {2, 0.01}, Random(0)};
   ASSERT_TRUE(sweep.prepare());
   for (const double x : {-0.75, -0.25, 0.25})
     EXPECT_GT(tree[tree.find({x, 0, 0})].wave, tree[tree.find({x + 0.5, 0, 0})].wave);

@@ -103,7 +103,7 @@ TEST(Stopping, PlansFewSweepsForAModelJump)
   double loss = 1e-3;
   int sweeps = 0;
   for (; std::cbrt(loss) > plan.tolerance && sweeps < 10; ++sweeps)
-    loss = plan.next_loss(loss, loss, std::cbrt(loss) / plan.tolerance, 1e9);
+    loss = plan.next_loss(0, loss, loss, std::cbrt(loss) / plan.tolerance, 1e9);
   EXPECT_LE(sweeps, 3);
   EXPECT_GT(std::cbrt(loss), 0.7 * plan.tolerance);
 }
@@ -127,7 +127,7 @@ TEST(ParallelErrors, KeepTheirPartsFromRankToRank)
 
 TEST(Assertions, AreOnInTheTests)
 {
-  EXPECT_THROW(SweepPlan({2, 0.1}).next_loss(1, 1, 1, 0.5), std::logic_error) << "Set LSNN_ASSERTIONS=1.";
+  EXPECT_THROW(SweepPlan({2, 0.1}).next_loss(0, 1, 1, 1, 0.5), std::logic_error) << "Set LSNN_ASSERTIONS=1.";
 }
 } // namespace
 } // namespace lsnn
