@@ -1,6 +1,6 @@
 """The default strategy's errors, measured independently on about a million fresh points. Prints Markdown tables.
 
-Arguments: any of `published`, `field`, `kinds`, `examples`, `random` and `rates`; without them, all.
+Arguments: any of `published`, `field`, `kinds`, `examples` and `random`; without them, all.
 """
 
 import statistics
@@ -13,7 +13,7 @@ from typing import List, Sequence
 import numpy as np
 from independent import Array, entry, exact_solution, true_errors
 from random_problems import random_problem
-from runs import FIELD, HUNDREDTH, PUBLISHED, RESULTS, ROOT, solve, table
+from runs import FIELD, PUBLISHED, RESULTS, ROOT, TIGHT, solve, table
 
 
 def houston_rannacher_suli(points: Array) -> Array:
@@ -61,9 +61,9 @@ class Outcome:
     megabytes: float
 
 
-def measure(file: Path, seed: int, ranks: int = 2, settings: Sequence[str] = ()) -> Outcome:
+def measure(file: Path, seed: int, settings: Sequence[str] = ()) -> Outcome:
     """The solver is not given the exact solution, so its own figure is the one along characteristics."""
-    run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution=", *settings], ranks)
+    run = solve(file, f"accuracy/{file.stem}", [f"Seed={seed}", "Problem/Exact solution=", *settings], 1)
     summary = run.summary()
     exact = WITHOUT_FORMULA.get(file.stem) or exact_solution(file)
     error, overshoot = true_errors(run.directory, 2**20, exact)
@@ -77,7 +77,7 @@ def measure_random(number: int) -> Outcome:
     file = RESULTS / "accuracy" / f"random-{number}.prm"
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text(random_problem(number))
-    return measure(file, 0, ranks=1)
+    return measure(file, 0, ["Threads=1"])
 
 
 def row(name: str, outcomes: Sequence[Outcome]) -> None:
@@ -89,36 +89,23 @@ def row(name: str, outcomes: Sequence[Outcome]) -> None:
           f"| {max(o.seconds for o in outcomes):.1f} | {max(o.megabytes for o in outcomes):.0f} |", flush=True)
 
 
-def rates() -> None:
-    """Fits the power with which the error falls, over five tolerances that span a factor of 16."""
-    table("problem", "errors", "trained weights", "power of the weights", "power of the seconds")
-    for name, first in (("smooth", 0.004), ("parabola", 0.004), ("circle", 0.004), ("sphere", 0.032)):
-        runs = [measure(ROOT / f"prm/{name}.prm", 0, settings=[f"Tolerance={first / 2**k}"]) for k in range(5)]
-        errors, weights, seconds = np.log([(run.error, run.weights, run.seconds) for run in runs]).T
-        print(f"| {name} | {runs[0].error:.2g} to {runs[-1].error:.2g} | {runs[0].weights} to {runs[-1].weights} "
-              f"| {np.polyfit(weights, errors, 1)[0]:.1f} | {np.polyfit(seconds, errors, 1)[0]:.1f} |", flush=True)
-
-
 def main(parts: List[str]) -> None:
     table("problem", "tolerance", "error", "overshoot", "reported / true", "blocks", "trained weights",
           "rows at inflow", "graph-norm error", "seconds", "MB")
-    for name, tolerance in HUNDREDTH.items() if "published" in parts else ():
-        row(name, [measure(ROOT / f"prm/{name}.prm", seed, settings=[f"Tolerance={tolerance}"]) for seed in range(3)])
+    for part, names, seeds in (("published", PUBLISHED, 3), ("field", FIELD, 1)):
+        for name in names if part in parts else ():
+            row(name, [measure(ROOT / f"prm/{name}.prm", seed, [f"Tolerance={TIGHT[name]}"]) for seed in range(seeds)])
     examples = [file for file in sorted((ROOT / "prm").glob("*.prm"))
                 if file.stem not in [*PUBLISHED, *FIELD, "compare"]]
-    for part, files, seeds in (("field", [ROOT / f"prm/{name}.prm" for name in FIELD], 3),
-                               ("kinds", sorted((ROOT / "benchmarks/problems").glob("*.prm")), 3),
-                               ("examples", examples, 1)):
+    for part, files in (("kinds", sorted((ROOT / "benchmarks/problems").glob("*.prm"))), ("examples", examples)):
         for file in files if part in parts else []:
-            row(file.stem, [measure(file, seed) for seed in range(seeds)])
+            row(file.stem, [measure(file, 0)])
     if "random" in parts:
         with ProcessPoolExecutor(2) as pool:
             outcomes = list(pool.map(measure_random, range(100)))
-        row("100 random problems, one rank", outcomes)
+        row("100 random problems, one core", outcomes)
         print("\nRandom problems that miss:", [i for i, o in enumerate(outcomes) if o.error > o.tolerance] or "none")
-    if "rates" in parts:
-        rates()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["published", "field", "kinds", "examples", "random", "rates"])
+    main(sys.argv[1:] or ["published", "field", "kinds", "examples", "random"])

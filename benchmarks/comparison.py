@@ -26,7 +26,7 @@ KEPT = RESULTS / "comparison"
 
 def run_method(name: str, method: str, settings: Sequence[str] = ()) -> Result:
     run = solve(Path(f"prm/{name}.prm"), f"comparison/{name}",
-                [f"Methods={method}", *["Tolerance=0.01"] * (name in PUBLISHED), *settings], ranks=1)
+                [f"Methods={method}", "Threads=1", *["Tolerance=0.01"] * (name in PUBLISHED), *settings], ranks=1)
     result = run.summary(method)
     with open(run.directory / "history.csv") as file:
         rows = [row for row in csv.DictReader(file) if row["relative_l2_error"]]

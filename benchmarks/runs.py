@@ -17,9 +17,10 @@ NOT_CONVERGED = 3  # the exit status of a run that wrote its results, but missed
 # The paper's problems, with the relative L2 errors of its networks with two hidden layers.
 PUBLISHED = {"three-segments": 0.074153, "four-segments": 0.085817, "parabola": 0.066055, "circle": 0.048278,
              "arctan-layer": 0.066337, "two-planes": 0.055365, "cylinder": 0.050217, "sphere": 0.042233}
-# A hundredth of those, and a tenth for the curved surfaces in 3D.
-HUNDREDTH = {"three-segments": 0.00074, "four-segments": 0.00085, "parabola": 0.00066, "circle": 0.00048,
-             "arctan-layer": 0.00066, "two-planes": 0.00055, "cylinder": 0.005, "sphere": 0.0042}
+# The tolerances of the accuracy tables: about a 5,000th of those, and a 300th for the curved surfaces in 3D.
+TIGHT = {"three-segments": 1.5e-5, "four-segments": 1.7e-5, "parabola": 1.3e-5, "circle": 1e-5,
+         "arctan-layer": 1.3e-5, "two-planes": 1.1e-5, "cylinder": 1.7e-4, "sphere": 1.4e-4, "smith-hutton": 1e-6,
+         "kuzmin-circular": 5e-5, "lattice-ordinate": 1e-4, "step-9": 0.001, "zalesak": 0.01, "doswell": 0.003}
 FIELD = ("smith-hutton", "kuzmin-circular", "lattice-ordinate", "step-9", "zalesak", "doswell")
 
 

@@ -170,6 +170,7 @@ def page(results: Results, pictures: list[Picture]) -> bytes:
     tables = [table for table in (on_grid, audit(results), boundaries(results), balance(results)) if table.rows]
     return document(results.directory.resolve().name, [
         element("p", f"{results.dimension}D, solved by {results.origin}", 'class="note"'), *summary(results),
-        *(part for table in tables for part in (element("h2", table.name.replace("-", " ").capitalize()), *html_table(table))),
+        *(part for table in tables
+          for part in (element("h2", table.name.replace("-", " ").capitalize()), *html_table(table))),
         *(part for picture in pictures for part in figure(picture)),
         element("h2", "Parameters"), element("pre", results.parameters)])

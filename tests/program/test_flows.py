@@ -57,7 +57,7 @@ def test_walls_can_be_left_open_and_may_be_curved(lsnn, empty):
     assert "boundary 'outlet'" in lsnn(empty, "--check", *overrides(*flat, "Domain/Walls=outlet")).stderr
     curved = lsnn.solve(empty, *write_bend(lsnn.directory / "curved.msh", order=2), "Problem/Exact solution=1")
     assert summary(curved)["integral"] == pytest.approx(3 * np.pi / 16, rel=1e-3)
-    assert summary(curved)["relative_l2_error"] < 0.02
+    assert summary(curved)["relative_l2_error"] < 1e-9 and summary(curved)["status"] == "converged"
 
 
 def test_point_data_carry_a_band_of_dye_past_a_cylinder(lsnn, empty):

@@ -108,4 +108,4 @@ def test_the_papers_columns_for_every_method(lsnn):
     assert "Grid errors" in (output / "report.html").read_text()
     assert (lsnn.directory / "study/grid-errors.tex").read_text().count(r"\\") == 4
     trace = np.genfromtxt(output / "figures/traces.csv", delimiter=",", names=True)
-    assert np.nanmedian(np.abs(trace["lsnn"] - trace["reference"])) < 0.01
+    assert np.nanmedian(np.abs(trace["u_lsnn"] - trace["u_reference"])) < 0.01

@@ -185,6 +185,9 @@ private:
 
   bool is_opening(const std::vector<std::size_t> &run)
   {
+    for (const std::size_t f : run)
+      marks[f] = run[0];
+    std::vector<std::size_t> around;
     double net = 0, returned = 0, faceting = 0, faceting_beside = 0, scatter = 0, interpolation = 0;
     for (const std::size_t f : run) {
       net += std::abs(flows[f].net);
@@ -193,12 +196,20 @@ private:
       interpolation += errors[f].interpolation;
       for (const std::size_t g : neighbors[f])
         if (std::exchange(marks[g], run[0]) != run[0]) {
-          returned += direction_of(f) < 0 ? flows[g].leaving() : flows[g].entering();
+          if (direction_of(g) != direction_of(f))
+            around.push_back(g);
           faceting_beside += direction_of(g) == -direction_of(f) ? errors[g].faceting : 0;
         }
     }
     if (net > real_share * entering)
       return true;
+    // A curved face is many facets, and what enters through a run of them takes as many to leave again.
+    for (std::size_t i = 0; i < around.size(); ++i) {
+      returned += direction_of(run[0]) < 0 ? flows[around[i]].leaving() : flows[around[i]].entering();
+      for (const std::size_t g : neighbors[around[i]])
+        if (around.size() < 2 * run.size() && std::exchange(marks[g], run[0]) != run[0])
+          around.push_back(g);
+    }
     const bool comes_back = returned >= net / 2;
     // A flat face may be several facets. At a wall's end, only those that return the flow touch a bend.
     faceting = std::max(faceting, faceting_beside);
