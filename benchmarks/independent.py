@@ -12,8 +12,8 @@ from typing import Any, Callable, Dict, List, Optional, Tuple
 import meshio
 import numpy as np
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "report"))
-from lsnn_report.blocks import by_blocks, by_heads, forward, has_blocks  # noqa: E402
+sys.path.append(str(Path(__file__).resolve().parents[1] / "python"))
+from lsnn.report.blocks import by_blocks, by_heads, forward, has_blocks  # noqa: E402
 
 Array = Any
 Field = Callable[[Array], Array]

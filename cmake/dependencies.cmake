@@ -1,4 +1,13 @@
-find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+# Like find_package(... REQUIRED), but a failure says what to install. The remaining arguments are passed on.
+macro(lsnn_require name debian_packages)
+  find_package(${name} ${ARGN})
+  if(NOT ${name}_FOUND)
+    message(FATAL_ERROR "lsnn needs ${name}. On Debian: apt-get install ${debian_packages}\n"
+                        "scripts/run installs all that is needed, and scripts/setup.sh lists it.")
+  endif()
+endmacro()
+
+lsnn_require(deal.II libdeal.ii-dev 9.4 HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 foreach(feature WITH_MPI WITH_P4EST WITH_LAPACK WITH_TRILINOS TRILINOS_WITH_ROL)
   if(NOT DEAL_II_${feature})
     message(FATAL_ERROR "lsnn needs a deal.II with DEAL_II_${feature}; the one in ${DEAL_II_PATH} lacks it.")
@@ -36,12 +45,12 @@ if(missing)
   message(STATUS "lsnn will have neither LSFEM nor DG, since deal.II's Trilinos lacks ${missing}.")
 endif()
 
-find_package(hwy 1.0 CONFIG REQUIRED)
-find_package(TBB CONFIG REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
-find_package(Boost REQUIRED COMPONENTS program_options serialization)
-find_package(ICU REQUIRED COMPONENTS uc i18n)
-find_package(ZLIB REQUIRED)
+lsnn_require(hwy libhwy-dev 1.0 CONFIG)
+lsnn_require(TBB libtbb-dev CONFIG)
+lsnn_require(nlohmann_json nlohmann-json3-dev 3.9)
+lsnn_require(Boost "libboost-program-options-dev libboost-serialization-dev" COMPONENTS program_options serialization)
+lsnn_require(ICU libicu-dev COMPONENTS uc i18n)
+lsnn_require(ZLIB zlib1g-dev)
 
 # These libraries only add formats of mesh files, or speed, so each is on by default where it is found.
 #

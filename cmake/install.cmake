@@ -10,7 +10,7 @@ install(TARGETS lsnn ${helpers})
 install(TARGETS lsnn_library EXPORT lsnn-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/lsnn TYPE INCLUDE)
 install(PROGRAMS report/lsnn-report TYPE BIN)
-install(DIRECTORY prm tutorial report/lsnn_report DESTINATION ${data_directory}
+install(DIRECTORY prm tutorial DESTINATION ${data_directory}
         PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
 install(DIRECTORY cookbooks DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS
         FILES_MATCHING PATTERN *.py PATTERN *.prm PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE)
@@ -33,7 +33,7 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "A C++ library and a program that solve linear transport problems whose\nsolutions jump, with LSFEM and DG for comparison.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS TRUE)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libhwy-dev, libtbb-dev, libopenblas0, openmpi-bin, python3, python3-numpy, python3-matplotlib, python3-meshio")
+    "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libhwy-dev, libtbb-dev, libicu-dev, libopenblas0, openmpi-bin, python3, python3-numpy, python3-matplotlib, python3-meshio")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "g++, cmake, make")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, python3-scipy, python3-gmsh")
 include(CPack)

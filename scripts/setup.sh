@@ -6,9 +6,9 @@ build=$root/build
 
 run_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev libhwy-dev libtbb-dev nlohmann-json3-dev
   libboost-program-options-dev libboost-serialization-dev libicu-dev zlib1g-dev libvtk9-dev libgmsh-dev
-  libsuitesparse-dev openmpi-bin procps python3-numpy python3-matplotlib python3-meshio)
+  libsuitesparse-dev openmpi-bin procps python3-dev pybind11-dev python3-numpy python3-matplotlib python3-meshio)
 # shellcheck disable=SC2034
-test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-scipy python3-gmsh python3-vtk9)
+test_packages=("${run_packages[@]}" libgtest-dev python3-pytest python3-scipy python3-gmsh python3-vtk9 python3-mpi4py)
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi

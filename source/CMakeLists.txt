@@ -1,7 +1,7 @@
 # Three parts. Each folder may include only from those named before it, which the build checks.
 set(learning base geometry network kernel optimize growth blocks)
-set(solver parallel symbolic mesh transport discretization verification audit methods api)
-set(program text formula parameters readers helpers baselines output app)
+set(solver parallel symbolic text formula mesh transport discretization verification audit methods api)
+set(program parameters readers helpers baselines output app)
 lsnn_check_includes(learning solver program)
 list(REMOVE_ITEM program helpers)
 
@@ -17,13 +17,13 @@ add_library(lsnn::lsnn ALIAS lsnn_library)
 set_target_properties(lsnn_library PROPERTIES OUTPUT_NAME lsnn EXPORT_NAME lsnn)
 target_include_directories(lsnn_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                            PRIVATE learning solver)
-target_link_libraries(lsnn_library PUBLIC lsnn::deal_ii PRIVATE hwy::hwy TBB::tbb)
+target_link_libraries(lsnn_library PUBLIC lsnn::deal_ii PRIVATE hwy::hwy TBB::tbb ICU::uc ICU::i18n)
 
 add_library(lsnn_program STATIC)
 lsnn_add_part(lsnn_program program)
 target_include_directories(lsnn_program PUBLIC learning solver program)
 target_link_libraries(lsnn_program PUBLIC lsnn::lsnn hwy::hwy nlohmann_json::nlohmann_json Boost::program_options)
-target_link_libraries(lsnn_program PUBLIC Boost::serialization ICU::uc ICU::i18n ZLIB::ZLIB lsnn_with_CHOLMOD)
+target_link_libraries(lsnn_program PUBLIC Boost::serialization ZLIB::ZLIB lsnn_with_CHOLMOD)
 target_compile_definitions(lsnn_program PRIVATE $<$<BOOL:${LSNN_WITH_BASELINES}>:LSNN_WITH_BASELINES>)
 
 add_executable(lsnn program/app/main.cc)
@@ -51,8 +51,10 @@ lsnn_add_helper(lsnn-read-med GMSH read_med.cc)
 # The parts that do arithmetic on indices or read users' bytes, once more. They go before the libraries in a link.
 if(LSNN_BUILD_TESTS AND LSNN_SANITIZED_TESTS)
   add_library(lsnn_sanitized OBJECT)
-  set(program text readers)
+  set(solver text)
+  set(program readers)
   lsnn_add_part(lsnn_sanitized learning)
+  lsnn_add_part(lsnn_sanitized solver)
   lsnn_add_part(lsnn_sanitized program)
   set_target_properties(lsnn_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   target_link_libraries(lsnn_sanitized PUBLIC lsnn_program)

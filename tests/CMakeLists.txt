@@ -49,7 +49,7 @@ foreach(file ${program_tests})
 endforeach()
 
 set(environment
-    LSNN_ASSERTIONS=1 LSNN=$<TARGET_FILE:lsnn> OPENBLAS_NUM_THREADS=1
+    LSNN_ASSERTIONS=1 LSNN=$<TARGET_FILE:lsnn> PYTHONPATH=${PROJECT_BINARY_DIR}/python OPENBLAS_NUM_THREADS=1
     CXX=${CMAKE_CXX_COMPILER} "CXXFLAGS=${CMAKE_CXX_FLAGS}" CMAKE_BUILD_TYPE=$<CONFIG>
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_orte_execute_quiet=1
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe

@@ -5,6 +5,7 @@
  */
 
 #include <lsnn/field.h>
+#include <lsnn/formula.h>
 #include <lsnn/functional.h>
 #include <lsnn/input_error.h>
 #include <lsnn/network.h>

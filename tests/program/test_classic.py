@@ -60,7 +60,8 @@ def test_figures_equal_an_independent_computation(lsnn):
                 + np.mean(2 * ticks * evaluate(output, bottom) ** 2))
 
     assert result["functional"] == pytest.approx(functional(1), rel=1e-9)
-    assert result["grid_errors"] == pytest.approx({"mesh_size": 0.01,
+    assert result["grid_errors"] == pytest.approx({
+        "mesh_size": 0.01,
         "l2": np.sqrt(np.mean((v - u) ** 2) / np.mean(u**2)),
         "graph_norm": np.sqrt(np.mean((v - u) ** 2 + quotient**2) / np.mean(u**2)),
         "functional_ratio": np.sqrt(functional(1) / functional(0))}, rel=1e-8)

@@ -18,18 +18,18 @@ import pytest
 from conftest import ROOT, Lsnn, schedule
 from matplotlib.figure import Figure
 
-sys.path.insert(0, str(ROOT / "report"))
-from lsnn_report import curves, maps  # noqa: E402
-from lsnn_report.command import main  # noqa: E402
-from lsnn_report.fields import draw_fields, sample  # noqa: E402
-from lsnn_report.files import write  # noqa: E402
-from lsnn_report.formula import exact_solution, velocity  # noqa: E402
-from lsnn_report.mesh import Mesh  # noqa: E402
-from lsnn_report.page import estimate_text, page as page_of  # noqa: E402
-from lsnn_report.results import BadInput, Estimate, read_results, uses_time  # noqa: E402
-from lsnn_report.scale import choose_scale, local_mean  # noqa: E402
-from lsnn_report.traces import POINTS, Trace, Tracer  # noqa: E402
-from lsnn_report.view import Plane, choose_line, choose_plane  # noqa: E402
+sys.path.insert(0, str(ROOT / "python"))
+from lsnn.report import curves, maps  # noqa: E402
+from lsnn.report.command import main  # noqa: E402
+from lsnn.report.fields import draw_fields, sample  # noqa: E402
+from lsnn.report.files import write  # noqa: E402
+from lsnn.report.formula import exact_solution, velocity  # noqa: E402
+from lsnn.report.mesh import Mesh  # noqa: E402
+from lsnn.report.page import estimate_text, page as page_of  # noqa: E402
+from lsnn.report.results import BadInput, Estimate, read_results, uses_time  # noqa: E402
+from lsnn.report.scale import choose_scale, local_mean  # noqa: E402
+from lsnn.report.traces import POINTS, Trace, Tracer  # noqa: E402
+from lsnn.report.view import Plane, choose_line, choose_plane  # noqa: E402
 
 MARKUP = "<script>alert('$x^')<script>"
 FIGURES = {"solutions", "streamlines", "errors", "traces", "breaking-hyperplanes", "partition", "convergence",

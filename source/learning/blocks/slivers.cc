@@ -32,7 +32,7 @@ std::vector<std::pair<double, std::size_t>> switches_on(const GatedNetwork &netw
 }
 } // namespace
 
-std::vector<TurnedBox> find_slivers(const Block &block)
+std::vector<TurnedBox> find_slivers(const Block &block, const BlockTree *const tree)
 {
   // A gap is thin below this length in local coordinates. It matters if it differs from both sides by this
   // share of the range.
@@ -41,27 +41,33 @@ std::vector<TurnedBox> find_slivers(const Block &block)
   const unsigned int dimension = network.dimension, n = dimension == 2 ? 8 : 3;
   const Vertex sides = block.box.sides();
   std::vector<TurnedBox> slivers;
-  for (unsigned int line = 0; network.n_gates() > 1 && line < dimension * (dimension == 2 ? n : n * n);
+  for (unsigned int line = 0;
+       network.n_gates() > (tree != nullptr ? 0 : 1) && line < dimension * (dimension == 2 ? n : n * n);
        ++line) {
     const unsigned int axis = line % dimension, row = line / dimension % n, column = line / dimension / n;
     Vertex x{};
     x[(axis + 1) % dimension] = (2 * row + 1.) / n - 1;
     if (dimension == 3)
       x[(axis + 2) % 3] = (2 * column + 1.) / n - 1;
-    const auto switches = switches_on(network, x, axis);
+    auto switches = switches_on(network, x, axis);
+    if (tree != nullptr && !switches.empty()) {
+      switches.emplace(switches.begin(), -1, switches.front().second);
+      switches.emplace_back(1, switches.back().second);
+    }
     for (std::size_t k = 1; k < switches.size(); ++k) {
       const double gap = switches[k].first - switches[k - 1].first;
       x[axis] = switches[k].first - gap / 2;
       const auto step_to = [&](const double distance) {
         Vertex beside = x;
         beside[axis] += distance;
-        return std::abs(block.at_local(beside) - block.at_local(x));
+        return std::abs((tree != nullptr ? (*tree)(block.to_frame(beside)) : block.at_local(beside)) -
+                        block.at_local(x));
       };
       if (!(gap > 0 && gap < thin) ||
           std::min(step_to(2 * gap), step_to(-2 * gap)) <= contrast * (block.range.upper - block.range.lower))
         continue;
-      const Vertex slope =
-          network.heads[GatedNetwork::index(switches[k].second, GatedNetwork::selector)].gradient(x);
+      const Head &selector = network.heads[GatedNetwork::index(switches[k].second, GatedNetwork::selector)];
+      const Vertex slope = selector.gradient(x);
       const Vertex normal =
           unit({slope[0] / sides[0], slope[1] / sides[1], dimension == 3 ? slope[2] / sides[2] : 0});
       if (!std::isfinite(norm(normal)))
@@ -75,9 +81,16 @@ std::vector<TurnedBox> find_slivers(const Block &block)
                 std::abs(direction[2]) * sides[2]) /
                n / 1.5;
       };
+      // A curved gap leaves its tangent.
+      double sag = 0;
+      for (unsigned int d = 1; d < dimension && !selector.curved.coefficients.empty(); ++d)
+        sag += std::abs(
+            selector(block.to_local(along(block.to_frame(x), reach_along(box.axes[d]), box.axes[d]))) -
+            selector(x));
       const Vertex middle = box.turned(block.to_frame(x)),
-                   reach{gap * sides[axis] * std::abs(normal[axis]) + 1e-9, reach_along(u),
-                         reach_along(box.axes[2])};
+                   reach{(gap + sag / std::abs(2 * slope[axis])) * sides[axis] * std::abs(normal[axis]) +
+                             1e-9,
+                         reach_along(u), reach_along(box.axes[2])};
       box.extent = {difference(middle, reach), along(middle, 1, reach)};
     }
   }

@@ -77,10 +77,10 @@ CommandLine parse_command_line(const int argc, const char *const *argv)
     command.points_file = files[1];
     return command;
   }
-  if (files.size() != 1)
-    throw InputError(files.empty() ? "no parameter file was given. See lsnn --help."
-                                   : "give one parameter file, not also '" + files[1] +
-                                         "'. A --set with spaces in it needs quotes.");
+  if (files.size() != 1 || files[0].empty())
+    throw InputError(files.size() < 2 ? "no parameter file was given. See lsnn --help."
+                                      : "give one parameter file, not also '" + files[1] +
+                                            "'. A --set with spaces in it needs quotes.");
   command.parameter_file = files[0];
   return command;
 }

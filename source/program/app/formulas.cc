@@ -1,62 +1,13 @@
 #include "app/formulas.h"
 
+#include "api/formula_function.h"
 #include "base/errors.h"
 #include "parameters/kinds.h"
 #include "text/spelling.h"
-#include "transport/coefficients.h"
 #include "transport/sides.h"
 
 namespace lsnn
 {
-namespace
-{
-template <int dim>
-class FormulaFunction : public dealii::Function<dim>, public HasFormulas
-{
-public:
-  explicit FormulaFunction(const std::vector<Expression> &components)
-      : dealii::Function<dim>(components.size()), components(components)
-  {
-  }
-
-  double value(const dealii::Point<dim> &point, const unsigned int component) const override
-  {
-    double result = 0;
-    components[component].evaluate(&point[0], 1, &result);
-    return result;
-  }
-
-  void value_list(const std::vector<dealii::Point<dim>> &points, std::vector<double> &values,
-                  const unsigned int component) const override
-  {
-    static_assert(sizeof(dealii::Point<dim>) == dim * sizeof(double));
-    components[component].evaluate(reinterpret_cast<const double *>(points.data()), points.size(),
-                                   values.data());
-  }
-
-  std::shared_ptr<const Formula> formula(const unsigned int component) const override
-  {
-    return components[component].operations();
-  }
-
-private:
-  std::vector<Expression> components;
-};
-
-/** Constants become a ConstantFunction, which the solver recognises and integrates in closed form. */
-template <int dim>
-std::shared_ptr<const dealii::Function<dim>> make_function(const std::vector<Expression> &components)
-{
-  std::vector<double> constants;
-  for (const Expression &component : components) {
-    if (!component.constant())
-      return std::make_shared<FormulaFunction<dim>>(components);
-    constants.push_back(*component.constant());
-  }
-  return std::make_shared<dealii::Functions::ConstantFunction<dim>>(constants);
-}
-} // namespace
-
 template <int dim>
 Problem<dim> make_problem(const Settings &settings)
 {

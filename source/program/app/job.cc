@@ -50,14 +50,14 @@ std::string first_use_of_time(const Settings &settings)
 }
 } // namespace
 
-Job::Job(const CommandLine &command, const Communicator &communicator)
+Job::Job(const CommandLine &command, const Communicator &communicator, const Supplies &supplies)
 {
   communicator.on_root([&] { parameters = read_unchecked(command.parameter_file, command.overrides); });
   parameters = broadcast(parameters, communicator);
   try {
     settings = convert(parameters, [&](const Settings &so_far) {
-      return so_far.dimension == 2 ? open_files<2>(so_far, communicator)
-                                   : open_files<3>(so_far, communicator);
+      return so_far.dimension == 2 ? open_files<2>(so_far, communicator, supplies)
+                                   : open_files<3>(so_far, communicator, supplies);
     });
   } catch (const InputError &error) {
     throw located(error);
@@ -65,7 +65,8 @@ Job::Job(const CommandLine &command, const Communicator &communicator)
   if (entry_with_time.empty())
     entry_with_time = first_use_of_time(settings);
 
-  if (parameters.origin_of("Output directory") == command.parameter_file.string()) {
+  if (!command.parameter_file.empty() &&
+      parameters.origin_of("Output directory") == command.parameter_file.string()) {
     std::string directory;
     communicator.on_root([&] {
       directory = free_directory(settings.output_directory, command.parameter_file, command.resume);
@@ -73,6 +74,8 @@ Job::Job(const CommandLine &command, const Communicator &communicator)
     settings.output_directory = parameters.values["Output directory"] = communicator.broadcast(directory);
   }
 
+  if (supplies.initial_network)
+    settings.options.initial_network = *supplies.initial_network;
   if (settings.initial_network_file.empty())
     return;
   std::string network;
@@ -98,10 +101,12 @@ std::shared_ptr<const CellList> Job::share_mesh(const std::string &entry,
 }
 
 template <int dim>
-Symbols Job::open_files(const Settings &so_far, const Communicator &communicator)
+Symbols Job::open_files(const Settings &so_far, const Communicator &communicator, const Supplies &supplies)
 {
-  std::shared_ptr<const CellList> mesh;
-  if (so_far.mesh_file.empty())
+  std::shared_ptr<const CellList> mesh = supplies.mesh;
+  if (mesh)
+    any_domain = Domain<dim>(mesh);
+  else if (so_far.mesh_file.empty())
     any_domain = Domain<dim>(generate_mesh<dim>(so_far.generator, so_far.generator_arguments));
   else {
     const std::string entry = "Domain/Mesh file";
@@ -121,6 +126,15 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
   SymbolTable table(domain<dim>(), mesh, so_far.options.tolerance);
   const std::string entry = "Problem/Data files", origin = parameters.origin_of(entry);
   for (const std::filesystem::path &file : so_far.data_files) {
+    if (lower_case(file.extension().string()) == ".json") {
+      std::string network;
+      communicator.on_root(
+          [&] { network = blaming(origin, entry, [&] { return network_to_json(read_network(file)); }); });
+      network = communicator.broadcast(network);
+      content_checksums.push_back(checksum(network));
+      blaming(origin, entry, [&] { table.add(file, network_from_json(network)); });
+      continue;
+    }
     std::optional<std::string> text;
     communicator.on_root([&] {
       blaming(origin, entry, [&] {
@@ -137,6 +151,10 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
       table.add(share_mesh(
           entry, [&] { return read_data_mesh(file, dim); }, communicator));
   }
+  for (const std::shared_ptr<const CellList> &list : supplies.data)
+    table.add(list);
+  for (const auto &[name, function] : supplies.functions)
+    table.symbols.values[name] = formula_of(function);
   return table.symbols;
 }
 

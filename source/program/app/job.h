@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/command_line.h"
+#include "app/host.h"
 #include "mesh/domain.h"
 #include "parallel/communicator.h"
 #include "parameters/settings.h"
@@ -13,7 +14,7 @@ namespace lsnn
 {
 /** What the user asked for, with the files that it names, on every rank. Only rank 0 reads. */
 struct Job {
-  Job(const CommandLine &command, const Communicator &communicator);
+  Job(const CommandLine &command, const Communicator &communicator, const Supplies &supplies = {});
 
   /** The library names the entry at fault; this adds the file and line that set it. */
   InputError located(const InputError &error) const;
@@ -35,7 +36,7 @@ struct Job {
 
 private:
   template <int dim>
-  Symbols open_files(const Settings &so_far, const Communicator &communicator);
+  Symbols open_files(const Settings &so_far, const Communicator &communicator, const Supplies &supplies);
   std::shared_ptr<const CellList> share_mesh(const std::string &entry, const std::function<CellList()> &read,
                                              const Communicator &communicator);
 

@@ -1,4 +1,5 @@
 #include "app/evaluate.h"
+#include "app/process.h"
 #include "app/run.h"
 #include "base/threads.h"
 #include "mesh/deal_ii_message.h"
@@ -10,13 +11,7 @@
 
 #include <deal.II/base/mpi.h>
 
-#include <cstdlib>
 #include <iostream>
-
-// Present only if the BLAS behind LAPACK is OpenBLAS.
-extern "C" void openblas_set_num_threads(int) __attribute__((weak));
-// Present only if a library brings OpenMP. CHOLMOD asks for four threads, whatever the environment says.
-extern "C" void omp_set_max_active_levels(int) __attribute__((weak));
 
 namespace lsnn
 {
@@ -71,23 +66,13 @@ int exit_status(const int argc, const char *const *argv)
 
 int main(int argc, char **argv)
 {
-  // Without a launcher there is one rank, and Open MPI's search for a fast network would take longer than
-  // most solves.
-  // So would starting the daemon that a single rank needs only to spawn others.
-  if (!lsnn::is_under_launcher())
-    for (const auto &[name, value] : {std::pair("OMPI_MCA_pml", "ob1"),
-                                      {"OMPI_MCA_btl", "self"},
-                                      {"OMPI_MCA_ess_singleton_isolated", "1"}})
-      setenv(name, value, 0);
+  lsnn::prepare_for_mpi();
   // PETSc, which deal.II starts, must not see our options or catch signals.
   std::string no_handlers = "-no_signal_handler";
   std::array<char *, 3> arguments{argv[0], no_handlers.data(), nullptr};
   int n_arguments = 2;
   char **argument_list = arguments.data();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_arguments, argument_list, lsnn::Threads::n_cores());
-  if (openblas_set_num_threads != nullptr)
-    openblas_set_num_threads(1);
-  if (omp_set_max_active_levels != nullptr)
-    omp_set_max_active_levels(0);
+  const lsnn::SerialLibraries libraries;
   return lsnn::exit_status(argc, argv);
 }

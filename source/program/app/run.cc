@@ -2,10 +2,12 @@
 
 #include "app/description.h"
 #include "app/formulas.h"
+#include "app/process.h"
 #include "app/resumption.h"
 #include "app/signals.h"
 #include "base/errors.h"
 #include "base/files.h"
+#include "base/threads.h"
 #include "baselines/finite_elements.h"
 #include "baselines/solver_failure.h"
 #include "methods/driver.h"
@@ -14,7 +16,6 @@
 #include "output/pictures.h"
 #include "output/snapshots.h"
 #include "verification/boundary_inspection.h"
-#include "base/threads.h"
 
 #include <lsnn/version.h>
 
@@ -50,19 +51,67 @@ FileClaim claim_of(const CommandLine &command, const Job &job)
   return claim;
 }
 
+Hooks hooks_for(const Method method, Console &console, const Host *const host)
+{
+  Hooks hooks;
+  hooks.progress = [name = to_string(method), &console, host](const Progress &progress) {
+    host != nullptr ? host->progress(name, progress) : console.show(name, progress);
+  };
+  hooks.interrupt = host != nullptr ? host->interrupt : [] { return caught_signal() != 0; };
+  return hooks;
+}
+
+template <int dim>
+MethodResult<dim> solve_by(const Method method, const Settings &settings, const Driver<dim> &driver,
+                           const Hooks &hooks, Host *const host)
+{
+  const auto baseline = [&](const Transport<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
+    // A factorisation cannot be asked to stop. The methods that have finished are in the checkpoint.
+    std::optional<ImpatientScope> impatient;
+    if (host == nullptr)
+      impatient.emplace();
+    return solve_with_elements(problem, method, settings.options, verifier, monitor);
+  };
+  MethodResult<dim> result = method == Method::lsnn ? driver.train(hooks) : driver.run(baseline, hooks);
+  if (host != nullptr && result.network)
+    host->solutions[to_string(method)] = std::make_shared<Network>(*result.network);
+  else if (host != nullptr)
+    host->solutions[to_string(method)] =
+        std::make_shared<ElementFunction>(dim, pack_elements(result.solution, driver.transport.communicator));
+  return result;
+}
+
+void report_to(Host &host, const Job &job, const Summaries &summaries, const Communicator &communicator)
+{
+  host.summary =
+      summary_json(summaries, {}, job.settings.dimension, communicator.size(), !job.entry_with_time.empty());
+  host.history = history_csv(summaries);
+}
+
+template <int dim>
+void solve_in_memory(const Job &job, const Driver<dim> &driver, Console &console, Host &host)
+{
+  Summaries summaries;
+  for (const Method method : job.settings.methods)
+    if (summaries.empty() || summaries.back().second.status != Status::interrupted)
+      summaries.emplace_back(
+          to_string(method),
+          solve_by(method, job.settings, driver, hooks_for(method, console, &host), &host).summary);
+  report_to(host, job, summaries, driver.transport.communicator);
+}
+
 /** Runs the methods in turn into one output directory. */
 template <int dim>
 class Run
 {
 public:
-  Run(const Job &job, Driver<dim> &driver, Console &console, const FileClaim &claim)
-      : job(job), settings(job.settings), driver(driver), transport(driver.transport),
+  Run(const Job &job, Driver<dim> &driver, Console &console, const FileClaim &claim, Host *const host)
+      : host(host), job(job), settings(job.settings), driver(driver), transport(driver.transport),
         communicator(transport.communicator), console(console),
         directory(settings.output_directory, claim, communicator),
         checkpoint(claim.resumes ? resume_run(job, directory, communicator)
                                  : begin_run(job, directory, communicator, console))
   {
-
     driver.warnings = console.warnings();
   }
 
@@ -107,14 +156,15 @@ public:
   }
 
 private:
-  bool is_interrupted() const { return communicator.max(caught_signal()) > 0; }
+  bool is_interrupted() const
+  {
+    return communicator.max(caught_signal() > 0 || (host != nullptr && host->interrupt()) ? 1 : 0) > 0;
+  }
 
   void try_method(const Method method)
   {
     const std::string name = to_string(method);
-    Hooks hooks;
-    hooks.progress = [&](const Progress &progress) { console.show(name, progress); };
-    hooks.interrupt = [] { return caught_signal() != 0; };
+    Hooks hooks = hooks_for(method, console, host);
     std::optional<Snapshots<dim>> snapshots;
     if (method == Method::lsnn) {
       hooks.resume_from = checkpoint.training;
@@ -130,12 +180,7 @@ private:
     }
 
     try {
-      const auto baseline = [&](const Transport<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
-        // A factorisation cannot be asked to stop. The methods that have finished are in the checkpoint.
-        const ImpatientScope impatient;
-        return solve_with_elements(problem, method, settings.options, verifier, monitor);
-      };
-      keep(name, method == Method::lsnn ? driver.train(hooks) : driver.run(baseline, hooks));
+      keep(name, solve_by(method, settings, driver, hooks, host));
     } catch (const SolverFailure &failure) {
       failures[name] = failure.what();
     }
@@ -201,6 +246,10 @@ private:
       save(checkpoint, directory, communicator);
       directory.clear_staging();
     }
+    if (host != nullptr) {
+      report_to(*host, job, summaries, communicator);
+      host->directory = directory.path().string();
+    }
     console.show_table(summaries);
     if (!directory.earlier_results().empty())
       console.say("The results of another parameter file or release were moved to " +
@@ -211,6 +260,7 @@ private:
       std::ofstream(file) << directory.path().string();
   }
 
+  Host *host;
   const Job &job;
   const Settings &settings;
   const Driver<dim> &driver;
@@ -227,16 +277,22 @@ private:
 /** Everything is checked before any work, and before the output directory is touched. */
 template <int dim>
 int check_and_solve(const CommandLine &command, const Job &job, const Communicator &communicator,
-                    Console &console)
+                    Console &console, Host *const host)
 {
   const Settings &settings = job.settings;
   const bool trains = std::count(settings.methods.begin(), settings.methods.end(), Method::lsnn) > 0;
   if (trains)
     check_options(settings.options, dim);
-  const FileClaim claim = claim_of(command, job);
-  communicator.on_root([&] { OutputDirectory::check(settings.output_directory, claim); });
+  const bool writes = host == nullptr || host->wants_files;
+  const FileClaim claim = writes ? claim_of(command, job) : FileClaim();
+  if (writes)
+    communicator.on_root([&] { OutputDirectory::check(settings.output_directory, claim); });
+  Deadline::Interruption interruption;
+  if (host != nullptr)
+    interruption = std::make_shared<const std::function<double()>>(
+        [host] { return host->interrupt() ? HUGE_VAL : -HUGE_VAL; });
   Driver<dim> driver(job.domain<dim>(), make_problem(settings, job.domain<dim>()), communicator,
-                     settings.options);
+                     settings.options, {}, interruption);
   const Transport<dim> &transport = driver.transport;
   const Inspection &inspection = driver.inspection;
   if (!job.entry_with_time.empty() && !(inspection.last_component.least > 0))
@@ -258,8 +314,14 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
     return 0;
   }
 
-  catch_signals();
-  Run<dim> methods(job, driver, console, claim);
+  if (!writes) {
+    driver.warnings = console.warnings();
+    solve_in_memory(job, driver, console, *host);
+    return 0;
+  }
+  if (host == nullptr)
+    catch_signals();
+  Run<dim> methods(job, driver, console, claim, host);
   console.say(format("lsnn %s: %dD, %d rank%s", LSNN_VERSION, dim, communicator.size(),
                      communicator.size() > 1 ? "s" : ""));
   console.say("Inflow boundary: " + describe_inflow(transport.domain.boundary(), inspection));
@@ -267,25 +329,19 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
 }
 } // namespace
 
-bool is_under_launcher()
+int run(const CommandLine &command, const Communicator &communicator, Host *const host)
 {
-  // MPI sets these itself when it starts alone, so the first answer is kept.
-  static const bool answer = std::getenv("PMIX_RANK") != nullptr || std::getenv("PMI_RANK") != nullptr;
-  return answer;
-}
-
-int run(const CommandLine &command, const Communicator &communicator)
-{
-  Console console(communicator.is_root(), command.quiet);
-  exit_on_signals();
-  const Job job(command, communicator);
+  Console console(communicator.is_root() && host == nullptr, command.quiet);
+  if (host == nullptr)
+    exit_on_signals();
+  const Job job(command, communicator, host != nullptr ? host->supplies : Supplies());
   for (const std::string &warning : job.parameters.warnings)
     console.warn(warning);
-  const unsigned int wanted = job.settings.options.threads;
+  const unsigned int wanted = host != nullptr && host->needs_one_thread ? 1 : job.settings.options.threads;
   const Threads threads(wanted > 0 ? wanted : is_under_launcher() ? 1 : Threads::n_cores());
   try {
     return (job.settings.dimension == 2 ? check_and_solve<2> : check_and_solve<3>)(command, job, communicator,
-                                                                                   console);
+                                                                                   console, host);
   } catch (const InputError &error) {
     throw job.located(error);
   }

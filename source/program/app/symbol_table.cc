@@ -3,6 +3,7 @@
 #include "mesh/linear_cells.h"
 #include "text/spelling.h"
 #include "text/text.h"
+#include "transport/solution_sum.h"
 
 #include <filesystem>
 #include <set>
@@ -126,6 +127,21 @@ void SymbolTable::add(const Table &table)
     names.push_back(
         add_array(source, std::make_shared<const CellList::Array>(CellList::Array{name, false, 1, values})));
   list_contents(table.source, names);
+}
+
+void SymbolTable::add(const std::filesystem::path &file, Network network)
+{
+  const auto formula = formula_of(std::make_shared<const SolutionSum>(
+      dimension, SolutionSum::Terms{{1, std::make_shared<const Network>(std::move(network))}}));
+  std::vector<std::string> names{file.stem().string()};
+  if (names[0] == "network")
+    names.push_back(file.parent_path().filename().string());
+  for (std::string &name : names) {
+    for (const std::string &key : claim("", name, {file.string(), "the solution " + quote(name)}))
+      symbols.values[key] = formula;
+    name = as_name(name);
+  }
+  list_contents(file.string(), names);
 }
 
 void SymbolTable::add_arrays(const std::shared_ptr<const CellList> &list,

@@ -6,6 +6,10 @@
 #include "text/text.h"
 #include "transport/arrays.h"
 
+#include <lsnn/network.h>
+
+#include <filesystem>
+
 namespace lsnn
 {
 /**
@@ -25,6 +29,8 @@ public:
 
   void add(const std::shared_ptr<const CellList> &list);
   void add(const Table &table);
+  /** A solution goes by its file's stem, and if that is "network", by its folder's name too. */
+  void add(const std::filesystem::path &file, Network network);
 
   Symbols symbols;
 

@@ -80,9 +80,8 @@ public:
     open_files.pop_back();
   }
 
-  void apply_override(const std::string &text)
+  void apply_override(const std::string &text, const std::string &origin)
   {
-    const std::string origin = "--set";
     const std::size_t equals = text.find('=');
     if (equals == std::string::npos)
       throw error_at(origin, "there is no '=' in " + quote(text) +
@@ -147,9 +146,10 @@ private:
 ParameterValues read_assignments(const fs::path &file, const std::vector<std::string> &overrides)
 {
   Collector collector;
-  collector.read(file, read_file(file, limits::parameter_file_bytes), "");
+  if (!file.empty())
+    collector.read(file, read_file(file, limits::parameter_file_bytes), "");
   for (const std::string &text : overrides)
-    collector.apply_override(text);
+    collector.apply_override(text, file.empty() ? "" : "--set");
   return std::move(collector.result);
 }
 } // namespace lsnn

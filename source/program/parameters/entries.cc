@@ -77,8 +77,9 @@ std::vector<Entry> declare_entries()
 
       entry("Problem/Constants", constants(), FIELD(constants),
             "Named numbers for the formulas. Each can use those before it."),
-      entry("Problem/Data files", input_paths(), FIELD(data_files),
-            "Meshes, grids or CSV tables, whose arrays can be used in formulas."),
+      entry(
+          "Problem/Data files", input_paths(), FIELD(data_files),
+          "Meshes, grids or CSV tables, whose arrays can be used in formulas, and networks of earlier runs."),
       entry("Problem/Definitions", definitions(), FIELD(definitions),
             "Named formulas for the entries below. Each can use the constants, and those before it."),
       entry("Problem/Velocity", vector_expression(), FIELD(velocity),
@@ -116,7 +117,8 @@ std::vector<Entry> declare_entries()
           "How many small networks may share the domain; 1: one network of the paper's depth, as with Hidden "
           "layers that are given."),
       entry("LSNN/Adaptive/Degree", count_or_auto(highest_head_degree), FIELD(options.adaptive.degree),
-            "The highest degree of the blocks' polynomials; 1: a plain ReLU network; auto: 5 for a Tolerance up to "
+            "The highest degree of the blocks' polynomials; 1: a plain ReLU network; auto: 5 for a Tolerance "
+            "up to "
             "0.001, or once 400 blocks do not suffice, and 1 until then."),
       entry("LSNN/Adaptive/Least rounds", integer(0, 1000), FIELD(options.adaptive.least_rounds),
             "Rounds to train even if the Initial network meets the tolerance."),

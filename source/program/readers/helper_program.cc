@@ -6,6 +6,7 @@
 #include <boost/archive/binary_iarchive.hpp>
 #include <boost/archive/binary_oarchive.hpp>
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/resource.h>
@@ -31,8 +32,13 @@ std::string path_of(const int descriptor)
 
 CellList ask_helper(const std::string &program, const MeshRequest &request)
 {
+  // The program or the Python module that holds this code. The first may have been started by its bare name.
+  Dl_info holder{};
+  ::dladdr(&answer_descriptor, &holder);
+  const std::filesystem::path own = holder.dli_fname;
   const std::filesystem::path beside =
-      std::filesystem::read_symlink("/proc/self/exe").replace_filename(program);
+      (own.extension() == ".so" ? own : std::filesystem::read_symlink("/proc/self/exe")).parent_path() /
+      program;
   std::array<std::string, 4> words = {std::filesystem::exists(beside) ? beside.string() : program,
                                       request.file, std::to_string(request.dimension),
                                       request.use == MeshUse::data ? "data" : "domain"};

@@ -6,6 +6,9 @@
 #include "transport/arrays.h"
 #include "transport/coefficients.h"
 
+#include <lsnn/formula.h>
+#include <lsnn/neural_trial_space.h>
+
 #include <deal.II/lac/vector.h>
 
 #include <atomic>
@@ -133,8 +136,12 @@ public:
 
   Function operator()(const Function &function)
   {
-    if (!function || dynamic_cast<const dealii::Functions::ConstantFunction<dim> *>(function.get()))
+    if (!function || dynamic_cast<const dealii::Functions::ConstantFunction<dim> *>(function.get()) ||
+        dynamic_cast<const HasFormulas *>(function.get()))
       return function;
+    if (const dealii::Function<dim> &given = *function; typeid(given) == typeid(NeuralTrialSpace<dim>))
+      return formula<dim>("v", {},
+                          {{"v", {{1, static_cast<const NeuralTrialSpace<dim> &>(given).network()}}}});
     const auto *const field = dynamic_cast<const FieldCells *>(function.get());
     if (field == nullptr)
       return std::make_shared<UserFunction<dim>>(function);
@@ -213,13 +220,16 @@ bool may_share_functions(const Problem<dim> &problem)
     const dealii::Function<dim> *const given = function.get();
     // A class that is derived from a constant may have state.
     return given == nullptr || typeid(*given) == typeid(dealii::Functions::ConstantFunction<dim>) ||
-           typeid(*given) == typeid(dealii::Functions::ZeroFunction<dim>);
+           typeid(*given) == typeid(dealii::Functions::ZeroFunction<dim>) ||
+           typeid(*given) == typeid(NeuralTrialSpace<dim>) ||
+           dynamic_cast<const HasFormulas *>(given) != nullptr;
   };
   const auto &by_boundary = problem.inflow_values_by_boundary;
   return problem.thread_safe ||
          (is_safe(problem.velocity) && is_safe(problem.reaction) && is_safe(problem.source) &&
           is_safe(problem.inflow_values) && is_safe(problem.exact_solution) &&
-          std::all_of(by_boundary.begin(), by_boundary.end(), [&](const auto &entry) { return is_safe(entry.second); }));
+          std::all_of(by_boundary.begin(), by_boundary.end(),
+                      [&](const auto &entry) { return is_safe(entry.second); }));
 }
 
 template bool may_share_functions(const Problem<2> &);

@@ -105,8 +105,8 @@ Domain<dim> with_open_sides(Domain<dim> domain)
 
 template <int dim>
 Driver<dim>::Driver(Domain<dim> domain, const Problem<dim> &problem, const Communicator &communicator,
-                    const Options &options, std::vector<Vertex> hints_)
-    : surveying(survey_deadline(options.time_limit)),
+                    const Options &options, std::vector<Vertex> hints_, Deadline::Interruption interruption)
+    : surveying(survey_deadline(options.time_limit).seconds_left(), std::move(interruption)),
       transport(std::move(domain), Coefficients<dim>(problem), communicator,
                 {options.tolerance, surveying.share(survey_share), hints_}),
       reference(transport, problem.exact_solution), inspection(inspect(transport, reference, surveying)),

@@ -32,9 +32,11 @@ class Driver
   Deadline surveying;
 
 public:
-  /** `options` must outlive this. `hints` are places in the frame at which the survey should look. */
+  /** `options` must outlive this. `hints` are places in the frame at which the survey should look. An
+   * `interruption` cuts that short. */
   Driver(Domain<dim> domain, const Problem<dim> &problem, const Communicator &communicator,
-         const Options &options, std::vector<Vertex> hints = {});
+         const Options &options, std::vector<Vertex> hints = {},
+         Deadline::Interruption interruption = nullptr);
 
   MethodResult<dim> run(const Solver<dim> &solver, Hooks hooks) const;
   /** Runs LSNN, by the strategy that the options name. */

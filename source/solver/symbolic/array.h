@@ -1,13 +1,14 @@
 #pragma once
 
 #include "base/range.h"
-#include "geometry/vertex.h"
+#include "geometry/box.h"
 
 #include <string>
+#include <vector>
 
 namespace lsnn
 {
-/** A leaf of a formula whose values come from a file or a mesh: affine on each of many pieces. */
+/** A leaf of a formula whose values come from a file or a mesh, and are affine on each of many pieces. */
 class Array
 {
 public:
@@ -22,5 +23,31 @@ public:
   virtual bool is_stepwise() const = 0;
   /** Why there is no value at a point, as the first half of a sentence that ends with "at (x, y)". */
   virtual std::string why_missing(const Vertex &x) const = 0;
+};
+
+/** A leaf that can only be evaluated, such as an earlier solution. A formula that has one is sampled too. */
+class SampledArray : public Array
+{
+public:
+  explicit SampledArray(const unsigned int dimension) : dimension(dimension) {}
+
+  /** `coordinates` holds x0, y0, x1, y1, ... (with z in 3D). */
+  virtual void values(const double *coordinates, std::size_t n_points, double *result) const = 0;
+  /** Points in its thin features, which a lattice may miss. */
+  virtual std::vector<Vertex> hints() const { return {}; }
+  /** Boxes around the thin sheets that it knows of, in the frame of this bounding box. */
+  virtual std::vector<TurnedBox> spots(const Box &) const { return {}; }
+
+  double value(const Vertex &x) const final
+  {
+    double result = 0;
+    values(x.data(), 1, &result);
+    return result;
+  }
+  Range range() const final { return {-HUGE_VAL, HUGE_VAL}; }
+  bool is_stepwise() const final { return false; }
+  std::string why_missing(const Vertex &) const final { return "a function has no finite value"; }
+
+  const unsigned int dimension;
 };
 } // namespace lsnn

@@ -24,6 +24,12 @@ Coefficient<dim>::Coefficient(const std::string &name, std::shared_ptr<const dea
     operations = number;
   } else if (const auto *const formulas = dynamic_cast<const HasFormulas *>(function.get()))
     operations = formulas->formula(component);
+  const auto is_sampled = [](const auto &array) {
+    return dynamic_cast<const SampledArray *>(array.get()) != nullptr;
+  };
+  if (operations &&
+      std::any_of(operations->graph.arrays().begin(), operations->graph.arrays().end(), is_sampled))
+    partly_sampled.swap(operations);
 }
 
 template <int dim>

@@ -39,6 +39,9 @@ public:
   /** Null for a caller's own function, which can only be sampled. */
   const Formula *formula() const { return operations.get(); }
 
+  /** The formula, if it has a SampledArray. Only its other parts can be analysed. */
+  const Formula *sampled_formula() const { return partly_sampled.get(); }
+
   /** Throws an InputError that names the point if a value is not finite. */
   std::vector<double> at(const Points<dim> &points) const;
   void unchecked(const Points<dim> &points, std::vector<double> &values) const;
@@ -51,7 +54,7 @@ private:
   std::shared_ptr<const dealii::Function<dim>> function;
   unsigned int component;
   std::optional<double> constant_value;
-  std::shared_ptr<const Formula> operations;
+  std::shared_ptr<const Formula> operations, partly_sampled;
 };
 
 /** Whether beta.n < 0 by more than rounding, so that flow along a wall never counts as inflow. */

@@ -264,17 +264,30 @@ private:
     const Vertex start = boundary.to_frame(walker.trace.foot),
                  slope = boundary.direction_in_frame(walker.slopes[0]);
     const double margin = path_bend * walker.step * norm(slope);
+    // Whatever its bend and its gain in speed, the path does not reach a box within this share of the
+    // distance.
+    constexpr double safe_share = 0.7;
     walker.source_time = infinity;
     thin_data.tree.for_each(
         [&](const Box &box) {
           return !box.clip(start, slope, {0, walker.step}, margin).empty();
         },
         [&](const std::size_t i) {
-          const Box &box = thin_data.boxes[i].extent;
-          const double crossing = box.clip(box.center(), slope, {-infinity, infinity}).length();
+          const TurnedBox &turned = thin_data.boxes[i];
+          const Box &box = turned.extent;
+          const Vertex heading = turned.turned(slope);
+          const Span ahead = box.clip(turned.turned(start), heading, {0, infinity}, margin);
+          if (ahead.empty())
+            return true;
+          const double crossing = box.clip(box.center(), heading, {-infinity, infinity}).length();
           walker.source_time = std::min(walker.source_time, crossing);
+
+          const Vertex x = turned.turned(start);
+          Vertex gap{};
+          for (int d = 0; d < 3; ++d)
+            gap[d] = std::max({0., box.lower[d] - x[d], x[d] - box.upper[d]});
           walker.step = std::min(walker.step,
-                                 std::max(box.clip(start, slope, {0, infinity}, margin).first, crossing / 2));
+                                 std::max({ahead.first, safe_share * norm(gap) / norm(slope), crossing / 2}));
           return true;
         });
   }

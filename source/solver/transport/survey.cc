@@ -116,16 +116,42 @@ private:
     return all;
   }
 
+  static std::vector<const SampledArray *> sampled_arrays(const Coefficient<dim> &datum)
+  {
+    std::vector<const SampledArray *> arrays;
+    for (std::size_t k = 0; datum.sampled_formula() && k < datum.sampled_formula()->graph.arrays().size();
+         ++k)
+      if (const auto *array =
+              dynamic_cast<const SampledArray *>(datum.sampled_formula()->graph.arrays()[k].get()))
+        arrays.push_back(array);
+    return arrays;
+  }
+
+  std::vector<Vertex> hints_for(const Coefficient<dim> &datum) const
+  {
+    std::vector<Vertex> points = hints;
+    for (const SampledArray *const array : sampled_arrays(datum))
+      for (const Vertex &x : array->hints())
+        if (const Vertex place = boundary.to_frame(to_point<dim>(x)); boundary.surface().holds(place))
+          points.push_back(place);
+    return points;
+  }
+
   void search_volume(const Coefficient<dim> &datum, std::vector<TurnedBox> &spots)
   {
     Patch whole{{}, dim};
     whole.box.extent = Box::whole_frame(dim);
     if (datum.formula())
       return keep(search(*datum.formula(), {whole}), spots);
+    if (datum.sampled_formula())
+      keep(search(*datum.sampled_formula(), {whole}), spots);
+    for (const SampledArray *const array : sampled_arrays(datum))
+      keep({array->spots({to_vertex(boundary.lower()), to_vertex(boundary.upper())})}, spots);
     InsideTest is_inside(boundary.surface());
     const auto all = [](const Points<dim> &points) { return std::vector<bool>(points.size(), true); };
     const Sampler sample = [&](const auto &x) { return sample_where(datum, boundary, x, is_inside, all); };
-    const LatticeFindings findings = survey_lattice(sample, whole, 2 / lattice_points[dim], hints, deadline);
+    const LatticeFindings findings =
+        survey_lattice(sample, whole, 2 / lattice_points[dim], hints_for(datum), deadline);
     keep(findings, spots);
     add_jumps(datum, findings);
   }
@@ -163,8 +189,8 @@ private:
         sample_inflow(datum, part);
     }
     add_small_inlets(parts);
-    if (datum.formula())
-      keep(search(*datum.formula(), patches), survey.on_inflow);
+    if (const Formula *const formula = datum.formula() ? datum.formula() : datum.sampled_formula())
+      keep(search(*formula, patches), survey.on_inflow);
   }
 
   /**
@@ -207,7 +233,8 @@ private:
     constexpr double array_lattice_points = dim == 2 ? 16384 : 128;
     const double spacing = 2 / (datum.has_arrays() ? array_lattice_points : lattice_points[dim - 1]);
     keep(survey_lattice(sample, part.patch, spacing,
-                        datum.has_arrays() ? in_thin_cells(datum, part, spacing) : hints, deadline),
+                        datum.has_arrays() ? in_thin_cells(datum, part, spacing) : hints_for(datum),
+                        deadline),
          survey.on_inflow);
   }
 

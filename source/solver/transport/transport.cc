@@ -56,14 +56,6 @@ Survey shared_survey(const Transport<dim> &transport, const Demands &demands)
           communicator.min(survey.complete ? 1 : 0) > 0};
 }
 
-Features axis_parallel(const std::vector<TurnedBox> &spots)
-{
-  std::vector<TurnedBox> boxes(spots.size());
-  for (std::size_t i = 0; i < spots.size(); ++i)
-    boxes[i].extent = spots[i].bounds();
-  return Features(boxes);
-}
-
 /**
  * A rough range is enough: it comes from so many scattered points, and about so many spots of each kind,
  * traced over this length in the frame.
@@ -149,7 +141,7 @@ TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &dem
     transport.communicator.on_root([&] {
       const Streamlines<dim> rough(transport.coefficients, transport.domain.boundary(), accuracy,
                                    transport.look.times, transport.cell_tracer,
-                                   axis_parallel(transport.survey.in_volume));
+                                   Features(transport.survey.in_volume));
       share = std::min(1., relative_range(rough, transport, demands.deadline.share(range_time_share)));
     });
   share = transport.communicator.min(share);
@@ -186,7 +178,7 @@ Transport<dim>::Transport(Domain<dim> domain_, Coefficients<dim> coefficients_,
       cell_tracer(CellTracer<dim>::make(coefficients, domain.boundary())), look(shared_look(*this, demands)),
       survey(shared_survey(*this, demands)),
       streamlines(coefficients, domain.boundary(), accuracy_for(*this, demands), look.times, cell_tracer,
-                  axis_parallel(survey.in_volume),
+                  Features(survey.in_volume),
                   JumpMap(survey.jumps, dim, static_cast<std::size_t>(lattice_points[dim]),
                           served_tolerance(demands), path_intervals)),
       features(shared_features(*this, demands.deadline))

@@ -63,6 +63,8 @@ class Run:
         own.pop("Snapshot interval", None)
         if self.method == "lsfem":
             own.setdefault("Formulation", "conforming")  # the only one of earlier releases
+        if self.method == "lsnn":
+            own.setdefault("Degree", "1")
         return {**own, "Ranks": self.results.ranks}
 
     @property
@@ -84,8 +86,8 @@ class Run:
         words = [" ".join(filter(None, (self.method.upper(), variant.pop("Formulation", ""))))]
         if variant.pop("Strategy", "") == "classic":
             words.append("classic")
-        if "Degree" in variant:
-            words += [f"degree {variant.pop('Degree')}", variant.pop("Refinement", "")]
+        if self.method != "lsnn":
+            words += [f"degree {variant.pop('Degree', 1)}", variant.pop("Refinement", "")]
         words += [f"{name.lower()} {value}" for name, value in variant.items()
                   if any(rival.get(name, value) != value for rival in rivals)]
         return ", ".join(filter(None, words))

@@ -29,6 +29,8 @@ private:
     std::size_t result;
     /** If there is one, it is loaded instead of the coordinate. */
     std::shared_ptr<const Array> array;
+    /** The same, if it takes many points at once. */
+    const SampledArray *sampled = nullptr;
   };
 
   std::size_t dimension;

@@ -93,6 +93,7 @@ Program::Program(const ExpressionGraph &graph, const ExpressionGraph::Index root
       const std::size_t number = graph[i].operands[0];
       loads.push_back({number, register_of[i],
                        graph[i].operation == Operation::array ? graph.arrays()[number] : nullptr});
+      loads.back().sampled = dynamic_cast<const SampledArray *>(loads.back().array.get());
     }
 
   std::vector<std::size_t> free_registers;
@@ -143,6 +144,9 @@ void Program::run(const double *coordinates, const std::size_t n_points, double 
     return;
   }
 
+  if (instructions.empty() && loads[0].sampled != nullptr)
+    return loads[0].sampled->values(coordinates, n_points, values);
+
   alignas(64) std::array<double, storage_size> storage;
   double *const registers = storage.data();
   for (std::size_t first = 0; first < n_points; first += chunk) {
@@ -150,7 +154,9 @@ void Program::run(const double *coordinates, const std::size_t n_points, double 
     // The last step writes straight to the caller's array.
     for (const Load &load : loads) {
       double *const result = instructions.empty() ? values + first : registers + load.result;
-      if (load.array)
+      if (load.sampled != nullptr)
+        load.sampled->values(&coordinates[first * dimension], n, result);
+      else if (load.array)
         for (std::size_t i = 0; i < n; ++i) {
           Vertex x{};
           std::copy_n(&coordinates[(first + i) * dimension], dimension, x.begin());

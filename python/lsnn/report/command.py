@@ -75,3 +75,10 @@ def main(words: list[str]) -> int:
     if not options.quiet:
         sys.stdout.buffer.write(b"Report: " + os.fsencode(directory / "report.html") + b"\n")
     return 0
+
+
+def from_command_line() -> int:
+    try:
+        return main(sys.argv[1:])
+    except KeyboardInterrupt:
+        return 130

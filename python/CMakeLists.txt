@@ -1,0 +1,47 @@
+# The package lsnn. In the build it is build/python/lsnn, with links to the sources. The report needs no module.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/lsnn)
+file(MAKE_DIRECTORY ${package})
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/lsnn lsnn/*.py lsnn/py.typed)
+foreach(name ${sources} report)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/lsnn/${name} ${package}/${name} SYMBOLIC)
+endforeach()
+get_property(helpers GLOBAL PROPERTY lsnn_helpers)
+foreach(name ${helpers})
+  file(CREATE_LINK ${PROJECT_BINARY_DIR}/${name} ${package}/${name} SYMBOLIC)
+endforeach()
+
+if(SKBUILD)
+  set(destination lsnn)
+else()
+  set(destination lib/python3/dist-packages/lsnn)
+  # Debian's own Python has the packages that scripts/run installs, whichever comes first on PATH.
+  find_program(Python_EXECUTABLE python3 HINTS /usr/bin)
+endif()
+install(DIRECTORY lsnn/ DESTINATION ${destination} COMPONENT python PATTERN __pycache__ EXCLUDE)
+
+find_package(Python 3.10 QUIET COMPONENTS Interpreter Development.Module)
+if(Python_FOUND)
+  find_package(pybind11 2.10 CONFIG QUIET)
+endif()
+if(NOT pybind11_FOUND AND SKBUILD)
+  message(FATAL_ERROR "lsnn needs Python's headers. On Debian: apt-get install python3-dev")
+elseif(NOT pybind11_FOUND)
+  message(STATUS "lsnn will have no Python module. That needs python3-dev and pybind11-dev.")
+  return()
+endif()
+
+pybind11_add_module(lsnn_python MODULE NO_EXTRAS core.cc)
+target_link_libraries(lsnn_python PRIVATE lsnn_program)
+# The arithmetic is all in the libraries, so the glue may compile quickly.
+target_compile_options(lsnn_python PRIVATE -O1)
+set_target_properties(lsnn_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
+                      INSTALL_RPATH_USE_LINK_PATH TRUE)
+add_dependencies(lsnn_python lsnn)
+install(TARGETS lsnn_python DESTINATION ${destination} COMPONENT python)
+if(SKBUILD)
+  install(TARGETS lsnn ${helpers} DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+endif()
+# The module looks for the helpers beside itself.
+if(helpers)
+  install(TARGETS ${helpers} DESTINATION ${destination} COMPONENT python)
+endif()
