@@ -50,12 +50,15 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
     run("cmake", "--install", Path(PROGRAM).parent, "--prefix", "first")
     prefix = (tmp_path / "first").rename(tmp_path / "moved here")
     tutorial = prefix / "share/lsnn/tutorial/tutorial.cc"
-    solving, computed, drawing, projecting, iterating, optimising = code_blocks("library.md", "cpp")
+    solving, formulas, computed, drawing, projecting, iterating, optimising = code_blocks("library.md", "cpp")
     tutorial.write_text(tutorial.read_text().replace("  return result.summary", f"""{{
         const auto velocity = problem.velocity, inflow_values = problem.inflow_values;
         DataOut<2> data_out;
         {solving} lsnn::write_network(result.solution.network(), "network.json"); {drawing} {optimising}
         {projecting}
+        {{ lsnn::Problem<2> problem; {formulas}
+           const auto next = lsnn::solve(problem, triangulation, MPI_COMM_WORLD).summary;
+           if (next.status != lsnn::Status::converged || !(next.integral > 0.)) return 1; }}
         if (!(projected.linfty_norm() > 0.5)) return 1;
         {{ lsnn::Problem<2> problem; const auto &velocity_vector = projected; const auto dye = inflow_values;
            {computed} }}
@@ -82,3 +85,5 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
     run(prefix / "bin/lsnn", prefix / "share/lsnn/prm/step-12.prm")
     run(prefix / "bin/lsnn-report", "output/step-12")
     assert (tmp_path / "output/step-12/report.html").exists()
+    run("env", f"PYTHONPATH={prefix}/lib/python3/dist-packages", sys.executable, "-B", "-c",
+        "import lsnn; assert lsnn.load('output/step-12/network.json').dimension == 2")

@@ -35,8 +35,10 @@ public:
   virtual void values(const double *coordinates, std::size_t n_points, double *result) const = 0;
   /** Points in its thin features, which a lattice may miss. */
   virtual std::vector<Vertex> hints() const { return {}; }
-  /** Boxes around the thin sheets that it knows of, in the frame of this bounding box. */
-  virtual std::vector<TurnedBox> spots(const Box &) const { return {}; }
+  /** Boxes around the thin sheets that matter at a tolerance, in the frame of a bounding box. */
+  virtual std::vector<TurnedBox> spots(const Box & /*bounds*/, double /*tolerance*/) const { return {}; }
+  /** Whether it is an approximation, with ripples that mean nothing. */
+  virtual bool is_rippled() const { return false; }
 
   double value(const Vertex &x) const final
   {

@@ -47,7 +47,7 @@ public:
     values.assign(strides[2] * counts[2], NAN);
   }
 
-  LatticeFindings run(const std::vector<Vertex> &hints)
+  LatticeFindings run(const std::vector<Vertex> &hints, const double ripples)
   {
     const std::size_t done =
         deadline.share(lattice_time_share)
@@ -62,6 +62,7 @@ public:
     range.include(values);
     findings.size = range.size();
     least_height = std::max(least_spot_height * range.width(), lattice_rounding * range.size());
+    least_spot = std::max(least_height, ripples * range.width());
 
     for (unsigned int k = 0; k < patch.n_axes && range.width() > 0; ++k)
       for (std::size_t i = 0; i < values.size(); ++i)
@@ -102,7 +103,7 @@ private:
         continue;
       const auto is_steep = [&](const long side) {
         const double drop = value - at(j + side * near);
-        return std::abs(drop) > least_height && drop / (value - at(j + 2 * side * near)) > thin_drop_share;
+        return std::abs(drop) > least_spot && drop / (value - at(j + 2 * side * near)) > thin_drop_share;
       };
       if (is_steep(-1) || is_steep(1))
         add_spot_at(point(first + j * strides[axis]));
@@ -144,7 +145,7 @@ private:
         }))
       return;
     if (const auto spot =
-            outline([&](const Vertex &y) { return sample({y})[0]; }, x, patch, least_height, false))
+            outline([&](const Vertex &y) { return sample({y})[0]; }, x, patch, least_spot, false))
       findings.boxes.push_back(spot->box);
   }
 
@@ -153,14 +154,15 @@ private:
   const Deadline &deadline;
   std::array<std::size_t, 3> counts{1, 1, 1}, strides{};
   std::vector<double> values;
-  double least_height = 0;
+  double least_height = 0, least_spot = 0;
   LatticeFindings findings;
 };
 } // namespace
 
 LatticeFindings survey_lattice(const Sampler &sample, const Patch &patch, const double spacing,
-                               const std::vector<Vertex> &hints, const Deadline &deadline)
+                               const std::vector<Vertex> &hints, const Deadline &deadline,
+                               const double ripples)
 {
-  return LatticeSurvey(sample, patch, spacing, deadline).run(hints);
+  return LatticeSurvey(sample, patch, spacing, deadline).run(hints, ripples);
 }
 } // namespace lsnn

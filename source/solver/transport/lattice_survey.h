@@ -18,8 +18,10 @@ struct LatticeFindings : Findings {
 
 /**
  * Finds the jumps and the thin spots of a function that can only be evaluated: those that hold a point of a
- * lattice with this spacing, or one of the `hints`. The boxes keep the patch's axes.
+ * lattice with this spacing, or one of the `hints`. The boxes keep the patch's axes. A spot below the share
+ * `ripples` of the range is passed over.
  */
 LatticeFindings survey_lattice(const Sampler &sample, const Patch &patch, double spacing,
-                               const std::vector<Vertex> &hints, const Deadline &deadline);
+                               const std::vector<Vertex> &hints, const Deadline &deadline,
+                               double ripples = 0);
 } // namespace lsnn

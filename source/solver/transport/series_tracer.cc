@@ -64,9 +64,9 @@ public:
   using Walker = SeriesWalker<dim>;
 
   SeriesTracer(const LocalPrograms::Part &part, const Boundary<dim> &boundary,
-               const TracingAccuracy &accuracy, const Course &course)
-      : part(part), program(part.program), boundary(boundary), accuracy(accuracy), course(course),
-        series(program, dim), order(program.order), reaction(series.of(program.results[dim])),
+               const TracingAccuracy &accuracy, const Course &course, const FurtherSource &further)
+      : further(further), part(part), program(part.program), boundary(boundary), accuracy(accuracy),
+        course(course), series(program, dim), order(program.order), reaction(series.of(program.results[dim])),
         source(series.of(program.results[dim + 1])),
         reaction_degree(program.terms[program.results[dim]].degree),
         source_degree(program.terms[program.results[dim + 1]].degree), log_value(std::log2(accuracy.value)),
@@ -139,6 +139,8 @@ private:
     stay_within_length();
     cut_at_boundary();
     cut_at_switches();
+    if (further && !course.downstream)
+      add_further_source();
     move();
   }
 
@@ -389,6 +391,32 @@ private:
     return Lanes::of([&](const std::size_t l) { return sum[l] * time_unit[l]; });
   }
 
+  void add_further_source()
+  {
+    std::vector<RemainderStep> steps(n);
+    for (std::size_t l = 0; l < n; ++l) {
+      RemainderStep &own = steps[l];
+      const Trace<dim> &trace = walkers[l].trace;
+      own.end = walkers[l].has_ended || !std::isfinite(step[l] * pace[l]) ? 0 : step[l];
+      own.path.degree = path_degree;
+      for (unsigned int k = 0; k <= path_degree; ++k)
+        for (int d = 0; d < 3; ++d)
+          own.path.c[k][d] = d < dim ? series.of(d)[k][l] : 0;
+      own.attenuation = {{1}, data_vary() ? order : 0};
+      for (unsigned int k = 1; k <= own.attenuation.degree; ++k)
+        own.attenuation.c[k] = attenuation[k][l];
+      own.decay = data_vary() ? 0 : reaction[0][l] * time_unit[l];
+      own.scale = std::abs(trace.known / trace.attenuation) / time_unit[l];
+    }
+    const std::vector<double> integrals = further(steps);
+    for (std::size_t l = 0; l < n; ++l)
+      if (steps[l].end > 0) {
+        walkers[l].trace.known += walkers[l].trace.attenuation * time_unit[l] * integrals[l];
+        // The other tracer finds the place at which the source has no value.
+        walkers[l].singular_steps += std::isfinite(integrals[l]) ? 0 : most_singular_steps + 1;
+      }
+  }
+
   LSNN_INLINED void move()
   {
     std::array<Lanes, dim> ends;
@@ -424,6 +452,7 @@ private:
     }
   }
 
+  const FurtherSource &further;
   const LocalPrograms::Part &part;
   const SeriesProgram &program;
   const Boundary<dim> &boundary;
@@ -472,7 +501,7 @@ unsigned int series_order(const TracingAccuracy &accuracy, const std::size_t n_c
 template <int dim>
 std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Boundary<dim> &boundary,
                                          const TracingAccuracy &accuracy, const Course &course,
-                                         std::vector<Trace<dim>> &traces)
+                                         std::vector<Trace<dim>> &traces, const FurtherSource &further)
 {
   std::vector<std::size_t> failed;
   std::map<std::size_t, std::vector<SeriesWalker<dim>>> waiting;
@@ -486,13 +515,13 @@ std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Bo
       waiting[programs.find(to_vertex(walker.trace.foot))].push_back(walker);
   };
   if (programs.size() == 1)
-    SeriesTracer<dim>(programs[0], boundary, accuracy, course).run(traces.size(), fresh, pass_on);
+    SeriesTracer<dim>(programs[0], boundary, accuracy, course, further).run(traces.size(), fresh, pass_on);
   else
     for (std::size_t i = 0; i < traces.size(); ++i)
       pass_on(fresh(i));
   while (!waiting.empty())
     for (const auto &[part, walkers] : std::exchange(waiting, {}))
-      SeriesTracer<dim>(programs[part], boundary, accuracy, course)
+      SeriesTracer<dim>(programs[part], boundary, accuracy, course, further)
           .run(
               walkers.size(), [&walkers = walkers](const std::size_t i) { return walkers[i]; }, pass_on);
   return failed;
@@ -500,8 +529,8 @@ std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Bo
 
 template std::vector<std::size_t> trace_by_series(const LocalPrograms &, const Boundary<2> &,
                                                   const TracingAccuracy &, const Course &,
-                                                  std::vector<Trace<2>> &);
+                                                  std::vector<Trace<2>> &, const FurtherSource &);
 template std::vector<std::size_t> trace_by_series(const LocalPrograms &, const Boundary<3> &,
                                                   const TracingAccuracy &, const Course &,
-                                                  std::vector<Trace<3>> &);
+                                                  std::vector<Trace<3>> &, const FurtherSource &);
 } // namespace lsnn

@@ -1,10 +1,14 @@
 #pragma once
 
 #include "symbolic/local_programs.h"
+#include "transport/source_remainder.h"
 #include "transport/trace.h"
 
 namespace lsnn
 {
+/** Gives the integral over each step of a part of the source that the programs lack. */
+using FurtherSource = std::function<std::vector<double>(const std::vector<RemainderStep> &)>;
+
 /** The order of series that takes the least time at this accuracy, if arrays have so many cells. */
 unsigned int series_order(const TracingAccuracy &accuracy, std::size_t n_cells);
 
@@ -18,5 +22,5 @@ unsigned int series_order(const TracingAccuracy &accuracy, std::size_t n_cells);
 template <int dim>
 std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Boundary<dim> &boundary,
                                          const TracingAccuracy &accuracy, const Course &course,
-                                         std::vector<Trace<dim>> &traces);
+                                         std::vector<Trace<dim>> &traces, const FurtherSource &further = {});
 } // namespace lsnn

@@ -7,6 +7,25 @@
 
 namespace lsnn
 {
+namespace
+{
+/** The pieces of one flat sheet go into one box. Its first axis is the thin one. */
+void add_or_extend(const TurnedBox &piece, std::vector<TurnedBox> &boxes)
+{
+  constexpr std::size_t most_tried = 64;
+  for (std::size_t i = boxes.size(); i-- > boxes.size() - std::min(boxes.size(), most_tried);) {
+    Box both = boxes[i].extent;
+    for (unsigned int corner = 0; corner < 8; ++corner)
+      both.include(boxes[i].turned(piece.corner(corner)));
+    if (both.sides()[0] < 2 * piece.extent.sides()[0]) {
+      boxes[i].extent = both;
+      return;
+    }
+  }
+  boxes.push_back(piece);
+}
+} // namespace
+
 SolutionSum::SolutionSum(const unsigned int dimension, Terms terms_)
     : SampledArray(dimension), terms(std::move(terms_))
 {
@@ -63,8 +82,18 @@ std::vector<Vertex> SolutionSum::hints() const
   return points;
 }
 
-std::vector<TurnedBox> SolutionSum::spots(const Box &bounds) const
+std::vector<TurnedBox> SolutionSum::spots(const Box &bounds, const double tolerance) const
 {
+  constexpr int n_points = 256;
+  Random random(0);
+  double square = 0;
+  for (int i = 0; i < n_points; ++i)
+    square +=
+        std::pow(value(bounds.at({random.uniform(), random.uniform(), random.uniform()})), 2) / n_points;
+  // A streamline may run along a sheet, so its L2 norm counts. It may be this share of the allowed error.
+  constexpr double negligible_share = 0.2;
+  const double negligible = negligible_share * tolerance * std::sqrt(square);
+
   std::vector<TurnedBox> boxes;
   for (const auto &term : terms) {
     const BlockNetwork *const blocks = BlockNetwork::of(*term.second);
@@ -78,7 +107,11 @@ std::vector<TurnedBox> SolutionSum::spots(const Box &bounds) const
     }
     for (const Block &block : blocks->tree.blocks())
       for (const TurnedBox &sliver : find_slivers(block, &blocks->tree)) {
-        const Vertex &across = sliver.axes[0];
+        const Vertex &across = sliver.axes[0], middle = sliver.at({0.5, 0.5, 0.5});
+        const double thickness = sliver.extent.sides()[0],
+                     height = blocks->tree(middle) - blocks->tree(along(middle, thickness, across));
+        if (std::abs(term.first * height) * std::sqrt(thickness / 2) < negligible)
+          continue;
         const Vertex normal = unit({across[0] / factors[0], across[1] / factors[1], across[2] / factors[2]});
         const auto [u, v] = perpendiculars(normal);
         TurnedBox box{{normal, u, dimension == 3 ? v : Vertex{0, 0, 1}}, {}};
@@ -88,7 +121,7 @@ std::vector<TurnedBox> SolutionSum::spots(const Box &bounds) const
               box.turned(along(shifts, 1, {factors[0] * x[0], factors[1] * x[1], factors[2] * x[2]})));
         }
         if (box.bounds().meets(Box::whole_frame(dimension)))
-          boxes.push_back(box);
+          add_or_extend(box, boxes);
       }
   }
   return boxes;

@@ -17,7 +17,8 @@ public:
   void values(const double *coordinates, std::size_t n_points, double *result) const override;
   /** In the small blocks, and in the slivers. */
   std::vector<Vertex> hints() const override;
-  std::vector<TurnedBox> spots(const Box &bounds) const override;
+  std::vector<TurnedBox> spots(const Box &bounds, double tolerance) const override;
+  bool is_rippled() const override { return true; }
 
 private:
   Terms terms;

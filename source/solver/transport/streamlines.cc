@@ -1,10 +1,10 @@
 #include "transport/streamlines.h"
 
 #include "base/assertion.h"
+#include "base/threads.h"
 #include "transport/arrays.h"
 #include "transport/sampling_tracer.h"
 #include "transport/series_tracer.h"
-#include "base/threads.h"
 
 namespace lsnn
 {
@@ -16,7 +16,11 @@ Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Bound
     : coefficients(coefficients), boundary(boundary), wanted(accuracy), thin_data(std::move(thin_data)),
       jumps(std::move(jumps)), times(times), cell_tracer(std::move(cell_tracer_))
 {
-  const std::vector<const Formula *> formulas = coefficients.formulas_in_volume();
+  const Box bounds{to_vertex(boundary.lower()), to_vertex(boundary.upper())};
+  std::vector<const Formula *> formulas = coefficients.formulas_in_volume();
+  remainder = SourceRemainder::of(coefficients.source.sampled_formula(), dim, bounds);
+  if (remainder)
+    formulas.back() = &remainder->without_solutions;
   std::size_t n_cells = 0;
   for (const DataMesh *const mesh : meshes_of(formulas))
     n_cells += mesh->size();
@@ -25,8 +29,7 @@ Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Bound
   if (n_cells > 0 || !boundary.is_all_open() || times.leave_some_unreached())
     further_steps = steps_among_cells + 2 * n_cells;
   if (!cell_tracer && std::count(formulas.begin(), formulas.end(), nullptr) == 0)
-    programs.emplace(formulas, dim, Box{to_vertex(boundary.lower()), to_vertex(boundary.upper())},
-                     series_order(accuracy, n_cells), accuracy.negligible_exponent);
+    programs.emplace(formulas, dim, bounds, series_order(accuracy, n_cells), accuracy.negligible_exponent);
 }
 
 template <int dim>
@@ -34,7 +37,8 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
 {
   // Fewer would leave the tracer's lanes empty for much of the time.
   constexpr std::size_t least_run = 48;
-  return parallel_map(points, least_run, [&](const Points<dim> &part) { return trace_in_turn(part, course); });
+  return parallel_map(points, least_run,
+                      [&](const Points<dim> &part) { return trace_in_turn(part, course); });
 }
 
 template <int dim>
@@ -52,9 +56,14 @@ std::vector<Trace<dim>> Streamlines<dim>::trace_in_turn(const Points<dim> &point
     traces.resize(points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
       traces[i].foot = points[i];
+    FurtherSource further;
+    if (remainder)
+      further = [&](const std::vector<RemainderStep> &steps) {
+        return remainder->integrate(steps, thin_data, jumps, wanted.value);
+      };
     const std::vector<std::size_t> failed =
         cell_tracer ? cell_tracer->trace(wanted, course, traces)
-                    : trace_by_series(*programs, boundary, wanted, course, traces);
+                    : trace_by_series(*programs, boundary, wanted, course, traces, further);
     Points<dim> rest;
     for (const std::size_t i : failed)
       rest.push_back(points[i]);

@@ -5,6 +5,7 @@
 #include "symbolic/local_programs.h"
 #include "transport/cell_tracer.h"
 #include "transport/jump_map.h"
+#include "transport/source_remainder.h"
 
 namespace lsnn
 {
@@ -40,7 +41,7 @@ public:
 
 private:
   std::vector<Trace<dim>> trace_in_turn(const Points<dim> &points, const Course &asked) const;
- void complete(std::vector<Trace<dim>> &traces) const;
+  void complete(std::vector<Trace<dim>> &traces) const;
 
   const Coefficients<dim> &coefficients;
   const Boundary<dim> &boundary;
@@ -53,5 +54,7 @@ private:
   std::shared_ptr<const CellTracer<dim>> cell_tracer;
   /** If velocity, reaction and source are all formulas. */
   std::optional<LocalPrograms> programs;
+  /** If the source has solutions in it. */
+  std::unique_ptr<const SourceRemainder> remainder;
 };
 } // namespace lsnn

@@ -145,13 +145,34 @@ private:
       return keep(search(*datum.formula(), {whole}), spots);
     if (datum.sampled_formula())
       keep(search(*datum.sampled_formula(), {whole}), spots);
-    for (const SampledArray *const array : sampled_arrays(datum))
-      keep({array->spots({to_vertex(boundary.lower()), to_vertex(boundary.upper())})}, spots);
+    const std::vector<const SampledArray *> arrays = sampled_arrays(datum);
+    std::vector<TurnedBox> known;
+    for (const SampledArray *const array : arrays)
+      for (const TurnedBox &box :
+           array->spots({to_vertex(boundary.lower()), to_vertex(boundary.upper())}, tolerance))
+        known.push_back(box);
+    keep({known}, spots);
     InsideTest is_inside(boundary.surface());
     const auto all = [](const Points<dim> &points) { return std::vector<bool>(points.size(), true); };
     const Sampler sample = [&](const auto &x) { return sample_where(datum, boundary, x, is_inside, all); };
-    const LatticeFindings findings =
-        survey_lattice(sample, whole, 2 / lattice_points[dim], hints_for(datum), deadline);
+    // A spot is at most a 24th of a side wide, so one of this height adds less than half of the tolerance.
+    const double ripples =
+        std::any_of(arrays.begin(), arrays.end(), std::mem_fn(&SampledArray::is_rippled)) ? 2 * tolerance : 0;
+    LatticeFindings findings =
+        survey_lattice(sample, whole, 2 / lattice_points[dim], hints_for(datum), deadline, ripples);
+    const auto is_known = [sheets = Features(known)](const TurnedBox &box) {
+      bool is_near = false;
+      sheets.for_each_near(box.bounds(), [&](const std::size_t i, const TurnedBox &) {
+        is_near = is_near || !sheets.boxes[i]
+                                  .extent
+                                  .clip(sheets.boxes[i].turned(box.at({0.5, 0.5, 0.5})), {}, {},
+                                        thinnest_side(box.extent) / 4)
+                                  .empty();
+      });
+      return is_near;
+    };
+    findings.boxes.erase(std::remove_if(findings.boxes.begin(), findings.boxes.end(), is_known),
+                         findings.boxes.end());
     keep(findings, spots);
     add_jumps(datum, findings);
   }
