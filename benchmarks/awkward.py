@@ -95,7 +95,8 @@ def solve_and_judge(seed: int, case: Case, directory: Path) -> Outcome:
     family, file, log, start = family_of(seed), case.write(directory), directory / "stderr.txt", time.monotonic()
     try:
         with log.open("w") as messages:
-            run = solve(file, f"awkward/{seed}/results", ranks=1, program=OPAQUE if case.opaque else PROGRAM,
+            run = solve(file, f"awkward/{seed}/results", ["Threads=1"], 1,
+                        program=OPAQUE if case.opaque else PROGRAM,
                         limits=LIMITS, log=messages)
     except subprocess.CalledProcessError as failure:
         return Outcome(family, time.monotonic() - start, aborted=True, remark=f"exit status {failure.returncode}: "
