@@ -58,8 +58,8 @@ def weights() -> None:
 def rivals() -> None:
     """DG has the degree that the comparison found best, and may run for a minute."""
     table("problem", "tolerance", "LSNN, s", "of it measuring", "DG, s", "DG's error", "DG over LSNN")
-    for name, tolerance, degree in (("parabola", 0.01, 2), ("circle", 0.01, 2), ("arctan-layer", 0.01, 2),
-                                    ("smith-hutton", 1e-5, 3), ("smooth", 1e-8, 3), ("step-9", 0.002, 3)):
+    for name, tolerance, degree in (("arctan-layer", 0.01, 2), ("smith-hutton", 1e-5, 3), ("smooth", 1e-8, 3),
+                                    ("step-9", 0.002, 3)):
         ours = result(name, tolerance)
         theirs = result(name, tolerance, "dg", f"DG/Degree={degree}", "Time limit=60", "DG/Maximum unknowns=5000000")
         seconds = ours["seconds_total"]

@@ -45,11 +45,10 @@ public:
   unsigned int degree() const;
   /** All layers, the output layer last. @throws InputError if degree() is above 1, as do the next three. */
   const std::vector<Layer> &layers() const;
-  
+
   /** The widths of the hidden layers. */
   std::vector<unsigned int> hidden_layers() const;
 
-  
   /** Layer after layer, first the weights and then the biases. */
   std::vector<double> parameters() const;
   /** The inverse of parameters(). @throws InputError if the count is wrong or a value is not finite. */

@@ -41,7 +41,7 @@ struct Problem {
    * a limit only if the solution has no finite norm without one.
    */
   double longest_travel_time = 0;
- /** Whether the functions above may be called from several threads at once. */
- bool thread_safe = false;
+  /** Whether the functions above may be called from several threads at once. */
+  bool thread_safe = false;
 };
 } // namespace lsnn

@@ -39,7 +39,9 @@ std::vector<double> breaks_on(const GatedNetwork &network, const ProbeLine &line
     double t = (line.span.first + line.span.last) / 2;
     // Newton's method finds the selector's zero. It is exact once it has reached the right linear piece.
     constexpr int newton_steps = 4;
-    for (int step = 0; step < (head.kinks.empty() && head.curved.coefficients.empty() ? 1 : newton_steps) && std::isfinite(t); ++step)
+    for (int step = 0; step < (head.kinks.empty() && head.curved.coefficients.empty() ? 1 : newton_steps) &&
+                       std::isfinite(t);
+         ++step)
       t -= head(line.at(t)) / head.gradient(line.at(t))[line.axis];
     breaks.push_back(t);
   }

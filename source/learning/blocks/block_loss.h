@@ -1,7 +1,7 @@
 #pragma once
 
-#include "network/block.h"
 #include "blocks/probe_lines.h"
+#include "network/block.h"
 
 namespace lsnn
 {

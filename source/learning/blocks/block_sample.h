@@ -2,10 +2,10 @@
 
 #include "base/random.h"
 #include "base/range.h"
-#include "network/block.h"
 #include "blocks/probe_lines.h"
 #include "geometry/features.h"
 #include "geometry/surface.h"
+#include "network/block.h"
 
 namespace lsnn
 {
@@ -40,14 +40,14 @@ public:
   /** Probes the further lines that a full network needs, once only. Returns whether it added any. */
   bool extend(bool for_values, bool for_jumps);
   /** Lays the lines through the jumps anew, along another axis. */
- void turn_to(unsigned int axis);
- /** Probes one more line through the jumps at each of these points. */
+  void turn_to(unsigned int axis);
+  /** Probes one more line through the jumps at each of these points. */
   void probe_through(const std::vector<Vertex> &points);
   /** Around the crossings of the first lines, and from side to side along the jump axis. */
   const Box &around_jumps() const { return jumps; }
 
   unsigned int degree() const { return task.degree; }
- bool has_many_values() const { return many_values; }
+  bool has_many_values() const { return many_values; }
   bool has_many_jumps() const { return many_jumps; }
   const std::vector<ProbeLine> &lines() const { return all_lines; }
   /** The range of the right-hand sides at all probes. */
@@ -68,7 +68,7 @@ private:
   void add_feature_lines();
   void add_landmark_lines();
   void find_jumps(std::optional<unsigned int> axis);
- void cross_jumps(std::optional<unsigned int> axis);
+  void cross_jumps(std::optional<unsigned int> axis);
   void probe_new_lines();
   void weigh_lines();
   /** The share of the box's cross-section that a region shades. */

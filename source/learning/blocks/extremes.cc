@@ -21,7 +21,8 @@ std::vector<Summit> highest_probes(const BlockSample &sample, const double sign,
           sign * probe.value > summit.height)
         summit = {x, sign * probe.value};
     }
-  std::stable_sort(best.begin(), best.end(), [](const Summit &a, const Summit &b) { return a.height > b.height; });
+  std::stable_sort(best.begin(), best.end(),
+                   [](const Summit &a, const Summit &b) { return a.height > b.height; });
   return best;
 }
 
@@ -88,8 +89,9 @@ void widen_range(const BlockSample &sample, const BlockTask &task, Block &block)
     // No sign appears that no row has.
     value = std::clamp(value, std::min(block.range.lower, rows[i]) < 0 ? -HUGE_VAL : 0,
                        std::max(block.range.upper, rows[i]) > 0 ? HUGE_VAL : 0);
-    range = peaks[i] < block.range.lower ? Bounds{std::min(range.lower, std::max(value, peaks[i])), range.upper}
-                                         : Bounds{range.lower, std::max(range.upper, std::min(value, peaks[i]))};
+    range = peaks[i] < block.range.lower
+                ? Bounds{std::min(range.lower, std::max(value, peaks[i])), range.upper}
+                : Bounds{range.lower, std::max(range.upper, std::min(value, peaks[i]))};
   }
   block.set_range(range);
 }

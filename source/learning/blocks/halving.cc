@@ -23,7 +23,8 @@ Vertex bending_of(const std::vector<Sheet> &sheets, const unsigned int dimension
       // The highest terms tell what is still missing.
       const CurvedTerms &curved = sheet.graph.curved;
       const unsigned int degree = curved.degree();
-      for (std::size_t k = degree > 2 ? n_curved_monomials(dimension, degree - 2) : 0; k < curved.coefficients.size(); ++k)
+      for (std::size_t k = degree > 2 ? n_curved_monomials(dimension, degree - 2) : 0;
+           k < curved.coefficients.size(); ++k)
         bending[d] += std::abs(curved.coefficients[k]) * curved_monomials(dimension)[k][d];
     }
   return bending;
@@ -78,7 +79,8 @@ std::optional<unsigned int> choose_split_axis(const Block &block, const BlockLos
   const unsigned int dimension = block.network.dimension;
   Vertex scores = loss.misplaced > loss.total() / 2 ? bending_of(sheets, dimension) : Vertex{};
   if (norm(scores) == 0)
-    scores = block.network.heads[0].curved.degree() > 1 ? unexplained_by(block, sample.lines()) : roughness_of(sample.lines());
+    scores = block.network.heads[0].curved.degree() > 1 ? unexplained_by(block, sample.lines())
+                                                        : roughness_of(sample.lines());
   // Each axis scores at least this share of the scores' norm, and is weighted by this power of its side. So a
   // side that has become very long is halved too, even if nothing is seen to change along it.
   constexpr double floor_share = 0.05, side_exponent = 0.2;

@@ -79,7 +79,7 @@ KinkModel::KinkModel(const KinkProblem &problem, std::vector<Head> start)
   present.resize(problem.masks.size());
   for (std::size_t h = 0; h < present.size(); ++h) {
     present[h].affine = {};
- present[h].curved = {problem.dimension, {}};
+    present[h].curved = {problem.dimension, {}};
     erase_kinks_if(present[h], [&](const Kink &kink) { return !divides_points(kink.plane, h); });
     for (Kink &kink : present[h].kinks)
       kink.weight = 0;
@@ -123,7 +123,9 @@ void KinkModel::raise_degree()
     std::vector<double> &values = terms.emplace_back(k, std::vector<double>(n, 1)).second;
     for (const unsigned int d : problem.axes)
       for (unsigned int power = 0; power < powers[d]; ++power)
-        std::transform(values.begin(), values.end(), x[d].begin(), values.begin(), [&](const double value, const double coordinate) { return value * (coordinate - mean[d]); });
+        std::transform(
+            values.begin(), values.end(), x[d].begin(), values.begin(),
+            [&](const double value, const double coordinate) { return value * (coordinate - mean[d]); });
   }
   for (std::size_t h = 0; h < problem.n_affine; ++h)
     present[h].curved.coefficients.resize(end);

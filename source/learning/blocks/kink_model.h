@@ -25,7 +25,8 @@ public:
   /** Keeps the planes of those kinks of `start` that divide their points. All linear variables start at 0. */
   KinkModel(const KinkProblem &problem, std::vector<Head> start);
 
-  /** Their curved terms are in coordinates from the middle, which keeps them apart on a small patch of points. */
+  /** Their curved terms are in coordinates from the middle, which keeps them apart on a small patch of
+   * points. */
   const std::vector<Head> &heads() const { return present; }
   /** In the problem's own coordinates. */
   std::vector<Head> finished_heads() const;
@@ -39,7 +40,8 @@ public:
   std::size_t n_polynomial_variables() const { return problem.n_affine * (per_function() + terms.size()); }
   bool is_curved_term(const std::size_t variable) const
   {
-    return variable < n_polynomial_variables() && variable % (per_function() + terms.size()) >= per_function();
+    return variable < n_polynomial_variables() &&
+           variable % (per_function() + terms.size()) >= per_function();
   }
   std::size_t n_linear_variables() const { return n_polynomial_variables() + n_kinks(); }
 

@@ -30,9 +30,9 @@ struct Bracket {
 
   std::size_t line;
   double trend;
- /** By how much the slope elsewhere on the line differs from the trend, typically. */
- double background;
- Probe left, right;
+  /** By how much the slope elsewhere on the line differs from the trend, typically. */
+  double background;
+  Probe left, right;
   Stage stage = Stage::halving;
   unsigned int depth = 0;
   Probe middle{0};
@@ -73,7 +73,9 @@ double median_deviation(const std::vector<Probe> &probes, const std::size_t k, c
   double left = 0;
   for (std::size_t j = 0; j + 1 < probes.size(); ++j)
     if (j != k)
-      left += deviations.emplace_back(std::abs(slope_after(probes, j) - trend), probes[j + 1].t - probes[j].t).second / 2;
+      left += deviations.emplace_back(std::abs(slope_after(probes, j) - trend), probes[j + 1].t - probes[j].t)
+                  .second /
+              2;
   std::sort(deviations.begin(), deviations.end());
   for (const auto &[deviation, length] : deviations)
     if ((left -= length) <= 0)
@@ -178,8 +180,9 @@ public:
       constexpr double least_goal_share = 0.1;
       if (matters(bracket.change()) &&
           std::pow(bracket.change(), 2) * bracket.length() > least_goal_share * goal) {
- bracket.background = median_deviation(probes, k, bracket.trend);
- brackets.push_back(bracket);}
+        bracket.background = median_deviation(probes, k, bracket.trend);
+        brackets.push_back(bracket);
+      }
     }
   }
 
@@ -272,9 +275,11 @@ private:
     const double height = after.value - before.value,
                  slope = (b.to.value - b.from.value) / (b.to.t - b.from.t);
     Crossing crossing{b.from.t + (before.value + height / 2 - b.from.value) / slope, height, height / slope};
-    // With its trend taken out, a smooth curve can pass for a ramp, but it is no steeper there than elsewhere.
+    // With its trend taken out, a smooth curve can pass for a ramp, but it is no steeper there than
+    // elsewhere.
     constexpr double least_contrast = 3;
-    if (!matters(height) || !(crossing.width > 0 && crossing.width < widest_ramp) || std::abs(slope) < least_contrast * b.background)
+    if (!matters(height) || !(crossing.width > 0 && crossing.width < widest_ramp) ||
+        std::abs(slope) < least_contrast * b.background)
       return;
     crossing.t = std::clamp(crossing.t, b.left.t, b.right.t);
     if (b.to.t - b.from.t == b.length())

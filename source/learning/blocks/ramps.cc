@@ -31,11 +31,13 @@ std::vector<RampPoint> find_ramps(const Block &block, const BlockSample &sample)
       // Upstream blocks misplace a jump about as much as this one may, which is 3 goals over its square.
       constexpr double in_goals = 10, furthest = 0.1;
       const double reach = std::min(2 * std::max(width, crossing.width) +
-                                        in_goals * sample.goal() / (crossing.height * crossing.height), furthest);
+                                        in_goals * sample.goal() / (crossing.height * crossing.height),
+                                    furthest);
       points.push_back({block.to_frame(x),
                         {block.to_frame(line.at(std::max(crossing.t - reach, line.span.first))),
                          block.to_frame(line.at(std::min(crossing.t + reach, line.span.last)))},
-                        crossing.height, slope,
+                        crossing.height,
+                        slope,
                         line.weight / all_lines * width / 2 * block.box.volume(network.dimension)});
     }
   return points;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/random.h"
-#include "network/block_tree.h"
 #include "blocks/probe_lines.h"
 #include "geometry/surface.h"
+#include "network/block_tree.h"
 
 namespace lsnn
 {

@@ -37,7 +37,8 @@ bool is_in_cluster(const ProbeLine &line, const Probe &probe)
 {
   Span piece = line.span;
   for (const Crossing &crossing : line.crossings)
-    piece = crossing.t < probe.t ? Span{crossing.t, piece.last} : Span{piece.first, std::min(piece.last, crossing.t)};
+    piece = crossing.t < probe.t ? Span{crossing.t, piece.last}
+                                 : Span{piece.first, std::min(piece.last, crossing.t)};
   constexpr double least_share = 0.03;
   const double distance = std::min(probe.t - piece.first, piece.last - probe.t);
   return !line.crossings.empty() && std::max(probe.length, distance / 2) < least_share * piece.length();
@@ -63,7 +64,8 @@ void add_points(const Block &block, const BlockSample &sample, KinkProblem &prob
       const Vertex x = line.at(probe.t);
       const double weight = line.weight / 2 * probe.length;
       if (is_in_gap(gaps, probe.t) ||
-          (weight * width * width < negligible_share * sample.goal() && !line.crossings.empty()) || (problem.degree > 1 && is_in_cluster(line, probe)))
+          (weight * width * width < negligible_share * sample.goal() && !line.crossings.empty()) ||
+          (problem.degree > 1 && is_in_cluster(line, probe)))
         continue;
       for (std::size_t g = 0; g < n_gates; ++g)
         above[g] = head(g, GatedNetwork::selector)(x) > 0 ? 1 : 0;
@@ -140,8 +142,8 @@ KinkProblem pose_value_problem(const Block &block, const BlockSample &sample, co
   for (unsigned int d = 0; d < block.network.dimension; ++d)
     problem.axes.push_back(d);
   problem.n_affine = 1 + block.network.n_gates();
- problem.degree = task.degree;
- problem.dimension = block.network.dimension;
+  problem.degree = task.degree;
+  problem.dimension = block.network.dimension;
   problem.goal = goal / std::pow(block.range.upper - block.range.lower, 2);
   problem.most_kinks = most_kinks;
   problem.gives_up = task.may_split;

@@ -29,7 +29,8 @@ Json head_to_json(const Head &head, const unsigned int dimension)
 }
 
 /** A list of finite numbers, whose length must be from `least` to `most`. */
-std::vector<double> finite_numbers(const Json &list, const char *name, const std::size_t least, const std::size_t most)
+std::vector<double> finite_numbers(const Json &list, const char *name, const std::size_t least,
+                                   const std::size_t most)
 {
   std::vector<double> numbers;
   archive::read(list, name, numbers);
@@ -61,7 +62,9 @@ Head read_head(const Json &json, const unsigned int dimension)
   const std::vector<double> polynomial =
       finite_numbers(member(json, "polynomial"), "polynomial", 1 + dimension,
                      1 + dimension + curved_monomials(dimension).size());
-  Head head{affine_of(polynomial, dimension), {}, {dimension, {polynomial.begin() + 1 + dimension, polynomial.end()}}};
+  Head head{affine_of(polynomial, dimension),
+            {},
+            {dimension, {polynomial.begin() + 1 + dimension, polynomial.end()}}};
   if (head.curved.coefficients.size() != n_curved_monomials(dimension, head.curved.degree()))
     throw InputError("a \"polynomial\" lacks some terms of its degree");
   for (const Json &kink : list_member(json, "kinks")) {

@@ -234,7 +234,8 @@ std::vector<Layer> export_layers(const BlockNetwork &blocks)
     layout.least = std::min(layout.least, block.range.lower);
   for (const Block &block : blocks.tree.blocks()) {
     BlockPiece &piece = layout.all_pieces.emplace_back(BlockPiece{
-        block.box, local_frame(block.box, layout.dimension, shift).to_physical(bounded_network(block)).layers()});
+        block.box,
+        local_frame(block.box, layout.dimension, shift).to_physical(bounded_network(block)).layers()});
     for (Vertex *corner : {&piece.box.lower, &piece.box.upper})
       for (double &coordinate : *corner)
         coordinate = std::abs(coordinate) == 1 ? coordinate * HUGE_VAL : coordinate;

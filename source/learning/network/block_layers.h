@@ -21,6 +21,7 @@ std::vector<Layer> export_layers(const BlockNetwork &blocks);
 /** The inverse, for several blocks. None unless the layers have exactly that layout. */
 std::optional<BlockNetwork> import_layers(const std::vector<Layer> &layers);
 
-/** A flat block's own layers, of its local coordinates: two hidden ones, and a third that bounds its values. */
+/** A flat block's own layers, of its local coordinates: two hidden ones, and a third that bounds its values.
+ */
 Network bounded_network(const Block &block);
 } // namespace lsnn

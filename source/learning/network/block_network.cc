@@ -38,7 +38,8 @@ BlockNetwork BlockNetwork::from_training(const BlockTree &tree, const Frame &fra
     blocks[i].network = tree[i].network;
     blocks[i].range = {unit * tree[i].range.lower, unit * tree[i].range.upper};
   }
-  std::sort(blocks.begin(), blocks.end(), [](const Block &a, const Block &b) { return a.box.lower < b.box.lower; });
+  std::sort(blocks.begin(), blocks.end(),
+            [](const Block &a, const Block &b) { return a.box.lower < b.box.lower; });
   return {frame, BlockTree::from_blocks(std::move(blocks)).value_or(BlockTree(2))};
 }
 

@@ -20,7 +20,8 @@ std::vector<Powers> list_monomials(const unsigned int dimension)
 std::size_t number_of(const Powers &powers, const unsigned int dimension)
 {
   const unsigned int rest = powers[1] + powers[2];
-  return n_curved_monomials(dimension, powers[0] + rest - 1) + (dimension == 2 ? rest : rest * (rest + 1) / 2 + powers[2]);
+  return n_curved_monomials(dimension, powers[0] + rest - 1) +
+         (dimension == 2 ? rest : rest * (rest + 1) / 2 + powers[2]);
 }
 
 using PowerTable = std::array<std::array<double, highest_head_degree + 1>, 3>;
@@ -122,8 +123,8 @@ AffineFunction CurvedTerms::substitute(const unsigned int axis, const double fac
   const std::vector<Powers> &monomials = curved_monomials(dimension);
   const std::vector<double> before = std::exchange(coefficients, std::vector<double>(coefficients.size()));
   const PowerTable table = powers_of({factor, shift, 0});
- AffineFunction affine;
- for (std::size_t k = 0; k < before.size(); ++k) {
+  AffineFunction affine;
+  for (std::size_t k = 0; k < before.size(); ++k) {
     Powers powers = monomials[k];
     const unsigned int n = powers[axis];
     double binomial = 1;

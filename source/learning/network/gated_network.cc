@@ -113,7 +113,7 @@ double bound(const Head &head)
 double Head::operator()(const Vertex &x) const
 {
   double sum = affine(x) + (curved.coefficients.empty() ? 0 : curved(x));
- for (const Kink &kink : kinks)
+  for (const Kink &kink : kinks)
     sum += kink.weight * std::max(0., kink.plane(x));
   return sum;
 }
@@ -201,7 +201,7 @@ Network GatedNetwork::to_plain(const std::vector<unsigned int> &widths,
 {
   LSNN_ASSERT(heads.size() % 3 == 1, "a network has a base, and three heads for each gate");
   LSNN_ASSERT(degree() == 1, "only flat heads have a plain form");
- const auto width = [&](const std::size_t layer) { return layer < widths.size() ? widths[layer] : 0; };
+  const auto width = [&](const std::size_t layer) { return layer < widths.size() ? widths[layer] : 0; };
   std::vector<Row> first(dimension, Row(dimension + 1));
   for (unsigned int d = 0; d < dimension; ++d) {
     first[d][d] = 1;

@@ -3,10 +3,10 @@
 
 #include "base/format.h"
 #include "base/limits.h"
+#include "base/threads.h"
 #include "base/vectorised.h"
 #include "network/block_layers.h"
 #include "network/support.h"
-#include "base/threads.h"
 
 #include <algorithm>
 #include <array>
@@ -119,8 +119,10 @@ unsigned int Network::degree() const
 const std::vector<Layer> &Network::layers() const
 {
   if (all_layers.empty())
-    throw InputError(format("this network has polynomials of degree %u, so it has no plain ReLU layers. To get "
-                            "those, solve with LSNN/Adaptive/Degree = 1.", degree()));
+    throw InputError(
+        format("this network has polynomials of degree %u, so it has no plain ReLU layers. To get "
+               "those, solve with LSNN/Adaptive/Degree = 1.",
+               degree()));
   return all_layers;
 }
 
@@ -132,7 +134,8 @@ unsigned int Network::dimension() const
 std::vector<unsigned int> Network::hidden_layers() const
 {
   std::vector<unsigned int> widths;
-  for (std::size_t l = 0; l + 1 < layers().size(); ++l) widths.push_back(all_layers[l].n_outputs());
+  for (std::size_t l = 0; l + 1 < layers().size(); ++l)
+    widths.push_back(all_layers[l].n_outputs());
   return widths;
 }
 
@@ -141,15 +144,15 @@ std::size_t Network::n_parameters() const
   std::size_t n = 0;
   for (const Layer &layer : all_layers)
     n += layer.weights.size() + layer.biases.size();
- for (std::size_t i = 0; all_layers.empty() && i < blocks->tree.size(); ++i)
- n += blocks->tree[i].n_weights();
+  for (std::size_t i = 0; all_layers.empty() && i < blocks->tree.size(); ++i)
+    n += blocks->tree[i].n_weights();
   return n;
 }
 
 std::vector<double> Network::parameters() const
 {
   std::vector<double> flat;
- for (const Layer &layer : layers()) {
+  for (const Layer &layer : layers()) {
     flat.insert(flat.end(), layer.weights.begin(), layer.weights.end());
     flat.insert(flat.end(), layer.biases.begin(), layer.biases.end());
   }
@@ -200,10 +203,11 @@ std::vector<double> Network::gradients(const std::vector<double> &coordinates) c
   const std::size_t dim = dimension();
   std::vector<double> result(coordinates.size());
   if (blocks) {
-    parallel_runs(count_points(coordinates, dim), points_per_task, [&](const std::size_t first, const std::size_t count) {
-      for (std::size_t i = first; i < first + count; ++i)
-        std::copy_n(blocks->gradient(&coordinates[i * dim]).begin(), dim, &result[i * dim]);
-    });
+    parallel_runs(count_points(coordinates, dim), points_per_task,
+                  [&](const std::size_t first, const std::size_t count) {
+                    for (std::size_t i = first; i < first + count; ++i)
+                      std::copy_n(blocks->gradient(&coordinates[i * dim]).begin(), dim, &result[i * dim]);
+                  });
     return result;
   }
   std::vector<Lanes> outer, inner;

@@ -6,8 +6,8 @@
 #include "base/format.h"
 #include "base/json.h"
 #include "base/limits.h"
-#include "network/support.h"
 #include "network/block_file.h"
+#include "network/support.h"
 
 namespace lsnn
 {

@@ -52,7 +52,8 @@ Polytope part_within(Polytope cell, const Box &box, const unsigned int dimension
   return cell;
 }
 
-/** Parts of a block's box in the frame, each with the two hidden layers that have the block's breaks there. */
+/** Parts of a block's box in the frame, each with the two hidden layers that have the block's breaks there.
+ */
 std::vector<std::pair<Box, Network>> flat_parts(const BlockNetwork &blocks, const Block &block)
 {
   const unsigned int dimension = blocks.dimension();
@@ -65,7 +66,8 @@ std::vector<std::pair<Box, Network>> flat_parts(const BlockNetwork &blocks, cons
   std::vector<std::pair<Box, Network>> parts;
   for (unsigned int i = 0; i < (dimension == 2 ? n * n : n * n * n); ++i) {
     const Powers place{i % n, i / n % n, i / (n * n)};
-    const Vertex first{1. * place[0] / n, 1. * place[1] / n, 1. * place[2] / n}, last = along(first, 1. / n, {1, 1, 1});
+    const Vertex first{1. * place[0] / n, 1. * place[1] / n, 1. * place[2] / n},
+        last = along(first, 1. / n, {1, 1, 1});
     GatedNetwork flat = block.network;
     for (Head &head : flat.heads)
       head = flattened(head, {local.at(first), local.at(last)});
@@ -129,10 +131,12 @@ Patches block_patches(const Transport<dim> &transport, const Network &network)
   if (const BlockNetwork *const blocks = BlockNetwork::of(network))
     // Besides kinks and gates, a block's layers have a neuron for each coordinate, its base, and two bounds.
     for (const Block &block : blocks->tree.blocks())
-      add(blocks->physical_box(block.box), dim + 3 + block.network.n_kinks() + 2 * block.network.n_gates(), block.network.degree());
+      add(blocks->physical_box(block.box), dim + 3 + block.network.n_kinks() + 2 * block.network.n_gates(),
+          block.network.degree());
   else {
     const std::vector<unsigned int> widths = network.hidden_layers();
-    add({to_vertex(boundary.lower()), to_vertex(boundary.upper())}, std::accumulate(widths.begin(), widths.end(), std::size_t{0}), 1);
+    add({to_vertex(boundary.lower()), to_vertex(boundary.upper())},
+        std::accumulate(widths.begin(), widths.end(), std::size_t{0}), 1);
   }
   return patches;
 }

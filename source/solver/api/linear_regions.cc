@@ -1,7 +1,7 @@
 #include "api/linear_regions.h"
 
-#include "network/block_layers.h"
 #include "base/range.h"
+#include "network/block_layers.h"
 
 namespace lsnn
 {
@@ -86,8 +86,10 @@ std::vector<AffineFunction> coordinates_in(const Frame &frame, const AffineMap &
   return coordinates;
 }
 
-/** How far flattening has moved a selector's zero on a box, in the polytope's coordinates; 0 if it has none. */
-double shift_of(const Head &selector, const Head &flat, const Box &part, const std::vector<AffineFunction> &local)
+/** How far flattening has moved a selector's zero on a box, in the polytope's coordinates; 0 if it has none.
+ */
+double shift_of(const Head &selector, const Head &flat, const Box &part,
+                const std::vector<AffineFunction> &local)
 {
   double change = 0;
   Range range;
@@ -106,7 +108,8 @@ double shift_of(const Head &selector, const Head &flat, const Box &part, const s
 } // namespace
 
 LinearRegions::LinearRegions(const Network &network)
-    : network(network), blocks(BlockNetwork::of(network)), dimension(network.dimension()), highest_degree(network.degree())
+    : network(network), blocks(BlockNetwork::of(network)), dimension(network.dimension()),
+      highest_degree(network.degree())
 {
   if (blocks != nullptr)
     for (const Block &block : blocks->tree.blocks())
@@ -117,7 +120,8 @@ std::vector<LinearRegions::Region> LinearRegions::cut(const Polytope &polytope, 
 {
   std::vector<Region> regions;
   if (blocks == nullptr)
-    cut_at_kinks(network.layers(), polytope, coordinates_in(local_frame(Box::whole_frame(dimension), dimension), map), regions);
+    cut_at_kinks(network.layers(), polytope,
+                 coordinates_in(local_frame(Box::whole_frame(dimension), dimension), map), regions);
   else
     for (const std::size_t i : blocks->tree.touching(bounds_of(polytope, coordinates_in(blocks->frame, map))))
       cut_block(i, polytope, map, regions);
@@ -128,7 +132,8 @@ void LinearRegions::cut_block(const std::size_t index, const Polytope &polytope,
                               std::vector<Region> &regions) const
 {
   const Block &block = blocks->tree[index];
-  const std::vector<AffineFunction> local = coordinates_in(local_frame(blocks->physical_box(block.box), dimension), map);
+  const std::vector<AffineFunction> local =
+      coordinates_in(local_frame(blocks->physical_box(block.box), dimension), map);
   Polytope inside = polytope;
   for (unsigned int d = 0; d < dimension; ++d)
     for (const auto &[sign, face] : {std::pair(1., block.box.lower[d]), {-1., block.box.upper[d]}}) {
@@ -156,9 +161,11 @@ void LinearRegions::cut_block(const std::size_t index, const Polytope &polytope,
     }
   }
   const std::size_t first = regions.size();
-  cut_at_kinks(layers[index].empty() ? bounded_network(flat).layers() : layers[index], std::move(inside), local, regions);
+  cut_at_kinks(layers[index].empty() ? bounded_network(flat).layers() : layers[index], std::move(inside),
+               local, regions);
   // Layers lose digits at thin ramps, so a block with gates gives its values itself.
-  for (std::size_t r = first; r < regions.size() && (layers[index].empty() || block.network.n_gates() > 0); ++r) {
+  for (std::size_t r = first; r < regions.size() && (layers[index].empty() || block.network.n_gates() > 0);
+       ++r) {
     regions[r].shift = shift;
     regions[r].curved = [with_flat_jumps, local](const Vertex &t) {
       return with_flat_jumps->at_local({local[0](t), local[1](t), local.size() == 3 ? local[2](t) : 0});

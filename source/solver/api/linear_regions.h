@@ -13,8 +13,8 @@ namespace lsnn
 /**
  * Cuts a convex polytope into those on which a network is affine.
  *
- * Blocks are taken one by one, so only those nearby cost time. A curved jump is replaced by a flat one, and the
- * caller cuts finer until that is near enough. Curved values stay as they are.
+ * Blocks are taken one by one, so only those nearby cost time. A curved jump is replaced by a flat one, and
+ * the caller cuts finer until that is near enough. Curved values stay as they are.
  */
 class LinearRegions
 {
@@ -31,7 +31,7 @@ public:
   unsigned int degree() const { return highest_degree; }
 
   /** The network must outlive this. */
- explicit LinearRegions(const Network &network);
+  explicit LinearRegions(const Network &network);
 
   /**
    * The function t -> network(map(t)) on `polytope` is the sum of the regions' values, each taken as zero
@@ -40,7 +40,8 @@ public:
   std::vector<Region> cut(const Polytope &polytope, const AffineMap &map) const;
 
 private:
-  void cut_block(std::size_t index, const Polytope &polytope, const AffineMap &map, std::vector<Region> &regions) const;
+  void cut_block(std::size_t index, const Polytope &polytope, const AffineMap &map,
+                 std::vector<Region> &regions) const;
 
   const Network &network;
   const BlockNetwork *blocks;

@@ -8,7 +8,8 @@
 // simplices is exact. No ramp or beam can be missed, since nothing is found by sampling.
 //
 // 1. linearise() replaces the cell's map on a box of local coordinates by an affine one.
-// 2. add_box() cuts the box into the network's linear regions. If the map's error or a jump's curvature matters there, it starts
+// 2. add_box() cuts the box into the network's linear regions. If the map's error or a jump's curvature
+// matters there, it starts
 //    again on the box's 2^d children.
 // 3. add_region() splits a region into simplices, and add_simplex() sums the rule on each.
 
@@ -40,7 +41,8 @@ public:
   MomentSum(const LinearRegions &network, const CellMap<dim> &map, const unsigned int n)
       : moments(cell_polynomials::size(n, dim)), network(network), map(map), n(n),
         // The network adds its degree. Two more take care of a determinant that varies.
-        rule(rule_of_degree((map.is_simplex() ? 1 : dim) * (n - 1) + network.degree() + (map.is_affine() ? 0 : 2))),
+        rule(rule_of_degree((map.is_simplex() ? 1 : dim) * (n - 1) + network.degree() +
+                            (map.is_affine() ? 0 : 2))),
         monomials(moments.size())
   {
     add_box(Box::whole_frame(dim));
@@ -144,7 +146,8 @@ private:
         const Vertex &tip = region.polytope.faces[0][0];
         add_simplex(tip,
                     {difference(face[k], tip), difference(face[k + 1], tip),
-                     dim == 3 ? difference(face[0], tip) : Vertex{0, 0, 1}}, region);
+                     dim == 3 ? difference(face[0], tip) : Vertex{0, 0, 1}},
+                    region);
       }
   }
 
@@ -162,7 +165,8 @@ private:
         t = along(t, rule.points[q][d], edges[d]);
       if (!map.is_affine())
         determinant = map.tangent(t).determinant();
-      monomials[0] = rule.weights[q] * volume * std::abs(determinant) * (region.curved ? region.curved(t) : region.value(t));
+      monomials[0] = rule.weights[q] * volume * std::abs(determinant) *
+                     (region.curved ? region.curved(t) : region.value(t));
       for (std::size_t d = 0, stride = 1; d < dim; ++d, stride *= n)
         for (std::size_t i = stride; i < n * stride; ++i)
           monomials[i] = monomials[i - stride] * t[d];

@@ -3,9 +3,9 @@
 
 #include "api/user_functions.h"
 #include "api/user_mesh.h"
+#include "base/threads.h"
 #include "methods/driver.h"
 #include "methods/option_checks.h"
-#include "base/threads.h"
 
 namespace lsnn
 {
@@ -20,7 +20,9 @@ Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<di
   Domain<dim> domain = domain_of(triangulation, communicator);
   const Communicator ranks(communicator);
   const Threads threads(!may_share_functions(problem) ? 1
-                        : options.threads > 0 ? options.threads : ranks.size() == 1 ? Threads::n_cores() : 1);
+                        : options.threads > 0         ? options.threads
+                        : ranks.size() == 1           ? Threads::n_cores()
+                                                      : 1);
   std::vector<Vertex> hints = in_small_cells(triangulation, domain.boundary(), ranks);
   const Problem<dim> adapted = adapt_functions(problem, domain.boundary());
   const Driver<dim> driver(std::move(domain), adapted, ranks, options, std::move(hints));

@@ -16,7 +16,8 @@ namespace lsnn
 template <int dim>
 Problem<dim> adapt_functions(Problem<dim> problem, const Boundary<dim> &boundary);
 
-/** Whether its functions may be called from several threads: if the caller says so, or none is the caller's own. */
+/** Whether its functions may be called from several threads: if the caller says so, or none is the caller's
+ * own. */
 template <int dim>
 bool may_share_functions(const Problem<dim> &problem);
 } // namespace lsnn

@@ -42,7 +42,7 @@ ChosenPoints<dim> choose_points(const Comparison<dim> &seen, const double scale,
   // Each point draws its own lot, so the choice does not depend on the ranks.
   const auto lot_of = [&](const Point<dim> &point) {
     std::array<std::uint64_t, 3> bits;
- std::memcpy(bits.data(), to_vertex(point).data(), sizeof bits);
+    std::memcpy(bits.data(), to_vertex(point).data(), sizeof bits);
     return random.stream(bits[0]).stream(bits[1]).stream(bits[2]).uniform();
   };
   ChosenPoints<dim> chosen;
@@ -94,7 +94,8 @@ public:
   std::vector<State> follow(const Points<dim> &points) const
   {
     constexpr std::size_t least_run = 16;
- return parallel_map(points, least_run, [&](const Points<dim> &part) { return plain.follow(part, HUGE_VAL, most_attempts); });
+    return parallel_map(points, least_run,
+                        [&](const Points<dim> &part) { return plain.follow(part, HUGE_VAL, most_attempts); });
   }
 
   double value_of(const State &state) const
@@ -188,10 +189,9 @@ Retracing retrace(const Coefficients<dim> &data, const Transport<dim> &transport
                   const double tolerance, const Random &random, const Deadline &deadline)
 {
   const Communicator &communicator = transport.communicator;
-  const ChosenPoints<dim> chosen =
-      choose_points(comparison, scale, communicator, random);
+  const ChosenPoints<dim> chosen = choose_points(comparison, scale, communicator, random);
   enum Part : std::size_t { square, jumps, left_out, n_sums };
- std::vector<Sum> own(n_sums);
+  std::vector<Sum> own(n_sums);
   communicator.together([&] {
     const Retracer<dim> retracer(data, transport, size, scale, tolerance, deadline);
     const std::vector<Trace<dim>> claims = transport.streamlines.trace(chosen.points, {}, deadline);

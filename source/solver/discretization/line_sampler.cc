@@ -12,8 +12,8 @@
 
 #include "base/assertion.h"
 #include "base/range.h"
-#include "geometry/graded_intervals.h"
 #include "base/threads.h"
+#include "geometry/graded_intervals.h"
 
 #include <algorithm>
 
@@ -217,8 +217,8 @@ void LineSampler<dim>::survey(const double tolerance)
       Range &own = seen[s].range;
       for (std::size_t i = 0; i < values.size(); ++i) {
         if (!(values[i] < own.least || values[i] > own.greatest) ||
-            (function.tiles[stratum.tile].is_cut &&
-             !boundary.surface().holds(boundary.to_frame(points_inside<dim>(function.tiles, {probes[i]})[0]))))
+            (function.tiles[stratum.tile].is_cut && !boundary.surface().holds(boundary.to_frame(
+                                                        points_inside<dim>(function.tiles, {probes[i]})[0]))))
           continue;
         if (values[i] < own.least)
           std::tie(own.least, seen[s].extremes[0]) = std::pair(values[i], probes[i]);

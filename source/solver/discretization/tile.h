@@ -1,7 +1,7 @@
 #pragma once
 
-#include "mesh/boundary.h"
 #include "base/team.h"
+#include "mesh/boundary.h"
 
 #include <deal.II/base/quadrature.h>
 

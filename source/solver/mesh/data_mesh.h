@@ -4,8 +4,6 @@
 #include "geometry/polynomial.h"
 #include "mesh/simplices.h"
 
-
-
 namespace lsnn
 {
 /** A streamline's place in a DataMesh. */
@@ -125,6 +123,5 @@ private:
   BoxTree tree;
   /** The height above each plane that holds much of the boundary, as a share of the domain. */
   std::vector<AffineFunction> straight_sides;
-  
 };
 } // namespace lsnn

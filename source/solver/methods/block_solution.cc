@@ -36,7 +36,8 @@ TiledFunction<dim> blocks_on_tiles(std::vector<Tile<dim>> tiles, const BlockTree
   const std::vector<Block> &blocks = tree.blocks();
   const auto add_peaks = [&](const Block &block, const double value) {
     for (const Vertex &landmark : block.landmarks)
- if (transport.communicator.is_root()) function.peaks.emplace_back(boundary.to_physical(landmark), unit * value);
+      if (transport.communicator.is_root())
+        function.peaks.emplace_back(boundary.to_physical(landmark), unit * value);
   };
   const Block &lowest = *std::min_element(blocks.begin(), blocks.end(), [](const Block &a, const Block &b) {
     return a.range.lower < b.range.lower;

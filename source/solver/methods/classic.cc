@@ -56,7 +56,8 @@ bool is_finite(const std::vector<double> &values)
 bool is_trainable(const Network &network)
 {
   const BlockNetwork *const blocks = BlockNetwork::of(network);
- return (blocks == nullptr || blocks->tree.size() == 1) && network.layers().size() <= limits::hidden_layers + 1;
+  return (blocks == nullptr || blocks->tree.size() == 1) &&
+         network.layers().size() <= limits::hidden_layers + 1;
 }
 
 template <int dim>

@@ -2,8 +2,8 @@
 
 #include "base/format.h"
 
-#include <cmath>
 #include <atomic>
+#include <cmath>
 #include <thread>
 
 namespace lsnn

@@ -62,9 +62,8 @@ public:
                   Monitor &monitor)
       : transport(transport), communicator(transport.communicator), options(options), verifier(verifier),
         monitor(monitor), capacity(capacity_of(dim, options.hidden_layers)),
-        partition(transport, tiles_across, Sharing::round_robin), scaling{transport.domain.frame(),
-                                                                          communicator.sum(
-                                                                              volume_of(partition.tiles(), Team::alone()))}
+        partition(transport, tiles_across, Sharing::round_robin),
+        scaling{transport.domain.frame(), communicator.sum(volume_of(partition.tiles(), Team::alone()))}
   {
     state.learner.network.dimension = dim;
   }

@@ -61,9 +61,12 @@ void check_options(const Options &options, const unsigned int dimension)
                  dimension));
   require(options.adaptive.step >= 0 && options.adaptive.step <= 0.5, "LSNN/Adaptive/Step",
           "this is a share of the domain's longest side, above 0 and at most 0.5, or auto");
-  require(options.adaptive.degree <= highest_head_degree, "LSNN/Adaptive/Degree", format("the limit is %u", highest_head_degree));
-  require(options.adaptive.degree <= 1 || (options.strategy == Strategy::adaptive && widths.empty() && options.adaptive.maximum_blocks != 1),
-          "LSNN/Adaptive/Degree", "only blocks have polynomials. One network, or the classic strategy, needs 1 or auto.");
+  require(options.adaptive.degree <= highest_head_degree, "LSNN/Adaptive/Degree",
+          format("the limit is %u", highest_head_degree));
+  require(options.adaptive.degree <= 1 || (options.strategy == Strategy::adaptive && widths.empty() &&
+                                           options.adaptive.maximum_blocks != 1),
+          "LSNN/Adaptive/Degree",
+          "only blocks have polynomials. One network, or the classic strategy, needs 1 or auto.");
   require(options.adaptive.maximum_blocks <= limits::blocks, "LSNN/Adaptive/Maximum blocks",
           format("the limit is %zu", limits::blocks));
   require(options.strategy != Strategy::adaptive || widths.empty() || options.adaptive.maximum_blocks <= 1,
@@ -73,11 +76,14 @@ void check_options(const Options &options, const unsigned int dimension)
   if (const auto &initial = options.initial_network) {
     require(initial->dimension() == dimension, "LSNN/Initial network",
             format("the network is for %uD, but the problem is in %uD", initial->dimension(), dimension));
-    require(widths.empty() || (initial->degree() == 1 && widths == initial->hidden_layers()), "LSNN/Hidden layers",
+    require(widths.empty() || (initial->degree() == 1 && widths == initial->hidden_layers()),
+            "LSNN/Hidden layers",
             "these are not the widths of the Initial network. Set them to auto to take "
             "the network's.");
-    require(initial->degree() == 1 || (options.strategy == Strategy::adaptive && options.adaptive.maximum_blocks != 1),
-            "LSNN/Initial network", "it has polynomials, which only blocks can hold. Make it with LSNN/Adaptive/Degree = 1.");
+    require(initial->degree() == 1 ||
+                (options.strategy == Strategy::adaptive && options.adaptive.maximum_blocks != 1),
+            "LSNN/Initial network",
+            "it has polynomials, which only blocks can hold. Make it with LSNN/Adaptive/Degree = 1.");
   }
 }
 } // namespace lsnn

@@ -1,8 +1,8 @@
 #include "methods/sweep_plan.h"
 
 #include "base/assertion.h"
-#include "verification/verifier.h"
 #include "network/curved_terms.h"
+#include "verification/verifier.h"
 
 namespace lsnn
 {
@@ -17,7 +17,7 @@ constexpr double last_aim = 0.8;
 unsigned int SweepPlan::degree_with(const std::size_t n_blocks) const
 {
   // A plain ReLU network is of more use to other programs, so it is kept while it is small.
-  
+
   constexpr std::size_t most_flat_blocks = 400;
   if (degree > 0)
     return degree;
@@ -40,15 +40,15 @@ double SweepPlan::first_loss(const TrueError &error, const double volume, const 
   return (is_warm ? warm_allowance : 1) * aim * aim * volume / static_cast<double>(n_blocks);
 }
 
-double SweepPlan::next_loss(const double curved, const double allowed, const double largest, const double excess,
-                            const double room) const
+double SweepPlan::next_loss(const double curved, const double allowed, const double largest,
+                            const double excess, const double room) const
 {
   LSNN_ASSERT(room >= 1, "there are never more blocks than are allowed");
   // Halving a jump's error takes twice the blocks in 2D, and four times in 3D.
   const double blocks_per_error = dimension - 1;
   // The error goes with this power of the allowed loss, for a curved jump and for a smooth solution alike.
   // Polynomials need few more blocks, which raises it towards a half.
- const double error_per_loss = (dimension == 2 ? 0.34 : 0.27) + 0.08 * curved;
+  const double error_per_loss = (dimension == 2 ? 0.34 : 0.27) + 0.08 * curved;
   // A leap is the factor by which a sweep lowers the error. It is bounded, since those
   // powers hold only roughly.
   const double longest_leap = std::pow(dimension == 2 ? 8 : 3, 1 + 0.7 * curved);

@@ -19,8 +19,8 @@ struct SweepPlan {
   unsigned int degree = 1;
 
   /** Whether flat blocks would be many, wherever the solution is curved. */
- bool is_tight() const { return tolerance > 0 && tolerance <= 1e-3; }
- /** The highest degree that a block may take, when there are so many. */
+  bool is_tight() const { return tolerance > 0 && tolerance <= 1e-3; }
+  /** The highest degree that a block may take, when there are so many. */
   unsigned int degree_with(std::size_t n_blocks) const;
 
   /** `error` is that of the start, which is a warm one if it came with blocks. */
@@ -28,8 +28,8 @@ struct SweepPlan {
 
   /**
    * After a sweep that allowed `allowed`, in which no block used more than `largest`, and whose error is
-   * `excess` times its bound. The number of blocks may still grow by the factor `room`. `curved` is the share of the loss
-   * that falls as quickly as with polynomials.
+   * `excess` times its bound. The number of blocks may still grow by the factor `room`. `curved` is the share
+   * of the loss that falls as quickly as with polynomials.
    */
   double next_loss(double curved, double allowed, double largest, double excess, double room) const;
 };

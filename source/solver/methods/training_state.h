@@ -1,7 +1,7 @@
 #pragma once
 
-#include "network/block.h"
 #include "growth/learner.h"
+#include "network/block.h"
 #include "optimize/adam.h"
 
 #include <lsnn/summary.h>

@@ -5,8 +5,8 @@
 
 #include "verification/cubature.h"
 
-#include "geometry/box_tree.h"
 #include "base/threads.h"
+#include "geometry/box_tree.h"
 
 #include <numeric>
 
@@ -21,8 +21,8 @@ constexpr int most_samplings = 4;
 constexpr double cubic_rim = 5e-7;
 
 /**
- * The rule with the points -t, 0 and t on [-1, 1] that is exact for cubics, along each axis of a cell. If each
- * t is drawn with the density 3 t^2, it is unbiased for any function (Siegel and O'Brien, 1985).
+ * The rule with the points -t, 0 and t on [-1, 1] that is exact for cubics, along each axis of a cell. If
+ * each t is drawn with the density 3 t^2, it is unbiased for any function (Siegel and O'Brien, 1985).
  */
 class CubicRule
 {
@@ -127,7 +127,8 @@ private:
     std::vector<Values> found;
     communicator.together([&] {
       until.pace(own.size(), longest_batch, [&](const std::size_t first, const std::size_t count) {
-        for (Values values : parallel_map(std::vector(&own[first], &own[first] + count), run, task.integrand)) {
+        for (Values values :
+             parallel_map(std::vector(&own[first], &own[first] + count), run, task.integrand)) {
           std::replace_if(
               values.begin(), values.end(), [](const double value) { return !std::isfinite(value); }, 0.);
           found.push_back(values);
@@ -209,11 +210,13 @@ private:
 
   bool takes_cubics(const Leaf &leaf) const { return task.rim < cubic_rim && leaf.cell.box.sides()[0] <= 1; }
 
-  /** Simpson's rule and Gauss's differ by what cubics leave. A jump shows too, since the first has the corners. */
+  /** Simpson's rule and Gauss's differ by what cubics leave. A jump shows too, since the first has the
+   * corners. */
   bool probe_cubics(std::vector<Leaf> &fresh, const Deadline &until) const
   {
     const double t = std::sqrt(0.6);
-    const CubicRule simpson(task.dimension, along({1, 1, 1}, -2 * task.rim, {1, 0.73, 0.53})), gauss(task.dimension, {t, t, t});
+    const CubicRule simpson(task.dimension, along({1, 1, 1}, -2 * task.rim, {1, 0.73, 0.53})),
+        gauss(task.dimension, {t, t, t});
     std::vector<Cubature::Node> nodes;
     for (const Leaf &leaf : fresh)
       if (takes_cubics(leaf)) {
@@ -230,7 +233,8 @@ private:
       const double volume = volume_of(leaf.cell.box);
       for (std::size_t k = 0; k < Cubature::n_functions; ++k) {
         leaf.integrals[k] = volume * gauss.mean(&(*values)[next + simpson.size()], k);
-        leaf.deviations[k] = std::max(std::abs(volume * simpson.mean(&(*values)[next], k) - leaf.integrals[k]), leaf.surprises[k]);
+        leaf.deviations[k] = std::max(
+            std::abs(volume * simpson.mean(&(*values)[next], k) - leaf.integrals[k]), leaf.surprises[k]);
       }
       next += 2 * simpson.size();
     }
@@ -357,7 +361,8 @@ private:
     for (const Leaf &leaf : leaves)
       for (int draw = 0; draw < 2; ++draw)
         if (const Vertex x{random.uniform(), random.uniform(), random.uniform()}; takes_cubics(leaf))
-          rules.emplace_back(task.dimension, Vertex{std::cbrt(x[0]), std::cbrt(x[1]), std::cbrt(x[2])}).add_nodes(leaf.cell, nodes);
+          rules.emplace_back(task.dimension, Vertex{std::cbrt(x[0]), std::cbrt(x[1]), std::cbrt(x[2])})
+              .add_nodes(leaf.cell, nodes);
         else
           add_pair(leaf.cell, x, nodes);
     const auto values = evaluate(nodes, deadline);

@@ -54,7 +54,7 @@ Estimate mean_squared_residual(const Transport<dim> &transport, const TiledFunct
   double n_batches = 0;
   do {
     std::vector<double> lines;
- std::vector<Sum> own(2);
+    std::vector<Sum> own(2);
     Samples<dim> samples;
     communicator.together([&] {
       samples = sampler.draw(batch_lines, random.stream(static_cast<std::uint64_t>(n_batches)));
@@ -75,7 +75,7 @@ Estimate mean_squared_residual(const Transport<dim> &transport, const TiledFunct
       for (std::size_t l = 0; l < lines.size(); ++l) {
         lines[l] = is_unreached[l] ? 0 : lines[l];
         own[0] += lines[l];
- own[1] += lines[l] * lines[l];
+        own[1] += lines[l] * lines[l];
       }
     });
     const std::vector<double> moments = communicator.totals(own);

@@ -17,8 +17,8 @@ template <int dim>
 std::vector<double> Reference<dim>::at(const Points<dim> &points) const
 {
   constexpr std::size_t least_run = 512;
- if (exact && !may_be_unreached())
- return parallel_map(points, least_run, [&](const Points<dim> &part) { return exact->at(part); });
+  if (exact && !may_be_unreached())
+    return parallel_map(points, least_run, [&](const Points<dim> &part) { return exact->at(part); });
   std::vector<double> values;
   for (const Trace<dim> &trace : transport.streamlines.trace(points))
     values.push_back(trace.solution());
