@@ -9,7 +9,7 @@ set_target_properties(lsnn ${helpers} PROPERTIES INSTALL_RPATH_USE_LINK_PATH TRU
 install(TARGETS lsnn ${helpers})
 install(TARGETS lsnn_library EXPORT lsnn-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/lsnn TYPE INCLUDE)
-install(PROGRAMS report/lsnn-report TYPE BIN)
+install(PROGRAMS report/lsnn-report python/lsnn-import TYPE BIN)
 install(DIRECTORY prm tutorial DESTINATION ${data_directory}
         PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
 install(DIRECTORY cookbooks DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS

@@ -214,9 +214,38 @@ void bind_solutions(py::module_ &module)
           }));
 }
 
+using Arrays = std::vector<std::tuple<std::string, bool, Doubles>>;
+using Integers = py::array_t<int, py::array::c_style | py::array::forcecast>;
+
+/** Each row of `links` has a cell, a neighbour and a boundary. */
+std::shared_ptr<CellList> list_faces(const Doubles &points, const Integers &starts, const Integers &corners,
+                                     const Integers &links, const Doubles &volumes,
+                                     const std::map<std::string, Doubles> &flows,
+                                     decltype(FaceList::names) names, const Arrays &arrays,
+                                     std::vector<Vertex> periods)
+{
+  auto list = std::make_shared<CellList>(CellList{"the Faces", 3, {}, {}});
+  for (py::ssize_t i = 0; i < points.shape(0); ++i)
+    list->vertices.push_back({points.at(i, 0), points.at(i, 1), points.at(i, 2)});
+  FaceList &faces = list->face_list;
+  faces = {to_vector(volumes),
+           {},
+           {starts.data(), starts.data() + starts.size()},
+           {corners.data(), corners.data() + corners.size()},
+           {},
+           std::move(names)};
+  for (py::ssize_t i = 0; i < links.shape(0); ++i)
+    faces.links.push_back({links.at(i, 0), links.at(i, 1), links.at(i, 2)});
+  for (const auto &[name, values] : flows)
+    faces.flows[name] = to_vector(values);
+  for (const auto &[name, on_cells, values] : arrays)
+    list->arrays.push_back({name, on_cells, static_cast<unsigned int>(values.shape(1)), to_vector(values)});
+  list->periods = std::move(periods);
+  return list;
+}
+
 void bind_data(py::module_ &module)
 {
-  using Arrays = std::vector<std::tuple<std::string, bool, Doubles>>;
   py::class_<CellList, std::shared_ptr<CellList>>(module, "CellList")
       .def(py::init([](const Doubles &points, decltype(MeshArrays::cells) cells,
                        decltype(MeshArrays::boundaries) boundaries, const Arrays &arrays) {
@@ -230,6 +259,8 @@ void bind_data(py::module_ &module)
               {name, on_cells, static_cast<unsigned int>(values.shape(1)), to_vector(values)});
         return to_cell_list(std::move(mesh));
       }));
+
+  module.def("list_faces", &list_faces);
 
   py::class_<Host>(module, "Host")
       .def(py::init<>())

@@ -1,6 +1,6 @@
 # Three parts. Each folder may include only from those named before it, which the build checks.
 set(learning base geometry network kernel optimize growth blocks)
-set(solver parallel symbolic text formula mesh transport discretization verification audit methods api)
+set(solver parallel symbolic text formula mesh flows transport discretization verification audit equations methods api)
 set(program parameters readers helpers baselines output app)
 lsnn_check_includes(learning solver program)
 list(REMOVE_ITEM program helpers)
@@ -45,7 +45,7 @@ function(lsnn_add_helper name library)
     endif()
   endif()
 endfunction()
-lsnn_add_helper(lsnn-read-vtk VTK read_vtk.cc netcdf_length.cc)
+lsnn_add_helper(lsnn-read-vtk VTK read_vtk.cc netcdf_length.cc vtk_faces.cc)
 lsnn_add_helper(lsnn-read-med GMSH read_med.cc)
 
 # The parts that do arithmetic on indices or read users' bytes, once more. They go before the libraries in a link.

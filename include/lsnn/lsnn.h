@@ -4,6 +4,7 @@
  * Includes the whole library.
  */
 
+#include <lsnn/face_flows.h>
 #include <lsnn/field.h>
 #include <lsnn/formula.h>
 #include <lsnn/functional.h>

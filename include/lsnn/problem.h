@@ -1,15 +1,20 @@
 #pragma once
 
+#include <lsnn/face_flows.h>
+#include <lsnn/form.h>
+
 #include <deal.II/base/function.h>
 #include <deal.II/base/types.h>
 
 #include <array>
 #include <map>
 #include <memory>
+#include <optional>
 #include <set>
 
 namespace lsnn
 {
+
 /**
  * The data of \f$\beta\cdot\nabla u + \gamma u = f\f$ with \f$u = g\f$ where \f$\beta\cdot n < 0\f$.
  *
@@ -19,9 +24,9 @@ namespace lsnn
  */
 template <int dim>
 struct Problem {
-  std::shared_ptr<const dealii::Function<dim>> velocity; ///< \f$\beta\f$, with `dim` components; required.
-  std::shared_ptr<const dealii::Function<dim>> reaction; ///< \f$\gamma\f$
-  std::shared_ptr<const dealii::Function<dim>> source;   ///< \f$f\f$
+  std::shared_ptr<const dealii::Function<dim>> velocity;       ///< \f$\beta\f$, with `dim` components.
+  std::shared_ptr<const dealii::Function<dim>> reaction;       ///< \f$\gamma\f$
+  std::shared_ptr<const dealii::Function<dim>> source;         ///< \f$f\f$
   std::shared_ptr<const dealii::Function<dim>> inflow_values;  ///< \f$g\f$
   std::shared_ptr<const dealii::Function<dim>> exact_solution; ///< Optional, and used for reporting only.
 
@@ -43,5 +48,8 @@ struct Problem {
   double longest_travel_time = 0;
   /** Whether the functions above may be called from several threads at once. */
   bool thread_safe = false;
+  Form form = Form::advective; ///< The form of the equation.
+  /** In place of `velocity`. Only solve() without a quadrature takes them. */
+  std::optional<FaceFlows<dim>> face_flows{};
 };
 } // namespace lsnn

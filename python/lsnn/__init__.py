@@ -5,7 +5,10 @@ Start with `solve`. `run` does what the command does with a parameter file, and 
 
 from .domains import Box, Mesh
 from .errors import InputError, SolveWarning
+from .faces import Faces
+from .importers import import_flow
 from .solutions import Solution, WeightedSum, load
 from .solving import Result, run, solve
 
-__all__ = ["Box", "InputError", "Mesh", "Result", "Solution", "SolveWarning", "WeightedSum", "load", "run", "solve"]
+__all__ = ["Box", "Faces", "InputError", "Mesh", "Result", "Solution", "SolveWarning", "WeightedSum", "import_flow",
+           "load", "run", "solve"]

@@ -12,11 +12,12 @@ import numpy as np
 
 from .domains import Box, Mesh
 from .errors import InputError
+from .faces import Faces
 from .native import core
 from .solutions import Array, Solution, WeightedSum
 
 Function = Callable[[Array], Any]
-DATA = ("Problem/Reaction", "Problem/Source", "Problem/Inflow values", "Problem/Exact solution")
+DATA = ("Problem/Reaction", "Problem/Source", "Problem/Inflow values", "Problem/Exact solution", "Problem/Porosity")
 PATHS = ("Output directory", "Domain/Mesh file", "LSNN/Initial network")
 SHORT_NAMES = {"domain": "Domain/Mesh file", "initial": "LSNN/Initial network"}
 
@@ -91,8 +92,10 @@ class Entries:
         self.n_names = 0
         values = {path: value for path, value in given.items() if value is not None}
         domain = values.get("Domain/Mesh file")
-        self.mesh = domain if isinstance(domain, Mesh) else None
-        if isinstance(domain, (Box, Mesh)):
+        self.mesh = domain if isinstance(domain, (Mesh, Faces)) else None
+        if isinstance(domain, Faces) and "Problem/Velocity" not in values:
+            values.setdefault("Problem/Face flows", "flow")
+        if isinstance(domain, (Box, Mesh, Faces)):
             del values["Domain/Mesh file"]
             values.setdefault("Dimension", domain.dimension)
         if isinstance(domain, Box):
@@ -147,7 +150,7 @@ class Entries:
         if np.ndim(value) == 0:
             return plain_text(np.asarray(value, dtype=float))
         if self.mesh is None:
-            raise InputError(f"{entry}: an array needs a domain that is an lsnn.Mesh")
+            raise InputError(f"{entry}: an array needs a domain that is an lsnn.Mesh or lsnn.Faces")
         self.arrays.append((name := self.new_name(), self.mesh.is_on_cells(value, entry), value))
         return name
 

@@ -44,7 +44,7 @@ def solve(*, communicator: Any = None, progress: bool | None = None, **keywords:
     """Solves the problem that the keywords state. It writes files only if `output_directory` is given.
 
     The keywords are a parameter file's entries, in lower case and with _ for a space: `velocity`, `reaction`, `source`,
-    `inflow_values`, `tolerance`, `methods`, and so on. `domain` is a Box, a Mesh or a mesh file's path, and `initial`
+    `inflow_values`, `tolerance`, `methods`, and so on. `domain` is a Box, a Mesh, Faces or a file's path, and `initial`
     a Solution to start from. A datum is a formula, a number, an array on the Mesh, a solution or a sum of solutions, or
     a function that takes points of shape (n, d).
 

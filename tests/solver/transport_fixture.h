@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/formulas.h"
-#include "transport/transport.h"
+#include "equations/transport_equation.h"
 
 namespace lsnn
 {
@@ -26,8 +26,8 @@ Problem<dim> problem_of(const Formulas &formulas, const std::string &exact = "0"
 }
 
 template <int dim>
-Transport<dim> transport_of(const Formulas &formulas, MPI_Comm communicator = MPI_COMM_SELF,
-                            const double tolerance = 1e-3)
+TransportEquation<dim> transport_of(const Formulas &formulas, MPI_Comm communicator = MPI_COMM_SELF,
+                                    const double tolerance = 1e-3)
 {
   return {Domain<dim>(generate_mesh<dim>(formulas.generator, formulas.arguments)),
           Coefficients<dim>(problem_of<dim>(formulas)),

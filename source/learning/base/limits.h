@@ -19,7 +19,8 @@ constexpr std::size_t json_nesting = 32;
 constexpr double integration_points = 2e8;
 constexpr std::size_t mesh_file_bytes = std::size_t{1024} << 20U;
 constexpr std::size_t mesh_nodes = 10'000'000;
-constexpr std::size_t file_cells = 5'000'000;
+/** A file of faces has up to eight rows for a hexahedron or a polyhedron. */
+constexpr std::size_t file_cells = 12'000'000;
 /**
  * Of the quadrilaterals or hexahedra that a generator makes, or that the classic strategy and
  * the baselines need.

@@ -39,6 +39,11 @@ std::string content_checksum(const CellList &list)
   for (const auto *const groups : {&list.boundary_groups, &list.material_groups})
     for (const auto &[group, ids] : *groups)
       add_lists(ids);
+  if (const FaceList &faces = list.face_list; !faces.empty()) {
+    add_lists(faces.volumes, faces.links, faces.corners);
+    for (const auto &[name, flows] : faces.flows)
+      add_lists(flows);
+  }
   return format("%08lx", crc);
 }
 } // namespace lsnn

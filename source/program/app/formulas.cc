@@ -4,10 +4,50 @@
 #include "base/errors.h"
 #include "parameters/kinds.h"
 #include "text/spelling.h"
+#include "transport/face_data.h"
 #include "transport/sides.h"
 
 namespace lsnn
 {
+namespace
+{
+std::vector<double> flows_of(const std::string &entry, const FaceMesh *const faces)
+{
+  if (faces == nullptr)
+    throw entry_error("Problem/Face flows", "these need a file of faces as the Domain/Mesh file. lsnn-import "
+                                            "makes one from MODFLOW 6 or OpenFOAM");
+  const bool is_reversed = entry[0] == '-';
+  const auto &known = faces->list->face_list.flows;
+  const std::string name = trim(entry.substr(is_reversed ? 1 : 0));
+  const auto found = known.find(name);
+  if (found == known.end()) {
+    std::vector<std::string> names;
+    for (const auto &[other, values] : known)
+      names.push_back(quote(other));
+    throw entry_error("Problem/Face flows", "no array " + quote(name) + " has flows on the faces. " +
+                                                (names.empty() ? "The file has none but zeros"
+                                                               : "The file has " + join(names, ", ")));
+  }
+  std::vector<double> flows = found->second;
+  for (double &flow : flows)
+    flow *= is_reversed ? -1 : 1;
+  return flows;
+}
+
+std::vector<double> porosities_of(const Expression &porosity, const FaceMesh &faces)
+{
+  std::vector<double> values(faces.n_cells(), porosity.constant().value_or(0));
+  for (std::size_t cell = 0; cell < values.size() && !porosity.constant(); ++cell) {
+    const Vertex x = faces.middle_of_cell(cell);
+    if (const std::optional<double> value = constant_in(*porosity.operations(), faces, cell, {x, x}))
+      values[cell] = *value;
+    else
+      porosity.evaluate(x.data(), 1, &values[cell]);
+  }
+  return values;
+}
+} // namespace
+
 template <int dim>
 Problem<dim> make_problem(const Settings &settings)
 {
@@ -17,9 +57,18 @@ Problem<dim> make_problem(const Settings &settings)
 }
 
 template <int dim>
-Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain)
+Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain,
+                          const std::shared_ptr<const FaceMesh> &faces)
 {
   Problem<dim> problem = make_problem<dim>(settings);
+  problem.form = settings.form;
+  if (!settings.face_flows.empty()) {
+    const std::vector<double> flows = flows_of(settings.face_flows, faces.get());
+    problem.velocity = std::make_shared<const FaceVelocity<dim>>(
+        std::make_shared<const FaceField>(faces, flows, porosities_of(settings.porosity, *faces)));
+  } else if (settings.porosity.constant() != 1.)
+    throw entry_error("Problem/Porosity",
+                      "this goes with Face flows. With a Velocity, divide that by the porosity");
   std::copy_n(settings.periodic.axes.begin(), dim, problem.periodic.begin());
   problem.longest_travel_time = settings.longest_travel_time;
   const auto &names = domain.boundary_names();
@@ -45,8 +94,10 @@ Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain)
   return problem;
 }
 
-template Problem<2> make_problem(const Settings &, const Domain<2> &);
-template Problem<3> make_problem(const Settings &, const Domain<3> &);
+template Problem<2> make_problem(const Settings &, const Domain<2> &,
+                                 const std::shared_ptr<const FaceMesh> &);
+template Problem<3> make_problem(const Settings &, const Domain<3> &,
+                                 const std::shared_ptr<const FaceMesh> &);
 template Problem<2> make_problem<2>(const Settings &);
 template Problem<3> make_problem<3>(const Settings &);
 } // namespace lsnn

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "flows/face_mesh.h"
 #include "mesh/domain.h"
 #include "parameters/settings.h"
 
@@ -11,7 +12,9 @@ namespace lsnn
 template <int dim>
 Problem<dim> make_problem(const Settings &settings);
 
-/** The same, with the walls of this domain. Throws an InputError for a name that it lacks. */
+/** The same, with the walls of this domain, and the flows of its file of faces if it has one. Throws an
+ * InputError for a name that it lacks. */
 template <int dim>
-Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain);
+Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain,
+                          const std::shared_ptr<const FaceMesh> &faces);
 } // namespace lsnn

@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/json.h"
 #include "base/limits.h"
+#include "flows/face_domain.h"
 #include "network/network_file.h"
 #include "output/checkpoint_file.h"
 #include "output/output_directory.h"
@@ -104,8 +105,12 @@ template <int dim>
 Symbols Job::open_files(const Settings &so_far, const Communicator &communicator, const Supplies &supplies)
 {
   std::shared_ptr<const CellList> mesh = supplies.mesh;
+  const auto make_domain = [&] {
+    faces = mesh->face_list.empty() ? nullptr : std::make_shared<const FaceMesh>(mesh, dim);
+    return faces ? domain_of<dim>(faces) : Domain<dim>(mesh);
+  };
   if (mesh)
-    any_domain = Domain<dim>(mesh);
+    any_domain = make_domain();
   else if (so_far.mesh_file.empty())
     any_domain = Domain<dim>(generate_mesh<dim>(so_far.generator, so_far.generator_arguments));
   else {
@@ -117,13 +122,12 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
     };
     mesh = share_mesh(entry, read, communicator);
     mesh_checksum = communicator.broadcast(mesh_checksum);
-    communicator.together(
-        [&] { any_domain = blaming(parameters.origin_of(entry), entry, [&] { return Domain<dim>(mesh); }); });
+    communicator.together([&] { any_domain = blaming(parameters.origin_of(entry), entry, make_domain); });
     if (so_far.periodic.is_none)
       std::get<Domain<dim>>(any_domain).periods.clear();
   }
 
-  SymbolTable table(domain<dim>(), mesh, so_far.options.tolerance);
+  SymbolTable table(domain<dim>(), mesh, faces, so_far.options.tolerance);
   const std::string entry = "Problem/Data files", origin = parameters.origin_of(entry);
   for (const std::filesystem::path &file : so_far.data_files) {
     if (lower_case(file.extension().string()) == ".json") {

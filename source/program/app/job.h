@@ -2,6 +2,7 @@
 
 #include "app/command_line.h"
 #include "app/host.h"
+#include "flows/face_mesh.h"
 #include "mesh/domain.h"
 #include "parallel/communicator.h"
 #include "parameters/settings.h"
@@ -27,6 +28,8 @@ struct Job {
 
   ParameterValues parameters;
   Settings settings;
+  /** Null unless the mesh is a file of faces. */
+  std::shared_ptr<const FaceMesh> faces;
   /** Of the mesh file's bytes, and of all that was read from it and from each data file. */
   std::string mesh_checksum;
   std::vector<std::string> content_checksums;

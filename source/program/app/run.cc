@@ -65,19 +65,26 @@ template <int dim>
 MethodResult<dim> solve_by(const Method method, const Settings &settings, const Driver<dim> &driver,
                            const Hooks &hooks, Host *const host)
 {
-  const auto baseline = [&](const Transport<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
+  const auto baseline = [&](const Equation<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
     // A factorisation cannot be asked to stop. The methods that have finished are in the checkpoint.
     std::optional<ImpatientScope> impatient;
     if (host == nullptr)
       impatient.emplace();
-    return solve_with_elements(problem, method, settings.options, verifier, monitor);
+    MethodResult<dim> result =
+        solve_with_elements(*problem.linear(), method, settings.options, verifier, monitor);
+    if (!settings.face_flows.empty()) {
+      const auto whole = std::make_shared<const ElementFunction>(
+          dim, pack_elements(result.solution, problem.region().communicator));
+      result.solution.anywhere = [whole](const std::vector<double> &x) { return whole->values(x); };
+    }
+    return result;
   };
   MethodResult<dim> result = method == Method::lsnn ? driver.train(hooks) : driver.run(baseline, hooks);
   if (host != nullptr && result.network)
     host->solutions[to_string(method)] = std::make_shared<Network>(*result.network);
   else if (host != nullptr)
-    host->solutions[to_string(method)] =
-        std::make_shared<ElementFunction>(dim, pack_elements(result.solution, driver.transport.communicator));
+    host->solutions[to_string(method)] = std::make_shared<ElementFunction>(
+        dim, pack_elements(result.solution, driver.equation->region().communicator));
   return result;
 }
 
@@ -97,7 +104,7 @@ void solve_in_memory(const Job &job, const Driver<dim> &driver, Console &console
       summaries.emplace_back(
           to_string(method),
           solve_by(method, job.settings, driver, hooks_for(method, console, &host), &host).summary);
-  report_to(host, job, summaries, driver.transport.communicator);
+  report_to(host, job, summaries, driver.equation->region().communicator);
 }
 
 /** Runs the methods in turn into one output directory. */
@@ -106,8 +113,8 @@ class Run
 {
 public:
   Run(const Job &job, Driver<dim> &driver, Console &console, const FileClaim &claim, Host *const host)
-      : host(host), job(job), settings(job.settings), driver(driver), transport(driver.transport),
-        communicator(transport.communicator), console(console),
+      : host(host), job(job), settings(job.settings), driver(driver), region(driver.equation->region()),
+        communicator(region.communicator), console(console),
         directory(settings.output_directory, claim, communicator),
         checkpoint(claim.resumes ? resume_run(job, directory, communicator)
                                  : begin_run(job, directory, communicator, console))
@@ -174,7 +181,7 @@ private:
         save(checkpoint, directory, communicator);
       };
       if (settings.snapshot_interval > 0) {
-        snapshots.emplace(transport, directory, settings.snapshot_interval);
+        snapshots.emplace(region, directory, settings.snapshot_interval);
         hooks.snapshot = [&](const auto steps, const auto &network) { snapshots->offer(steps, network); };
       }
     }
@@ -202,16 +209,16 @@ private:
       publish();
     }
 
-    write_vtu(solution_patches(transport, result.solution, result.network ? &*result.network : nullptr,
+    write_vtu(solution_patches(region, result.solution, result.network ? &*result.network : nullptr,
                                result.reference ? result.reference.get() : &driver.reference,
                                result.writing.share(0.5)),
               directory.staged(name + ".vtu"), communicator);
     if (result.network) {
       write_vtu(partition_patches(result.solution.tiles, result.indicator, communicator.rank()),
                 directory.staged("partition.vtu"), communicator);
-      write_vtu(block_patches(transport, *result.network), directory.staged("blocks.vtu"), communicator);
-      write_vtu(hyperplane_patches(transport, result.solution.tiles, *result.network,
-                                   result.writing.share(0.7), summary.warnings),
+      write_vtu(block_patches(region, *result.network), directory.staged("blocks.vtu"), communicator);
+      write_vtu(hyperplane_patches(region, result.solution.tiles, *result.network, result.writing.share(0.7),
+                                   summary.warnings),
                 directory.staged("breaking-hyperplanes.vtu"), communicator);
     }
     // Those about the input come first, and were shown before the solve.
@@ -264,7 +271,7 @@ private:
   const Job &job;
   const Settings &settings;
   const Driver<dim> &driver;
-  const Transport<dim> &transport;
+  const Region<dim> &region;
   const Communicator &communicator;
   Console &console;
 
@@ -291,9 +298,9 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   if (host != nullptr)
     interruption = std::make_shared<const std::function<double()>>(
         [host] { return host->interrupt() ? HUGE_VAL : -HUGE_VAL; });
-  Driver<dim> driver(job.domain<dim>(), make_problem(settings, job.domain<dim>()), communicator,
+  Driver<dim> driver(job.domain<dim>(), make_problem(settings, job.domain<dim>(), job.faces), communicator,
                      settings.options, {}, interruption);
-  const Transport<dim> &transport = driver.transport;
+  const Equation<dim> &equation = *driver.equation;
   const Inspection &inspection = driver.inspection;
   if (!job.entry_with_time.empty() && !(inspection.last_component.least > 0))
     throw entry_error(job.entry_with_time,
@@ -302,15 +309,15 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
                              "xyz"[dim - 1], inspection.last_component.least));
   for (const Method method : settings.methods)
     if (method == Method::lsnn)
-      check_memory(settings, transport);
+      check_memory(settings, equation);
     else
-      check_baseline(transport, method, settings.options.of(method));
+      check_baseline(*equation.linear(), method, settings.options.of(method));
 
   for (const std::string &warning : driver.warnings)
     console.warn(warning);
   if (command.check_only) {
 
-    console.say(describe(settings, transport, inspection));
+    console.say(describe(settings, equation, inspection));
     return 0;
   }
 
@@ -324,7 +331,10 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   Run<dim> methods(job, driver, console, claim, host);
   console.say(format("lsnn %s: %dD, %d rank%s", LSNN_VERSION, dim, communicator.size(),
                      communicator.size() > 1 ? "s" : ""));
-  console.say("Inflow boundary: " + describe_inflow(transport.domain.boundary(), inspection));
+  console.say("Inflow boundary: " + describe_inflow(equation.region().domain.boundary(), inspection));
+  if (inspection.imbalance)
+    console.say(format("Face flows: the cells' imbalances add up to the share %.2g of what enters",
+                       *inspection.imbalance));
   return methods.solve();
 }
 } // namespace

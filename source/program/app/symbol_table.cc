@@ -1,6 +1,9 @@
 #include "app/symbol_table.h"
 
+#include "flows/cell_values.h"
+#include "flows/face_domain.h"
 #include "mesh/linear_cells.h"
+#include "symbolic/calculus.h"
 #include "text/spelling.h"
 #include "text/text.h"
 #include "transport/solution_sum.h"
@@ -12,12 +15,6 @@ namespace lsnn
 {
 namespace
 {
-std::shared_ptr<const Formula> number_formula(const double value)
-{
-  const auto formula = std::make_shared<Formula>();
-  formula->root = formula->graph.constant(value);
-  return formula;
-}
 
 /** Why a vector array cannot be the velocity of a problem of this dimension, or nothing. */
 std::string misfit_of(const CellList::Array &array, const unsigned int dimension)
@@ -53,15 +50,19 @@ bool SymbolTable::Claim::has_values_of(const Claim &other) const
 
 template <int dim>
 SymbolTable::SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const CellList> &mesh_file,
-                         const double tolerance)
+                         const std::shared_ptr<const FaceMesh> &faces, const double tolerance)
     : dimension(dim),
       tolerance(tolerance), bounds{to_vertex(domain.boundary().lower()), to_vertex(domain.boundary().upper())}
 {
-  const auto list = mesh_file ? linearised(mesh_file) : std::make_shared<const CellList>(domain.cells());
+  const auto list = faces       ? std::make_shared<const CellList>(tags_of(*faces))
+                    : mesh_file ? linearised(mesh_file)
+                                : std::make_shared<const CellList>(domain.cells());
   const auto source = source_of(list, bounds);
   std::vector<std::string> names;
   add_tags(*list, names);
-  if (mesh_file)
+  if (faces)
+    add_faces(faces, names);
+  else if (mesh_file)
     add_arrays(list, source, names);
 
   const auto materials = std::make_shared<CellList::Array>(CellList::Array{"material", true, 1, {}});
@@ -72,16 +73,20 @@ SymbolTable::SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const 
   if (!list->material_groups.empty() ||
       std::adjacent_find(tags.begin(), tags.end(), std::not_equal_to<>()) != tags.end())
     symbols.values["material"] = formula_of(std::make_shared<const MeshArray>(source, materials, 0));
-  symbols.values.try_emplace("material", number_formula(tags[0]));
+  symbols.values.try_emplace("material", number_formula(tags.empty() ? 0 : tags[0]));
   symbols.values["boundary"] = formula_of(std::make_shared<const BoundaryIds>(domain.boundary()));
   symbols.groups = {{"material", list->material_groups}, {"boundary", list->boundary_groups}};
 }
 
-template SymbolTable::SymbolTable(const Domain<2> &, const std::shared_ptr<const CellList> &, double);
-template SymbolTable::SymbolTable(const Domain<3> &, const std::shared_ptr<const CellList> &, double);
+template SymbolTable::SymbolTable(const Domain<2> &, const std::shared_ptr<const CellList> &,
+                                  const std::shared_ptr<const FaceMesh> &, double);
+template SymbolTable::SymbolTable(const Domain<3> &, const std::shared_ptr<const CellList> &,
+                                  const std::shared_ptr<const FaceMesh> &, double);
 
 void SymbolTable::add(const std::shared_ptr<const CellList> &list)
 {
+  if (!list->face_list.empty())
+    return add_faces(std::make_shared<const FaceMesh>(list, dimension), {});
   const std::shared_ptr<const CellList> linear = linearised(list);
   add_arrays(linear, source_of(linear, bounds), {});
 }
@@ -97,6 +102,15 @@ std::shared_ptr<const CellList> SymbolTable::linearised(const std::shared_ptr<co
           "array's range. That is not in the measured error",
           list->source.c_str(), error);
   return linear;
+}
+
+void SymbolTable::add_faces(const std::shared_ptr<const FaceMesh> &faces, std::vector<std::string> names)
+{
+  const auto source = std::make_shared<DataSource>(faces->list->source, nullptr);
+  source->faces = faces;
+  add_arrays(faces->list, source, std::move(names));
+  for (const auto &[name, values] : faces->list->face_list.flows)
+    symbols.contents += "; '" + name + "' can be the Face flows";
 }
 
 void SymbolTable::add_tags(const CellList &list, std::vector<std::string> &names)
@@ -169,7 +183,9 @@ std::string SymbolTable::add_array(const std::shared_ptr<const DataSource> &sour
   for (unsigned int c = 0; c < n; ++c) {
     const std::string name =
         array->name + (n == 1 ? "" : "_" + (n <= 3 ? std::string(1, 'x' + c) : std::to_string(c)));
-    vector.components.push_back(formula_of(std::make_shared<const MeshArray>(source, array, c)));
+    vector.components.push_back(source->faces
+                                    ? formula_of(std::make_shared<const CellValues>(source->faces, array, c))
+                                    : formula_of(std::make_shared<const MeshArray>(source, array, c)));
     vector.names += (c == 0 ? "" : ", ") + as_name(name);
     for (const std::string &key :
          claim("", name,

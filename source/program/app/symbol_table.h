@@ -23,9 +23,11 @@ namespace lsnn
 class SymbolTable
 {
 public:
-  /** Starts with `boundary`, `material`, and the mesh file's names and arrays, if there is a file. */
+  /** Starts with `boundary`, `material`, and the mesh file's names and arrays, if there is a file. That may
+   * be one of `faces`. */
   template <int dim>
-  SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const CellList> &mesh_file, double tolerance);
+  SymbolTable(const Domain<dim> &domain, const std::shared_ptr<const CellList> &mesh_file,
+              const std::shared_ptr<const FaceMesh> &faces, double tolerance);
 
   void add(const std::shared_ptr<const CellList> &list);
   void add(const Table &table);
@@ -49,6 +51,7 @@ private:
 
   /** The keys that the claim wins, which are then free. They start with `prefix`. */
   std::vector<std::string> claim(const std::string &prefix, const std::string &name, Claim claim);
+  void add_faces(const std::shared_ptr<const FaceMesh> &faces, std::vector<std::string> names);
   void add_tags(const CellList &list, std::vector<std::string> &names);
   void add_arrays(const std::shared_ptr<const CellList> &list,
                   const std::shared_ptr<const DataSource> &source, std::vector<std::string> names);

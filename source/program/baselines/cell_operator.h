@@ -18,9 +18,11 @@ template <int dim>
 class CellOperator
 {
 public:
-  CellOperator(const dealii::FiniteElement<dim> &element, const Coefficients<dim> &coefficients)
-      : n_shapes(element.n_dofs_per_cell()), rule(element.degree + 2), coefficients(coefficients),
-        points(rule.size())
+  /** If it `is_weak`, it is the adjoint of the conservative form, and integrate() applies it to the tests. */
+  CellOperator(const dealii::FiniteElement<dim> &element, const Coefficients<dim> &coefficients,
+               const bool is_weak = false)
+      : n_shapes(element.n_dofs_per_cell()), is_weak(is_weak), rule(element.degree + 2),
+        coefficients(coefficients), points(rule.size())
   {
     for (const Point<dim> &point : rule.get_points())
       for (unsigned int i = 0; i < n_shapes; ++i) {
@@ -36,14 +38,16 @@ public:
     for (unsigned int q = 0; q < rule.size(); ++q)
       points[q] = tile.map(rule.point(q));
     const std::vector<Tensor<1, dim>> velocity = coefficients.velocity_at(points);
-    const std::vector<double> reaction = coefficients.reaction.at(points);
+    const std::vector<double> reaction =
+        (is_weak ? coefficients.posed_reaction : coefficients.reaction).at(points);
     source = coefficients.source.at(points);
     for (unsigned int q = 0; q < rule.size(); ++q) {
       const Tensor<2, dim> tangents = tile.tangents(rule.point(q));
       const Tensor<1, dim> unit_velocity = velocity[q] * dealii::invert(tangents);
       weights[q] = rule.weight(q) * std::abs(dealii::determinant(tangents));
       for (std::size_t k = q * n_shapes; k < (q + 1) * n_shapes; ++k)
-        applied[k] = unit_velocity * unit_gradients[k] + (reaction[q] + further_reaction) * shapes[k];
+        applied[k] = (is_weak ? -1 : 1) * unit_velocity * unit_gradients[k] +
+                     (reaction[q] + further_reaction) * shapes[k];
     }
   }
 
@@ -55,11 +59,12 @@ public:
         const double test = weights[q] * tests[q * n_shapes + i];
         right_side[i] += test * source[q];
         for (std::size_t j = 0; j < n_shapes; ++j)
-          matrix[i * n_shapes + j] += test * applied[q * n_shapes + j];
+          matrix[is_weak ? j * n_shapes + i : i * n_shapes + j] += test * applied[q * n_shapes + j];
       }
   }
 
   const std::size_t n_shapes;
+  const bool is_weak;
   /** Point after point, a value for each shape function. */
   std::vector<double> shapes, applied;
   std::vector<double> weights, source;

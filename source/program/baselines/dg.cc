@@ -14,7 +14,8 @@ namespace
 /**
  * The upwind discontinuous Galerkin method. On each cell and for each polynomial v,
  * $(\beta\cdot\nabla u + \gamma u - f, v) + \langle |\beta\cdot n| (u - u_{upwind}), v\rangle =
- * 0$ with the second term on its inflow faces. This form needs no divergence of the velocity.
+ * 0$ with the second term on its inflow faces. This form needs no divergence of the velocity. The
+ * conservative form is integrated by parts instead, so that it holds across jumps of the velocity too.
  */
 template <int dim>
 class Dg final : public Scheme<dim>
@@ -79,16 +80,20 @@ private:
       return &system.entries[system.entries.size() - n * n];
     };
 
-    CellOperator<dim> interior(element, transport.coefficients);
+    using Flow = typename FaceTerms<dim>::Flow;
+    const bool is_weak = transport.coefficients.is_conservative && !transport.coefficients.faces;
+    CellOperator<dim> interior(element, transport.coefficients, is_weak);
     for (std::size_t k = 0; k < cells.size(); ++k) {
       double *const right_side = &system.right_side[k * n];
       interior.reinit(tiles[k], zones.reaction(k));
       interior.integrate(interior.shapes, add_block(cells[k]), right_side);
       for (const FacePiece<dim> &piece : faces.of(cells[k])) {
-        if (!faces.reinit(tiles[k], piece))
-          continue;
         const double *const own = faces.shapes(piece.own_points);
-        faces.integrate(own, own, 1, &system.entries[system.starts.back() * n * n]);
+        const bool has_own_term = faces.reinit(tiles[k], piece, is_weak ? Flow::leaving : Flow::entering);
+        if (has_own_term)
+          faces.integrate(own, own, 1, &system.entries[system.starts.back() * n * n]);
+        if (!(is_weak ? faces.reinit(tiles[k], piece, Flow::entering_from_beyond) : has_own_term))
+          continue;
         if (piece.at_boundary())
           faces.integrate_inflow_values(own, right_side);
         else

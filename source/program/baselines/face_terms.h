@@ -32,15 +32,19 @@ public:
     return tables[point_set].data();
   }
 
-  /** Computes `influx` and `inflow_values` on this piece. Returns whether anything flows in. */
-  bool reinit(const Tile<dim> &tile, const FacePiece<dim> &piece)
+  /** Which flow is wanted, and on which side of the face its velocity is taken. */
+  enum class Flow { entering, entering_from_beyond, leaving };
+
+  /** Computes `influx` and `inflow_values` on this piece. Returns whether there is any such flow. */
+  bool reinit(const Tile<dim> &tile, const FacePiece<dim> &piece, const Flow flow = Flow::entering)
   {
     const Points<dim> &unit = this->unit_points()[piece.own_points];
     points.resize(unit.size());
     influx.resize(unit.size());
     inflow_values.assign(unit.size(), 0);
     // A computed velocity may jump on the face. The cell's own side is the one that its equation has.
-    const double depth = coefficients.is_computed_flow ? 1e-6 : 0;
+    const double depth = (coefficients.is_computed_flow || coefficients.follows_speed_jumps() ? 1e-6 : 0) *
+                         (flow == Flow::entering_from_beyond && !tile.has_boundary_face(piece.face) ? -1 : 1);
     for (std::size_t q = 0; q < unit.size(); ++q) {
       Point<dim> inside = unit[q];
       inside[piece.face / 2] += piece.face % 2 == 0 ? depth : -depth;
@@ -53,10 +57,10 @@ public:
 
     bool any = false;
     for (std::size_t q = 0; q < unit.size(); ++q) {
-      const Tensor<1, dim> normal = tile.face_normal(piece.face, unit[q]);
+      const Tensor<1, dim> normal = (flow == Flow::leaving ? -1 : 1) * tile.face_normal(piece.face, unit[q]);
       influx[q] =
           flows_in(velocity[q], normal) ? -piece.share * this->rule.weight(q) * (velocity[q] * normal) : 0;
-      if (influx[q] > 0 && piece.at_boundary())
+      if (influx[q] > 0 && piece.at_boundary() && flow != Flow::leaving)
         inflow_values[q] = coefficients.inflow_values.at({tile.map(unit[q])})[0];
       any = any || influx[q] > 0;
     }

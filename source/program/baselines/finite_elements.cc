@@ -158,6 +158,8 @@ std::optional<Status> early_stop(Monitor &monitor)
 template <int dim>
 void check_baseline(const Transport<dim> &transport, const Method method, const ElementOptions &options)
 {
+  if (method == Method::lsfem && transport.coefficients.faces)
+    throw entry_error("Methods", "lsfem cannot take Face flows. Use dg, which can");
   if (options.formulation == Formulation::flux && options.degree != 1)
     throw entry_error("LSFEM/Degree", "the flux formulation has only the lowest order, which is Degree = 1");
   const Mesh<dim> mesh = element_mesh(transport, 0);
@@ -172,7 +174,14 @@ MethodResult<dim> solve_with_elements(const Transport<dim> &transport, const Met
                                       const MethodOptions &all_options, Verifier<dim> &verifier,
                                       Monitor &monitor)
 {
-  const ElementOptions options = within_limits<dim>(all_options.of(method));
+  ElementOptions wanted = all_options.of(method);
+  if (method == Method::lsfem && wanted.formulation != Formulation::flux &&
+      transport.coefficients.follows_speed_jumps()) {
+    monitor.warn("a conserved u jumps where the speed does, and continuous elements cannot. "
+                 "LSFEM/Formulation = flux is used.");
+    std::tie(wanted.formulation, wanted.degree) = std::pair(Formulation::flux, 1);
+  }
+  const ElementOptions options = within_limits<dim>(wanted);
   const unsigned int degree = options.formulation == Formulation::flux ? 0 : options.degree;
   const double affordable_cells =
       static_cast<double>(options.maximum_unknowns) / std::pow(2 * std::pow(options.degree + 1, 2), dim / 2.);

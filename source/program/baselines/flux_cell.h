@@ -16,8 +16,8 @@ namespace lsnn
  * B holds the flows of beta through the faces, and M is the mass matrix of the lowest Raviart-Thomas element,
  * so the first term is the integral of |sigma - beta u|^2 with beta interpolated in that element. The second
  * is the cell's balance: S is the integral of f, and r that of gamma - div beta, which by Gauss's theorem
- * needs no derivative. The weight w is the domain's longest side squared over the cell's volume, which gives
- * both terms the same units.
+ * needs no derivative. In the conservative form, r is that of gamma. The weight w is the domain's longest
+ * side squared over the cell's volume, which gives both terms the same units.
  */
 template <int dim>
 class FluxCell
@@ -37,7 +37,7 @@ public:
     integrate_inside(tile, further_reaction);
     for (unsigned int f = 0; f < n_faces; ++f) {
       integrate_face(tile, f);
-      reaction -= flows[f];
+      reaction -= transport.coefficients.is_conservative ? 0 : flows[f];
     }
     weight = std::pow(boundary.longest_side(), 2) / tile.volume;
     coupling = weight * reaction * ones() - mass * flows;
@@ -82,7 +82,7 @@ private:
     points.clear();
     for (const Point<dim> &unit : rule.get_points())
       points.push_back(tile.map(unit));
-    const std::vector<double> gamma = transport.coefficients.reaction.at(points),
+    const std::vector<double> gamma = transport.coefficients.posed_reaction.at(points),
                               f = transport.coefficients.source.at(points);
     mass = 0;
     reaction = source = 0;
@@ -104,8 +104,11 @@ private:
   void integrate_face(const Tile<dim> &tile, const unsigned int f)
   {
     // Data on cells have two values on a face. Inside, both cells take the same; on the
-    // boundary, the inner one.
-    const double depth = transport.coefficients.is_computed_flow && tile.has_boundary_face(f) ? 1e-6 : 0;
+    // boundary, the inner one. A conserved u jumps with the velocity, so then each cell takes its own.
+    const double depth = (transport.coefficients.is_computed_flow && tile.has_boundary_face(f)) ||
+                                 transport.coefficients.follows_speed_jumps()
+                             ? 1e-6
+                             : 0;
     points.clear();
     normals.clear();
     for (unsigned int q = 0; q < face_rule.size(); ++q) {

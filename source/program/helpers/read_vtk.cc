@@ -3,6 +3,7 @@
 #include "base/errors.h"
 #include "base/format.h"
 #include "helpers/netcdf_length.h"
+#include "helpers/vtk_faces.h"
 #include "readers/helper_program.h"
 #include "readers/mesh_recognition.h"
 #include "readers/vtk_cells.h"
@@ -354,6 +355,9 @@ CellList read_with_vtk(const MeshRequest &request)
         format("the file announces %.0f cells, but VTK reads %.0f. Is a piece missing? Export it again",
                n_announced, n_read));
 
+  if (auto *const grid = pieces.size() == 1 ? vtkUnstructuredGrid::SafeDownCast(pieces[0].data) : nullptr;
+      grid != nullptr && is_file_of_faces(*grid))
+    return read_faces(*grid, file.string());
   std::vector<CellList::Array> arrays = add_pieces(std::move(pieces), mesh);
   // VTK joins the variables U_x, U_y and U_z of an Exodus file into a vector named "U_".
   for (CellList::Array &array : arrays)

@@ -57,10 +57,10 @@ std::size_t halve_where_bent(MeshPicture<dim> &picture, const Network &network, 
 } // namespace
 
 template <int dim>
-MeshPicture<dim>::MeshPicture(const Transport<dim> &transport, const Network &network)
+MeshPicture<dim>::MeshPicture(const Region<dim> &region, const Network &network)
 {
-  const Communicator &communicator = transport.communicator;
-  const CellList &list = transport.domain.cells();
+  const Communicator &communicator = region.communicator;
+  const CellList &list = region.domain.cells();
   const std::vector<unsigned int> copies = first_copies(list);
   const std::vector<Simplices::Corners> all = split_into_simplices(list, copies, true).corners;
   constexpr std::uint32_t unused = ~0U;

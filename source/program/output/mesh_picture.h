@@ -1,7 +1,7 @@
 #pragma once
 
 #include "output/vtu.h"
-#include "transport/transport.h"
+#include "transport/region.h"
 
 #include <lsnn/network.h>
 
@@ -14,7 +14,7 @@ namespace lsnn
 template <int dim>
 struct MeshPicture {
   /** This rank's share of the mesh, halved where the network bends. Collective. */
-  MeshPicture(const Transport<dim> &transport, const Network &network);
+  MeshPicture(const Region<dim> &region, const Network &network);
 
   Points<dim> points;
   /** The same, each moved a hair into one of its simplices. */

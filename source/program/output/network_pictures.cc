@@ -14,9 +14,9 @@ constexpr std::size_t most_pieces = 200'000;
 
 /** Convex cells that cover the domain: a box as a whole, so that its hyperplanes are not cut up. */
 template <int dim>
-std::vector<Polytope> convex_cells(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles)
+std::vector<Polytope> convex_cells(const Region<dim> &region, const std::vector<Tile<dim>> &tiles)
 {
-  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Boundary<dim> &boundary = region.domain.boundary();
   const Points<dim> units = unit_lattice<dim>(1);
   std::vector<Vertex> corners(units.size());
   std::vector<Polytope> cells;
@@ -24,7 +24,7 @@ std::vector<Polytope> convex_cells(const Transport<dim> &transport, const std::v
     for (std::size_t v = 0; v < units.size(); ++v)
       for (int d = 0; d < dim; ++d)
         corners[v][d] = (units[v][d] > 0 ? boundary.upper() : boundary.lower())[d];
-    if (transport.communicator.is_root())
+    if (region.communicator.is_root())
       cells.push_back(Polytope::from_corners(dim, corners));
     return cells;
   }
@@ -118,16 +118,16 @@ BreakingHyperplanes hyperplanes_of_blocks(const BlockNetwork &blocks, const std:
 } // namespace
 
 template <int dim>
-Patches block_patches(const Transport<dim> &transport, const Network &network)
+Patches block_patches(const Region<dim> &region, const Network &network)
 {
   Patches patches{dim, dim, 1, {"block", "neurons", "degree"}, {}};
   double number = 0;
   const auto add = [&](const Box &box, const std::size_t neurons, const double degree) {
-    for (unsigned int corner = 0; corner < 1U << dim && transport.communicator.is_root(); ++corner)
+    for (unsigned int corner = 0; corner < 1U << dim && region.communicator.is_root(); ++corner)
       patches.append(box.corner(corner), {number, static_cast<double>(neurons), degree});
     ++number;
   };
-  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Boundary<dim> &boundary = region.domain.boundary();
   if (const BlockNetwork *const blocks = BlockNetwork::of(network))
     // Besides kinks and gates, a block's layers have a neuron for each coordinate, its base, and two bounds.
     for (const Block &block : blocks->tree.blocks())
@@ -142,25 +142,25 @@ Patches block_patches(const Transport<dim> &transport, const Network &network)
 }
 
 template <int dim>
-Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Tile<dim>> &tiles,
+Patches hyperplane_patches(const Region<dim> &region, const std::vector<Tile<dim>> &tiles,
                            const Network &network, const Deadline &deadline,
                            std::vector<std::string> &warnings)
 {
-  const std::vector<Polytope> cells = convex_cells(transport, tiles);
+  const std::vector<Polytope> cells = convex_cells(region, tiles);
   const std::size_t allowed =
-      most_pieces / (transport.domain.boundary().is_box() ? 1 : transport.communicator.size());
+      most_pieces / (region.domain.boundary().is_box() ? 1 : region.communicator.size());
   const BlockNetwork *const blocks = BlockNetwork::of(network);
   const BreakingHyperplanes found = blocks != nullptr
                                         ? hyperplanes_of_blocks(*blocks, cells, allowed, deadline)
                                         : find_breaking_hyperplanes(network, cells, allowed, deadline);
-  if (transport.communicator.max(found.complete ? 0 : 1) > 0)
+  if (region.communicator.max(found.complete ? 0 : 1) > 0)
     warnings.push_back(
         format("the breaking hyperplanes have over %zu pieces, or more than the time limit allows; "
                "the file keeps the first, layer by layer",
                most_pieces));
 
   Patches patches{dim - 1, dim, 1, {"layer", "neuron"}, {}};
-  patches.anchor = to_vertex(transport.domain.boundary().lower());
+  patches.anchor = to_vertex(region.domain.boundary().lower());
   for (const BreakingPiece &piece : found.pieces) {
     const auto add = [&](const std::initializer_list<std::size_t> corners) {
       for (const std::size_t corner : corners)
@@ -176,10 +176,10 @@ Patches hyperplane_patches(const Transport<dim> &transport, const std::vector<Ti
   return patches;
 }
 
-template Patches block_patches(const Transport<2> &, const Network &);
-template Patches block_patches(const Transport<3> &, const Network &);
-template Patches hyperplane_patches(const Transport<2> &, const std::vector<Tile<2>> &, const Network &,
+template Patches block_patches(const Region<2> &, const Network &);
+template Patches block_patches(const Region<3> &, const Network &);
+template Patches hyperplane_patches(const Region<2> &, const std::vector<Tile<2>> &, const Network &,
                                     const Deadline &, std::vector<std::string> &);
-template Patches hyperplane_patches(const Transport<3> &, const std::vector<Tile<3>> &, const Network &,
+template Patches hyperplane_patches(const Region<3> &, const std::vector<Tile<3>> &, const Network &,
                                     const Deadline &, std::vector<std::string> &);
 } // namespace lsnn

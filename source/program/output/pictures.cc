@@ -2,6 +2,7 @@
 
 #include "base/range.h"
 #include "output/mesh_picture.h"
+#include "transport/trace.h"
 
 namespace lsnn
 {
@@ -102,14 +103,17 @@ void add_fields(const Points<dim> &points, const std::vector<double> &values, co
 } // namespace
 
 template <int dim>
-Patches solution_patches(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+Patches solution_patches(const Region<dim> &region, const TiledFunction<dim> &solution,
                          const Network *const network, const Reference<dim> *const reference,
                          const Deadline &deadline)
 {
-  const Communicator &communicator = transport.communicator;
-  if (network != nullptr && transport.domain.is_fine() &&
-      (!transport.domain.boundary().is_box() || transport.coefficients.is_computed_flow)) {
-    const MeshPicture<dim> picture(transport, *network);
+  const Communicator &communicator = region.communicator;
+  // A finer mesh has more cells than a screen can show, and would take gigabytes as simplices.
+  constexpr unsigned int most_drawn_cells = 250'000;
+  const bool is_too_fine = region.domain.n_cells() > most_drawn_cells && region.domain.boundary().is_box();
+  if (network != nullptr && region.domain.is_fine() && !is_too_fine &&
+      (!region.domain.boundary().is_box() || region.follows_cells)) {
+    const MeshPicture<dim> picture(region, *network);
     Patches patches{dim, dim, 0, {}, {}, picture.corners};
     patches.has_gradient = true;
     patches.gradients = network->gradients(coordinates_of(picture.points));
@@ -118,7 +122,7 @@ Patches solution_patches(const Transport<dim> &transport, const TiledFunction<di
     };
     // A streamline from each point through all cells would cost more than in proportion to the mesh.
     constexpr double most_traced_points = 150'000;
-    if (!transport.coefficients.is_computed_flow ||
+    if (!region.follows_cells ||
         communicator.sum(static_cast<double>(picture.points.size())) <= most_traced_points) {
       add_fields(picture.points, picture.values, inside, reference, communicator, deadline, patches);
       return patches;
@@ -162,9 +166,9 @@ Patches partition_patches(const std::vector<Tile<dim>> &tiles, const std::vector
   return patches;
 }
 
-template Patches solution_patches(const Transport<2> &, const TiledFunction<2> &, const Network *,
+template Patches solution_patches(const Region<2> &, const TiledFunction<2> &, const Network *,
                                   const Reference<2> *, const Deadline &);
-template Patches solution_patches(const Transport<3> &, const TiledFunction<3> &, const Network *,
+template Patches solution_patches(const Region<3> &, const TiledFunction<3> &, const Network *,
                                   const Reference<3> *, const Deadline &);
 template Patches partition_patches(const std::vector<Tile<2>> &, const std::vector<double> &, int);
 template Patches partition_patches(const std::vector<Tile<3>> &, const std::vector<double> &, int);

@@ -12,7 +12,7 @@ namespace lsnn
  * that is one. Collective.
  */
 template <int dim>
-Patches solution_patches(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+Patches solution_patches(const Region<dim> &region, const TiledFunction<dim> &solution,
                          const Network *network, const Reference<dim> *reference,
                          const Deadline &deadline = Deadline());
 

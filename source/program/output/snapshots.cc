@@ -9,12 +9,12 @@
 namespace lsnn
 {
 template <int dim>
-Snapshots<dim>::Snapshots(const Transport<dim> &transport, const OutputDirectory &directory,
+Snapshots<dim>::Snapshots(const Region<dim> &region, const OutputDirectory &directory,
                           const unsigned int interval)
-    : transport(transport), directory(directory), interval(interval)
+    : region(region), directory(directory), interval(interval)
 {
-  tiles = Partition<dim>(transport, 8).tiles();
-  transport.communicator.on_root([&] { std::filesystem::create_directories(directory.staged("snapshots")); });
+  tiles = Partition<dim>(region, 8).tiles();
+  region.communicator.on_root([&] { std::filesystem::create_directories(directory.staged("snapshots")); });
 }
 
 template <int dim>
@@ -24,10 +24,10 @@ void Snapshots<dim>::offer(const std::uint64_t steps, const std::function<Networ
     return;
   last = steps;
   const Network now = network();
-  write_vtu(solution_patches<dim>(transport, on_tiles(tiles, now), &now, nullptr),
+  write_vtu(solution_patches<dim>(region, on_tiles(tiles, now), &now, nullptr),
             directory.staged(format("snapshots/lsnn-%07llu.vtu", static_cast<unsigned long long>(steps))),
-            transport.communicator);
-  transport.communicator.on_root([&] { write_series(); });
+            region.communicator);
+  region.communicator.on_root([&] { write_series(); });
 }
 
 /** Lists the folder, so that the pictures from before an interruption are in the series too. */

@@ -2,7 +2,7 @@
 
 #include "discretization/tile.h"
 #include "output/output_directory.h"
-#include "transport/transport.h"
+#include "transport/region.h"
 
 #include <lsnn/network.h>
 
@@ -13,7 +13,7 @@ template <int dim>
 class Snapshots
 {
 public:
-  Snapshots(const Transport<dim> &transport, const OutputDirectory &directory, unsigned int interval);
+  Snapshots(const Region<dim> &region, const OutputDirectory &directory, unsigned int interval);
 
   /** Takes one in each interval. Collective. */
   void offer(std::uint64_t steps, const std::function<Network()> &network);
@@ -21,7 +21,7 @@ public:
 private:
   void write_series() const;
 
-  const Transport<dim> &transport;
+  const Region<dim> &region;
   const OutputDirectory &directory;
   unsigned int interval;
   std::vector<Tile<dim>> tiles;

@@ -165,8 +165,13 @@ std::vector<Expression> parse_components(const std::string &text, const ValueCon
   const unsigned int dimension = context.settings.dimension;
   const std::string fix = "Give " + std::to_string(dimension) + " components separated by ';', such as " +
                           (dimension == 2 ? "-y; x" : "-y; x; 0");
+  if (text.empty() && context.settings.face_flows.empty())
+    throw InputError("this entry is required. " + fix +
+                     ". With a file of faces, set Problem/Face flows instead");
   if (text.empty())
-    throw InputError("this entry is required. " + fix);
+    return {};
+  if (!context.settings.face_flows.empty())
+    throw InputError("the Face flows take the place of this entry. Give only one of the two");
   std::vector<std::string> pieces = split(text, ';');
   if (pieces.back().empty())
     pieces.pop_back();

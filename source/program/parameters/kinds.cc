@@ -224,6 +224,13 @@ Kind<std::uint64_t> count_or_auto(const std::uint64_t highest)
   return or_auto(integer(1, highest));
 }
 
+Kind<std::string> array_name()
+{
+  return {{"Empty, or the name of an array; a minus sign before it reverses the flow"},
+          [](const std::string &text, const ValueContext &) { return plain_symbols(text); },
+          [](const std::string &name) { return name; }};
+}
+
 Kind<bool> boolean()
 {
   return {{"Either true or false"},

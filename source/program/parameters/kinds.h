@@ -48,6 +48,7 @@ Kind<std::filesystem::path> input_path();
 Kind<std::filesystem::path> output_path();
 Kind<std::vector<std::filesystem::path>> input_paths();
 Kind<std::vector<std::string>> boundary_list();
+Kind<std::string> array_name();
 Kind<Periodicity> periodicity();
 Kind<std::vector<unsigned int>> widths();
 Kind<std::string> generator_arguments();

@@ -3,6 +3,8 @@
 #include "formula/expression.h"
 #include "parameters/method.h"
 
+#include <lsnn/form.h>
+
 #include <array>
 #include <filesystem>
 #include <functional>
@@ -63,6 +65,9 @@ struct Settings {
   Symbols symbols;
   double longest_travel_time = 0;
 
+  std::string face_flows;
+  Expression porosity{"1", 0};
+  Form form = Form::advective;
   std::vector<Expression> velocity;
   Expression reaction;
   Expression source;

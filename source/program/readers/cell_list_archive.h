@@ -10,6 +10,7 @@
 
 BOOST_IS_BITWISE_SERIALIZABLE(lsnn::CellList::Vertex)
 BOOST_IS_BITWISE_SERIALIZABLE(lsnn::CellList::Cell)
+BOOST_IS_BITWISE_SERIALIZABLE(lsnn::FaceList::Link)
 BOOST_IS_BITWISE_SERIALIZABLE(lsnn::CellList::TaggedFace)
 BOOST_IS_BITWISE_SERIALIZABLE(lsnn::CellList::MiddleNode<2>)
 BOOST_IS_BITWISE_SERIALIZABLE(lsnn::CellList::MiddleNode<4>)
@@ -35,5 +36,7 @@ void serialize(Archive &archive, CellList &list, unsigned int /*version*/)
   pass(list.source, list.dimension, list.vertices, list.cells, list.faces, list.boundary_names,
        list.material_names, list.edge_nodes, list.face_nodes, list.periods, list.arrays, list.is_patchwork,
        list.warnings, list.boundary_groups, list.material_groups, list.layouts, list.node_lists);
+  FaceList &faces = list.face_list;
+  pass(faces.volumes, faces.links, faces.starts, faces.corners, faces.flows, faces.names);
 }
 } // namespace lsnn

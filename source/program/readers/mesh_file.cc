@@ -59,8 +59,24 @@ CellList parse_own_format(const std::string &bytes, const std::filesystem::path 
   return mesh.finish();
 }
 
+/** Their own communities' libraries read the flow solvers' files, in Python. */
+void refuse_flow_model(const std::filesystem::path &file)
+{
+  std::error_code ignored;
+  const std::string suffix = lower_case(file.extension().string());
+  const bool is_folder = std::filesystem::is_directory(file, ignored);
+  if (is_folder || suffix == ".nam" || suffix == ".grb" || suffix == ".cbc" || suffix == ".bud" ||
+      suffix == ".foam")
+    throw error_at(
+        file, std::string(is_folder ? "this is a folder. If it holds" : "this is no mesh. If it is part of") +
+                  " a MODFLOW 6 model or an OpenFOAM case, convert that with: lsnn-import '" +
+                  (is_folder ? file : file.parent_path()).string() +
+                  "' flow.vtu. Then set Mesh file = flow.vtu, and Problem/Face flows = flow");
+}
+
 CellList read_any_format(const std::filesystem::path &file, const unsigned int dimension, const MeshUse use)
 {
+  refuse_flow_model(file);
   // A pipe can be read only once, so its format is not looked at first.
   std::error_code ignored;
   if (std::filesystem::is_regular_file(file, ignored)) {

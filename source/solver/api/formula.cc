@@ -9,53 +9,14 @@
 
 namespace lsnn
 {
-namespace
-{
-template <int dim>
-class FormulaFunction : public dealii::Function<dim>, public HasFormulas
-{
-public:
-  explicit FormulaFunction(const std::vector<Expression> &components)
-      : dealii::Function<dim>(components.size()), components(components)
-  {
-  }
-
-  double value(const dealii::Point<dim> &point, const unsigned int component) const override
-  {
-    double result = 0;
-    components[component].evaluate(&point[0], 1, &result);
-    return result;
-  }
-
-  void value_list(const std::vector<dealii::Point<dim>> &points, std::vector<double> &values,
-                  const unsigned int component) const override
-  {
-    static_assert(sizeof(dealii::Point<dim>) == dim * sizeof(double));
-    components[component].evaluate(reinterpret_cast<const double *>(points.data()), points.size(),
-                                   values.data());
-  }
-
-  std::shared_ptr<const Formula> formula(const unsigned int component) const override
-  {
-    return components[component].operations();
-  }
-
-private:
-  std::vector<Expression> components;
-};
-
-} // namespace
-
 template <int dim>
 std::shared_ptr<const dealii::Function<dim>> make_function(const std::vector<Expression> &components)
 {
-  std::vector<double> constants;
-  for (const Expression &component : components) {
-    if (!component.constant())
-      return std::make_shared<FormulaFunction<dim>>(components);
-    constants.push_back(*component.constant());
-  }
-  return std::make_shared<dealii::Functions::ConstantFunction<dim>>(constants);
+  std::vector<std::shared_ptr<const Formula>> formulas;
+  formulas.reserve(components.size());
+  for (const Expression &component : components)
+    formulas.push_back(component.operations());
+  return formulas.empty() ? nullptr : function_of<dim>(formulas);
 }
 
 template <int dim>

@@ -6,7 +6,7 @@
 
 namespace lsnn
 {
-/** Constants become a ConstantFunction, which the solver recognises and integrates in closed form. */
+/** Null without components. */
 template <int dim>
 std::shared_ptr<const dealii::Function<dim>> make_function(const std::vector<Expression> &components);
 } // namespace lsnn

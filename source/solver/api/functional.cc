@@ -42,7 +42,7 @@ Functional<dim>::Functional(const Problem<dim> &problem, const dealii::Triangula
   const Communicator ranks(communicator);
   Demands demands;
   demands.hints = in_small_cells(triangulation, domain.boundary(), ranks);
-  const Coefficients<dim> coefficients(adapt_functions(problem, domain.boundary()));
+  const Coefficients<dim> coefficients(adapt_functions(problem, domain));
   const Transport<dim> transport(std::move(domain), coefficients, ranks, demands);
   const std::vector<Tile<dim>> tiles = tiles_with_rule(transport, triangulation, quadrature);
   ClassicOptions classic;

@@ -1,11 +1,14 @@
 #include <lsnn/input_error.h>
 #include <lsnn/solve.h>
 
+#include "api/user_faces.h"
 #include "api/user_functions.h"
 #include "api/user_mesh.h"
 #include "base/threads.h"
+#include "flows/face_domain.h"
 #include "methods/driver.h"
 #include "methods/option_checks.h"
+#include "transport/face_data.h"
 
 namespace lsnn
 {
@@ -17,19 +20,26 @@ Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<di
                      Options options, const Callbacks &callbacks)
 {
   check_options(options, dim);
-  Domain<dim> domain = domain_of(triangulation, communicator);
-  const Communicator ranks(communicator);
+  const Communicator ranks = ranks_of(communicator);
+  if (problem.face_flows && (problem.velocity || quadrature != nullptr))
+    throw InputError("face flows take the place of the velocity, and cannot have a given quadrature");
+  const auto field = problem.face_flows
+                         ? field_of(*problem.face_flows, triangulation, periods_of(triangulation), ranks)
+                         : nullptr;
+  Domain<dim> domain = field ? domain_of<dim>(field->mesh) : domain_of(triangulation, communicator);
   const Threads threads(!may_share_functions(problem) ? 1
                         : options.threads > 0         ? options.threads
                         : ranks.size() == 1           ? Threads::n_cores()
                                                       : 1);
   std::vector<Vertex> hints = in_small_cells(triangulation, domain.boundary(), ranks);
-  const Problem<dim> adapted = adapt_functions(problem, domain.boundary());
+  Problem<dim> adapted = adapt_functions(problem, domain);
+  if (field)
+    adapted.velocity = std::make_shared<const FaceVelocity<dim>>(field);
   const Driver<dim> driver(std::move(domain), adapted, ranks, options, std::move(hints));
 
   GivenTiles<dim> tiles;
   if (quadrature != nullptr) {
-    tiles = tiles_with_rule(driver.transport, triangulation, *quadrature);
+    tiles = tiles_with_rule(*driver.equation->linear(), triangulation, *quadrature);
     options.classic.mesh_size = mean_spacing(*tiles, ranks);
   }
   Hooks hooks;

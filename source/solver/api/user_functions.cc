@@ -164,12 +164,13 @@ template <int dim>
 class InflowByBoundary final : public dealii::Function<dim>
 {
 public:
-  InflowByBoundary(const Problem<dim> &problem, const Boundary<dim> &boundary)
-      : boundary(boundary), elsewhere("Inflow values", problem.inflow_values)
+  InflowByBoundary(const Problem<dim> &problem, const Domain<dim> &domain)
+      : boundary(domain.boundary()), elsewhere("Inflow values", problem.inflow_values)
   {
     for (const auto &[id, function] : problem.inflow_values_by_boundary) {
       const auto has_id = [id = static_cast<int>(id)](const Facet<dim> &facet) { return facet.id == id; };
-      if (std::none_of(boundary.facets().begin(), boundary.facets().end(), has_id))
+      if (std::none_of(boundary.facets().begin(), boundary.facets().end(), has_id) &&
+          domain.wells.count(id) == 0)
         throw entry_error("Problem/Inflow values",
                           format("there is no boundary with the id %d", static_cast<int>(id)));
       by_id.emplace(id, Coefficient<dim>("Inflow values", function));
@@ -201,15 +202,19 @@ private:
 } // namespace
 
 template <int dim>
-Problem<dim> adapt_functions(Problem<dim> problem, const Boundary<dim> &boundary)
+Problem<dim> adapt_functions(Problem<dim> problem, const Domain<dim> &domain)
 {
-  FunctionAdapter<dim> adapted(boundary);
+  FunctionAdapter<dim> adapted(domain.boundary());
   for (auto *function : {&problem.velocity, &problem.reaction, &problem.source, &problem.inflow_values})
     *function = adapted(*function);
   for (auto &[id, function] : problem.inflow_values_by_boundary)
     function = adapted(function);
-  if (!problem.inflow_values_by_boundary.empty())
-    problem.inflow_values = std::make_shared<InflowByBoundary<dim>>(problem, boundary);
+  if (problem.inflow_values_by_boundary.empty())
+    return problem;
+  const auto elsewhere =
+      std::exchange(problem.inflow_values, std::make_shared<InflowByBoundary<dim>>(problem, domain));
+  for (const auto &[id, place] : domain.wells)
+    problem.inflow_values_by_boundary.try_emplace(id, elsewhere);
   return problem;
 }
 
@@ -234,6 +239,6 @@ bool may_share_functions(const Problem<dim> &problem)
 
 template bool may_share_functions(const Problem<2> &);
 template bool may_share_functions(const Problem<3> &);
-template Problem<2> adapt_functions(Problem<2>, const Boundary<2> &);
-template Problem<3> adapt_functions(Problem<3>, const Boundary<3> &);
+template Problem<2> adapt_functions(Problem<2>, const Domain<2> &);
+template Problem<3> adapt_functions(Problem<3>, const Domain<3> &);
 } // namespace lsnn

@@ -2,7 +2,7 @@
 
 #include <lsnn/problem.h>
 
-#include "mesh/boundary.h"
+#include "mesh/domain.h"
 
 namespace lsnn
 {
@@ -14,7 +14,7 @@ namespace lsnn
  * become one function.
  */
 template <int dim>
-Problem<dim> adapt_functions(Problem<dim> problem, const Boundary<dim> &boundary);
+Problem<dim> adapt_functions(Problem<dim> problem, const Domain<dim> &domain);
 
 /** Whether its functions may be called from several threads: if the caller says so, or none is the caller's
  * own. */

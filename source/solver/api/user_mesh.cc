@@ -58,35 +58,6 @@ CoarseMesh<dim> domain_mesh(const dealii::Triangulation<dim> &mesh, const Commun
   return flatten<dim>(borrowed);
 }
 
-/** The translations of Triangulation::add_periodicity(), which every rank knows on the coarse cells. */
-template <int dim>
-std::vector<Vertex> periods_of(const dealii::Triangulation<dim> &mesh)
-{
-  std::vector<Vertex> periods;
-  for (const auto &[side, partner] : mesh.get_periodic_face_map()) {
-    const auto &other = partner.first;
-    if (side.first->level() > 0 || other.first->level() > 0)
-      continue;
-    const auto from = side.first->face(side.second), to = other.first->face(other.second);
-    const Tensor<1, dim> period = to->center() - from->center();
-    const double rounding = 1e-6 * from->diameter();
-    for (const unsigned int v : from->vertex_indices()) {
-      double distance = HUGE_VAL;
-      for (const unsigned int w : to->vertex_indices())
-        distance = std::min(distance, to->vertex(w).distance(from->vertex(v) + period));
-      if (distance > rounding)
-        throw InputError("add_periodicity() has joined faces by a rotation or a reflection, but only "
-                         "translations are supported. Pass a triangulation of the whole domain.");
-    }
-    if (std::none_of(periods.begin(), periods.end(), [&](const Vertex &known) {
-          return std::min((to_point<dim>(known) - period).norm(), (to_point<dim>(known) + period).norm()) <=
-                 rounding;
-        }))
-      periods.push_back(to_vertex(period));
-  }
-  return periods;
-}
-
 /** Callers often set boundary ids after refining, and then the coarse cells' faces do not have them. */
 template <int dim>
 void take_active_ids(const dealii::Triangulation<dim> &mesh, const Communicator &communicator,
@@ -136,6 +107,34 @@ void take_active_ids(const dealii::Triangulation<dim> &mesh, const Communicator 
 } // namespace
 
 template <int dim>
+std::vector<Vertex> periods_of(const dealii::Triangulation<dim> &mesh)
+{
+  std::vector<Vertex> periods;
+  for (const auto &[side, partner] : mesh.get_periodic_face_map()) {
+    const auto &other = partner.first;
+    if (side.first->level() > 0 || other.first->level() > 0)
+      continue;
+    const auto from = side.first->face(side.second), to = other.first->face(other.second);
+    const Tensor<1, dim> period = to->center() - from->center();
+    const double rounding = 1e-6 * from->diameter();
+    for (const unsigned int v : from->vertex_indices()) {
+      double distance = HUGE_VAL;
+      for (const unsigned int w : to->vertex_indices())
+        distance = std::min(distance, to->vertex(w).distance(from->vertex(v) + period));
+      if (distance > rounding)
+        throw InputError("add_periodicity() has joined faces by a rotation or a reflection, but only "
+                         "translations are supported. Pass a triangulation of the whole domain.");
+    }
+    if (std::none_of(periods.begin(), periods.end(), [&](const Vertex &known) {
+          return std::min((to_point<dim>(known) - period).norm(), (to_point<dim>(known) + period).norm()) <=
+                 rounding;
+        }))
+      periods.push_back(to_vertex(period));
+  }
+  return periods;
+}
+
+template <int dim>
 std::vector<Vertex> in_small_cells(const dealii::Triangulation<dim> &mesh, const Boundary<dim> &boundary,
                                    const Communicator &communicator)
 {
@@ -156,12 +155,17 @@ std::vector<Vertex> in_small_cells(const dealii::Triangulation<dim> &mesh, const
   return communicator.gather(middles);
 }
 
-template <int dim>
-Domain<dim> domain_of(const dealii::Triangulation<dim> &mesh, const MPI_Comm communicator)
+Communicator ranks_of(const MPI_Comm communicator)
 {
   if (!dealii::Utilities::MPI::job_supports_mpi())
     throw InputError("MPI is not running. Start main() with a dealii::Utilities::MPI::MPI_InitFinalize.");
-  const Communicator ranks(communicator);
+  return Communicator(communicator);
+}
+
+template <int dim>
+Domain<dim> domain_of(const dealii::Triangulation<dim> &mesh, const MPI_Comm communicator)
+{
+  const Communicator ranks = ranks_of(communicator);
   Domain<dim> domain(domain_mesh(mesh, ranks));
   domain.periods = periods_of(mesh);
   if (mesh.all_reference_cells_are_hyper_cube())
@@ -207,6 +211,8 @@ double mean_spacing(const std::vector<Tile<dim>> &tiles, const Communicator &com
   return std::pow(sums[0] / sums[1], 1. / dim);
 }
 
+template std::vector<Vertex> periods_of(const dealii::Triangulation<2> &);
+template std::vector<Vertex> periods_of(const dealii::Triangulation<3> &);
 template Domain<2> domain_of(const dealii::Triangulation<2> &, MPI_Comm);
 template std::vector<Vertex> in_small_cells(const dealii::Triangulation<2> &, const Boundary<2> &,
                                             const Communicator &);

@@ -8,6 +8,13 @@
 
 namespace lsnn
 {
+/** The translations of Triangulation::add_periodicity(), which every rank knows on the coarse cells. */
+template <int dim>
+std::vector<Vertex> periods_of(const dealii::Triangulation<dim> &mesh);
+
+/** Throws an InputError if MPI is not running. */
+Communicator ranks_of(MPI_Comm communicator);
+
 /** The domain of a caller's mesh, which must outlive the result. Collective. */
 template <int dim>
 Domain<dim> domain_of(const dealii::Triangulation<dim> &mesh, MPI_Comm communicator);

@@ -2,24 +2,24 @@
 
 #include "audit/retracing.h"
 #include "base/format.h"
+#include "symbolic/calculus.h"
 #include "symbolic/enclosure.h"
+#include "transport/face_data.h"
 #include "verification/verifier.h"
 
 namespace lsnn
 {
 namespace
 {
-AuditCheck check_of(const double figure, const double limit)
-{
-  return {figure, limit, figure <= limit};
-}
 
 /**
  * By the divergence theorem, outflow - inflow is the integral of f - gamma u + u div(beta). Fluid that is not
  * accounted for itself, since it crosses walls, stays unreached or comes from a pole, may carry
- * any value of u.
+ * any value of u. The conservative form has no term with the divergence.
  */
-AuditCheck check_balance(const Totals &totals, const Range &solution, const double tolerance)
+template <int dim>
+AuditCheck check_balance(const Coefficients<dim> &data, const Totals &totals, const TrueError &error,
+                         const double tolerance)
 {
   Estimate gap = -(totals.volume.production + totals.volume.stretching), fluid = -totals.volume.divergence;
   double size = totals.volume.production_size + std::abs(totals.volume.stretching.value);
@@ -29,7 +29,11 @@ AuditCheck check_balance(const Totals &totals, const Range &solution, const doub
     size += (boundary.given_size + boundary.traced_size) / 2;
   }
   constexpr double deviations = 5;
-  const double room = deviations * gap.deviation + std::abs(fluid.value) * solution.size();
+  const bool is_all_kept =
+      data.is_conservative && error.unreached_share == 0 && (data.faces || !data.is_computed_flow);
+  const double stray =
+      is_all_kept ? 0 : std::abs(fluid.value) + (data.faces ? data.faces->field.total_imbalance : 0);
+  const double room = deviations * gap.deviation + stray * error.range.size();
   return size > 0 ? check_of(std::abs(gap.value) / size, tolerance + room / size) : check_of(0, tolerance);
 }
 
@@ -77,8 +81,10 @@ Enclosure allowed_range(const Coefficients<dim> &data, const Boundary<dim> &boun
     const double margin = datum.has_arrays() && !boundary.is_box() ? (bounds.upper - bounds.lower) / 4 : 0;
     return Enclosure{bounds.lower - margin, bounds.upper + margin};
   };
-  const Enclosure g = bounds_of(data.inflow_values), f = bounds_of(data.source),
-                  gamma = bounds_of(data.reaction);
+  if (data.is_conservative && data.velocity_may_jump)
+    return {-HUGE_VAL, HUGE_VAL};
+  const Enclosure g = bounds_of(data.inflow_values), f = bounds_of(data.posed_source),
+                  gamma = bounds_of(data.faces ? data.posed_reaction : data.reaction);
   // The bound of sign * u, from those of sign * g and sign * f.
   const auto highest = [&](const double given, const double source) {
     if (source <= 0 && (given <= 0 || gamma.lower >= 0))
@@ -91,14 +97,9 @@ Enclosure allowed_range(const Coefficients<dim> &data, const Boundary<dim> &boun
 template <int dim>
 bool has_stepwise_velocity(const Coefficients<dim> &data)
 {
-  for (const Coefficient<dim> &component : data.velocity)
-    for (std::size_t i = 0; component.formula() != nullptr && i < component.formula()->graph.size(); ++i) {
-      const ExpressionGraph &graph = component.formula()->graph;
-      if (takes_steps(graph[i].operation) ||
-          (graph[i].operation == Operation::array && graph.arrays()[graph[i].operands[0]]->is_stepwise()))
-        return true;
-    }
-  return false;
+  return std::any_of(data.velocity.begin(), data.velocity.end(), [](const Coefficient<dim> &component) {
+    return component.formula() != nullptr && may_jump(*component.formula());
+  });
 }
 } // namespace
 
@@ -137,8 +138,9 @@ Audit audit(const Coefficients<dim> &data, const Transport<dim> &transport, cons
 
   // A jump of the normal speed adds a term to the balance that points cannot measure.
   if (totals)
-    if (const AuditCheck balance = check_balance(*totals, error.range, tolerance);
-        balance.passed || !(retracing.has_met_jump || has_stepwise_velocity(data)))
+    if (const AuditCheck balance = check_balance(data, *totals, error, tolerance);
+        balance.passed || data.is_conservative || data.faces ||
+        !(retracing.has_met_jump || has_stepwise_velocity(data)))
       result.checks["balance"] = balance;
 
   const Enclosure allowed = allowed_range(data, boundary);
@@ -154,10 +156,14 @@ Audit audit(const Coefficients<dim> &data, const Transport<dim> &transport, cons
     std::vector<TurnedBox> listed = transport.survey.in_volume;
     listed.insert(listed.end(), transport.survey.on_inflow.begin(), transport.survey.on_inflow.end());
     result.lost = find_lost_spots(data, boundary, Features(listed), size, scale, tolerance, deadline);
-    of_root = {check_of(result.lost.error, tolerance / 2), check_walls(data, boundary)};
+    of_root = {check_of(result.lost.error, tolerance / 2),
+               data.faces ? AuditCheck() : check_walls(data, boundary)};
   });
   of_root = communicator.from_first(of_root);
   std::tie(result.checks["features"], result.checks["walls"]) = std::pair(of_root[0], of_root[1]);
+  if (data.faces && !data.is_conservative)
+    result.checks["flows"] = check_of(data.faces->field.imbalance_share(), FaceField::largest_imbalance);
+  result.totals_deviation = totals ? totals->relative_deviation() : 0;
   result.lost = {communicator.from_first(result.lost.on_inflow),
                  communicator.from_first(result.lost.in_volume), of_root[0].figure};
   result.is_complete =

@@ -20,19 +20,9 @@ namespace lsnn
  * | balance | what is lost between the inflow, the sources and the outflow |
  * | walls | an inlet that was taken for a wall |
  * | range | a reference that has blown up |
+ *
+ * `data` are the problem's, and `error` is that of the comparison. Collective.
  */
-struct Audit {
-  std::map<std::string, AuditCheck> checks;
-  /** False if time ran out before all checks were made. */
-  bool is_complete = true;
-  /** For the solver's next attempt. */
-  LostSpots lost;
-
-  /** The first check that has failed, in words, or nothing. */
-  std::string failure() const;
-};
-
-/** `data` are the problem's, and `error` is that of the comparison. Collective. */
 template <int dim>
 Audit audit(const Coefficients<dim> &data, const Transport<dim> &transport, const Comparison<dim> &comparison,
             const TrueError &error, const std::optional<Totals> &totals, double tolerance,

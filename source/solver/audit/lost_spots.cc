@@ -213,11 +213,12 @@ LostSpots find_lost_spots(const Coefficients<dim> &data, const Boundary<dim> &bo
         box, [height = height](double) { return height; }, lost.on_inflow);
   const std::vector<Box> frame{Box::whole_frame(dim)};
   for (const auto &[box, height] :
-       LostSpotSearch<dim>(data.source, boundary, listed, inside, deadline).run(frame))
+       LostSpotSearch<dim>(data.posed_source, boundary, listed, inside, deadline).run(frame))
     note(
         box, [height = height](const double time) { return height * time; }, lost.in_volume);
-  for (const auto &[box, height] :
-       LostSpotSearch<dim>(data.reaction, boundary, listed, inside, deadline).run(frame))
+  for (const auto &[box, height] : LostSpotSearch<dim>(data.faces ? data.posed_reaction : data.reaction,
+                                                       boundary, listed, inside, deadline)
+                                       .run(frame))
     note(
         box, [&, height = height](const double time) { return size * std::min(height * time, 1.); },
         lost.in_volume);

@@ -4,16 +4,10 @@
 #include "geometry/features.h"
 #include "mesh/boundary.h"
 #include "transport/coefficients.h"
+#include "verification/audit_result.h"
 
 namespace lsnn
 {
-struct LostSpots {
-  /** Boxes in the frame. */
-  std::vector<TurnedBox> on_inflow, in_volume;
-  /** The L2 error that their wakes would make, relative to the scale. */
-  double error = 0;
-};
-
 /**
  * Looks in the formulas of the inflow values, the source and the reaction for places that reach far beyond
  * the values that scattered points show, and that lie in none of the `listed` boxes. `size` is the

@@ -127,8 +127,6 @@ public:
   }
 
 private:
-  static constexpr unsigned int most_attempts = 1500;
-
   static Features thin_boxes(const Survey &survey)
   {
     std::vector<TurnedBox> boxes = survey.in_volume;
@@ -180,6 +178,8 @@ private:
    */
   const double shift, allowed;
   const RungeKutta<dim> plain;
+  /** An attempt among faces is costly. A few cells show as much of their tracer as many do. */
+  const unsigned int most_attempts = data.faces ? 400 : 1500;
 };
 } // namespace
 

@@ -21,10 +21,12 @@ std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::ve
   std::transform(states.begin(), states.end(), points.begin(), position_of<dim>);
   std::vector<Unknowns<dim>> rates(states.size());
   std::vector<double> values;
+  const std::vector<Tensor<1, dim>> velocity = data.unchecked_velocity_at(points);
   for (int k = 0; k < dim + 2; ++k) {
-    (k < dim ? data.velocity[k] : k == dim ? data.reaction : data.source).unchecked(points, values);
+    if (k >= dim)
+      (k == dim ? data.reaction : data.source).unchecked(points, values);
     for (std::size_t i = 0; i < states.size(); ++i)
-      rates[i][k] = values[i] * (k < dim ? -1 : k == dim ? -states[i][dim] : states[i][dim]);
+      rates[i][k] = k < dim ? -velocity[i][k] : values[i] * (k == dim ? -states[i][dim] : states[i][dim]);
   }
   return rates;
 }
@@ -118,7 +120,8 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
         else if (exit) {
           const Point<dim> point = state.x + *exit * reach * heading;
           const Facet<dim> &facet = boundary.facet_at(point, heading);
-          state.has_arrived = facet.side == Side::open;
+          // The facets of a warped face are not quite where its flow enters.
+          state.has_arrived = facet.side == Side::open && !data.faces;
           state.x = state.has_arrived              ? boundary.snapped(point)
                     : facet.side == Side::periodic ? point + facet.shift - boundary.hair_inside(facet)
                                                    : state.x;
@@ -138,6 +141,7 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
                middle = classical_step(data, states, rates, taken, 0.5);
     const auto middle_rates = rates_at(data, middle),
                ends = classical_step(data, middle, middle_rates, taken, 0.5);
+    const auto end_rates = data.follows_speed_jumps() ? rates_at(data, ends) : std::vector<Unknowns<dim>>();
     std::vector<Walk> going_on;
     for (std::size_t w = 0; w < walks.size(); ++w) {
       Walk walk = walks[w];
@@ -156,7 +160,13 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
         state.has_met_jump =
             state.has_met_jump ||
             (length < jump_length && norm(in_frame(middle_rates[w] - rates[w])) > jump_share * speed);
-        if (is_sound && (error <= 1 || (length < shortest_step && speed > 0))) {
+        // What a jump does to a conserved u is left to the balance, so the walk ends before it.
+        const bool is_uneven =
+            !end_rates.empty() && norm(in_frame(end_rates[w] - 2 * middle_rates[w] + rates[w])) >
+                                      norm(in_frame(end_rates[w] - rates[w])) / 4 + 1e-7 * speed;
+        if (is_uneven && length < jump_length)
+          continue;
+        if (is_sound && !is_uneven && (error <= 1 || (length < shortest_step && speed > 0))) {
           std::tie(state.x, state.attenuation, state.source) =
               std::tuple(end, ends[w][dim], ends[w][dim + 1]);
           walk.time_left -= durations[w];

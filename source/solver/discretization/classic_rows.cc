@@ -161,7 +161,9 @@ template <int dim>
 void add_reached_rows(const Transport<dim> &transport, const GridPoints<dim> &grid,
                       const ClassicOptions &options, Rows &rows)
 {
-  if (options.differential_operator != Operator::characteristic)
+  // A difference would miss what a jump of the speed does to a conserved u.
+  if (options.differential_operator != Operator::characteristic &&
+      !transport.coefficients.follows_speed_jumps())
     add_difference_rows(transport, grid, options, rows);
   else
     add_characteristic_rows(transport, grid, options, rows);

@@ -168,10 +168,10 @@ constexpr double lines_by_count = 0.5, lines_by_layer = 0.25, lines_by_volume = 
 } // namespace
 
 template <int dim>
-LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Transport<dim> &transport,
+LineSampler<dim>::LineSampler(const TiledFunction<dim> &function, const Region<dim> &region,
                               const double tolerance)
-    : function(function), transport(transport),
-      features(function.features ? *function.features : transport.features), layers(function.tiles.size())
+    : function(function), region(region), features(function.features ? *function.features : region.features),
+      layers(function.tiles.size())
 {
   for (unsigned int t = 0; t < function.tiles.size(); ++t)
     add_strata(t);
@@ -186,7 +186,7 @@ void LineSampler<dim>::add_strata(const unsigned int t)
   strata.push_back({t, {}, 0, tile.key, tile.volume});
   if (features.boxes.empty())
     return;
-  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Boundary<dim> &boundary = region.domain.boundary();
   features.for_each_near(tile.bounds_in_frame(boundary), [&](const std::size_t i, const TurnedBox &part) {
     if (const double volume = part.extent.volume(dim) * boundary.frame_unit(); volume > 0)
       strata.push_back({t, part, part.extent.shortest_axis(dim), Random(tile.key).stream(i).bits(), volume,
@@ -199,7 +199,7 @@ void LineSampler<dim>::survey(const double tolerance)
 {
   const unsigned int n = function.degree ? std::clamp(*function.degree, 1U, 2U) : dim == 2 ? 4 : 2;
   const Points<dim> lattice = unit_lattice<dim>(n);
-  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Boundary<dim> &boundary = region.domain.boundary();
   struct Seen {
     Range range;
     std::array<TilePoint<dim>, 2> extremes;
@@ -237,14 +237,14 @@ void LineSampler<dim>::survey(const double tolerance)
   Range range;
   for (const Seen &part : seen)
     range = {std::min(range.least, part.range.least), std::max(range.greatest, part.range.greatest)};
-  range = range.over(transport.communicator);
+  range = range.over(region.communicator);
   // Among equal extremes the key decides, and not the rank.
   for (const int end : {0, 1}) {
     std::pair<double, std::size_t> best{HUGE_VAL, 0};
     for (std::size_t s = 0; s < strata.size(); ++s)
       if (end == 0 ? seen[s].range.least == range.least : seen[s].range.greatest == range.greatest)
         best = std::min(best, {Random(strata[s].key).uniform(), s});
-    if (transport.communicator.min(best.first) == best.first && best.first < HUGE_VAL && !range.empty())
+    if (region.communicator.min(best.first) == best.first && best.first < HUGE_VAL && !range.empty())
       extreme_places.push_back(seen[best.second].extremes[end]);
   }
   // A constant still has rounding.
@@ -255,7 +255,7 @@ void LineSampler<dim>::survey(const double tolerance)
   for (std::size_t s = 0; s < strata.size(); ++s)
     for (int power = 0; power < 3; ++power)
       own[power] += strata[s].volume * std::pow(seen[s].middle - range.least, power);
-  const std::vector<double> moments = transport.communicator.totals(own);
+  const std::vector<double> moments = region.communicator.totals(own);
   const double variance = moments[2] / moments[0] - std::pow(moments[1] / moments[0], 2);
   negligible = unresolved_share * tolerance * tolerance *
                std::max(variance, least_variance * range.width() * range.width());
@@ -271,7 +271,7 @@ void LineSampler<dim>::share_lines()
     own[volume] += stratum.volume;
     own[stratum.box ? n_boxes : n_tiles] += 1;
   }
-  const std::vector<double> totals = transport.communicator.totals(own);
+  const std::vector<double> totals = region.communicator.totals(own);
   // An equal share for each tile passes on what the mesh's adaptation has learnt.
   const double by_count = lines_by_count / (totals[n_boxes] > 0 ? 2 : 1);
   for (Stratum &stratum : strata) {
@@ -294,7 +294,7 @@ void LineSampler<dim>::learn(const Samples<dim> &samples, const std::vector<doub
   Sum own;
   for (const Stratum &stratum : strata)
     own += std::sqrt(stratum.second_moment);
-  const double total = transport.communicator.total(own);
+  const double total = region.communicator.total(own);
   if (total > 0 && std::isfinite(total))
     for (Stratum &stratum : strata)
       stratum.share = (stratum.first_share + std::sqrt(stratum.second_moment) / total) / 2;
@@ -305,7 +305,7 @@ TilePoint<dim> LineSampler<dim>::place(const Stratum &stratum, const Point<dim> 
 {
   if (!stratum.box)
     return {stratum.tile, shares};
-  const Point<dim> point = transport.domain.boundary().to_physical(stratum.box->at(to_vertex(shares)));
+  const Point<dim> point = region.domain.boundary().to_physical(stratum.box->at(to_vertex(shares)));
   return {stratum.tile, function.tiles[stratum.tile].unit_coordinates(point)};
 }
 
@@ -318,7 +318,7 @@ void LineSampler<dim>::add_point(const Stratum &stratum, const Point<dim> &share
   if (clamped(where).unit != where.unit)
     return;
   const Point<dim> point = tile.map(where.unit);
-  const double fineness = features.fineness_at(transport.domain.boundary().to_frame(point));
+  const double fineness = features.fineness_at(region.domain.boundary().to_frame(point));
   if (!stratum.box && fineness > 0)
     return;
   samples.places.push_back(where);
@@ -374,10 +374,10 @@ Samples<dim> LineSampler<dim>::sample_on(std::vector<SampleLine<dim>> lines) con
   };
   find_layers(function, on_line, noise, negligible, lines);
 
-  const Surface &surface = transport.domain.boundary().surface();
+  const Surface &surface = region.domain.boundary().surface();
   const auto in_frame = [&](const Stratum &stratum, const Point<dim> &shares) {
     return stratum.box ? stratum.box->at(to_vertex(shares))
-                       : transport.domain.boundary().to_frame(function.tiles[stratum.tile].map(shares));
+                       : region.domain.boundary().to_frame(function.tiles[stratum.tile].map(shares));
   };
   Samples<dim> samples;
   for (SampleLine<dim> &line : lines) {

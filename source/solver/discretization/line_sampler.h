@@ -1,8 +1,9 @@
 #pragma once
 
 #include "base/random.h"
+#include "base/range.h"
 #include "discretization/tiled_function.h"
-#include "transport/transport.h"
+#include "transport/region.h"
 
 namespace lsnn
 {
@@ -38,7 +39,7 @@ public:
    * Surveys the function, which must outlive the sampler. Layers are resolved as far as it matters for a
    * relative error of `tolerance`, if that is positive. Collective.
    */
-  LineSampler(const TiledFunction<dim> &function, const Transport<dim> &transport, double tolerance = 0);
+  LineSampler(const TiledFunction<dim> &function, const Region<dim> &region, double tolerance = 0);
 
   /** Each tile's share of the function's layers: all ranks' shares sum to 1, or all are 0. */
   const std::vector<double> &layer_shares() const { return layers; }
@@ -76,7 +77,7 @@ private:
                  Samples<dim> &samples) const;
 
   const TiledFunction<dim> &function;
-  const Transport<dim> &transport;
+  const Region<dim> &region;
   const Features &features;
   std::vector<Stratum> strata;
   std::vector<double> layers;

@@ -17,13 +17,13 @@ std::uint64_t key_of(const dealii::CellId &id)
 }
 
 template <int dim>
-Mesh<dim>::Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse,
-                const double n_cells, const std::function<void(dealii::Triangulation<dim> &)> &prepare,
+Mesh<dim>::Mesh(const Region<dim> &region, const dealii::Triangulation<dim> &coarse, const double n_cells,
+                const std::function<void(dealii::Triangulation<dim> &)> &prepare,
                 std::unique_ptr<dealii::Triangulation<dim>> empty)
     : triangulation(empty ? std::move(empty)
                           : std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
-                                transport.communicator.get())),
-      mapping(mapping_of(transport.domain))
+                                region.communicator.get())),
+      mapping(mapping_of(region.domain))
 {
   triangulation->copy_triangulation(coarse);
   if (prepare)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/tile.h"
-#include "transport/transport.h"
+#include "transport/region.h"
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/mapping_q.h>
@@ -38,7 +38,7 @@ public:
    * Refines `coarse`, a mesh of the domain, uniformly to about `n_cells` cells. `prepare` sees it unrefined.
    * `empty` is the triangulation to fill, in place of p4est's.
    */
-  Mesh(const Transport<dim> &transport, const dealii::Triangulation<dim> &coarse, double n_cells,
+  Mesh(const Region<dim> &region, const dealii::Triangulation<dim> &coarse, double n_cells,
        const std::function<void(dealii::Triangulation<dim> &)> &prepare = {},
        std::unique_ptr<dealii::Triangulation<dim>> empty = nullptr);
 

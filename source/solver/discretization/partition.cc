@@ -14,11 +14,10 @@ namespace lsnn
 namespace
 {
 template <int dim>
-std::unique_ptr<Mesh<dim>> make_mesh(const Transport<dim> &transport,
-                                     const std::array<unsigned int, dim> &n_cells,
+std::unique_ptr<Mesh<dim>> make_mesh(const Region<dim> &region, const std::array<unsigned int, dim> &n_cells,
                                      const unsigned int tile_size, const bool cuts = false)
 {
-  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Boundary<dim> &boundary = region.domain.boundary();
   std::vector<std::vector<double>> widths(dim);
   double n_tiles = 1;
   for (int d = 0; d < dim; ++d) {
@@ -31,11 +30,11 @@ std::unique_ptr<Mesh<dim>> make_mesh(const Transport<dim> &transport,
     n_tiles *= static_cast<double>(parts);
   }
   if (!boundary.is_box() && !cuts)
-    return std::make_unique<Mesh<dim>>(transport, transport.domain.coarse_mesh(), n_tiles);
+    return std::make_unique<Mesh<dim>>(region, region.domain.coarse_mesh(), n_tiles);
 
   dealii::Triangulation<dim> box;
   dealii::GridGenerator::subdivided_hyper_rectangle(box, widths, boundary.lower(), boundary.upper());
-  return std::make_unique<Mesh<dim>>(transport, box, 0);
+  return std::make_unique<Mesh<dim>>(region, box, 0);
 }
 
 template <int dim>
@@ -166,28 +165,28 @@ struct Partition<dim>::Implementation {
 };
 
 template <int dim>
-Partition<dim>::Partition(const Transport<dim> &transport, const std::array<unsigned int, dim> &n_cells,
+Partition<dim>::Partition(const Region<dim> &region, const std::array<unsigned int, dim> &n_cells,
                           const unsigned int tile_size, const Sharing sharing)
-    : Partition(transport, make_mesh<dim>(transport, n_cells, tile_size), sharing, false)
+    : Partition(region, make_mesh<dim>(region, n_cells, tile_size), sharing, false)
 {
 }
 
 template <int dim>
-Partition<dim>::Partition(const Transport<dim> &transport, const unsigned int n, const Sharing sharing)
-    : Partition(transport,
-                make_mesh<dim>(transport, filled<dim>(boxes_across(transport.domain, n)), 1,
-                               is_cut_from_boxes(transport.domain)),
-                sharing, is_cut_from_boxes(transport.domain))
+Partition<dim>::Partition(const Region<dim> &region, const unsigned int n, const Sharing sharing)
+    : Partition(region,
+                make_mesh<dim>(region, filled<dim>(boxes_across(region.domain, n)), 1,
+                               is_cut_from_boxes(region.domain)),
+                sharing, is_cut_from_boxes(region.domain))
 {
 }
 
 template <int dim>
-Partition<dim>::Partition(const Transport<dim> &transport, std::unique_ptr<Mesh<dim>> mesh,
-                          const Sharing sharing, const bool cuts)
-    : implementation(new Implementation{transport.communicator,
+Partition<dim>::Partition(const Region<dim> &region, std::unique_ptr<Mesh<dim>> mesh, const Sharing sharing,
+                          const bool cuts)
+    : implementation(new Implementation{region.communicator,
                                         std::move(mesh),
                                         sharing == Sharing::round_robin,
-                                        cuts ? &transport.domain.boundary() : nullptr,
+                                        cuts ? &region.domain.boundary() : nullptr,
                                         {},
                                         {},
                                         0,

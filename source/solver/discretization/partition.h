@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/tile.h"
-#include "transport/transport.h"
+#include "transport/region.h"
 
 #include <array>
 #include <memory>
@@ -26,13 +26,13 @@ public:
    * Starts from tiles of about `tile_size`^dim cells of a grid that divides the bounding box into `n_cells`.
    * On a box, the tiles' faces lie on that grid.
    */
-  Partition(const Transport<dim> &transport, const std::array<unsigned int, dim> &n_cells,
-            unsigned int tile_size, Sharing sharing = Sharing::own_cells);
+  Partition(const Region<dim> &region, const std::array<unsigned int, dim> &n_cells, unsigned int tile_size,
+            Sharing sharing = Sharing::own_cells);
   /**
    * About `n` tiles across in each direction. Over a fine mesh they are boxes that the boundary cuts, so that
    * their number does not depend on the mesh.
    */
-  Partition(const Transport<dim> &transport, unsigned int n, Sharing sharing = Sharing::own_cells);
+  Partition(const Region<dim> &region, unsigned int n, Sharing sharing = Sharing::own_cells);
   ~Partition();
 
   /** In an order that depends on the mesh alone, not on how it came about. */
@@ -52,7 +52,7 @@ public:
   void restore(const std::vector<std::uint64_t> &refined_cells);
 
 private:
-  Partition(const Transport<dim> &transport, std::unique_ptr<Mesh<dim>> mesh, Sharing sharing, bool cuts);
+  Partition(const Region<dim> &region, std::unique_ptr<Mesh<dim>> mesh, Sharing sharing, bool cuts);
 
   struct Implementation;
   std::unique_ptr<Implementation> implementation;

@@ -13,6 +13,8 @@ template <int dim>
 struct TiledFunction {
   std::vector<Tile<dim>> tiles;
   std::function<std::vector<double>(const std::vector<Tile<dim>> &, const TilePoints<dim> &)> evaluate;
+  /** Values for given coordinates, on every rank. A network has this, and elements if it is needed. */
+  std::function<std::vector<double>(const std::vector<double> &)> anywhere;
   /** Gradients for given coordinates, if the function has a graph norm. */
   std::function<std::vector<double>(const std::vector<double> &)> gradients;
   /** The polynomial degree in each tile, or none for a network. */

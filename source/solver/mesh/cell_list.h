@@ -1,5 +1,7 @@
 #pragma once
 
+#include "mesh/face_list.h"
+
 #include <array>
 #include <cstddef>
 #include <map>
@@ -97,5 +99,7 @@ struct CellList {
   /** An entry of `node_lists` is the index of a layout, followed by the vertex of each of its nodes. */
   std::vector<Layout> layouts{};
   std::vector<unsigned int> node_lists{};
+  /** A file of faces has this in place of `cells`, and its arrays are on these cells. */
+  FaceList face_list{};
 };
 } // namespace lsnn

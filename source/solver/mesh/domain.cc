@@ -31,6 +31,8 @@ struct Domain<dim>::Shared {
   /** A domain comes either from this mesh, or from a list with this skin. */
   CoarseMesh<dim> given_mesh;
   Skin skin;
+  /** Or else it makes its list by this. */
+  std::function<CellList()> make_list;
 
   /** Guards the two that are made on first use. */
   std::mutex mutex;
@@ -106,11 +108,27 @@ Domain<dim>::Domain(const std::shared_ptr<const CellList> &list)
 }
 
 template <int dim>
+Domain<dim>::Domain(std::vector<Facet<dim>> facets, const CellList &tags, const unsigned int n_cells,
+                    const double volume, std::function<CellList()> make_list)
+    : shared(std::make_shared<Shared>()), surface(std::move(facets))
+{
+  shared->is_fine = true;
+  shared->n_cells = n_cells;
+  shared->volume = volume;
+  shared->boundary_names = tags.boundary_names;
+  shared->boundary_groups = tags.boundary_groups;
+  shared->make_list = std::move(make_list);
+}
+
+template <int dim>
 const dealii::Triangulation<dim, dim> &Domain<dim>::coarse_mesh() const
 {
+  const CellList *const late_list = shared->make_list ? &cells() : nullptr;
   const std::lock_guard lock(shared->mutex);
   if (shared->mesh)
     return *shared->mesh;
+  if (late_list != nullptr)
+    shared->skin = find_skin(*late_list);
   if (shared->given_mesh)
     shared->mesh = without_pinches<dim>(shared->given_mesh);
   else if (shared->skin.flaw && surface.is_box()) {
@@ -127,7 +145,8 @@ const CellList &Domain<dim>::cells() const
 {
   const std::lock_guard lock(shared->mutex);
   if (!shared->list)
-    shared->list = std::make_shared<const CellList>(list_cells(*shared->given_mesh, "the triangulation"));
+    shared->list = std::make_shared<const CellList>(
+        shared->make_list ? shared->make_list() : list_cells(*shared->given_mesh, "the triangulation"));
   return *shared->list;
 }
 
@@ -178,6 +197,8 @@ CellList::Groups Domain<dim>::boundary_groups() const
   std::set<int> ids, ungrouped;
   for (const Facet<dim> &facet : surface.facets())
     ids.insert(facet.id);
+  for (const auto &[id, place] : wells)
+    ids.insert(id);
   ungrouped = ids;
   CellList::Groups groups;
   for (const auto &[group, members] : shared->boundary_groups)

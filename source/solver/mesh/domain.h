@@ -21,6 +21,10 @@ public:
    */
   explicit Domain(CoarseMesh<dim> mesh);
   explicit Domain(const std::shared_ptr<const CellList> &list);
+  /** A fine domain whose cells are listed only if they are asked for. `tags` has the boundaries' names and
+   * groups. */
+  Domain(std::vector<Facet<dim>> facets, const CellList &tags, unsigned int n_cells, double volume,
+         std::function<CellList()> make_list);
 
   const Boundary<dim> &boundary() const { return surface; }
   Boundary<dim> &boundary() { return surface; }
@@ -45,6 +49,8 @@ public:
 
   /** The translations by which the mesh itself joins parts of the boundary. */
   std::vector<Vertex> periods;
+  /** The ids of the boundaries that have flows inside cells, each with the place of one. */
+  std::map<int, Vertex> wells;
 
 private:
   struct Shared;

@@ -29,14 +29,14 @@ struct BlockFunction {
 
 template <int dim>
 TiledFunction<dim> blocks_on_tiles(std::vector<Tile<dim>> tiles, const BlockTree &tree,
-                                   const Transport<dim> &transport, const double unit)
+                                   const Region<dim> &region, const double unit)
 {
-  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Boundary<dim> &boundary = region.domain.boundary();
   TiledFunction<dim> function = on_tiles(std::move(tiles), BlockFunction<dim>{tree, boundary, unit});
   const std::vector<Block> &blocks = tree.blocks();
   const auto add_peaks = [&](const Block &block, const double value) {
     for (const Vertex &landmark : block.landmarks)
-      if (transport.communicator.is_root())
+      if (region.communicator.is_root())
         function.peaks.emplace_back(boundary.to_physical(landmark), unit * value);
   };
   const Block &lowest = *std::min_element(blocks.begin(), blocks.end(), [](const Block &a, const Block &b) {
@@ -51,32 +51,32 @@ TiledFunction<dim> blocks_on_tiles(std::vector<Tile<dim>> tiles, const BlockTree
   std::vector<TurnedBox> boxes;
   for (const Block &block : blocks)
     for (const TurnedBox &sliver : find_slivers(block))
-      if (transport.features.fineness_at(sliver.at({0.5, 0.5, 0.5})) == 0)
+      if (region.features.fineness_at(sliver.at({0.5, 0.5, 0.5})) == 0)
         boxes.push_back(sliver);
   if (!boxes.empty()) {
-    boxes.insert(boxes.end(), transport.features.boxes.begin(), transport.features.boxes.end());
+    boxes.insert(boxes.end(), region.features.boxes.begin(), region.features.boxes.end());
     function.features = std::make_shared<const Features>(std::move(boxes));
   }
   return function;
 }
 
 template <int dim>
-void add_block_functional(const Transport<dim> &transport, const BlockRows<dim> &rows, const BlockTree &tree,
+void add_block_functional(const Region<dim> &region, const BlockRows &rows, const BlockTree &tree,
                           const double unit, const double tolerance, const Random &random,
                           MethodResult<dim> &result)
 {
   // The functional is only shown. Nothing is decided by it, so a small sample will do.
   constexpr double n_lines = 500;
-  const Samples<dim> samples = LineSampler<dim>(result.solution, transport, tolerance).draw(n_lines, random);
+  const Samples<dim> samples = LineSampler<dim>(result.solution, region, tolerance).draw(n_lines, random);
   std::vector<Vertex> points;
   std::vector<unsigned int> waves;
   for (const Point<dim> &point : samples.points) {
-    points.push_back(transport.domain.boundary().to_frame(point));
+    points.push_back(region.domain.boundary().to_frame(point));
     waves.push_back(tree[tree.find(points.back())].wave);
   }
   result.indicator.resize(result.solution.tiles.size());
   InflowShare share;
-  transport.communicator.together([&] {
+  region.communicator.together([&] {
     try {
       std::size_t i = 0;
       for (const BlockRow &row : rows.rows(tree, unit, points, waves)) {
@@ -88,15 +88,13 @@ void add_block_functional(const Transport<dim> &transport, const BlockRows<dim> 
       share.add(NAN, false);
     }
   });
-  result.summary.rows_at_inflow = share.over(transport.communicator);
+  result.summary.rows_at_inflow = share.over(region.communicator);
 }
 
-template TiledFunction<2> blocks_on_tiles(std::vector<Tile<2>>, const BlockTree &, const Transport<2> &,
-                                          double);
-template void add_block_functional(const Transport<2> &, const BlockRows<2> &, const BlockTree &, double,
-                                   double, const Random &, MethodResult<2> &);
-template TiledFunction<3> blocks_on_tiles(std::vector<Tile<3>>, const BlockTree &, const Transport<3> &,
-                                          double);
-template void add_block_functional(const Transport<3> &, const BlockRows<3> &, const BlockTree &, double,
-                                   double, const Random &, MethodResult<3> &);
+template TiledFunction<2> blocks_on_tiles(std::vector<Tile<2>>, const BlockTree &, const Region<2> &, double);
+template void add_block_functional(const Region<2> &, const BlockRows &, const BlockTree &, double, double,
+                                   const Random &, MethodResult<2> &);
+template TiledFunction<3> blocks_on_tiles(std::vector<Tile<3>>, const BlockTree &, const Region<3> &, double);
+template void add_block_functional(const Region<3> &, const BlockRows &, const BlockTree &, double, double,
+                                   const Random &, MethodResult<3> &);
 } // namespace lsnn

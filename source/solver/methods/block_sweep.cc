@@ -3,6 +3,7 @@
 #include "base/assertion.h"
 #include "base/threads.h"
 #include "blocks/block_fit.h"
+#include "blocks/crowding.h"
 #include "blocks/seams.h"
 
 #include <numeric>
@@ -26,13 +27,11 @@ constexpr unsigned int most_inspections = 3;
  * beside that norm would still be large in the young fluid, so a block with small values may have only this
  * share of the loss.
  */
-template <int dim>
-double strictness(const Block &block, const Transport<dim> &transport)
+double strictness(const Block &block, const bool has_old_layers)
 {
   constexpr double least_share = 0.01;
   const double size = std::max(-block.range.lower, block.range.upper);
-  const bool has_old_layers =
-      transport.look.times.longest < HUGE_VAL && transport.coefficients.source.constant() != 0.;
+
   return has_old_layers && block.sweep > 0 ? std::clamp(size * size / 4, least_share, 1.) : 1;
 }
 
@@ -66,7 +65,7 @@ template <int dim>
 bool BlockSweep<dim>::share(const std::vector<std::size_t> &indices,
                             const std::function<void(const std::vector<std::size_t> &)> &work) const
 {
-  const Communicator &communicator = transport.communicator;
+  const Communicator &communicator = region.communicator;
   // Back and forth over the ranks, or the first would get the largest of each deal.
   const std::size_t size = communicator.size();
   std::vector<std::size_t> own;
@@ -99,7 +98,7 @@ bool BlockSweep<dim>::prepare()
   };
   if (!share(unplaced, locate))
     return false;
-  for (const auto &[index, age, importance] : transport.communicator.all_gather(places))
+  for (const auto &[index, age, importance] : region.communicator.all_gather(places))
     std::tie(tree[index].age, tree[index].importance) = std::pair(age, importance);
 
   double oldest = 0;
@@ -129,11 +128,12 @@ template <int dim>
 BlockTask BlockSweep<dim>::task_for(const Block &block, RightHandSides right_hand_sides) const
 {
   const unsigned int degree = plan.degree_with(tree.size());
-  return {transport.domain.boundary().surface(),
-          transport.features,
+  return {region.domain.boundary().surface(),
+          region.features,
           std::move(right_hand_sides),
           rows.flow_at(block.box),
-          state.allowed_loss / block.importance * strictness(block, transport) * headroom(block, degree),
+          state.allowed_loss / block.importance * strictness(block, traits.has_old_layers) *
+              headroom(block, degree),
           state.spread / std::sqrt(block.importance),
           tree.size() < most_blocks,
           state.trains_all,
@@ -155,7 +155,7 @@ BlockFit BlockSweep<dim>::fit(const Block &block, const unsigned int wave, const
   BlockFit result = fit_block(block, task, block.stream_of(random.stream(state.inspections)));
   // Streamlines leave rounding errors, which must not make a solution negative.
   if (Bounds &range = result.block.range;
-      range.lower < 0 && range.lower > -transport.streamlines.accuracy().value * std::min(task.spread, 1.))
+      range.lower < 0 && range.lower > -traits.accuracy * std::min(task.spread, 1.))
     range = {0, std::max(range.upper, 0.)};
   result.block.has_gaps = has_gaps;
   return result;
@@ -233,9 +233,9 @@ void BlockSweep<dim>::train(std::vector<std::size_t> batch)
   };
   if (!share(batch, fit_own))
     return;
-  packed = transport.communicator.all_gather(packed);
+  packed = region.communicator.all_gather(packed);
   const double *next = packed.data();
-  outcomes = transport.communicator.all_gather(outcomes);
+  outcomes = region.communicator.all_gather(outcomes);
   for (const BlockOutcome &outcome : outcomes)
     tree[outcome.index] = Block::unpack(next);
   LSNN_ASSERT(next == packed.data() + packed.size(), "the ranks read exactly the blocks that they wrote");
@@ -257,8 +257,8 @@ void BlockSweep<dim>::inspect_seams(const std::vector<std::size_t> &wave)
   const auto inspect = [&](const std::vector<std::size_t> &own) {
     std::vector<std::vector<Vertex>> places(own.size());
     parallel_for(own.size(), [&](const std::size_t k) {
-      places[k] = find_misses(tree, own[k], transport.domain.boundary().surface(),
-                              right_hand_sides(state.wave), state.allowed_loss / tree[own[k]].importance,
+      places[k] = find_misses(tree, own[k], region.domain.boundary().surface(), right_hand_sides(state.wave),
+                              state.allowed_loss / tree[own[k]].importance,
                               random.stream(most_inspections + 1 + state.inspections));
     });
     for (std::size_t k = 0; k < own.size(); ++k)
@@ -267,7 +267,7 @@ void BlockSweep<dim>::inspect_seams(const std::vector<std::size_t> &wave)
   };
   if (!share(wave, inspect))
     return;
-  misses = transport.communicator.all_gather(misses);
+  misses = region.communicator.all_gather(misses);
   for (const auto &[index, place] : misses) {
     tree[index].add_landmark(place);
     tree[index].sweep = state.sweep - 1;
@@ -319,7 +319,8 @@ std::optional<Block> BlockSweep<dim>::joined(const Block &lower, const Block &up
   constexpr std::size_t most_kinks = 16;
   if (lower.network.n_kinks() + upper.network.n_kinks() > most_kinks ||
       std::min(lower.network.degree(), upper.network.degree()) == highest_head_degree ||
-      tree.size() >= most_blocks || rows.too_long_axis(whole.box) || rows.too_crowded_axis(whole.box))
+      tree.size() >= most_blocks || rows.too_long_axis(whole.box) ||
+      too_crowded_axis(region.features, whole.box, dim))
     return std::nullopt;
   BlockFit result = fit(whole);
   result.block.age = -1;
@@ -349,7 +350,7 @@ void BlockSweep<dim>::join()
     };
     if (!share(numbers, join_own))
       return;
-    packed = transport.communicator.all_gather(packed);
+    packed = region.communicator.all_gather(packed);
     std::vector<Block> wholes;
     for (const double *next = packed.data(); next < packed.data() + packed.size();)
       wholes.push_back(Block::unpack(next));

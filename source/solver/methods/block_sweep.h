@@ -2,9 +2,9 @@
 
 #include "blocks/block_fit.h"
 #include "blocks/probe_lines.h"
-#include "methods/block_rows.h"
 #include "methods/sweep_plan.h"
 #include "methods/training_state.h"
+#include "verification/equation.h"
 
 namespace lsnn
 {
@@ -19,14 +19,16 @@ namespace lsnn
  */
 template <int dim>
 struct BlockSweep {
-  const Transport<dim> &transport;
-  const BlockRows<dim> &rows;
+  const Equation<dim> &equation;
+  const BlockRows &rows;
   BlockTree &tree;
   BlockState &state;
   double unit;
   std::size_t most_blocks;
   SweepPlan plan;
   Random random;
+  const Region<dim> &region = equation.region();
+  const EquationTraits traits = equation.traits();
 
   /** Puts the blocks in order. Returns false, with nothing changed, if time ran out. Collective. */
   bool prepare();

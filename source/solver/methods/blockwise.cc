@@ -2,6 +2,7 @@
 
 #include "base/assertion.h"
 #include "base/limits.h"
+#include "blocks/crowding.h"
 #include "discretization/partition.h"
 #include "methods/block_solution.h"
 #include "methods/block_sweep.h"
@@ -37,14 +38,14 @@ template <int dim>
 class BlockTrainer
 {
 public:
-  BlockTrainer(const Transport<dim> &transport, const Options &options, Verifier<dim> &verifier,
+  BlockTrainer(const Equation<dim> &equation, const Options &options, Verifier<dim> &verifier,
                Monitor &monitor)
-      : transport(transport), communicator(transport.communicator), boundary(transport.domain.boundary()),
-        options(options), verifier(verifier), monitor(monitor),
+      : equation(equation), region(equation.region()), communicator(region.communicator),
+        boundary(region.domain.boundary()), options(options), verifier(verifier), monitor(monitor),
         most_blocks(options.adaptive.maximum_blocks > 0 ? options.adaptive.maximum_blocks : limits::blocks),
-        partition(transport, tiles_across, Sharing::round_robin),
+        partition(region, tiles_across, Sharing::round_robin),
         volume(volume_of(partition.tiles(), communicator) / boundary.frame_unit()),
-        rows(transport, options.adaptive.step, monitor.deadline())
+        rows(equation.rows(options.adaptive.step, monitor.deadline()))
   {
   }
 
@@ -76,11 +77,11 @@ private:
   {
     return Random(options.seed).stream(state.sweep).stream(static_cast<std::uint64_t>(use));
   }
-  TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, transport, unit); }
+  TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, region, unit); }
   SweepPlan plan() const { return {dim, options.tolerance, options.adaptive.degree}; }
   Network network() const
   {
-    return BlockNetwork::from_training(tree, transport.domain.frame(), unit).to_network();
+    return BlockNetwork::from_training(tree, region.domain.frame(), unit).to_network();
   }
 
   TrainingState whole_state(std::vector<std::uint64_t> refined_cells) const
@@ -124,7 +125,7 @@ private:
   void start()
   {
     const std::optional<Network> &initial = options.initial_network;
-    const auto warm = initial ? to_blocks(*initial, transport.domain.frame()) : std::nullopt;
+    const auto warm = initial ? to_blocks(*initial, region.domain.frame()) : std::nullopt;
     if (warm && warm->size() <= most_blocks) {
       tree = *warm;
       adapt_partition();
@@ -157,8 +158,8 @@ private:
     const bool has_blocks = tree.size() > 1;
     // Rows that stay within their block would have to be followed on, mostly to the inflow boundary. Where
     // streamlines are very short, as near a corner that the flow only cuts, splitting must still end.
-    split_while(dim == 2 ? 256 : 512, [&](const Box &box) { return rows.too_long_axis(box); });
-    split_while(most_blocks / 4, [&](const Box &box) { return rows.too_crowded_axis(box); });
+    split_while(dim == 2 ? 256 : 512, [&](const Box &box) { return rows->too_long_axis(box); });
+    split_while(most_blocks / 4, [&](const Box &box) { return too_crowded_axis(region.features, box, dim); });
     state.allowed_loss = plan().first_loss(error, volume, tree.size(), has_blocks);
     state.trains_all = options.adaptive.least_rounds > 0;
   }
@@ -269,7 +270,7 @@ private:
 
   BlockSweep<dim> sweep()
   {
-    return {transport, rows, tree, state, unit, most_blocks, plan(), random(Use::fitting)};
+    return {equation, *rows, tree, state, unit, most_blocks, plan(), random(Use::fitting)};
   }
 
   /** By what factor the blocks may grow, so that the next round ends within the time limit. */
@@ -323,7 +324,7 @@ private:
     for (std::size_t i = 0; i < parts.size(); ++i)
       if (parts[i] > least_share * total)
         suspects.push_back(boundary.to_frame(seen.points[i]));
-    communicator.together([&] { suspects = rows.with_feet(suspects); });
+    communicator.together([&] { suspects = rows->with_feet(suspects); });
     suspects = communicator.all_gather(suspects);
     std::sort(suspects.begin(), suspects.end());
     return suspects;
@@ -394,12 +395,13 @@ private:
     if (state.sweep == 0 && summary.status == Status::converged)
       sweep().prepare();
     constexpr double seconds_when_interrupted = 0.05;
-    rows.set_deadline(summary.status == Status::interrupted ? Deadline(seconds_when_interrupted)
-                                                            : monitor.deadline(Overtime::finishing));
-    add_block_functional(transport, rows, tree, unit, options.tolerance, random(Use::reporting), result);
+    rows->deadline = summary.status == Status::interrupted ? Deadline(seconds_when_interrupted)
+                                                           : monitor.deadline(Overtime::finishing);
+    add_block_functional(region, *rows, tree, unit, options.tolerance, random(Use::reporting), result);
   }
 
-  const Transport<dim> &transport;
+  const Equation<dim> &equation;
+  const Region<dim> &region;
   const Communicator &communicator;
   const Boundary<dim> &boundary;
   const Options &options;
@@ -409,7 +411,7 @@ private:
   Partition<dim> partition;
   /** In the frame. */
   const double volume;
-  BlockRows<dim> rows;
+  const std::unique_ptr<BlockRows> rows;
 
   BlockTree tree{dim};
   /** Without its blocks, which are in the tree. */
@@ -424,12 +426,12 @@ private:
 } // namespace
 
 template <int dim>
-MethodResult<dim> train_blockwise(const Transport<dim> &transport, const Options &options,
+MethodResult<dim> train_blockwise(const Equation<dim> &equation, const Options &options,
                                   Verifier<dim> &verifier, Monitor &monitor)
 {
-  return BlockTrainer<dim>(transport, options, verifier, monitor).train();
+  return BlockTrainer<dim>(equation, options, verifier, monitor).train();
 }
 
-template MethodResult<2> train_blockwise(const Transport<2> &, const Options &, Verifier<2> &, Monitor &);
-template MethodResult<3> train_blockwise(const Transport<3> &, const Options &, Verifier<3> &, Monitor &);
+template MethodResult<2> train_blockwise(const Equation<2> &, const Options &, Verifier<2> &, Monitor &);
+template MethodResult<3> train_blockwise(const Equation<3> &, const Options &, Verifier<3> &, Monitor &);
 } // namespace lsnn

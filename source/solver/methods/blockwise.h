@@ -13,6 +13,6 @@ namespace lsnn
  * along characteristics, and lowers the allowed loss by what that error calls for.
  */
 template <int dim>
-MethodResult<dim> train_blockwise(const Transport<dim> &transport, const Options &options,
+MethodResult<dim> train_blockwise(const Equation<dim> &equation, const Options &options,
                                   Verifier<dim> &verifier, Monitor &monitor);
 } // namespace lsnn

@@ -1,13 +1,12 @@
 #include "methods/driver.h"
 
-#include "audit/audit.h"
+#include "equations/make_equation.h"
 #include "methods/blockwise.h"
 #include "methods/classic.h"
 #include "methods/one_network.h"
 #include "methods/solution_support.h"
 #include "methods/stopping.h"
 #include "verification/grid_errors.h"
-#include "verification/own_totals.h"
 
 namespace lsnn
 {
@@ -30,25 +29,26 @@ bool uses_blocks(const Options &options, const Monitor &monitor)
 }
 
 template <int dim>
-MethodResult<dim> train_network(const Transport<dim> &transport, const Options &options,
+MethodResult<dim> train_network(const Equation<dim> &equation, const Options &options,
                                 const GivenTiles<dim> &tiles, Verifier<dim> &verifier, Monitor &monitor)
 {
   const bool classic = options.strategy == Strategy::classic;
   MethodResult<dim> result = uses_blocks(options, monitor)
-                                 ? train_blockwise(transport, options, verifier, monitor)
-                             : classic ? train_classic(transport, options, tiles, monitor)
-                                       : train_one_network(transport, options, verifier, monitor);
+                                 ? train_blockwise(equation, options, verifier, monitor)
+                             : classic ? train_classic(*equation.linear(), options, tiles, monitor)
+                                       : train_one_network(*equation.linear(), options, verifier, monitor);
   Summary &summary = result.summary;
 
   const Network &network = *result.network;
   const SharedNetwork shared{std::make_shared<const Network>(network)};
   result.solution.evaluate = on_tiles<dim>({}, shared).evaluate;
+  result.solution.anywhere = [shared](const std::vector<double> &x) { return shared.values(x); };
   result.solution.gradients = [shared](const std::vector<double> &x) { return shared.network->gradients(x); };
   summary.unknowns = network.n_parameters();
   Sum functional;
   for (const double part : result.indicator)
     functional += part;
-  summary.functional = transport.communicator.total(functional);
+  summary.functional = equation.region().communicator.total(functional);
   return result;
 }
 
@@ -66,8 +66,6 @@ void record(const TrueError &error, Summary &summary)
 
 /** Of the time for the set-up. The inspection gets the rest. */
 constexpr double survey_share = 0.8;
-/** The totals' standard deviations aim at this share of the tolerance. */
-constexpr double totals_share = 1. / 8;
 
 /**
  * The relative error that the totals and the audit are held to. It is the tolerance, unless the method has
@@ -82,34 +80,25 @@ double standard_for(const double tolerance, const double error)
 
 /** For the attempt after a failed audit. */
 template <int dim>
-struct SecondTransport {
-  SecondTransport(Domain<dim> domain, const Coefficients<dim> &coefficients, const Communicator &communicator,
-                  const Demands &demands, const std::shared_ptr<const dealii::Function<dim>> &exact_solution)
-      : transport(std::move(domain), coefficients, communicator, demands),
-        reference(transport, exact_solution)
+struct SecondEquation {
+  SecondEquation(std::unique_ptr<const Equation<dim>> equation_,
+                 const std::shared_ptr<const dealii::Function<dim>> &exact_solution)
+      : equation(std::move(equation_)), reference(*equation, exact_solution)
   {
   }
 
-  const Transport<dim> transport;
+  const std::unique_ptr<const Equation<dim>> equation;
   const Reference<dim> reference;
 };
-
-template <int dim>
-Domain<dim> with_open_sides(Domain<dim> domain)
-{
-  for (std::size_t f = 0; f < domain.boundary().facets().size(); ++f)
-    domain.boundary().set_side(f, Side::open);
-  return domain;
-}
 } // namespace
 
 template <int dim>
 Driver<dim>::Driver(Domain<dim> domain, const Problem<dim> &problem, const Communicator &communicator,
                     const Options &options, std::vector<Vertex> hints_, Deadline::Interruption interruption)
     : surveying(survey_deadline(options.time_limit).seconds_left(), std::move(interruption)),
-      transport(std::move(domain), Coefficients<dim>(problem), communicator,
-                {options.tolerance, surveying.share(survey_share), hints_}),
-      reference(transport, problem.exact_solution), inspection(inspect(transport, reference, surveying)),
+      equation(make_equation(std::move(domain), problem, communicator,
+                             {options.tolerance, surveying.share(survey_share), hints_})),
+      reference(*equation, problem.exact_solution), inspection(equation->inspect(reference, surveying)),
       warnings(inspection.warnings), options(options), exact_solution(problem.exact_solution),
       hints(std::move(hints_)), set_up_seconds(clock.seconds())
 {
@@ -120,13 +109,13 @@ struct Driver<dim>::Attempt {
   MethodResult<dim> result;
   TrueError error{};
   Audit audit{};
-  std::optional<Totals> totals{};
 };
 
 template <int dim>
-auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &problem,
+auto Driver<dim>::attempt(const Solver<dim> &solver, const Equation<dim> &problem,
                           const Reference<dim> &truth, Monitor &monitor) const -> Attempt
 {
+  const Communicator &communicator = problem.region().communicator;
   Verifier<dim> verifier(problem, options.tolerance);
   Attempt outcome{solver(problem, verifier, monitor)};
   MethodResult<dim> &result = outcome.result;
@@ -140,7 +129,7 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &probl
     return verifier.report(result.solution, truth, random.stream(~0U), monitor.deadline(Overtime::reporting));
   });
   summary.error_reference = truth.kind();
-  if (result.known_error && problem.communicator.max(verifier.comparison().is_hurried ? 1 : 0) > 0 &&
+  if (result.known_error && communicator.max(verifier.comparison().is_hurried ? 1 : 0) > 0 &&
       result.known_error->uncertainty < error.uncertainty) {
     error = *result.known_error;
     summary.error_reference = ErrorReference::characteristics;
@@ -154,20 +143,10 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &probl
     return outcome;
 
   outcome.audit = monitor.measuring([&] {
-    const TrueError traced = verifier.comparison().error(problem.noise(), problem.communicator);
-    const double standard = standard_for(options.tolerance, traced.relative_l2),
-                 precision = totals_share * standard;
-    const BoundaryRule<dim> rule(problem);
-    const Deadline deadline = monitor.deadline(Overtime::totals);
-    outcome.totals = measure_totals(problem, rule, traced, precision, random.stream(1), deadline.share(0.9));
-    if (outcome.totals) {
-      record_totals(*outcome.totals, problem.domain, summary);
-      record_own_totals(problem, rule, *outcome.totals, result.solution,
-                        result.network ? &*result.network : nullptr, verifier.comparison(), precision,
-                        deadline, summary);
-    }
-    return audit(problem.coefficients, problem, verifier.comparison(), traced, outcome.totals, standard,
-                 random.stream(2), monitor.deadline(Overtime::audit));
+    const TrueError traced = verifier.comparison().error(problem.traits().noise, communicator);
+    return problem.audit(
+        {result.solution, verifier.comparison(), traced, standard_for(options.tolerance, traced.relative_l2)},
+        random, monitor.deadline(Overtime::totals), monitor.deadline(Overtime::audit), summary);
   });
   // The range of an exact solution says nothing about the streamlines.
   if (summary.status != Status::converged && truth.kind() == ErrorReference::exact)
@@ -176,10 +155,12 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &probl
   if (!outcome.audit.is_complete && monitor.is_interrupted())
     summary.status = Status::interrupted;
   // The classic strategy has its own grid, or else the caller's points.
-  if (summary.status != Status::interrupted && !(result.network && options.strategy == Strategy::classic))
+  if (summary.status != Status::interrupted && problem.linear() != nullptr &&
+      !(result.network && options.strategy == Strategy::classic))
     summary.grid_errors = monitor.measuring([&] {
-      return measure_on_lattice(problem, result.solution, result.network ? &*result.network : nullptr, truth,
-                                options.classic, monitor.deadline(Overtime::audit));
+      return measure_on_lattice(*problem.linear(), result.solution,
+                                result.network ? &*result.network : nullptr, truth, options.classic,
+                                monitor.deadline(Overtime::audit));
     });
   return outcome;
 }
@@ -187,26 +168,24 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Transport<dim> &probl
 template <int dim>
 MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
 {
-  Monitor monitor(transport.communicator, options.time_limit, std::move(hooks), set_up_seconds);
-  Attempt outcome = attempt(solver, transport, reference, monitor);
-  const Transport<dim> *problem = &transport;
+  Monitor monitor(equation->region().communicator, options.time_limit, std::move(hooks), set_up_seconds);
+  Attempt outcome = attempt(solver, *equation, reference, monitor);
+  const Equation<dim> *problem = equation.get();
   const Status status = outcome.result.summary.status;
   const std::string first_failure =
       status == Status::converged || status == Status::budget_exhausted ? outcome.audit.failure() : "";
   if (!first_failure.empty()) {
-    Coefficients<dim> coefficients = transport.coefficients;
-    coefficients.automatic_walls = coefficients.automatic_walls && outcome.audit.checks.at("walls").passed;
     const Demands demands{options.tolerance,
                           monitor.deadline().share(0.3),
                           hints,
                           outcome.audit.lost.on_inflow,
                           outcome.audit.lost.in_volume,
                           true};
-    const auto second = std::make_shared<const SecondTransport<dim>>(
-        with_open_sides(transport.domain), coefficients, transport.communicator, demands, exact_solution);
+    const auto second = std::make_shared<const SecondEquation<dim>>(
+        equation->more_careful(outcome.audit, demands), exact_solution);
     monitor.forget_checkpoints();
 
-    Attempt again = attempt(solver, second->transport, second->reference, monitor);
+    Attempt again = attempt(solver, *second->equation, second->reference, monitor);
     // One that was cut short early on is of less use than the first, though that is in doubt.
     const Status ending = again.result.summary.status;
     if ((ending == Status::time_limit || ending == Status::interrupted) &&
@@ -215,19 +194,20 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
     else {
       outcome = std::move(again);
       outcome.result.reference = {second, &second->reference};
-      problem = &second->transport;
+      problem = second->equation.get();
     }
   }
 
   Summary &summary = outcome.result.summary;
-  if (problem->look.times.longest < HUGE_VAL)
-    summary.longest_travel_time = problem->look.times.longest;
+  const EquationTraits traits = problem->traits();
+  if (traits.times.longest < HUGE_VAL)
+    summary.longest_travel_time = traits.times.longest;
   monitor.complete(summary);
   review(outcome.error,
-         {problem->has_only_formulas(), problem->survey.complete, outcome.audit.is_complete,
-          outcome.audit.failure(), outcome.totals ? outcome.totals->relative_deviation() : 0},
+         {traits.has_only_formulas, traits.is_survey_complete, outcome.audit.is_complete,
+          outcome.audit.failure(), outcome.audit.totals_deviation},
          options.tolerance, summary);
-  if (problem != &transport)
+  if (problem != equation.get())
     summary.reason += " (this is a second attempt; at the first, " + first_failure + ")";
   summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
   outcome.result.writing = monitor.deadline(Overtime::writing);
@@ -237,11 +217,11 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
 template <int dim>
 MethodResult<dim> Driver<dim>::train(const Hooks &hooks, const GivenTiles<dim> &tiles) const
 {
-  const auto solver = [&](const Transport<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
+  const auto solver = [&](const Equation<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
     MethodResult<dim> result = train_network(problem, options, tiles, verifier, monitor);
     if (options.strategy == Strategy::classic && !tiles && result.summary.status != Status::interrupted)
       result.summary.grid_errors = monitor.measuring([&] {
-        return measure_on_grid(problem, *result.network, reference, options.classic,
+        return measure_on_grid(*problem.linear(), *result.network, reference, options.classic,
                                monitor.deadline(Overtime::finishing));
       });
 

@@ -10,7 +10,7 @@ namespace lsnn
  * A method. It sees the problem and a verifier that follows characteristics, but never the exact solution.
  */
 template <int dim>
-using Solver = std::function<MethodResult<dim>(const Transport<dim> &, Verifier<dim> &, Monitor &)>;
+using Solver = std::function<MethodResult<dim>(const Equation<dim> &, Verifier<dim> &, Monitor &)>;
 
 /**
  * The one way from a problem to a result, for the program and the library alike.
@@ -42,7 +42,7 @@ public:
   /** Runs LSNN, by the strategy that the options name. */
   MethodResult<dim> train(const Hooks &hooks, const GivenTiles<dim> &tiles = {}) const;
 
-  const Transport<dim> transport;
+  const std::unique_ptr<const Equation<dim>> equation;
   const Reference<dim> reference;
   const Inspection inspection;
   /** About the input, and so in every method's summary. The caller adds its own. */
@@ -51,7 +51,7 @@ public:
 private:
   /** A method's result, with all that was measured of it. */
   struct Attempt;
-  Attempt attempt(const Solver<dim> &solver, const Transport<dim> &problem, const Reference<dim> &truth,
+  Attempt attempt(const Solver<dim> &solver, const Equation<dim> &problem, const Reference<dim> &truth,
                   Monitor &monitor) const;
 
   const Options &options;

@@ -34,13 +34,13 @@ void add_facets(const Domain<dim> &domain, Support &support)
 
 /** Halves the boxes whose corners and middle are not all alike, level after level. */
 template <int dim>
-std::string map_unreached(const Transport<dim> &transport, const Deadline &deadline)
+std::string map_unreached(const Equation<dim> &equation, const Deadline &deadline)
 {
   // The levels that are halved throughout and at most, and the streamlines after which no level is begun.
   constexpr unsigned int first_levels = dim == 2 ? 8 : 9, most_levels = dim == 2 ? 22 : 24;
   constexpr std::size_t most_points = 8'000;
-  const Boundary<dim> &boundary = transport.domain.boundary();
-  const Communicator &communicator = transport.communicator;
+  const Boundary<dim> &boundary = equation.region().domain.boundary();
+  const Communicator &communicator = equation.region().communicator;
   enum Flag : char { outside, reached, unreached };
   std::map<Vertex, Flag> flags;
   const auto probes_of = [](const Box &box) {
@@ -69,9 +69,9 @@ std::string map_unreached(const Transport<dim> &transport, const Deadline &deadl
         if (own.back() == reached)
           points.push_back(boundary.to_physical(x));
       }
-      const std::vector<bool> is_unreached = transport.streamlines.unreached(points);
+      const std::vector<double> values = equation.solution_at(points);
       for (std::size_t i = 0, k = 0; i < own.size(); ++i)
-        own[i] = own[i] == reached && is_unreached[k++] ? unreached : own[i];
+        own[i] = own[i] == reached && is_unreached(values[k++]) ? unreached : own[i];
     });
     own = communicator.all_gather(own);
     for (std::size_t i = 0; i < fresh.size(); ++i)
@@ -88,7 +88,7 @@ std::string map_unreached(const Transport<dim> &transport, const Deadline &deadl
       const bool is_mixed =
           (counts[unreached] > 0 && counts[reached] > 0) ||
           (counts[outside] > 0 &&
-           (counts[unreached] > 0 || (counts[reached] > 0 && transport.look.times.longest < HUGE_VAL)));
+           (counts[unreached] > 0 || (counts[reached] > 0 && equation.traits().times.longest < HUGE_VAL)));
       const bool is_halved = may_go_on && (depth < first_levels || is_mixed);
       tree += is_halved                             ? Support::halved
               : counts[unreached] > counts[reached] ? Support::unreached
@@ -103,10 +103,10 @@ std::string map_unreached(const Transport<dim> &transport, const Deadline &deadl
 } // namespace
 
 template <int dim>
-std::shared_ptr<const SupportIndex> support_of(const Transport<dim> &transport, const bool has_unreached,
+std::shared_ptr<const SupportIndex> support_of(const Equation<dim> &equation, const bool has_unreached,
                                                const Deadline &deadline)
 {
-  const Boundary<dim> &boundary = transport.domain.boundary();
+  const Boundary<dim> &boundary = equation.region().domain.boundary();
   // In the frame. Points are often written with six or seven digits.
   constexpr double typed_rounding = 2e-6;
   Support support;
@@ -114,12 +114,12 @@ std::shared_ptr<const SupportIndex> support_of(const Transport<dim> &transport, 
   support.bounds = {to_vertex(boundary.lower()), to_vertex(boundary.upper())};
   support.margin = std::max(typed_rounding, 100 * boundary.surface().tolerance());
   if (!boundary.is_box())
-    add_facets(transport.domain, support);
+    add_facets(equation.region().domain, support);
   if (has_unreached)
-    support.tree = map_unreached(transport, deadline);
+    support.tree = map_unreached(equation, deadline);
   return std::make_shared<const SupportIndex>(std::move(support));
 }
 
-template std::shared_ptr<const SupportIndex> support_of(const Transport<2> &, bool, const Deadline &);
-template std::shared_ptr<const SupportIndex> support_of(const Transport<3> &, bool, const Deadline &);
+template std::shared_ptr<const SupportIndex> support_of(const Equation<2> &, bool, const Deadline &);
+template std::shared_ptr<const SupportIndex> support_of(const Equation<3> &, bool, const Deadline &);
 } // namespace lsnn

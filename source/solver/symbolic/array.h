@@ -3,6 +3,7 @@
 #include "base/range.h"
 #include "geometry/box.h"
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ public:
 
   /** Whether it is constant on each piece. */
   virtual bool is_stepwise() const = 0;
+  /** Its derivative along an axis within the pieces, or null for 0. */
+  virtual std::shared_ptr<const Array> slope(unsigned int /*axis*/) const { return nullptr; }
   /** Why there is no value at a point, as the first half of a sentence that ends with "at (x, y)". */
   virtual std::string why_missing(const Vertex &x) const = 0;
 };

@@ -139,7 +139,8 @@ Enclosure enclose(const Operation operation, const Enclosure &a, const Enclosure
 }
 } // namespace
 
-void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure> &nodes)
+void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure> &nodes,
+             const std::function<Range(const Array &)> &range_of)
 {
   nodes.resize(graph.size());
   for (std::size_t i = 0; i < graph.size(); ++i) {
@@ -149,9 +150,10 @@ void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure
       result = {value, value};
     else if (operation == Operation::coordinate)
       result = {box.lower[operands[0]], box.upper[operands[0]]};
-    else if (operation == Operation::array)
-      result = {graph.arrays()[operands[0]]->range().least, graph.arrays()[operands[0]]->range().greatest};
-    else if (operation == Operation::multiply && operands[0] == operands[1])
+    else if (operation == Operation::array) {
+      const Range range = range_of(*graph.arrays()[operands[0]]);
+      result = {range.least, range.greatest};
+    } else if (operation == Operation::multiply && operands[0] == operands[1])
       result = product(magnitude(nodes[operands[0]]), magnitude(nodes[operands[0]]));
     else
       result = enclose(operation, nodes[operands[0]], nodes[operands[1]], nodes[operands[2]]);

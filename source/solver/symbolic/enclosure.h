@@ -3,6 +3,8 @@
 #include "geometry/box.h"
 #include "symbolic/expression_graph.h"
 
+#include <functional>
+
 namespace lsnn
 {
 /** Bounds of the values that are numbers. They may be infinite. */
@@ -16,7 +18,8 @@ struct Enclosure {
  *
  * Boost's intervals are not used, since they switch the rounding mode, and lack atan2, erf and conditions.
  */
-void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure> &nodes);
+void enclose(const ExpressionGraph &graph, const Box &box, std::vector<Enclosure> &nodes,
+             const std::function<Range(const Array &)> &range_of = &Array::range);
 
 inline Enclosure enclose(const Formula &formula, const Box &box)
 {

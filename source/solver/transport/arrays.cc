@@ -35,6 +35,18 @@ Tangent MeshArray::on(const DataMesh &mesh, const int simplex, const Vertex &x) 
   for (unsigned int k = 0; k < mesh.dimension(); ++k)
     result.gradient = along(result.gradient, at(corners[k + 1]) - result.value, mesh[simplex].gradients[k]);
   result.value += dot(result.gradient, difference(x, mesh[simplex].origin));
+  return slope_axis ? Tangent{result.gradient[*slope_axis], {}} : result;
+}
+
+std::shared_ptr<const Array> MeshArray::slope(const unsigned int axis) const
+{
+  if (is_stepwise())
+    return nullptr;
+  const auto result = std::make_shared<MeshArray>(*this);
+  result->slope_axis = axis;
+  result->bounds = {};
+  for (int s = 0; s < static_cast<int>(mesh().size()); ++s)
+    result->bounds.include(result->on(mesh(), s, {}).value);
   return result;
 }
 

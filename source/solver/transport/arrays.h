@@ -8,6 +8,8 @@
 
 namespace lsnn
 {
+class FaceMesh;
+
 /** A file's cells. Cutting and indexing them takes time, so that waits until one of its arrays is used. */
 class DataSource
 {
@@ -24,6 +26,8 @@ public:
 
   /** For messages. */
   const std::string name;
+  /** A file of faces has this in place of a mesh. */
+  std::shared_ptr<const FaceMesh> faces;
 
 private:
   std::function<std::unique_ptr<const DataMesh>()> make;
@@ -43,7 +47,8 @@ public:
 
   double value(const Vertex &x) const override;
   Range range() const override { return bounds; }
-  bool is_stepwise() const override { return array->on_cells; }
+  bool is_stepwise() const override { return array->on_cells || slope_axis; }
+  std::shared_ptr<const Array> slope(unsigned int axis) const override;
   std::string why_missing(const Vertex &x) const override;
 
   const DataMesh &mesh() const { return source->mesh(); }
@@ -66,6 +71,8 @@ private:
   unsigned int component;
   double fill;
   Range bounds;
+  /** If it stands for the array's derivative. */
+  std::optional<unsigned int> slope_axis;
 };
 
 /** The id of the nearest part of the boundary. */

@@ -2,6 +2,9 @@
 
 #include "base/errors.h"
 #include "symbolic/array_formulas.h"
+#include "symbolic/calculus.h"
+#include "transport/conservation.h"
+#include "transport/face_data.h"
 
 namespace lsnn
 {
@@ -70,9 +73,10 @@ void Coefficient<dim>::check_arrays(const Point<dim> &point) const
 }
 
 template <int dim>
-Coefficients<dim>::Coefficients(const Problem<dim> &problem)
-    : reaction("Reaction", problem.reaction), source("Source", problem.source),
-      inflow_values("Inflow values", problem.inflow_values), walls(problem.walls),
+Coefficients<dim>::Coefficients(const Problem<dim> &problem, const Tensor<1, dim> &sides)
+    : posed_reaction("Reaction", problem.reaction), posed_source("Source", problem.source),
+      inflow_values("Inflow values", problem.inflow_values), reaction(posed_reaction), source(posed_source),
+      is_conservative(problem.form == Form::conservative), walls(problem.walls),
       automatic_walls(problem.automatic_walls), periodic(problem.periodic),
       longest_travel_time(problem.longest_travel_time)
 {
@@ -81,14 +85,42 @@ Coefficients<dim>::Coefficients(const Problem<dim> &problem)
   if (!(longest_travel_time >= 0))
     throw entry_error("Problem/Longest travel time", "this must be positive, or 0 for auto");
   is_computed_flow = dynamic_cast<const IsComputed *>(problem.velocity.get()) != nullptr;
-  for (unsigned int d = 0; d < dim; ++d)
-    is_computed_flow =
-        velocity.emplace_back("Velocity", problem.velocity, d, dim).has_arrays() || is_computed_flow;
+  for (unsigned int d = 0; d < dim; ++d) {
+    const Coefficient<dim> &component = velocity.emplace_back("Velocity", problem.velocity, d, dim);
+    is_computed_flow = is_computed_flow || component.has_arrays() || has_cell_values(component);
+    velocity_may_jump = velocity_may_jump || component.formula() == nullptr || may_jump(*component.formula());
+  }
+  if (const auto *const flows = dynamic_cast<const FaceVelocity<dim> *>(problem.velocity.get())) {
+    faces = std::make_shared<const FaceData<dim>>(flows->field, problem, *this);
+    reaction = {"Reaction", FaceData<dim>::as_function(faces, &PathSample::reaction)};
+    source = {"Source", FaceData<dim>::as_function(faces, &PathSample::source)};
+    automatic_walls = false;
+  } else if (is_conservative)
+    reaction = {"Reaction", with_divergence(posed_reaction, velocity, sides)};
+}
+
+template <int dim>
+std::vector<double> Coefficients<dim>::pore_densities(const Points<dim> &points) const
+{
+  std::vector<double> densities(points.size(), 1);
+  for (std::size_t i = 0; faces && i < points.size(); ++i) {
+    const std::optional<CellPlace> place = faces->mesh.locate(to_vertex(points[i]));
+    densities[i] = place ? faces->field.pore_density(*place) : 0;
+  }
+  return densities;
+}
+
+template <int dim>
+const Coefficient<dim> &Coefficients<dim>::inflow_on(const int id) const
+{
+  return faces && faces->inflow.count(id) > 0 ? faces->inflow.at(id) : inflow_values;
 }
 
 template <int dim>
 std::vector<Tensor<1, dim>> Coefficients<dim>::unchecked_velocity_at(const Points<dim> &points) const
 {
+  if (faces)
+    return velocities_of(faces->field, points);
   std::vector<Tensor<1, dim>> result(points.size());
   std::vector<double> component;
   for (int d = 0; d < dim; ++d) {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "mesh/points.h"
-#include "symbolic/expression_graph.h"
+#include "transport/functions.h"
 
 #include <lsnn/problem.h>
 
@@ -9,20 +8,8 @@
 
 namespace lsnn
 {
-/** A second base class for a dealii::Function that has formulas, which are analysed and not sampled. */
-class HasFormulas
-{
-public:
-  virtual ~HasFormulas() = default;
-  virtual std::shared_ptr<const Formula> formula(unsigned int component) const = 0;
-};
-
-/** A second base class for a dealii::Function that interpolates a computed field, and has no formulas. */
-class IsComputed
-{
-public:
-  virtual ~IsComputed() = default;
-};
+template <int dim>
+class FaceData;
 
 /** One scalar datum of the problem. Messages about it start with its entry in the parameter file. */
 template <int dim>
@@ -41,6 +28,7 @@ public:
 
   /** The formula, if it has a SampledArray. Only its other parts can be analysed. */
   const Formula *sampled_formula() const { return partly_sampled.get(); }
+  const Formula *any_formula() const { return operations ? formula() : sampled_formula(); }
 
   /** Throws an InputError that names the point if a value is not finite. */
   std::vector<double> at(const Points<dim> &points) const;
@@ -70,7 +58,8 @@ bool flows_in(const Tensor<1, dim> &velocity, const Tensor<1, dim> &outward_norm
 /** The equation's data. The exact solution is left out, so that no solver can read it. */
 template <int dim>
 struct Coefficients {
-  explicit Coefficients(const Problem<dim> &problem);
+  /** `sides` are those of the domain's bounding box. */
+  explicit Coefficients(const Problem<dim> &problem, const Tensor<1, dim> &sides = to_point<dim>({1, 1, 1}));
 
   std::vector<Tensor<1, dim>> velocity_at(const Points<dim> &points) const;
   std::vector<Tensor<1, dim>> unchecked_velocity_at(const Points<dim> &points) const;
@@ -80,8 +69,22 @@ struct Coefficients {
   /** Null for each that has none. */
   std::vector<const Formula *> formulas_in_volume() const;
 
+  /** The pore volume in a unit of the domain's. It is 1 without face flows. */
+  std::vector<double> pore_densities(const Points<dim> &points) const;
+  /** The inflow values of one boundary, which may lie inside cells. */
+  const Coefficient<dim> &inflow_on(int id) const;
+  /** Whether the solution jumps with the velocity, as in the conservative form. */
+  bool follows_speed_jumps() const { return is_conservative && velocity_may_jump && !faces; }
+
   std::vector<Coefficient<dim>> velocity;
-  Coefficient<dim> reaction, source, inflow_values;
+  /** As the problem gives them. */
+  Coefficient<dim> posed_reaction, posed_source, inflow_values;
+  /** Those of the advective form. They include what mixes in inside cells, and a conservative form's
+   * divergence. */
+  Coefficient<dim> reaction, source;
+  /** Null unless the velocity comes from flows through faces. */
+  std::shared_ptr<const FaceData<dim>> faces;
+  bool is_conservative, velocity_may_jump = false;
   /** Whether the velocity is interpolated from data. It then crosses walls a little, and has dead zones. */
   bool is_computed_flow = false;
 

@@ -1,5 +1,7 @@
 #include "transport/facet_flows.h"
 
+#include "transport/face_data.h"
+
 #include <numeric>
 
 namespace lsnn
@@ -35,6 +37,16 @@ std::vector<FacetFlow> facet_flows(const Boundary<dim> &boundary, const Coeffici
   // About so many points are spread over the boundary, and each facet gets a few along an edge.
   constexpr double n_points = dim == 2 ? 2'000 : 10'000;
   const std::vector<Facet<dim>> &facets = boundary.facets();
+  std::vector<FacetFlow> flows(facets.size());
+  if (coefficients.faces) {
+    for (std::size_t f = 0; f < flows.size(); ++f) {
+      const FaceMesh::Patch &patch = coefficients.faces->mesh.patches[f];
+      const double flow = coefficients.faces->field.flows[patch.face] * patch.share;
+      flows[f] = {facets[f].measure(), 0, flow, std::abs(flow)};
+    }
+    return flows;
+  }
+
   const auto n = static_cast<unsigned int>(
       std::max(dim == 2 ? 4. : 2., std::pow(n_points / facets.size(), 1. / (dim - 1))));
   const std::size_t per_facet = dim == 2 ? n : n * n;
@@ -44,7 +56,6 @@ std::vector<FacetFlow> facet_flows(const Boundary<dim> &boundary, const Coeffici
       points.push_back(point);
   const std::vector<Tensor<1, dim>> velocity = coefficients.unchecked_velocity_at(points);
 
-  std::vector<FacetFlow> flows(facets.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Facet<dim> &facet = facets[i / per_facet];
     const double weight = facet.measure() / per_facet, normal = velocity[i] * facet.normal;

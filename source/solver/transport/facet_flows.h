@@ -15,7 +15,8 @@ struct FacetFlow {
   void add(const FacetFlow &other);
 };
 
-/** For each facet. Points where the velocity is not finite are left out. */
+/** For each facet. Points where the velocity is not finite are left out. Face flows are taken as they are,
+ * with no speed. */
 template <int dim>
 std::vector<FacetFlow> facet_flows(const Boundary<dim> &boundary, const Coefficients<dim> &coefficients);
 

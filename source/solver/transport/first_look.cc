@@ -11,6 +11,7 @@
 
 #include "base/errors.h"
 #include "base/random.h"
+#include "transport/face_data.h"
 #include "transport/facet_flows.h"
 #include "transport/streamlines.h"
 
@@ -142,12 +143,17 @@ bool has_no_square_integral(const Climb &climb, const Quantity &of)
 
 /** The volume over the inflow rate. */
 template <int dim>
-double residence_time(const Domain<dim> &domain, const std::vector<FacetFlow> &flows)
+double residence_time(const Domain<dim> &domain, const Coefficients<dim> &coefficients,
+                      const std::vector<FacetFlow> &flows)
 {
+  const FaceField *const field = coefficients.faces ? &coefficients.faces->field : nullptr;
   double rate = 0;
+  if (field != nullptr)
+    for (std::size_t i = field->mesh->n_faces(); i < field->flows.size(); ++i)
+      rate += std::max(-field->flows[i], 0.);
   for (std::size_t f = 0; f < flows.size(); ++f)
     rate += domain.boundary().facets()[f].side == Side::open ? flows[f].entering() : 0;
-  return domain.volume() / rate;
+  return (field != nullptr ? field->pore_volume : domain.volume()) / rate;
 }
 
 /** In residence times. In a well-mixed tank, all but exp(-20) of the fluid has left by then. */
@@ -180,7 +186,7 @@ FirstLook take_first_look(const Domain<dim> &domain, const Coefficients<dim> &co
   if (is_given)
     look.times.longest = coefficients.longest_travel_time;
   else if (coefficients.is_computed_flow)
-    look.times.circling = flushes * residence_time(domain, flows);
+    look.times.circling = flushes * residence_time(domain, coefficients, flows);
 
   const bool may_grow = coefficients.source.constant() != 0. || !(coefficients.reaction.constant() >= 0.);
   if (!may_grow && meshes_of(coefficients.formulas_in_volume()).empty() && !coefficients.is_computed_flow)
@@ -230,8 +236,8 @@ FirstLook take_first_look(const Domain<dim> &domain, const Coefficients<dim> &co
   }
   if (look.cuts_layer) {
     const std::vector<Sounding> more = sounder.scattered(n_lines_for_cut);
-    look.times.longest =
-        choose_cut(more.size() > soundings.size() ? more : soundings, climbs, residence_time(domain, flows));
+    look.times.longest = choose_cut(more.size() > soundings.size() ? more : soundings, climbs,
+                                    residence_time(domain, coefficients, flows));
     look.oldest = look.times.longest;
   }
   // Around a single point, such growth still has an integral.

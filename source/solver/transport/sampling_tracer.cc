@@ -12,6 +12,7 @@
 #include "transport/sampling_tracer.h"
 
 #include "base/assertion.h"
+#include "transport/conservation.h"
 #include "transport/trace_watch.h"
 #include "transport/velocity_jumps.h"
 
@@ -371,7 +372,7 @@ private:
     if (error > 1) {
       // A smooth velocity would have a far smaller estimate.
       if (in_frame(difference) > jump_signature * in_frame(walker.slopes.back() - walker.slopes[0]) &&
-          position_error > jump_position_error)
+          (position_error > jump_position_error || coefficients.is_conservative))
         searches.push_back({i,
                             walker.trace.foot,
                             walker.slopes[0],
@@ -439,8 +440,14 @@ private:
         move_straight(walker, time);
       walker.step = infinity;
       walker.jump_within = 0;
+      walker.slopes.back() = walker.slopes[0];
     }
-    look_around(std::exchange(hopping, {}));
+    look_around(hopping);
+    for (const std::size_t i : std::exchange(hopping, {}))
+      if (Walker<dim> &walker = walkers[i]; coefficients.is_conservative)
+        compress(compression(coefficients, boundary, walker.trace.foot, direction * walker.slopes.back(),
+                             direction * walker.slopes[0], course.downstream),
+                 course, walker.trace);
   }
 
   /** Undefined values outside the domain only shorten the step; on the path itself they are a mistake. */

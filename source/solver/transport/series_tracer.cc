@@ -15,6 +15,7 @@
 #include "base/vectorised.h"
 #include "symbolic/series.h"
 #include "transport/arrays.h"
+#include "transport/conservation.h"
 #include "transport/trace_watch.h"
 
 namespace lsnn
@@ -64,7 +65,7 @@ public:
   using Walker = SeriesWalker<dim>;
 
   SeriesTracer(const LocalPrograms::Part &part, const Boundary<dim> &boundary,
-               const TracingAccuracy &accuracy, const Course &course, const FurtherSource &further)
+               const TracingAccuracy &accuracy, const Course &course, const SeriesAids<dim> &further)
       : further(further), part(part), program(part.program), boundary(boundary), accuracy(accuracy),
         course(course), series(program, dim), order(program.order), reaction(series.of(program.results[dim])),
         source(series.of(program.results[dim + 1])),
@@ -139,7 +140,7 @@ private:
     stay_within_length();
     cut_at_boundary();
     cut_at_switches();
-    if (further && !course.downstream)
+    if (further.source && !course.downstream)
       add_further_source();
     move();
   }
@@ -408,13 +409,32 @@ private:
       own.decay = data_vary() ? 0 : reaction[0][l] * time_unit[l];
       own.scale = std::abs(trace.known / trace.attenuation) / time_unit[l];
     }
-    const std::vector<double> integrals = further(steps);
+    const std::vector<double> integrals = further.source(steps);
     for (std::size_t l = 0; l < n; ++l)
       if (steps[l].end > 0) {
         walkers[l].trace.known += walkers[l].trace.attenuation * time_unit[l] * integrals[l];
         // The other tracer finds the place at which the source has no value.
         walkers[l].singular_steps += std::isfinite(integrals[l]) ? 0 : most_singular_steps + 1;
       }
+  }
+
+  /** A step that ends just past a jump has a series whose velocity differs from the data's there. */
+  Lanes compressions(const std::array<Lanes, dim> &ends) const
+  {
+    Points<dim> points(n), before(n);
+    for (int d = 0; d < dim; ++d) {
+      const std::size_t term = program.results[d];
+      const Lanes velocity = evaluate_series(series.of(term), program.terms[term].degree, step);
+      for (std::size_t l = 0; l < n; ++l)
+        std::tie(points[l][d], before[l][d]) = std::pair(ends[d][l], velocity[l]);
+    }
+    const std::vector<Tensor<1, dim>> after = further.compressible->unchecked_velocity_at(points);
+    Lanes factors = Lanes::all(1);
+    for (std::size_t l = 0; l < n; ++l)
+      if (!leaves[l] && !walkers[l].has_ended)
+        factors[l] = compression<dim>(*further.compressible, boundary, points[l], before[l], after[l],
+                                      course.downstream);
+    return factors;
   }
 
   LSNN_INLINED void move()
@@ -427,6 +447,7 @@ private:
     if (data_vary())
       integrals = {evaluate_series(attenuation.data(), order + 1, step), integral_of(attenuation),
                    integral_of(attenuated_source)};
+    const Lanes factors = further.compressible != nullptr ? compressions(ends) : Lanes::all(1);
 
     for (std::size_t l = 0; l < n; ++l) {
       Walker &walker = walkers[l];
@@ -447,12 +468,14 @@ private:
                         ? PathIntegrals{integrals[0][l], integrals[1][l], integrals[2][l], 0}
                         : integrate_constant_data({reaction[0][l], source[0][l]}, step[l] * time_unit[l]),
                     distance[l], step[l] * time_unit[l]);
+      compress(factors[l], course, trace);
+
       walker.has_ended = walker.watch.ends(trace, leaves[l], {reaction[0][l], source[0][l]}, course, accuracy,
                                            [&] { return boundary.to_frame(trace.foot); });
     }
   }
 
-  const FurtherSource &further;
+  const SeriesAids<dim> &further;
   const LocalPrograms::Part &part;
   const SeriesProgram &program;
   const Boundary<dim> &boundary;
@@ -501,7 +524,7 @@ unsigned int series_order(const TracingAccuracy &accuracy, const std::size_t n_c
 template <int dim>
 std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Boundary<dim> &boundary,
                                          const TracingAccuracy &accuracy, const Course &course,
-                                         std::vector<Trace<dim>> &traces, const FurtherSource &further)
+                                         std::vector<Trace<dim>> &traces, const SeriesAids<dim> &further)
 {
   std::vector<std::size_t> failed;
   std::map<std::size_t, std::vector<SeriesWalker<dim>>> waiting;
@@ -529,8 +552,8 @@ std::vector<std::size_t> trace_by_series(const LocalPrograms &programs, const Bo
 
 template std::vector<std::size_t> trace_by_series(const LocalPrograms &, const Boundary<2> &,
                                                   const TracingAccuracy &, const Course &,
-                                                  std::vector<Trace<2>> &, const FurtherSource &);
+                                                  std::vector<Trace<2>> &, const SeriesAids<2> &);
 template std::vector<std::size_t> trace_by_series(const LocalPrograms &, const Boundary<3> &,
                                                   const TracingAccuracy &, const Course &,
-                                                  std::vector<Trace<3>> &, const FurtherSource &);
+                                                  std::vector<Trace<3>> &, const SeriesAids<3> &);
 } // namespace lsnn

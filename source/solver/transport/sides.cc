@@ -2,6 +2,8 @@
 
 #include "base/errors.h"
 #include "transport/arrays.h"
+#include "transport/face_data.h"
+#include "transport/facet_flows.h"
 #include "transport/fill_values.h"
 #include "transport/walls.h"
 
@@ -67,6 +69,9 @@ template <int dim>
 void refuse_if_joined(const Domain<dim> &domain, const CellList::Groups::value_type &group,
                       const std::string &entry)
 {
+  if (std::any_of(group.second.begin(), group.second.end(),
+                  [&](const int id) { return domain.wells.count(id) > 0; }))
+    return;
   for (const Facet<dim> &facet : domain.boundary().facets())
     if (facet.side != Side::periodic &&
         std::binary_search(group.second.begin(), group.second.end(), facet.id))
@@ -91,10 +96,20 @@ Domain<dim> with_sides(Domain<dim> domain, const Coefficients<dim> &coefficients
     if (coefficients.periodic[axis])
       join_opposite_sides(axis, boundary);
 
+  const std::vector<FacetFlow> given =
+      coefficients.faces ? facet_flows(boundary, coefficients) : std::vector<FacetFlow>();
   const auto close = [&](const std::size_t f) {
+    constexpr double rounding = 1e-9;
+    if (coefficients.faces && given[f].across > rounding * coefficients.faces->field.inflow)
+      throw entry_error("Domain/Walls", "the Face flows cross one of these at " +
+                                            to_string(facets[f].center()) +
+                                            ". Leave this entry out: a face without flow is a wall already");
     if (facets[f].side == Side::open)
       boundary.set_side(f, Side::wall);
   };
+  for (std::size_t f = 0; f < given.size(); ++f)
+    if (given[f].across == 0)
+      close(f);
   const CellList::Groups groups = domain.boundary_groups();
   for (const auto wall : coefficients.walls) {
     const auto group = groups.find(static_cast<int>(wall));

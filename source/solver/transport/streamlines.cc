@@ -3,6 +3,7 @@
 #include "base/assertion.h"
 #include "base/threads.h"
 #include "transport/arrays.h"
+#include "transport/face_tracer.h"
 #include "transport/sampling_tracer.h"
 #include "transport/series_tracer.h"
 
@@ -21,7 +22,9 @@ Streamlines<dim>::Streamlines(const Coefficients<dim> &coefficients, const Bound
   remainder = SourceRemainder::of(coefficients.source.sampled_formula(), dim, bounds);
   if (remainder)
     formulas.back() = &remainder->without_solutions;
-  std::size_t n_cells = 0;
+  // A streamline crosses several pieces of a cell.
+  constexpr std::size_t steps_in_cell = 4;
+  std::size_t n_cells = coefficients.faces ? steps_in_cell * coefficients.faces->mesh.n_cells() : 0;
   for (const DataMesh *const mesh : meshes_of(formulas))
     n_cells += mesh->size();
   // Enough to cross a fine mesh a hundred times, and to pass through every row of a table.
@@ -51,14 +54,17 @@ std::vector<Trace<dim>> Streamlines<dim>::trace_in_turn(const Points<dim> &point
   const auto by_sampling = [&](const Points<dim> &starts) {
     return trace_by_sampling(coefficients, boundary, thin_data, jumps, wanted, course, starts);
   };
-  std::vector<Trace<dim>> traces;
-  if (programs || cell_tracer) {
-    traces.resize(points.size());
-    for (std::size_t i = 0; i < points.size(); ++i)
-      traces[i].foot = points[i];
-    FurtherSource further;
+  std::vector<Trace<dim>> traces(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    traces[i].foot = points[i];
+  if (coefficients.faces)
+    trace_through_faces(*coefficients.faces, boundary, thin_data, wanted, course, traces);
+  else if (programs || cell_tracer) {
+    SeriesAids<dim> further;
+    if (coefficients.follows_speed_jumps())
+      further.compressible = &coefficients;
     if (remainder)
-      further = [&](const std::vector<RemainderStep> &steps) {
+      further.source = [&](const std::vector<RemainderStep> &steps) {
         return remainder->integrate(steps, thin_data, jumps, wanted.value);
       };
     const std::vector<std::size_t> failed =
@@ -115,17 +121,20 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
 template <int dim>
 void Streamlines<dim>::complete(std::vector<Trace<dim>> &traces) const
 {
-  Points<dim> feet;
-  feet.reserve(traces.size());
-  for (const Trace<dim> &trace : traces)
-    if (trace.end == TraceEnd::inflow)
-      feet.push_back(boundary.snapped(trace.foot));
-  const std::vector<double> inflow = coefficients.inflow_values.at(feet);
-  auto value = inflow.begin();
+  std::map<int, std::pair<Points<dim>, std::vector<Trace<dim> *>>> arrivals;
   for (Trace<dim> &trace : traces)
-    if (trace.end == TraceEnd::inflow)
-      trace.known += std::exchange(trace.attenuation, 0) * *value++;
-    else if (trace.end == TraceEnd::damped) {
+    if (trace.end == TraceEnd::inflow) {
+      auto &[feet, owners] = arrivals[trace.boundary];
+      feet.push_back(boundary.snapped(trace.foot));
+      owners.push_back(&trace);
+    }
+  for (const auto &[id, group] : arrivals) {
+    const std::vector<double> values = coefficients.inflow_on(id).at(group.first);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      group.second[k]->known += std::exchange(group.second[k]->attenuation, 0) * values[k];
+  }
+  for (Trace<dim> &trace : traces)
+    if (trace.end == TraceEnd::damped) {
       // Exact if the solution upstream is the same as here, as it is where nothing flows.
       trace.known /= 1 - trace.attenuation;
       trace.exposure /= 1 - trace.attenuation;

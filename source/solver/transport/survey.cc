@@ -9,6 +9,7 @@
 #include "symbolic/array_formulas.h"
 #include "transport/boundary_patches.h"
 #include "transport/cell_survey.h"
+#include "transport/face_survey.h"
 #include "transport/lattice_survey.h"
 
 namespace lsnn
@@ -80,6 +81,13 @@ public:
   Survey run()
   {
     search_inflow(coefficients.inflow_values);
+    if (coefficients.faces) {
+      for (const Coefficient<dim> *datum : {&coefficients.posed_reaction, &coefficients.posed_source})
+        if (!datum->constant())
+          search_volume(*datum, survey.in_volume);
+      keep({survey_face_cells(*coefficients.faces, boundary, look, tolerance)}, survey.in_volume);
+      return std::move(survey);
+    }
     // Without reaction and source, the speed does not matter, and a thin layer in the flow leaves no trace.
     const bool only_carries = coefficients.reaction.constant() == 0. && coefficients.source.constant() == 0.;
     for (const Coefficient<dim> *datum : coefficients.in_volume())
@@ -145,6 +153,8 @@ private:
       return keep(search(*datum.formula(), {whole}), spots);
     if (datum.sampled_formula())
       keep(search(*datum.sampled_formula(), {whole}), spots);
+    if (coefficients.faces && has_cell_values(datum))
+      return;
     const std::vector<const SampledArray *> arrays = sampled_arrays(datum);
     std::vector<TurnedBox> known;
     for (const SampledArray *const array : arrays)
@@ -210,7 +220,7 @@ private:
         sample_inflow(datum, part);
     }
     add_small_inlets(parts);
-    if (const Formula *const formula = datum.formula() ? datum.formula() : datum.sampled_formula())
+    if (const Formula *const formula = datum.any_formula())
       keep(search(*formula, patches), survey.on_inflow);
   }
 

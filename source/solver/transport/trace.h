@@ -44,6 +44,8 @@ struct Trace {
   double exposure = 0;
   double length = 0, time = 0;
   End end = End::length_reached;
+  /** The id of the face at which it has left, if the velocity comes from faces. */
+  int boundary = 0;
 
   /**
    * For a trace of infinite length. A stuck one gives NaN, unless it is a loop that damps by half or more.

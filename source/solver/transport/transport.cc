@@ -8,6 +8,7 @@
 
 #include "base/range.h"
 #include "symbolic/enclosure.h"
+#include "transport/face_data.h"
 #include "transport/sides.h"
 #include "transport/wakes.h"
 
@@ -172,25 +173,29 @@ constexpr double rounding_noise = 1e-13;
 template <int dim>
 Transport<dim>::Transport(Domain<dim> domain_, Coefficients<dim> coefficients_,
                           const Communicator &communicator, const Demands &demands)
-    : domain(with_sides(std::move(domain_), coefficients_, communicator)),
-      coefficients(std::move(coefficients_)), communicator(communicator),
-
-      cell_tracer(CellTracer<dim>::make(coefficients, domain.boundary())), look(shared_look(*this, demands)),
-      survey(shared_survey(*this, demands)),
-      streamlines(coefficients, domain.boundary(), accuracy_for(*this, demands), look.times, cell_tracer,
-                  Features(survey.in_volume),
+    : Region<dim>{with_sides(std::move(domain_), coefficients_, communicator), communicator},
+      coefficients(std::move(coefficients_)),
+      cell_tracer(CellTracer<dim>::make(coefficients, this->domain.boundary())),
+      look(shared_look(*this, demands)), survey(shared_survey(*this, demands)),
+      streamlines(coefficients, this->domain.boundary(), accuracy_for(*this, demands), look.times,
+                  cell_tracer, Features(survey.in_volume),
                   JumpMap(survey.jumps, dim, static_cast<std::size_t>(lattice_points[dim]),
-                          served_tolerance(demands), path_intervals)),
-      features(shared_features(*this, demands.deadline))
+                          served_tolerance(demands), path_intervals))
 {
+  this->features = shared_features(*this, demands.deadline);
+  this->follows_cells = coefficients.is_computed_flow;
 }
 
 template <int dim>
 bool Transport<dim>::has_only_formulas() const
 {
-  std::vector<const Coefficient<dim> *> data = coefficients.in_volume();
+  std::vector<const Coefficient<dim> *> data =
+      coefficients.faces ? std::vector{&coefficients.posed_reaction, &coefficients.posed_source}
+                         : coefficients.in_volume();
   data.push_back(&coefficients.inflow_values);
-  return std::all_of(data.begin(), data.end(), [](const auto *datum) { return datum->formula() != nullptr; });
+  return std::all_of(data.begin(), data.end(), [&](const auto *datum) {
+    return datum->formula() != nullptr || (coefficients.faces && has_cell_values(*datum));
+  });
 }
 
 template <int dim>
@@ -198,6 +203,12 @@ double Transport<dim>::noise() const
 {
   return coefficients.reaction.constant() == 0. ? rounding_noise
                                                 : noise_in_step_errors * streamlines.accuracy().value;
+}
+
+template <int dim>
+double Transport<dim>::pore_volume() const
+{
+  return coefficients.faces ? coefficients.faces->field.pore_volume : this->domain.volume();
 }
 
 template struct Transport<2>;

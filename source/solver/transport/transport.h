@@ -1,7 +1,6 @@
 #pragma once
 
-#include "mesh/domain.h"
-#include "parallel/communicator.h"
+#include "transport/region.h"
 #include "transport/streamlines.h"
 #include "transport/survey.h"
 
@@ -25,9 +24,9 @@ struct Demands {
   bool is_careful = false;
 };
 
-/** The boundary value problem as every solver sees it, and the ranks that share the work. */
+/** The data of a problem in its region, with their streamlines. */
 template <int dim>
-struct Transport {
+struct Transport : Region<dim> {
   /** Surveys the data. Collective. */
   Transport(Domain<dim> domain, Coefficients<dim> coefficients, const Communicator &communicator,
             const Demands &demands = {});
@@ -38,17 +37,15 @@ struct Transport {
   bool has_only_formulas() const;
   /** The relative error that streamlines may leave in a solution that is constant. */
   double noise() const;
+  /** Without face flows, it is the domain's. */
+  double pore_volume() const;
 
-  const Domain<dim> domain;
   const Coefficients<dim> coefficients;
-  const Communicator communicator;
 
   /** Null unless the data suit it. */
   const std::shared_ptr<const CellTracer<dim>> cell_tracer;
   const FirstLook look;
   const Survey survey;
   const Streamlines<dim> streamlines;
-  /** Where the solution may have thin features. */
-  const Features features;
 };
 } // namespace lsnn

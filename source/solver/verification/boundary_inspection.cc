@@ -1,6 +1,7 @@
 #include "verification/boundary_inspection.h"
 
 #include "base/random.h"
+#include "transport/face_data.h"
 #include "transport/facet_flows.h"
 #include "transport/sides.h"
 
@@ -81,11 +82,22 @@ void inspect_boundary(const Transport<dim> &transport, const double n_points, In
   std::vector<double> side_measures(2 * dim);
   result.inflow_on_sides.resize(2 * dim);
   const double least_angle = !transport.domain.is_curved() ? 0 : dim == 2 ? facet_angle_2d : facet_angle_3d;
+  const FaceData<dim> *const faces = transport.coefficients.faces.get();
+  for (std::size_t i = faces ? faces->mesh.n_faces() : 0; faces && i < faces->mesh.links.size(); ++i)
+    if (const FaceList::Link &link = faces->mesh.links[i]; faces->field.flows[i] < 0) {
+      result.has_wells = true;
+      result.inflow_values.include(
+          faces->inflow.at(link.boundary).at({to_point<dim>(faces->mesh.middle_of_cell(link.cell))}));
+    }
   Random random(0);
   for (const Facet<dim> &facet : boundary.facets()) {
     const Points<dim> points = spread_on(facet, per_facet, boundary, random);
     // The velocity may be singular on a wall, where nothing uses it.
-    const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(points);
+    const std::vector<Tensor<1, dim>> velocity =
+        faces ? std::vector(per_facet,
+                            faces->field.flows[faces->mesh.patches[&facet - boundary.facets().data()].face] *
+                                facet.normal)
+              : transport.coefficients.unchecked_velocity_at(points);
     Points<dim> inflow;
     for (std::size_t k = 0; k < per_facet; ++k)
       if (facet.side == Side::open && flows_in(velocity[k], facet.normal) &&
@@ -93,7 +105,7 @@ void inspect_boundary(const Transport<dim> &transport, const double n_points, In
         inflow.push_back(points[k]);
     for (const Point<dim> &point : inflow)
       transport.coefficients.inflow_values.check_arrays(point);
-    result.inflow_values.include(transport.coefficients.inflow_values.at(inflow));
+    result.inflow_values.include(transport.coefficients.inflow_on(facet.id).at(inflow));
 
     const double measure = facet.measure(), entering = measure * inflow.size() / per_facet;
     result.boundary_measure += measure;
@@ -115,14 +127,14 @@ std::string describe_inflow(const Boundary<dim> &boundary, const Inspection &ins
     if (const double share = inspection.inflow_on_sides[side]; share > 0)
       text += std::exchange(separator, ", ") + (share < whole_side ? format("%.0f%% of ", 100 * share) : "") +
               side_name(boundary, side);
-  return text;
+  return text + (inspection.has_wells ? ", and inside cells" : "");
 }
 
 template <int dim>
 std::string unused_data_warning(const Transport<dim> &transport, const Inspection &inspection)
 {
   const Coefficient<dim> &data = transport.coefficients.inflow_values;
-  if (data.formula() == nullptr || data.constant() || data.has_arrays())
+  if (data.formula() == nullptr || data.constant() || data.has_arrays() || transport.coefficients.faces)
     return "";
   const Boundary<dim> &boundary = transport.domain.boundary();
   const Range &used = inspection.inflow_values;

@@ -1,6 +1,7 @@
 #include "verification/boundary_rule.h"
 
 #include "geometry/polytope.h"
+#include "transport/face_data.h"
 #include "transport/facet_flows.h"
 #include "verification/feature_shells.h"
 
@@ -83,14 +84,14 @@ void add_piece_cells(const std::vector<double> &deserved, const std::size_t offs
     if (first < end)
       cubature.add_cells(
           0, {{static_cast<double>(offset + first), 0, 0}, {static_cast<double>(offset + end), 1, 1}},
-          {n, dimension == 3 ? n : 1, 1});
+          {n, dimension > 1 ? n : 1, dimension > 2 ? n : 1});
   };
   std::size_t first = 0;
   double sum = 0;
   for (std::size_t i = 0; i < deserved.size(); ++i)
     if (deserved[i] >= 0.5) {
       add(first, i, 1);
-      add(i, i + 1, static_cast<unsigned int>(std::ceil(std::pow(deserved[i], 1. / (dimension - 1)))));
+      add(i, i + 1, static_cast<unsigned int>(std::ceil(std::pow(deserved[i], 1. / dimension))));
       std::tie(first, sum) = std::pair(i + 1, 0.);
     } else if ((sum += deserved[i]) >= 1) {
       add(first, i + 1, 1);
@@ -159,11 +160,133 @@ BoundaryRule<dim>::BoundaryRule(const Transport<dim> &transport) : transport(tra
     Part &part = parts[id];
     Cubature cubature{};
     for (const PieceList<dim> &list : kinds) {
-      add_piece_cells(list.cells, part.pieces.size(), dim, cubature);
+      add_piece_cells(list.cells, part.pieces.size(), dim - 1, cubature);
       part.pieces.insert(part.pieces.end(), list.pieces.begin(), list.pieces.end());
     }
     part.cells = std::move(cubature.first_cells);
   }
+  if (transport.coefficients.faces)
+    add_wells(boxes);
+}
+
+template <int dim>
+void BoundaryRule<dim>::add_wells(const Features &boxes)
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const FaceField &field = transport.coefficients.faces->field;
+  const FaceMesh &mesh = *field.mesh;
+  std::map<int, double> totals;
+  for (std::size_t i = mesh.n_faces(); i < mesh.links.size(); ++i)
+    if (field.flows[i] != 0) {
+      wells[mesh.links[i].boundary].links.push_back(i);
+      totals[mesh.links[i].boundary] += std::abs(field.flows[i]);
+      total_flow += std::abs(field.flows[i]);
+    }
+  // The cells that a boundary's wells get by their flow, and those that a well gets for meeting a feature.
+  constexpr double by_flow = dim == 2 ? 144 : 216, in_feature = 4;
+  for (auto &[id, own] : wells) {
+    std::vector<double> deserved;
+    for (const std::size_t i : own.links) {
+      const Box bounds = mesh.bounds_of(mesh.links[i].cell);
+      double &cells = deserved.emplace_back(by_flow * std::abs(field.flows[i]) / totals[id]);
+      boxes.for_each_near(
+          {boundary.to_frame(to_point<dim>(bounds.lower)), boundary.to_frame(to_point<dim>(bounds.upper))},
+          [&](std::size_t, const TurnedBox &) {
+            cells = std::max(cells, std::min(in_feature, 8000. / own.links.size()));
+          });
+    }
+    Cubature cubature{};
+    add_piece_cells(deserved, 0, dim, cubature);
+    own.cells = std::move(cubature.first_cells);
+  }
+}
+
+template <int dim>
+Cubature BoundaryRule<dim>::in_wells(const Wells &own, const Integrand &integrand) const
+{
+  const FaceField &field = transport.coefficients.faces->field;
+  const auto node_at = [&own, &field](const Cubature::Node &place) {
+    const std::size_t k = std::min(static_cast<std::size_t>(place.x[0]), own.links.size() - 1),
+                      link = own.links[k];
+    const Point<dim> point = to_point<dim>(field.mesh->position(field.mesh->place_at(
+        field.mesh->links[link].cell, {place.x[0] - static_cast<double>(k), place.x[1], place.x[2]})));
+    return Node{true, point, point, field.flows[link], field.flows[link] < 0};
+  };
+  const auto in_cells = [node_at, &integrand](const std::vector<Cubature::Node> &places) {
+    std::vector<Node> nodes(places.size());
+    std::transform(places.begin(), places.end(), nodes.begin(), node_at);
+    return integrand(nodes);
+  };
+  return {dim, own.cells, in_cells, {}, 0, [node_at, this](const Cubature::Node &place) {
+            return transport.domain.boundary().to_frame(node_at(place).point);
+          }};
+}
+
+template <int dim>
+Cubature BoundaryRule<dim>::on_facets(const Part &part, const Integrand &integrand) const
+{
+  const Boundary<dim> &boundary = transport.domain.boundary();
+  const auto &pieces = part.pieces;
+  const auto piece_at = [&pieces](const Cubature::Node &place) {
+    return std::min(static_cast<std::size_t>(place.x[0]), pieces.size() - 1);
+  };
+  const auto point_at = [&pieces, piece_at](const Cubature::Node &place) {
+    const auto &corners = pieces[piece_at(place)].first.corners;
+    const double s = place.x[0] - static_cast<double>(piece_at(place)), t = place.x[1];
+    const Tensor<1, dim> u = corners[1] - corners[0], v = corners[dim - 1] - corners[0];
+    // In a triangle, the root spreads points evenly.
+    return corners[0] + (dim == 2 ? s * u : std::sqrt(s) * (t * u + (1 - t) * v));
+  };
+  const auto on_pieces = [&, this, piece_at, point_at](const std::vector<Cubature::Node> &places) {
+    const FaceData<dim> *const faces = transport.coefficients.faces.get();
+    std::vector<Node> nodes;
+    Points<dim> inside, deeper;
+    for (const Cubature::Node &place : places) {
+      const Facet<dim> &facet = *pieces[piece_at(place)].second;
+      const Point<dim> point = point_at(place);
+      Node &node = nodes.emplace_back(Node{facet.side == Side::open, boundary.snapped(point),
+                                           point + boundary.hair_inside(facet), 0, false});
+      if (faces != nullptr) {
+        const auto [x, flow] = faces->field.at_patch(&facet - boundary.facets().data(), to_vertex(point));
+        std::tie(node.inside, node.flow) = std::pair(to_point<dim>(x), flow);
+      } else {
+        inside.push_back(node.inside);
+        deeper.push_back(node.inside + boundary.hair_inside(facet));
+      }
+    }
+    const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(inside),
+                                      further = transport.coefficients.unchecked_velocity_at(deeper);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      // This is the limit from inside, also where the speed changes within a millionth of the domain.
+      if (faces == nullptr)
+        nodes[i].flow = (2 * velocity[i] - further[i]) * pieces[piece_at(places[i])].second->normal;
+      nodes[i].enters = nodes[i].is_open && nodes[i].flow < 0;
+    }
+    std::vector<Cubature::Values> values = integrand(nodes);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double measure = pieces[piece_at(places[i])].first.measure();
+      for (double &value : values[i])
+        value *= measure;
+    }
+    return values;
+  };
+  return {dim - 1,
+          part.cells,
+          on_pieces,
+          {},
+          0,
+          [&boundary, point_at](const Cubature::Node &place) { return boundary.to_frame(point_at(place)); }};
+}
+
+template <int dim>
+std::vector<Cubature> BoundaryRule<dim>::cubatures(const int id, const Integrand &integrand) const
+{
+  std::vector<Cubature> all;
+  if (parts.count(id) > 0)
+    all.push_back(on_facets(parts.at(id), integrand));
+  if (wells.count(id) > 0)
+    all.push_back(in_wells(wells.at(id), integrand));
+  return all;
 }
 
 template <int dim>
@@ -172,49 +295,15 @@ BoundaryRule<dim>::integrate(const int id, const Integrand &integrand,
                              const std::function<Cubature::Values(const Cubature::Values &)> &aims,
                              const double rim, const Random &random, const Deadline &deadline) const
 {
-  const auto part = parts.find(id);
-  if (part == parts.end())
-    return Cubature::Integrals{};
-  const Boundary<dim> &boundary = transport.domain.boundary();
-  const auto &pieces = part->second.pieces;
-  const auto piece_at = [&](const Cubature::Node &place) {
-    return std::min(static_cast<std::size_t>(place.x[0]), pieces.size() - 1);
-  };
-  const auto point_at = [&](const Cubature::Node &place) {
-    const auto &corners = pieces[piece_at(place)].first.corners;
-    const double s = place.x[0] - static_cast<double>(piece_at(place)), t = place.x[1];
-    const Tensor<1, dim> u = corners[1] - corners[0], v = corners[dim - 1] - corners[0];
-    // In a triangle, the root spreads points evenly.
-    return corners[0] + (dim == 2 ? s * u : std::sqrt(s) * (t * u + (1 - t) * v));
-  };
-  const auto on_pieces = [&](const std::vector<Cubature::Node> &places) {
-    std::vector<Node> nodes;
-    std::vector<double> measures;
-    Points<dim> inside, deeper;
-    for (const Cubature::Node &place : places) {
-      const auto &[piece, facet] = pieces[piece_at(place)];
-      const Point<dim> point = point_at(place);
-      inside.push_back(point + boundary.hair_inside(*facet));
-      deeper.push_back(inside.back() + boundary.hair_inside(*facet));
-      nodes.push_back({facet, boundary.snapped(point), inside.back(), 0, false});
-      measures.push_back(piece.measure());
-    }
-    const std::vector<Tensor<1, dim>> velocity = transport.coefficients.unchecked_velocity_at(inside),
-                                      further = transport.coefficients.unchecked_velocity_at(deeper);
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      // This is the limit from inside, also where the speed changes within a millionth of the domain.
-      nodes[i].flow = (2 * velocity[i] - further[i]) * nodes[i].facet->normal;
-      nodes[i].enters = nodes[i].facet->side == Side::open && nodes[i].flow < 0;
-    }
-    std::vector<Cubature::Values> values = integrand(nodes);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      for (double &value : values[i])
-        value *= measures[i];
-    return values;
-  };
-  const auto in_frame = [&](const Cubature::Node &place) { return boundary.to_frame(point_at(place)); };
-  return Cubature{dim - 1, part->second.cells, on_pieces, aims, rim, in_frame}.integrate(
-      transport.communicator, random.stream(id), deadline);
+  Cubature::Integrals total{};
+  for (Cubature &cubature : cubatures(id, integrand)) {
+    std::tie(cubature.aims, cubature.rim) = std::pair(aims, rim);
+    const auto sums = cubature.integrate(transport.communicator, random.stream(id), deadline);
+    if (!sums)
+      return std::nullopt;
+    std::transform(total.begin(), total.end(), sums->begin(), total.begin(), std::plus());
+  }
+  return total;
 }
 
 template class BoundaryRule<2>;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/tiled_function.h"
+#include "transport/transport.h"
 #include "verification/reference.h"
 
 #include <lsnn/options.h>

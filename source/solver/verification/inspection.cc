@@ -11,6 +11,8 @@
 #include "base/random.h"
 #include "discretization/partition.h"
 #include "transport/arrays.h"
+#include "transport/conservation.h"
+#include "transport/face_data.h"
 #include "verification/boundary_inspection.h"
 
 namespace lsnn
@@ -191,6 +193,8 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
   const std::vector<Tile<dim>> tiles = Partition<dim>(transport, inspection_tiles).tiles();
   Inspection result;
   result.volume = transport.domain.volume();
+  if (coefficients.faces)
+    result.imbalance = coefficients.faces->field.imbalance_share();
   const double tiled_volume = volume_of(tiles, communicator);
 
   Points<dim> many = uniform_points(tiles, transport.domain.boundary(), tiled_volume, data_points),
@@ -238,7 +242,7 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
                                : ". Check") +
                           " the Velocity and the Walls.");
 
-  std::array<std::string, 4> warnings;
+  std::array<std::string, 5> warnings;
   communicator.together([&] {
     if (transport.look.cuts_layer)
       warnings[0] = format("the solution has no finite norm: the flow comes to rest near %s, and the travel "
@@ -248,8 +252,10 @@ Inspection inspect(const Transport<dim> &transport, const Reference<dim> &refere
                            to_string(transport.domain.boundary().to_physical(transport.look.layer)).c_str(),
                            transport.look.times.longest);
     warnings[1] = unused_data_warning(transport, result);
-    if (communicator.is_root())
+    if (communicator.is_root() && !coefficients.faces) {
       warnings[3] = wall_warning(transport);
+      warnings[4] = cell_velocity_warning(coefficients, transport.domain.boundary());
+    }
   });
   if (reference.kind() == ErrorReference::exact)
     warnings[2] = disagreement_warning(transport, reference, few, solution, result.solution);

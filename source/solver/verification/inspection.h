@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/range.h"
+#include "transport/transport.h"
 #include "verification/reference.h"
 
 namespace lsnn
@@ -16,6 +17,10 @@ struct Inspection {
   Range speed, reaction, source, inflow_values, solution;
   /** The share of the domain whose streamlines come from the inflow boundary. Reaction decides the rest. */
   double share_from_inflow = 0, share_unreached = 0;
+  /** Of face flows: the sum over the cells, as a share of all that enters. */
+  std::optional<double> imbalance;
+  /** Whether some water enters inside cells. */
+  bool has_wells = false;
   std::vector<std::string> warnings;
 };
 

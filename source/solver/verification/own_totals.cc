@@ -9,15 +9,16 @@ namespace lsnn
 namespace
 {
 template <int dim>
-std::optional<double> network_flux(const BoundaryRule<dim> &rule, const int id, const Network &network,
-                                   const double precision, const Deadline &deadline)
+std::optional<double> sampled_flux(const BoundaryRule<dim> &rule, const int id,
+                                   const TiledFunction<dim> &solution, const double precision,
+                                   const Deadline &deadline)
 {
   const auto integrand = [&](const std::vector<typename BoundaryRule<dim>::Node> &nodes) {
     Points<dim> points;
     for (const auto &node : nodes)
       if (!node.enters)
         points.push_back(node.inside);
-    const std::vector<double> values = network.values(coordinates_of(points));
+    const std::vector<double> values = solution.anywhere(coordinates_of(points));
     std::vector<Cubature::Values> result;
     auto value = values.begin();
     for (const auto &node : nodes) {
@@ -85,47 +86,47 @@ double element_integral(const TiledFunction<dim> &solution, const Communicator &
   return communicator.sum(sum);
 }
 
-/** The mean of the result minus the reference, over the part of the domain that is reached. */
+/** The integral of the result minus the reference, over the part of the domain that is reached. */
 template <int dim>
-double mean_error(const Comparison<dim> &comparison, const Communicator &communicator)
+double integral_of_error(const Transport<dim> &transport, const Comparison<dim> &comparison)
 {
+  const std::vector<double> densities = transport.coefficients.pore_densities(comparison.points);
   std::vector<Sum> own(2);
-  for (std::size_t i = 0; i < comparison.values.size(); ++i)
-    if (!std::isnan(comparison.reference[i])) {
-      own[0] += comparison.weights[i];
-      own[1] += comparison.weights[i] * (comparison.values[i] - comparison.reference[i]);
-    }
-  const std::vector<double> sums = communicator.totals(own);
-  return sums[0] > 0 ? sums[1] / sums[0] : 0;
+  for (std::size_t i = 0; i < comparison.values.size(); ++i) {
+    own[0] += densities[i] * comparison.weights[i];
+    if (!std::isnan(comparison.reference[i]))
+      own[1] += densities[i] * comparison.weights[i] * (comparison.values[i] - comparison.reference[i]);
+  }
+  const std::vector<double> sums = transport.communicator.totals(own);
+  return sums[0] > 0 ? transport.pore_volume() * sums[1] / sums[0] : 0;
 }
 } // namespace
 
 template <int dim>
 void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> &rule, const Totals &totals,
-                       const TiledFunction<dim> &solution, const Network *const network,
-                       const Comparison<dim> &comparison, const double precision, const Deadline &deadline,
-                       Summary &summary)
+                       const TiledFunction<dim> &solution, const Comparison<dim> &comparison,
+                       const double precision, const Deadline &deadline, Summary &summary)
 {
   // Without an exact rule, the result's integral is the true one plus that of the error,
   // which has been sampled.
-  const double reached = (1 - summary.unreached.value_or(0)) * transport.domain.volume();
+  const bool has_rule = solution.degree && !transport.coefficients.faces;
   summary.integral_from_solution =
-      solution.degree && summary.unreached == 0.
+      has_rule && summary.unreached == 0.
           ? element_integral(solution, transport.communicator)
-          : totals.volume.integral.value + reached * mean_error(comparison, transport.communicator);
+          : totals.volume.integral.value + integral_of_error(transport, comparison);
 
   std::vector<int> ids;
   for (const auto &[id, boundary] : totals.boundaries)
     ids.push_back(id);
   const std::vector<double> of_elements =
-      solution.degree ? element_fluxes(transport, solution, ids) : std::vector<double>();
+      has_rule ? element_fluxes(transport, solution, ids) : std::vector<double>();
   std::map<int, double> fluxes;
   for (std::size_t k = 0; k < ids.size(); ++k)
     fluxes[ids[k]] =
         totals.boundaries.at(ids[k]).given_flux.value +
-        (solution.degree      ? of_elements[k]
-         : network != nullptr ? network_flux(rule, ids[k], *network, precision, deadline).value_or(NAN)
-                              : NAN);
+        (has_rule            ? of_elements[k]
+         : solution.anywhere ? sampled_flux(rule, ids[k], solution, precision, deadline).value_or(NAN)
+                             : NAN);
   for (const auto &[group, members] : transport.domain.boundary_groups()) {
     double flux = 0;
     for (const int id : members)
@@ -136,9 +137,9 @@ void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> 
 }
 
 template void record_own_totals(const Transport<2> &, const BoundaryRule<2> &, const Totals &,
-                                const TiledFunction<2> &, const Network *, const Comparison<2> &, double,
-                                const Deadline &, Summary &);
+                                const TiledFunction<2> &, const Comparison<2> &, double, const Deadline &,
+                                Summary &);
 template void record_own_totals(const Transport<3> &, const BoundaryRule<3> &, const Totals &,
-                                const TiledFunction<3> &, const Network *, const Comparison<3> &, double,
-                                const Deadline &, Summary &);
+                                const TiledFunction<3> &, const Comparison<3> &, double, const Deadline &,
+                                Summary &);
 } // namespace lsnn

@@ -1,13 +1,14 @@
 #include "verification/reference.h"
 
 #include "base/threads.h"
+#include "verification/equation.h"
 
 namespace lsnn
 {
 template <int dim>
-Reference<dim>::Reference(const Transport<dim> &transport,
+Reference<dim>::Reference(const Equation<dim> &equation,
                           const std::shared_ptr<const dealii::Function<dim>> &exact_solution)
-    : transport(transport)
+    : equation(equation), leaves_some_unreached(equation.traits().times.leave_some_unreached())
 {
   if (exact_solution)
     exact.emplace("Exact solution", exact_solution);
@@ -19,9 +20,7 @@ std::vector<double> Reference<dim>::at(const Points<dim> &points) const
   constexpr std::size_t least_run = 512;
   if (exact && !may_be_unreached())
     return parallel_map(points, least_run, [&](const Points<dim> &part) { return exact->at(part); });
-  std::vector<double> values;
-  for (const Trace<dim> &trace : transport.streamlines.trace(points))
-    values.push_back(trace.solution());
+  std::vector<double> values = equation.solution_at(points);
   if (!exact)
     return values;
 

@@ -22,7 +22,7 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
       if (node.enters)
         points.push_back(node.point);
     std::vector<double> values;
-    transport.coefficients.inflow_values.unchecked(points, values);
+    transport.coefficients.inflow_on(id).unchecked(points, values);
     std::vector<Values> result;
     auto value = values.begin();
     for (const auto &node : nodes)
@@ -61,7 +61,7 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
     for (std::size_t i = 0; i < nodes.size(); ++i)
       if (is_traced(nodes[i])) {
         const double rate = nodes[i].flow, carried = trace++->solution() * rate;
-        const bool counts = nodes[i].facet->side == Side::open && std::isfinite(carried);
+        const bool counts = nodes[i].is_open && std::isfinite(carried);
         result[i] = {carried, std::abs(carried), counts ? rate : 0,   0,
                      rate,    std::abs(rate),    counts ? carried : 0};
       }
@@ -104,8 +104,11 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
 
 /** Of the facets with these ids, the middle of the one that is nearest to the mean of them all. */
 template <int dim>
-Vertex place_of_label(const Boundary<dim> &boundary, const std::vector<int> &ids)
+Vertex place_of_label(const Domain<dim> &domain, const std::vector<int> &ids)
 {
+  if (domain.wells.count(ids[0]) > 0)
+    return domain.wells.at(ids[0]);
+  const Boundary<dim> &boundary = domain.boundary();
   Points<dim> middles;
   Vertex mean{};
   for (const Facet<dim> &facet : boundary.facets())
@@ -141,6 +144,8 @@ std::optional<Totals> measure_totals(const Transport<dim> &transport, const Boun
   Totals totals;
   for (const Facet<dim> &facet : transport.domain.boundary().facets())
     totals.boundaries.try_emplace(facet.id);
+  for (const auto &[id, place] : transport.domain.wells)
+    totals.boundaries.try_emplace(id);
   Course course;
   course.upstream_size = seen.range.size();
   course.least_size = seen.mean_size;
@@ -168,7 +173,7 @@ void record_totals(const Totals &totals, const Domain<dim> &domain, Summary &sum
       flux += part.given_flux + part.traced_flux;
       flow += part.flow;
     }
-    const Vertex place = place_of_label(domain.boundary(), ids);
+    const Vertex place = place_of_label(domain, ids);
     summary.boundaries[boundary_name(domain, group)] = {
         flow, flux.value, flux.deviation, {}, {place.begin(), place.begin() + dim}};
   }

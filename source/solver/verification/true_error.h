@@ -2,6 +2,7 @@
 
 #include "base/range.h"
 #include "mesh/points.h"
+#include "parallel/communicator.h"
 
 #include <optional>
 

@@ -9,7 +9,6 @@
 #include "verification/verifier.h"
 
 #include "base/assertion.h"
-#include "verification/graph_error.h"
 
 #include <numeric>
 
@@ -155,8 +154,8 @@ TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Refere
                                 const double first_lines, const Test &is_enough, const Random &random,
                                 const Deadline &deadline)
 {
-  const Communicator &communicator = transport.communicator;
-  LineSampler<dim> sampler(solution, transport, tolerance > 0 ? tolerance : default_resolution);
+  const Communicator &communicator = region.communicator;
+  LineSampler<dim> sampler(solution, region, tolerance > 0 ? tolerance : default_resolution);
   const double volume = volume_of(solution.tiles, communicator);
   last = {};
   last_kind = reference.kind();
@@ -185,9 +184,9 @@ TrueError Verifier<dim>::sample(const TiledFunction<dim> &solution, const Refere
     const bool is_late = communicator.max(last.is_hurried ? 1 : 0) > 0;
     if (is_late && batch > 0) {
       drop_from(first, last);
-      return last.error(transport.noise(), communicator);
+      return last.error(noise, communicator);
     }
-    error = last.error(transport.noise(), communicator);
+    error = last.error(noise, communicator);
     if (is_late || is_enough(error, n_lines += more))
       break;
     unit = batch == 0 && error.size > 0 ? error.size : unit;
@@ -207,7 +206,7 @@ Verdict Verifier<dim>::judge(const TiledFunction<dim> &solution, const Random &r
                              const Deadline &deadline, const double first_lines)
 {
   const double least_lines =
-      (dim == 2 ? least_lines_2d : least_lines_3d) * (transport.features.boxes.empty() ? 1 : dim);
+      (dim == 2 ? least_lines_2d : least_lines_3d) * (region.features.boxes.empty() ? 1 : dim);
   // A wrong patch beside a jump holds the whole error if it is about one tolerance wide. Several lines must
   // meet it.
   const double lines_to_accept =
@@ -226,7 +225,7 @@ Verdict Verifier<dim>::judge(const TiledFunction<dim> &solution, const Random &r
            !(excess(error) <= hopeful_excess || is_rough);
   };
   const TrueError error =
-      sample(solution, Reference<dim>(transport), first_lines, is_decided, random, deadline);
+      sample(solution, Reference<dim>(equation), first_lines, is_decided, random, deadline);
   return {error, excess(error), is_below(error)};
 }
 
@@ -246,10 +245,10 @@ TrueError Verifier<dim>::report(const TiledFunction<dim> &solution, const Refere
 {
   Comparison<dim> comparison = last;
   if (reference.kind() != last_kind)
-    transport.communicator.together([&] { add_reference(reference, 0, deadline.share(0.7), comparison); });
-  TrueError error = comparison.error(transport.noise(), transport.communicator);
+    region.communicator.together([&] { add_reference(reference, 0, deadline.share(0.7), comparison); });
+  TrueError error = comparison.error(noise, region.communicator);
   if (const auto graph =
-          solution.gradients ? graph_error(transport, solution, comparison, random, deadline) : std::nullopt)
+          solution.gradients ? equation.graph_error(solution, comparison, random, deadline) : std::nullopt)
     std::tie(error.relative_graph_norm, error.graph_uncertainty) = std::pair(graph->value, graph->deviation);
   return error;
 }

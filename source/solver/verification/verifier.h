@@ -1,8 +1,7 @@
 #pragma once
 
 #include "discretization/line_sampler.h"
-#include "verification/reference.h"
-#include "verification/true_error.h"
+#include "verification/equation.h"
 
 namespace lsnn
 {
@@ -22,7 +21,10 @@ template <int dim>
 class Verifier
 {
 public:
-  Verifier(const Transport<dim> &transport, double tolerance) : transport(transport), tolerance(tolerance) {}
+  Verifier(const Equation<dim> &equation, double tolerance)
+      : equation(equation), region(equation.region()), noise(equation.traits().noise), tolerance(tolerance)
+  {
+  }
 
   /**
    * Measures along characteristics: roughly if the tolerance is missed, and to a few percent if it is met.
@@ -48,8 +50,9 @@ private:
                    const Test &is_enough, const Random &random, const Deadline &deadline);
   double excess(const TrueError &error) const;
 
-  const Transport<dim> &transport;
-  double tolerance;
+  const Equation<dim> &equation;
+  const Region<dim> &region;
+  double noise, tolerance;
   Comparison<dim> last;
   ErrorReference last_kind = ErrorReference::characteristics;
 };

@@ -194,10 +194,10 @@ private:
     const Coefficients<dim> &coefficients = transport.coefficients;
     const std::vector<Trace<dim>> traces = transport.streamlines.trace(points, course);
     std::vector<double> reactions, sources, ahead, behind, divergences(points.size());
-    coefficients.reaction.unchecked(points, reactions);
-    coefficients.source.unchecked(points, sources);
+    coefficients.posed_reaction.unchecked(points, reactions);
+    coefficients.posed_source.unchecked(points, sources);
     for (int d = 0; d < dim; ++d) {
-      if (coefficients.velocity[d].constant())
+      if (coefficients.velocity[d].constant() || coefficients.is_conservative || coefficients.faces)
         continue;
       const double step = std::max(1e-8, 1e4 * boundary.surface().tolerance()) * boundary.half_width()[d];
       for (const double sign : {1, -1}) {
@@ -220,6 +220,10 @@ private:
                      std::abs(reactions[i] * u),
                      u * divergences[i],
                      divergences[i]};
+    const std::vector<double> densities = coefficients.pore_densities(points);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      for (double &part : result[i])
+        part *= densities[i];
     return result;
   }
 
@@ -238,7 +242,7 @@ std::optional<VolumeTotals> integrate_volume(const Transport<dim> &transport, co
 {
   using F = VolumeIntegrand<dim>;
   const F integrand(transport, course);
-  const double noise = transport.streamlines.accuracy().value, volume = transport.domain.volume();
+  const double noise = transport.streamlines.accuracy().value, volume = transport.pore_volume();
   // Where the source and the reaction cancel, the noise of the streamlines is all that is left of them.
   const auto production_size = [&](const double net, const double gross) {
     return std::max(std::abs(net), 10 * noise * std::abs(gross) / precision);

@@ -5,7 +5,7 @@
 
 namespace lsnn
 {
-/** Integrals of the true solution over the part of the domain that is reached. */
+/** Integrals of the true solution over the part of the domain that is reached, weighted by the porosity. */
 struct VolumeTotals {
   /** Of u, and of f - gamma u. */
   Estimate integral, production;

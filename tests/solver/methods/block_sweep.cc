@@ -1,5 +1,6 @@
 #include "methods/block_sweep.h"
 
+#include "equations/transport_rows.h"
 #include "solver/transport_fixture.h"
 
 #include <gtest/gtest.h>
@@ -21,7 +22,7 @@ TEST(BlockRows, EndInAnEarlierWaveOrOnTheInflowBoundary)
 {
   // u = 3 exp(-2 x) + (1 - exp(-2 x)) / 2, but the lower half of the frame says 5.
   const auto transport = transport_of<2>({{"1", "0"}, "2", "1", "3"});
-  const BlockRows<2> rows(transport, 0.25, Deadline());
+  const TransportRows<2> rows(transport, 0.25, Deadline());
   BlockTree tree(2);
   tree.split(0, 0);
   tree[0].range = {5, 5};
@@ -41,7 +42,7 @@ TEST(BlockRows, KnowHowErrorsGrowDownstream)
 {
   const auto first_block = [](const char *reaction) {
     const auto transport = transport_of<2>({{"1", "0"}, reaction, "0", "1"});
-    return BlockRows<2>(transport, 0.25, Deadline()).located_in_flow(slabs(), {0})[0];
+    return TransportRows<2>(transport, 0.25, Deadline()).located_in_flow(slabs(), {0})[0];
   };
   EXPECT_NEAR(first_block("0").age, 0.125, 0.01);
   // Itself, and three and a half steps downstream.
@@ -53,7 +54,7 @@ TEST(BlockRows, KnowHowErrorsGrowDownstream)
 TEST(ParallelBlockSweep, TakesTheBlocksInTheFlowsOrderAndMeetsTheAllowedLoss)
 {
   const auto transport = transport_of<2>({{"-1", "0"}, "1", "0", "1 + (y > 0.3)"}, MPI_COMM_WORLD);
-  const BlockRows<2> rows(transport, 0, Deadline());
+  const TransportRows<2> rows(transport, 0, Deadline());
   BlockTree tree = slabs();
   BlockState state;
   state.allowed_loss = 1e-6;

@@ -1,4 +1,4 @@
-#include "methods/block_rows.h"
+#include "equations/transport_rows.h"
 
 #include "base/assertion.h"
 #include "base/random.h"
@@ -39,8 +39,9 @@ constexpr Vertex off_centre_shares{0.4871, 0.5093, 0.4957};
 } // namespace
 
 template <int dim>
-BlockRows<dim>::BlockRows(const Transport<dim> &transport, const double share, const Deadline &deadline)
-    : transport(transport), boundary(transport.domain.boundary()), deadline(deadline),
+TransportRows<dim>::TransportRows(const Transport<dim> &transport, const double share,
+                                  const Deadline &deadline)
+    : BlockRows(deadline), transport(transport), boundary(transport.domain.boundary()),
       longest_side(share > 0 ? boundary.longest_side() : 2)
 {
   step.metric = share > 0 ? Course::Metric::physical : Course::Metric::frame;
@@ -61,7 +62,7 @@ BlockRows<dim>::BlockRows(const Transport<dim> &transport, const double share, c
 }
 
 template <int dim>
-std::vector<Trace<dim>> BlockRows<dim>::trace(const Points<dim> &points, const Course &course) const
+std::vector<Trace<dim>> TransportRows<dim>::trace(const Points<dim> &points, const Course &course) const
 {
   // Formulas trace fewer points than this so quickly that the deadline need not be watched meanwhile.
   constexpr int small_batch = 64;
@@ -74,9 +75,9 @@ std::vector<Trace<dim>> BlockRows<dim>::trace(const Points<dim> &points, const C
 }
 
 template <int dim>
-std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double unit,
-                                           const std::vector<Vertex> &points,
-                                           const std::vector<unsigned int> &waves) const
+std::vector<BlockRow> TransportRows<dim>::rows(const BlockTree &tree, const double unit,
+                                               const std::vector<Vertex> &points,
+                                               const std::vector<unsigned int> &waves) const
 {
   LSNN_ASSERT(waves.size() == points.size(), "every point has a wave");
   std::vector<BlockRow> rows(points.size(), {0, true});
@@ -148,7 +149,7 @@ std::vector<BlockRow> BlockRows<dim>::rows(const BlockTree &tree, const double u
 }
 
 template <int dim>
-std::optional<Vertex> BlockRows<dim>::point_within(const Box &box) const
+std::optional<Vertex> TransportRows<dim>::point_within(const Box &box) const
 {
   Random random(0);
   // A box in which so many points all miss the domain is taken to lie outside.
@@ -164,8 +165,8 @@ std::optional<Vertex> BlockRows<dim>::point_within(const Box &box) const
 }
 
 template <int dim>
-std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
-                                                   const std::vector<std::size_t> &indices) const
+std::vector<Block> TransportRows<dim>::located_in_flow(const BlockTree &tree,
+                                                       const std::vector<std::size_t> &indices) const
 {
   std::vector<Block> blocks;
   blocks.reserve(indices.size());
@@ -218,7 +219,7 @@ std::vector<Block> BlockRows<dim>::located_in_flow(const BlockTree &tree,
 }
 
 template <int dim>
-Vertex BlockRows<dim>::direction_at(const Vertex &x) const
+Vertex TransportRows<dim>::direction_at(const Vertex &x) const
 {
   const Vertex velocity =
       boundary.direction_in_frame(transport.coefficients.unchecked_velocity_at({boundary.to_physical(x)})[0]);
@@ -226,15 +227,18 @@ Vertex BlockRows<dim>::direction_at(const Vertex &x) const
 }
 
 template <int dim>
-Vertex BlockRows<dim>::flow_at(const Box &box) const
+Vertex TransportRows<dim>::flow_at(const Box &box) const
 {
   const auto x = point_within(box);
   return x ? direction_at(*x) : Vertex{};
 }
 
 template <int dim>
-double BlockRows<dim>::skew_of(const std::vector<RampPoint> &ramps) const
+double TransportRows<dim>::skew_of(const std::vector<RampPoint> &ramps) const
 {
+  // There the solution itself jumps along the flow.
+  if (transport.coefficients.follows_speed_jumps())
+    return 0;
   double sum = 0;
   for (const RampPoint &ramp : ramps)
     sum += ramp.volume * std::pow(dot(direction_at(ramp.place), ramp.slope), 2);
@@ -242,7 +246,7 @@ double BlockRows<dim>::skew_of(const std::vector<RampPoint> &ramps) const
 }
 
 template <int dim>
-std::optional<unsigned int> BlockRows<dim>::too_long_axis(const Box &box) const
+std::optional<unsigned int> TransportRows<dim>::too_long_axis(const Box &box) const
 {
   Vertex extents{};
   double count = 0;
@@ -276,37 +280,7 @@ std::optional<unsigned int> BlockRows<dim>::too_long_axis(const Box &box) const
 }
 
 template <int dim>
-std::optional<unsigned int> BlockRows<dim>::too_crowded_axis(const Box &box) const
-{
-  std::size_t most = 6;
-  std::optional<unsigned int> result;
-  for (unsigned int axis = 0; axis < dim; ++axis)
-    for (const double share : {0.1, off_centre_shares[axis], 0.9}) {
-      Vertex shares{share, share, share}, change{};
-      std::tie(shares[axis], change[axis]) = std::pair(0., box.sides()[axis]);
-      const Vertex start = box.at(shares);
-      std::vector<Span> chords;
-      transport.features.for_each_near(
-          {start, along(start, 1, change)}, [&](const std::size_t i, const TurnedBox &) {
-            if (const Span chord = transport.features.boxes[i].clip(start, change); !chord.empty())
-              chords.push_back(chord);
-          });
-      // Boxes that overlap hold one feature.
-      std::sort(chords.begin(), chords.end(), [](const Span &a, const Span &b) { return a.first < b.first; });
-      std::size_t count = 0;
-      double end = -1;
-      for (const Span &chord : chords) {
-        count += chord.first > end ? 1 : 0;
-        end = std::max(end, chord.last);
-      }
-      if (count > most)
-        std::tie(most, result) = std::pair(count, axis);
-    }
-  return result;
-}
-
-template <int dim>
-std::vector<Vertex> BlockRows<dim>::with_feet(std::vector<Vertex> points) const
+std::vector<Vertex> TransportRows<dim>::with_feet(std::vector<Vertex> points) const
 {
   Points<dim> open = boundary.to_physical(points);
   // So many automatic steps span twice the mean streamline.
@@ -320,6 +294,6 @@ std::vector<Vertex> BlockRows<dim>::with_feet(std::vector<Vertex> points) const
   return points;
 }
 
-template class BlockRows<2>;
-template class BlockRows<3>;
+template class TransportRows<2>;
+template class TransportRows<3>;
 } // namespace lsnn

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "transport/face_data.h"
+#include "transport/first_look.h"
+
+namespace lsnn
+{
+/**
+ * Boxes in the frame around the cells that change the solution far more than all but a few others do: wells
+ * that inject, small sources, and cells that are very slow.
+ */
+template <int dim>
+std::vector<TurnedBox> survey_face_cells(const FaceData<dim> &data, const Boundary<dim> &boundary,
+                                         const FirstLook &look, double tolerance);
+} // namespace lsnn
