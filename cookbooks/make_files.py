@@ -15,8 +15,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-Array = NDArray[Any]
 HERE = Path(__file__).resolve().parent
+sys.path.append(str(HERE.parent / "python"))  # for a checkout that has not been built
+from lsnn import Faces  # noqa: E402
+
+Array = NDArray[Any]
 
 
 def in_space(vectors: Array) -> Array:
@@ -114,15 +117,15 @@ def mesh_model(name: str, dim: int, openings: dict[str, tuple[float, ...]]) -> t
     return mesh
 
 
-def darcy_flow(points: Array, cells: Array, mobility: Array, pressures: list[tuple[Array, float]]) -> Array:
-    """Each simplex's U = -mobility grad(p) with div(U) = 0, for p given on some faces and no flow through the others.
+def potential_flow(points: Array, cells: Array, pressures: list[tuple[Array, float]]) -> Array:
+    """Each simplex's U = -grad(p) with div(U) = 0, for p given on some faces and no flow through the others.
 
     Crouzeix and Raviart's element has p at the middles of the faces. What leaves a cell then enters its neighbour.
     """
     dim = points.shape[1]
     barycentric = np.linalg.inv(np.pad(points[cells], ((0, 0), (0, 0), (0, 1)), constant_values=1))
     gradients = -dim * barycentric[:, :dim]  # of the shape function of the face opposite each corner
-    weights = mobility / abs(np.linalg.det(barycentric))
+    weights = 1 / abs(np.linalg.det(barycentric))
 
     def keys(faces: Array) -> Array:
         return np.asarray(np.sort(faces) @ len(points)**np.arange(dim))
@@ -138,7 +141,7 @@ def darcy_flow(points: Array, cells: Array, mobility: Array, pressures: list[tup
         pressure[fixed], free[fixed] = value, False
     factors = splu(matrix[free][:, free].tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
     pressure[free] = factors.solve(-(matrix @ pressure)[free])
-    return np.asarray(-mobility[:, None] * np.einsum("cxi,ci->cx", gradients, pressure[faces]))
+    return np.asarray(-np.einsum("cxi,ci->cx", gradients, pressure[faces]))
 
 
 def make_junction() -> None:
@@ -147,33 +150,50 @@ def make_junction() -> None:
     shapes.fuse([(3, shapes.addCylinder(-1, 0, 0, 3, 0, 0, 0.5))], [(3, shapes.addCylinder(0, 0, 0, 0, 1.1, 0, 0.3))])
     gmsh.option.setNumber("Mesh.MeshSizeMax", 0.09)
     points, cells, faces = mesh_model("junction", 3, {"main": (-1, 0, 0), "branch": (0, 1.1, 0), "outlet": (2, 0, 0)})
-    velocity = darcy_flow(points, cells, np.ones(len(cells)),
-                          [(faces["main"], 2.7), (faces["branch"], 2.7), (faces["outlet"], 0)])
+    velocity = potential_flow(points, cells, [(faces["main"], 2.7), (faces["branch"], 2.7), (faces["outlet"], 0)])
     # Many flow solvers write the mean of the cells around each point.
     around = sparse.csr_matrix((np.ones(cells.size), (cells.ravel(), np.arange(cells.size) // 4)))
     meshio.write_points_cells(HERE / "junction.vtu", points, [("tetra", cells)],
                               point_data={"U": around @ velocity / (around @ np.ones((len(cells), 1)))})
 
 
-def make_reservoir() -> None:
-    """Darcy flow from one injector to three producers, in 600 m by 400 m of rock with a log-normal permeability."""
-    wells = {"injector": (260., 190.), "west": (60., 330.), "north": (530., 340.), "south": (500., 60.)}
-    shapes = gmsh.model.occ
-    shapes.cut([(2, shapes.addRectangle(0, 0, 0, 600, 400))],
-               [(2, shapes.addDisk(*centre, 0, 8, 8)) for centre in wells.values()])
-    gmsh.option.setNumber("Mesh.MeshSizeMax", 12)
-    gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 12)
-    points, cells, faces = mesh_model("reservoir", 2, dict(wells))
+def rock_model(name: str, size: tuple[int, int], field: Array, wells: dict[str, tuple[int, int, float]]) -> None:
+    """Two-point finite volumes on a grid that is 10 m thick. `field` has ln(permeability) for each cell.
 
+    Each well has a place and the flow that it takes out.
+    """
+    nx, ny = field.shape
+    hx, hy, thickness = size[0] / nx, size[1] / ny, 10
+    corners = np.arange((nx + 1) * (ny + 1)).reshape(nx + 1, ny + 1)
+    cells = np.pad(np.arange(field.size).reshape(nx, ny), 1, constant_values=-1)
+    faces = np.concatenate([np.stack([corners[:, :-1], corners[:, 1:]], -1).reshape(-1, 2),
+                            np.stack([corners[1:], corners[:-1]], -1).reshape(-1, 2)])
+    first = np.concatenate([cells[:-1, 1:-1].ravel(), cells[1:-1, :-1].ravel()])
+    second = np.concatenate([cells[1:, 1:-1].ravel(), cells[1:-1, 1:].ravel()])
+    cell, neighbour = np.maximum(first, second), np.minimum(first, second)
+    shape = np.repeat([hy / hx, hx / hy], [(nx + 1) * ny, nx * (ny + 1)]) * (neighbour >= 0)
+    conductance = shape / (np.exp(-field).ravel()[cell] + np.exp(-field).ravel()[neighbour])
+    identity = sparse.eye(field.size, format="csr")
+    drop = identity[cell] - identity[neighbour]
+    inner = [(cells[1 + int(x / hx), 1 + int(y / hy)], k, flow) for k, (x, y, flow) in enumerate(wells.values(), 1)]
+    sources = -np.bincount([well[0] for well in inner], [well[2] for well in inner], field.size)
+    # The first cell's pressure is 0.
+    pressure = np.append(0, splu((drop.T @ sparse.diags(conductance) @ drop).tocsc()[1:, 1:]).solve(sources[1:]))
+    points = np.stack(np.meshgrid(hx * np.arange(nx + 1), hy * np.arange(ny + 1), indexing="ij"), -1).reshape(-1, 2)
+    Faces(points, faces, cell, neighbour, conductance * (drop @ pressure), np.full(field.size, hx * hy * thickness),
+          wells=inner, names={well: k for k, well in enumerate(wells, 1)},
+          cell_data={"porosity": 0.2 * np.exp(0.15 * field).ravel()}).write(HERE / f"{name}.vtu")
+
+
+def make_reservoir() -> None:
+    """One injector and three producers, in 600 m by 400 m of rock with a log-normal permeability."""
+    middles = np.stack(np.meshgrid(np.arange(5, 600, 10), np.arange(5, 400, 10), indexing="ij"), -1)
     # A sum of random waves is a Gaussian field of variance 1. Its streaks are longer in x than in y.
     random = np.random.RandomState(1)
     waves, phases = random.normal(size=(2, 200)) / [[70], [25]], random.uniform(0, 2 * np.pi, 200)
-    field = np.cos(points[cells].mean(1) @ waves + phases).sum(1) * np.sqrt(2 / len(phases))
-    permeability, porosity = 100 * np.exp(field), 0.2 * np.exp(0.15 * field)  # the first in millidarcy
-    mobility = 3.11 * permeability  # m^2 / (bar year), for a viscosity of 1 mPa s
-    flux = darcy_flow(points, cells, mobility, [(faces[well], 250 if well == "injector" else 200) for well in wells])
-    meshio.write_points_cells(HERE / "reservoir.vtu", in_space(points), [("triangle", cells)],
-                              cell_data={"U": [in_space(flux)], "porosity": [porosity], "permeability": [permeability]})
+    rock_model("reservoir", (600, 400), np.cos(middles @ waves + phases).sum(-1) * np.sqrt(2 / len(phases)),
+               {"injector": (260, 190, -1e5), "west": (60, 330, 3e4), "north": (530, 340, 3e4),
+                "south": (500, 60, 4e4)})
 
 
 def main() -> None:
@@ -183,8 +203,8 @@ def main() -> None:
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Terminal", 0)
     make_junction()
-    make_reservoir()
     gmsh.finalize()
+    make_reservoir()
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ for name, values in dict(inside=inside, solution=solution, level=solution, steep
 
 
 def solution_file(directory: Path) -> Path:
-    for name in ("lsnn", "dg", "lsfem"):
+    for name in ("lsnn", "dg", "lsfem", "streamlines"):
         if (directory / f"{name}.vtu").is_file():
             return directory / f"{name}.vtu"
     raise ValueError(f"{directory} has no lsnn.vtu, dg.vtu or lsfem.vtu")

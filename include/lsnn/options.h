@@ -95,5 +95,8 @@ struct Options {
    * problem has functions of the caller's, unless Problem::thread_safe is set.
    */
   unsigned int threads = 0;
+
+  double quantity_tolerance = 0; ///< Relative, for the quantities and the diagnostics; 0: `tolerance`.
+  bool diagnostics = false;      ///< Whether to fill Summary::diagnostics.
 };
 } // namespace lsnn

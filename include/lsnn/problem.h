@@ -2,6 +2,7 @@
 
 #include <lsnn/face_flows.h>
 #include <lsnn/form.h>
+#include <lsnn/quantity.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/types.h>
@@ -51,5 +52,7 @@ struct Problem {
   Form form = Form::advective; ///< The form of the equation.
   /** In place of `velocity`. Only solve() without a quadrature takes them. */
   std::optional<FaceFlows<dim>> face_flows{};
+  /** By name. A solve has converged only if each meets its tolerance. */
+  std::map<std::string, Quantity<dim>> quantities{};
 };
 } // namespace lsnn

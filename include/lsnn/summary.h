@@ -77,6 +77,42 @@ struct AuditCheck {
   bool passed = true; ///< Whether it is no more than that.
 };
 
+/** The value of a Quantity. */
+struct QuantityValue {
+  double value = 0;                      ///< That of the true solution.
+  double uncertainty = 0;                ///< Its standard deviation.
+  double tolerance = 0;                  ///< The relative one that it was held to.
+  std::optional<double> from_solution{}; ///< What the method's own result gives.
+};
+
+/** How long the water that leaves through a boundary has been in the domain, weighted by the flow. */
+struct TravelTimeFigures {
+  double mean = 0; ///< The mean.
+  double p10 = 0;  ///< A tenth of the water is younger.
+  double p50 = 0;  ///< The median.
+  double p90 = 0;  ///< A tenth of it is older.
+  /** The times below which 0.5%, 1.5%, and so on up to 99.5% of it lie. */
+  std::vector<double> quantiles{};
+  /** For each of those, the share of the swept pore volume that such water has passed through. */
+  std::vector<double> storage{};
+};
+
+/** What the flow alone does. Boundaries and wells go by their names, or else by their ids in digits. */
+struct Diagnostics {
+  double pore_volume = 0; ///< Of the whole domain.
+  /** `allocation[from][to]` is the flow from one boundary to another. */
+  std::map<std::string, std::map<std::string, double>> allocation{};
+  std::map<std::string, TravelTimeFigures> travel_times{}; ///< For each boundary that water leaves through.
+  TravelTimeFigures overall{};                             ///< For all that leaves.
+  /** Of the flow-capacity curve: 0 if all water takes equally long, and near 1 if most goes through little of
+   * the volume. */
+  double lorenz = 0;
+  /** The largest relative standard deviation of these figures. An allocation's is relative to a tenth of the
+   * outlet's flow at least. */
+  double uncertainty = 0;
+  std::map<std::string, std::vector<unsigned int>> ids{}; ///< Those that each name stands for.
+};
+
 /** What a solve achieved. */
 struct Summary {
   Status status = Status::converged; ///< Why it ended.
@@ -123,8 +159,13 @@ struct Summary {
   std::optional<double> graph_error_uncertainty; ///< The standard deviation of `relative_graph_error`.
   std::optional<double> longest_travel_time;     ///< The one that was given or chosen, if it is finite.
   /**
-   * By name: "streamlines", "features", "balance", "walls" and "range". A converged result has passed all.
+   * By name: "streamlines", "features", "balance", "walls", "range", "flows" and "quantities". A converged
+   * result has passed all.
    */
   std::map<std::string, AuditCheck> audit;
+
+  /** By name. One that has no value, as at a point that nothing reaches, is missing, with a warning. */
+  std::map<std::string, QuantityValue> quantities;
+  std::optional<Diagnostics> diagnostics; ///< If Options::diagnostics asks for them.
 };
 } // namespace lsnn

@@ -19,7 +19,8 @@ from .solutions import Array, Solution, WeightedSum
 Function = Callable[[Array], Any]
 DATA = ("Problem/Reaction", "Problem/Source", "Problem/Inflow values", "Problem/Exact solution", "Problem/Porosity")
 PATHS = ("Output directory", "Domain/Mesh file", "LSNN/Initial network")
-SHORT_NAMES = {"domain": "Domain/Mesh file", "initial": "LSNN/Initial network"}
+SHORT_NAMES = {"domain": "Domain/Mesh file", "initial": "LSNN/Initial network",
+               "quantities": "Quantities/Definitions", "quantity_tolerance": "Quantities/Tolerance"}
 
 
 @functools.cache
@@ -29,7 +30,8 @@ def keywords() -> dict[str, list[str]]:
     for path in core().entries():
         *sections, name = path.lower().replace(" ", "_").split("/")
         for keyword in {name, *(f"{section}_{name}" for section in sections), "_".join([*sections, name])}:
-            table.setdefault(keyword, []).append(path)
+            if not (sections == ["quantities"] and keyword in table):
+                table.setdefault(keyword, []).append(path)
     return table
 
 

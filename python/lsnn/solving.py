@@ -37,7 +37,9 @@ class Result:
 
     @property
     def solution(self) -> Solution:
-        return self.solutions[next(iter(self.summaries))]
+        if not self.solutions:
+            raise AttributeError("tracing alone builds no function. Ask for quantities, or add the method lsnn")
+        return next(self.solutions[name] for name in self.summaries if name in self.solutions)
 
 
 def solve(*, communicator: Any = None, progress: bool | None = None, **keywords: Any) -> Result:

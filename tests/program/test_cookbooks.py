@@ -12,9 +12,9 @@ def test_the_cookbooks_converge_and_conserve(lsnn):
     folder = shutil.copytree(ROOT / "cookbooks", lsnn.directory / "cookbooks",
                              ignore=shutil.ignore_patterns("*.msh", "*.vtu", "output"))
     subprocess.run([sys.executable, "-B", folder / "make_files.py"], check=True, timeout=300)
-    results = {file.stem: summary(lsnn.solve(file, "Time limit=60")) for file in folder.glob("*.prm")}
-    assert {name: (result["status"], result["warnings"]) for name, result in results.items()} == {
-        name: ("converged", []) for name in ("tank", "junction", "reservoir", "drainage")}
+    results = {name: summary(lsnn.solve(folder / f"{name}.prm", "Time limit=60"))
+               for name in ("tank", "junction", "reservoir")}
+    assert all((result["status"], result["warnings"]) == ("converged", []) for result in results.values())
 
     # The mean age at the outlet is the volume that the stream passes through, over its flow of 0.01.
     tank = results["tank"]
@@ -25,9 +25,8 @@ def test_the_cookbooks_converge_and_conserve(lsnn):
     assert junction["main"]["flux"] == junction["wall"]["flow"] == 0
     assert junction["outlet"]["flux"] == pytest.approx(-junction["branch"]["flow"], rel=0.05)
 
-    reservoir, drainage = results["reservoir"], results["drainage"]
-    wells = {name: passing["flow"] for name, passing in reservoir["boundaries"].items()}
-    assert wells["west"] + wells["north"] + wells["south"] == pytest.approx(-wells["injector"], rel=1e-3)
-    assert reservoir["balance"]["outflow"] == pytest.approx(reservoir["balance"]["production"], rel=0.03)
-    assert drainage["boundaries"]["injector"]["flux"] == pytest.approx(
-        wells["west"] + 2 * wells["north"] + 3 * wells["south"], rel=0.02)
+    diagnostics = results["reservoir"]["diagnostics"]
+    flows = diagnostics["allocation"]["injector"]
+    assert flows == pytest.approx({"west": 3e4, "north": 3e4, "south": 4e4})
+    assert sum(flow * diagnostics["travel_times"][well]["mean"] for well, flow in flows.items()) == pytest.approx(
+        diagnostics["pore_volume"], rel=0.015)

@@ -15,7 +15,8 @@ from .study import study_files
 from .style import picture_files
 
 FIGURES = ("solutions", "streamlines", "errors", "traces", "final-time", "final-profile", "blocks",
-           "breaking-hyperplanes", "partition", "convergence", "training")
+           "breaking-hyperplanes", "partition", "convergence", "training", "zones", "travel-times", "residence-times",
+           "profiles", "shocks")
 
 
 class Parser(argparse.ArgumentParser):

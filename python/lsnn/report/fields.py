@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import curves, maps
+from . import curves, maps, quantities
 from .formula import velocity
 from .mesh import UNREACHED, Mesh
 from .results import Array, BadInput, Results
@@ -94,6 +94,9 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
     if images.errors:
         pictures.append(maps.errors(plane, images.errors))
     pictures.append(curves.traces("traces", trace, tracer, labels))
+    if results.diagnostics and (directory / "zones.vtu").exists():
+        pictures += [*quantities.zones(plane, results, results.diagnostics),
+                     quantities.residence_times(results, results.diagnostics)]
     if results.in_time:
         pictures += final_time(plane, tracer, labels)
     if tracer.network:

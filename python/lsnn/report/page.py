@@ -5,10 +5,11 @@ import math
 import struct
 from html import escape
 
+from . import quantities
 from .files import PAGE_MARK
 from .results import Estimate, Method, Results
 from .style import COLOURS, Picture
-from .tables import Column, Table
+from .tables import Column, Table, estimate_text
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 62rem; margin: 2rem auto;
@@ -34,21 +35,6 @@ COLUMNS = (("unknowns", "Unknowns", ",.0f", ""), ("relative_l2_error", "Relative
 
 def element(tag: str, text: str, attributes: str = "") -> str:
     return f"<{tag}{attributes and ' '}{attributes}>{escape(text)}</{tag}>"
-
-
-def estimate_text(estimate: Estimate, form: str = ".4g") -> str:
-    """The uncertainty has two digits, and the value ends at the same place, or at its seventh digit."""
-    value, uncertainty = estimate
-    if not math.isfinite(value):
-        return "–"
-    if not 0 < uncertainty < math.inf:
-        return format(value, form)
-    size = math.floor(math.log10(max(abs(value), uncertainty)))
-    exponent = 0 if -4 <= size < 6 else size
-    decimals = max(exponent - max(math.floor(math.log10(uncertainty)) - 1, size - 6), 0)
-    value, uncertainty = value / 10.0**exponent, max(uncertainty / 10.0**exponent, 10.0**-decimals)
-    text = f"{round(value, decimals) + 0.0:.{decimals}f} ± {uncertainty:.{decimals}f}"
-    return f"({text})e{exponent:+03d}" if exponent else text
 
 
 def html_table(table: Table) -> list[str]:
@@ -167,7 +153,8 @@ def document(title: str, body: list[str]) -> bytes:
 
 def page(results: Results, pictures: list[Picture]) -> bytes:
     on_grid = grid_errors([(results.labels[name], method) for name, method in results.methods.items()])
-    tables = [table for table in (on_grid, audit(results), boundaries(results), balance(results)) if table.rows]
+    tables = [table for table in (*quantities.tables(results), on_grid, audit(results), boundaries(results),
+                                  balance(results)) if table.rows]
     return document(results.directory.resolve().name, [
         element("p", f"{results.dimension}D, solved by {results.origin}", 'class="note"'), *summary(results),
         *(part for table in tables

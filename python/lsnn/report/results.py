@@ -16,11 +16,12 @@ from .blocks import by_blocks, by_heads, forward, has_blocks
 
 Array = NDArray[Any]
 
-METHODS = ("lsnn", "lsfem", "dg")
+METHODS = ("lsnn", "lsfem", "dg", "streamlines")
 FIGURES_OF_MERIT = ("unknowns", "iterations", "seconds", "seconds_measuring", "seconds_total", "relative_l2_error",
                     "error_uncertainty", "relative_l1_error", "relative_graph_error", "graph_error_uncertainty",
                     "overshoot", "functional", "blocks", "longest_travel_time")
-LABELS = {"lsnn": "LSNN", "lsfem": "LSFEM", "dg": "DG", "reference": "Reference", "true": "True solution"}
+LABELS = {"lsnn": "LSNN", "lsfem": "LSFEM", "dg": "DG", "streamlines": "Tracing", "reference": "Reference",
+          "true": "True solution"}
 MOST_LABELS = 12  # More names of boundaries would bury a map.
 
 
@@ -102,6 +103,20 @@ class Method:
     history: dict[str, Array]  # the columns of history.csv; NaN where empty
     has_vtu: bool  # an interrupted run may be killed before it writes them
     audit: dict[str, tuple[float, float, bool]]  # each check's figure and limit, and whether it passed
+    quantities: dict[str, tuple[Estimate, float, float]]  # each one's true value, its tolerance, and the result's own
+
+
+
+class Diagnostics:
+    def __init__(self, entry: dict[str, Any]):
+        self.pore_volume, self.lorenz = number(entry["pore_volume"]), number(entry["lorenz"])
+        self.allocation = [(start, end, number(flow)) for start, flows in entry["allocation"].items()
+                           for end, flow in flows.items()]
+        self.travel_times = {name: [number(times[key]) for key in ("mean", "p10", "p50", "p90")]
+                             for name, times in entry["travel_times"].items()}
+        # Each id goes by the name that stands for the fewest, and of those by the shortest.
+        self.names = {int(one): name for name, ids in sorted(entry["ids"].items(), key=lambda item: (
+            -len(item[1]), item[0].startswith("well_"), -len(item[0]))) for one in ids}
 
 
 @dataclass
@@ -118,6 +133,8 @@ class Results:
     tolerance: float  # 0 if no method aimed at one
     integrals: dict[str, Integrals]  # by the method, or "true"
     places: dict[str, Array]  # a point on each boundary that is worth a label
+    diagnostics: Diagnostics | None
+
 
     @property
     def coordinates(self) -> str:
@@ -168,9 +185,11 @@ def read_method(entry: dict[str, Any], history: dict[str, Array], vtu: Path) -> 
         numbers["seconds_total"] = numbers["seconds"] + np.nan_to_num(numbers["seconds_measuring"])
     audit = {name: (number(check.get("figure")), number(check.get("limit")), bool(check["passed"]))
              for name, check in (entry.get("audit") or {}).items()}
+    quantities = {name: (Estimate(number(own["value"]), number(own["uncertainty"])), number(own.get("tolerance")),
+                         number(own.get("from_solution"))) for name, own in entry.get("quantities", {}).items()}
     return Method(str(entry["status"]), str(entry.get("reason", "")), str(entry["error_reference"]),
                   [str(warning) for warning in entry.get("warnings", [])], numbers, history,
-                  entry["status"] != "interrupted" or vtu.exists(), audit)
+                  entry["status"] != "interrupted" or vtu.exists(), audit, quantities)
 
 
 def read_integrals(summary: dict[str, Any]) -> dict[str, Integrals]:
@@ -225,6 +244,8 @@ def read_results(directory: Path) -> Results:
                    for name, entry in summary["methods"].items()}
         failures = {name: str(message) for name, message in summary.get("failures", {}).items()}
         integrals, places = read_integrals(summary), read_places(summary)
+        diagnostics = next((Diagnostics(entry["diagnostics"]) for entry in summary["methods"].values()
+                            if "diagnostics" in entry), None)
     with reading(directory / "parameters.prm"):
         parameters = (directory / "parameters.prm").read_text(encoding="utf-8", errors="replace")
         entries = parse_entries(parameters)
@@ -234,4 +255,4 @@ def read_results(directory: Path) -> Results:
     origin = f"lsnn {summary.get('lsnn_version', '')} on {ranks} rank{'' if ranks == 1 else 's'}"
     in_time = bool(summary.get("in_time", summary["version"] == 1 and uses_time(entries)))
     return Results(directory, int(summary["dimension"]), origin, methods, failures, parameters, entries, str(ranks),
-                   in_time, tolerance, integrals, places)
+                   in_time, tolerance, integrals, places, diagnostics)

@@ -14,9 +14,9 @@ from .files import GENERATOR
 
 WIDTH = 7.0  # inches: two columns of a journal
 # Okabe and Ito's palette. Markers and dashes tell the methods apart in grey too.
-COLOURS = {"lsnn": "#D55E00", "lsfem": "#009E73", "dg": "#0072B2", "reference": "black"}
-MARKERS = {"lsnn": "o", "lsfem": "^", "dg": "s"}
-DASHES = {"lsnn": "-", "lsfem": (0, (5, 1, 1, 1)), "dg": (0, (4, 1)), "reference": "-"}
+COLOURS = {"lsnn": "#D55E00", "lsfem": "#009E73", "dg": "#0072B2", "streamlines": "#CC79A7", "reference": "black"}
+MARKERS = {"lsnn": "o", "lsfem": "^", "dg": "s", "streamlines": "D"}
+DASHES = {"lsnn": "-", "lsfem": (0, (5, 1, 1, 1)), "dg": (0, (4, 1)), "streamlines": (0, (1, 1)), "reference": "-"}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

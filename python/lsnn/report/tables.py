@@ -6,6 +6,8 @@ import math
 import re
 from dataclasses import dataclass, field
 
+from .results import Estimate
+
 LATEX = {**{mark: "\\" + mark for mark in "&%$#_{}"}, "\\": r"\textbackslash{}", "~": r"\textasciitilde{}",
          "^": r"\textasciicircum{}", "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
          "[": "{[}", "*": "{*}",  # at the start of a row, these would be arguments of the \\ before it
@@ -26,6 +28,21 @@ def one_line(text: str) -> str:
 def csv_text(text: str) -> str:
     """A spreadsheet runs a cell that starts with one of =+-@, and in some countries starts a cell at a semicolon."""
     return re.sub(r'(^|;)(?=[\s"]*[-=+@])', r"\1'", one_line(text))
+
+
+def estimate_text(estimate: Estimate, form: str = ".4g") -> str:
+    """The uncertainty has two digits, and the value ends at the same place, or at its seventh digit."""
+    value, uncertainty = estimate
+    if not math.isfinite(value):
+        return "–"
+    if not 0 < uncertainty < math.inf:
+        return format(value, form)
+    size = math.floor(math.log10(max(abs(value), uncertainty)))
+    exponent = 0 if -4 <= size < 6 else size
+    decimals = max(exponent - max(math.floor(math.log10(uncertainty)) - 1, size - 6), 0)
+    value, uncertainty = value / 10.0**exponent, max(uncertainty / 10.0**exponent, 10.0**-decimals)
+    text = f"{round(value, decimals) + 0.0:.{decimals}f} ± {uncertainty:.{decimals}f}"
+    return f"({text})e{exponent:+03d}" if exponent else text
 
 
 def latex_text(text: str) -> str:

@@ -132,13 +132,17 @@ void Block::set_range(const Bounds &bounds)
     head.scale((before.upper - before.lower) / (range.upper - range.lower));
 }
 
-Block Block::half(const unsigned int axis, const bool upper) const
+Block Block::half(const unsigned int axis, const bool upper, const std::optional<double> cut) const
 {
   LSNN_ASSERT(axis < network.dimension, "a block is halved along one of its own axes");
   Block result = *this;
   result.box = upper ? box.halves(axis).second : box.halves(axis).first;
   for (Head &head : result.network.heads)
     head = half_of(head, axis, upper);
+  if (cut) {
+    (upper ? result.box.lower : result.box.upper)[axis] = *cut;
+    result.network = {network.dimension};
+  }
   result.landmarks.clear();
   std::copy_if(landmarks.begin(), landmarks.end(), std::back_inserter(result.landmarks),
                [&](const Vertex &x) { return result.box.contains(x); });

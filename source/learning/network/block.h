@@ -4,6 +4,8 @@
 #include "geometry/box.h"
 #include "network/gated_network.h"
 
+#include <optional>
+
 namespace lsnn
 {
 /** A box of the frame with a small network of its own. */
@@ -52,7 +54,7 @@ struct Block {
   /** Moves the clamp, and leaves the function under it as it is. */
   void set_range(const Bounds &bounds);
   /** The same function on one half of the box. */
-  Block half(unsigned int axis, bool upper) const;
+  Block half(unsigned int axis, bool upper, std::optional<double> cut = {}) const;
   /** The weights and biases that training sets. */
   std::size_t n_weights() const;
 

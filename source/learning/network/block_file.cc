@@ -124,7 +124,7 @@ BlockNetwork blocks_from_json(const Json &file)
     blocks.push_back(read_block(block, dimension));
   std::optional<BlockTree> tree = BlockTree::from_blocks(std::move(blocks));
   if (!tree)
-    throw InputError("the boxes of the \"blocks\" do not come from halving [-1, 1]");
+    throw InputError("the boxes of the \"blocks\" do not come from cutting [-1, 1]");
   return {frame, std::move(*tree)};
 }
 } // namespace lsnn

@@ -3,6 +3,8 @@
 #include "base/assertion.h"
 
 #include <numeric>
+#include <set>
+#include <tuple>
 
 namespace lsnn
 {
@@ -32,22 +34,46 @@ bool BlockTree::build(const std::size_t node, const Box &box, const Indices firs
     nodes[node].next = first == last ? 0 : *first;
     return first != last && leaves[*first].box.lower == box.lower && leaves[*first].box.upper == box.upper;
   }
-  for (unsigned int axis = 0; axis < 3; ++axis) {
-    const double cut = box.center()[axis];
+  // A cut is in the middle, or else at a face of some block.
+  std::vector<std::pair<unsigned int, double>> cuts{
+      {0, box.center()[0]}, {1, box.center()[1]}, {2, box.center()[2]}};
+  for (std::size_t k = 0; k < cuts.size(); ++k) {
+    const unsigned int axis = cuts[k].first;
+    const double cut = cuts[k].second;
     const auto is_below = [&](const std::size_t i) { return leaves[i].box.upper[axis] <= cut; };
     const auto is_cut = [&](const std::size_t i) {
       return !is_below(i) && !(leaves[i].box.lower[axis] >= cut);
     };
-    if (box.sides()[axis] < 2 * shortest_side || std::any_of(first, last, is_cut))
+    if (std::min(cut - box.lower[axis], box.upper[axis] - cut) < shortest_side ||
+        std::any_of(first, last, is_cut)) {
+      if (k == 2)
+        add_faces_of(first, last, box, cuts);
       continue;
+    }
     const auto middle = std::partition(first, last, is_below);
     const std::size_t child = nodes.size();
     nodes[node] = {cut, axis, child};
     nodes.resize(child + 2);
-    const auto [lower, upper] = box.halves(axis);
+    Box lower = box, upper = box;
+    lower.upper[axis] = upper.lower[axis] = cut;
     return build(child, lower, first, middle) && build(child + 1, upper, middle, last);
   }
   return false;
+}
+
+/** Those nearest to the middle of the box come first. */
+void BlockTree::add_faces_of(const Indices first, const Indices last, const Box &box,
+                             std::vector<std::pair<unsigned int, double>> &cuts) const
+{
+  std::set<std::tuple<double, unsigned int, double>> faces;
+  for (Indices i = first; i != last; ++i)
+    for (unsigned int axis = 0; axis < leaves[*i].network.dimension; ++axis)
+      if (const Box &own = leaves[*i].box; own.lower[(axis + 1) % 3] == box.lower[(axis + 1) % 3] &&
+                                           own.lower[(axis + 2) % 3] == box.lower[(axis + 2) % 3])
+        faces.emplace(std::abs(own.upper[axis] - box.center()[axis]) / box.sides()[axis], axis,
+                      own.upper[axis]);
+  for (const auto &[distance, axis, place] : faces)
+    cuts.emplace_back(axis, place);
 }
 
 std::size_t BlockTree::node_at(const Vertex &x) const
@@ -92,8 +118,8 @@ void BlockTree::join(const std::vector<Block> &wholes)
 {
   std::vector<bool> is_needless(size());
   for (const Block &whole : wholes) {
-    is_needless[find(whole.box.at({0.75, 0.75, 0.75}))] = true;
-    leaves[find(whole.box.at({0.25, 0.25, 0.25}))] = whole;
+    is_needless[find(whole.box.at({0.999, 0.999, 0.999}))] = true;
+    leaves[find(whole.box.lower)] = whole;
   }
   std::vector<Block> kept;
   for (std::size_t i = 0; i < size(); ++i)
@@ -104,15 +130,15 @@ void BlockTree::join(const std::vector<Block> &wholes)
   *this = std::move(smaller).value_or(BlockTree(2));
 }
 
-void BlockTree::split(const std::size_t index, const unsigned int axis)
+void BlockTree::split(const std::size_t index, const unsigned int axis, const std::optional<double> cut)
 {
   LSNN_ASSERT(index < leaves.size() && find(leaves[index].box.center()) == index,
               "the tree finds a block at its own centre");
   const Block whole = leaves[index];
-  nodes[node_at(whole.box.center())] = {whole.box.center()[axis], axis, nodes.size()};
+  nodes[node_at(whole.box.center())] = {cut.value_or(whole.box.center()[axis]), axis, nodes.size()};
   nodes.push_back({0, leaf, index});
   nodes.push_back({0, leaf, leaves.size()});
-  leaves[index] = whole.half(axis, false);
-  leaves.push_back(whole.half(axis, true));
+  leaves[index] = whole.half(axis, false, cut);
+  leaves.push_back(whole.half(axis, true, cut));
 }
 } // namespace lsnn

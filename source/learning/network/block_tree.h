@@ -13,7 +13,7 @@ public:
 
   /** One block, of value 0. */
   explicit BlockTree(unsigned int dimension);
-  /** Returns nothing unless the boxes come from repeated halving of the frame. */
+  /** Returns nothing unless the boxes come from repeated cutting of the frame. */
   static std::optional<BlockTree> from_blocks(std::vector<Block> blocks);
 
   const std::vector<Block> &blocks() const { return leaves; }
@@ -29,8 +29,9 @@ public:
   /** The blocks that overlap a box, or only touch it. */
   std::vector<std::size_t> touching(const Box &box) const;
 
-  /** The lower half keeps the index, and the upper one comes last. */
-  void split(std::size_t index, unsigned int axis);
+  /** The lower half keeps the index, and the upper one comes last. With a `cut` off the middle, both lose
+   * their networks. */
+  void split(std::size_t index, unsigned int axis, std::optional<double> cut = {});
 
   /** The pairs of blocks that are the two halves of one box, the lower first. */
   std::vector<std::pair<std::size_t, std::size_t>> siblings() const;
@@ -49,6 +50,8 @@ private:
   using Indices = std::vector<std::size_t>::iterator;
 
   bool build(std::size_t node, const Box &box, Indices first, Indices last);
+  void add_faces_of(Indices first, Indices last, const Box &box,
+                    std::vector<std::pair<unsigned int, double>> &cuts) const;
   std::size_t node_at(const Vertex &x) const;
 
   std::vector<Block> leaves;

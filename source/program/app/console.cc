@@ -127,12 +127,42 @@ void Console::show(const std::string &method, const Progress &progress)
   progress_is_open = true;
 }
 
+void Console::show_quantities(const Summaries &summaries)
+{
+  const Summary &first = summaries.front().second;
+  for (const auto &[name, quantity] : first.quantities) {
+    std::string line = "Quantity " + name + " = " + with_uncertainty(quantity.value, quantity.uncertainty);
+    for (const auto &[method, summary] : summaries)
+      if (const auto own = summary.quantities.find(name);
+          own != summary.quantities.end() && own->second.from_solution && method != "streamlines")
+        line += format("; from %s's result %.6g", method.c_str(), own->second.from_solution.value_or(0));
+    say(line);
+  }
+  if (!first.diagnostics)
+    return;
+  say(format("Pore volume %.6g, Lorenz coefficient %.3f\n%-16s %10s %10s %10s %10s  %s",
+             first.diagnostics->pore_volume, first.diagnostics->lorenz, "travel time to", "mean", "p10",
+             "p50", "p90", "flow from"));
+  for (const auto &[to, times] : first.diagnostics->travel_times) {
+    std::string origins;
+    for (const auto &[from, flows] : first.diagnostics->allocation)
+      if (flows.count(to) > 0)
+        origins += format("%s%s %.4g", origins.empty() ? "" : ", ", from.c_str(), flows.at(to));
+    say(format("%-16s %10.4g %10.4g %10.4g %10.4g  ", to.c_str(), times.mean, times.p10, times.p50,
+               times.p90) +
+        origins);
+  }
+}
+
 void Console::show_table(const Summaries &summaries)
 {
-  say(format("\n%-7s %10s %9s %10s %10s  %s", "method", "unknowns", "seconds", "L2 error", "overshoot",
+  int width = 7;
+  for (const auto &[name, summary] : summaries)
+    width = std::max(width, static_cast<int>(name.size()));
+  say(format("\n%-*s %10s %9s %10s %10s  %s", width, "method", "unknowns", "seconds", "L2 error", "overshoot",
              "status"));
   for (const auto &[name, summary] : summaries)
-    say(format("%-7s %10zu %9.2f %10.4g %9.2f%%  %s", name.c_str(),
+    say(format("%-*s %10zu %9.2f %10.4g %9.2f%%  %s", width, name.c_str(),
                summary.trained_weights.value_or(summary.unknowns),
                summary.seconds_total.value_or(summary.seconds + summary.seconds_measuring),
                summary.relative_l2_error, 100 * summary.overshoot, to_string(summary.status).c_str()));
@@ -170,6 +200,8 @@ void Console::show_table(const Summaries &summaries)
         with_uncertainty(balance.production, balance.production_uncertainty) + ", outflow " +
         with_uncertainty(balance.outflow, balance.outflow_uncertainty));
   }
+  if (!summaries.empty())
+    show_quantities(summaries);
   if (!summaries.empty())
     say(summaries.front().second.error_reference == ErrorReference::exact
             ? "Errors are relative, and measured against the exact solution."

@@ -27,6 +27,7 @@ public:
 
 private:
   void clear_progress();
+  void show_quantities(const Summaries &summaries);
 
   bool speaks, quiet;
   std::vector<std::string> given_warnings;

@@ -19,6 +19,8 @@ double estimated_bytes(const Settings &settings, const Method method, const Equa
   constexpr double program = 200e6;
   const MethodOptions &options = settings.options;
   const double ranks = equation.region().communicator.size();
+  if (method == Method::streamlines)
+    return program;
   if (method != Method::lsnn) {
     const ElementOptions &elements = options.of(method);
     const double coupled = std::pow(elements.degree + 1, dim);

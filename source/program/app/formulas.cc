@@ -46,6 +46,44 @@ std::vector<double> porosities_of(const Expression &porosity, const FaceMesh &fa
   }
   return values;
 }
+
+/** By the file's own name, which may be in quotes, by the one that formulas use, or by its number. */
+template <int dim>
+std::optional<int> boundary_named(const std::string &name, const Settings &settings,
+                                  const Domain<dim> &domain)
+{
+  const auto &names = domain.boundary_names();
+  const auto &values = settings.symbols.values;
+  if (const auto exact =
+          names.find(name.size() > 2 && name[0] == '"' ? name.substr(1, name.size() - 2) : name);
+      exact != names.end())
+    return exact->second;
+  if (const auto named = values.find(Symbols::key_beside("boundary", name)); named != values.end())
+    return static_cast<int>(named->second->graph[named->second->root].value);
+  constexpr std::size_t most_digits = 9;
+  return !name.empty() && name.size() <= most_digits && std::all_of(name.begin(), name.end(), is_digit)
+             ? std::optional(std::stoi(name))
+             : std::nullopt;
+}
+
+template <int dim>
+Quantity<dim> quantity_of(const NamedQuantity::Call &call, const Settings &settings,
+                          const Domain<dim> &domain)
+{
+  if (call.kind == "integral")
+    return Quantity<dim>::integral(make_function<dim>(call.arguments));
+  if (call.kind == "value") {
+    Point<dim> point;
+    for (int d = 0; d < dim; ++d)
+      point[d] = call.arguments[d].constant().value_or(NAN);
+    return Quantity<dim>::value(point);
+  }
+  const std::optional<int> id = boundary_named(call.text, settings, domain);
+  if (!id)
+    throw entry_error("Quantities/Definitions", "there is no boundary " + quote(call.text) +
+                                                    ". The mesh has " + list_boundaries(domain));
+  return call.kind == "flux" ? Quantity<dim>::flux(*id) : Quantity<dim>::mean(*id);
+}
 } // namespace
 
 template <int dim>
@@ -71,21 +109,17 @@ Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain,
                       "this goes with Face flows. With a Velocity, divide that by the porosity");
   std::copy_n(settings.periodic.axes.begin(), dim, problem.periodic.begin());
   problem.longest_travel_time = settings.longest_travel_time;
-  const auto &names = domain.boundary_names();
+  for (const auto &[name, call] : settings.quantities)
+    problem.quantities[name] = quantity_of(call, settings, domain);
   for (const std::string &wall : settings.walls) {
-    const auto &values = settings.symbols.values;
-    if (const auto exact =
-            names.find(wall.size() > 2 && wall[0] == '"' ? wall.substr(1, wall.size() - 2) : wall);
-        exact != names.end())
-      problem.walls.insert(exact->second);
-    else if (const auto named = values.find(Symbols::key_beside("boundary", wall)); named != values.end())
-      problem.walls.insert(static_cast<int>(named->second->graph[named->second->root].value));
+    if (const std::optional<int> id = boundary_named(wall, settings, domain))
+      problem.walls.insert(*id);
     else if (name_key(wall) == "auto" || name_key(wall) == "none")
       problem.automatic_walls = name_key(wall) == "auto";
     else
       for (const std::string &number : kinds::list_items(wall))
-        if (number.size() < 10 && std::all_of(number.begin(), number.end(), is_digit))
-          problem.walls.insert(std::stoi(number));
+        if (const std::optional<int> id = boundary_named(number, settings, domain))
+          problem.walls.insert(*id);
         else
           throw entry_error("Domain/Walls", "there is no boundary " + quote(wall) + ". The mesh has " +
                                                 list_boundaries(domain) +

@@ -15,6 +15,7 @@
 #include "output/network_pictures.h"
 #include "output/pictures.h"
 #include "output/snapshots.h"
+#include "output/zones.h"
 #include "verification/boundary_inspection.h"
 
 #include <lsnn/version.h>
@@ -46,6 +47,10 @@ FileClaim claim_of(const CommandLine &command, const Job &job)
     if (method == Method::lsnn && settings.snapshot_interval > 0)
       claim.results.emplace_back("snapshots.pvd");
   }
+  if (settings.options.diagnostics)
+    claim.results.insert(claim.results.end(), {"residence-times.csv", "zones.vtu"});
+  if (settings.options.diagnostics && settings.dimension == 2)
+    claim.results.emplace_back("zones.geojson");
   // The summary comes last: whoever sees a new one can rely on the rest.
   claim.results.insert(claim.results.end(), {"history.csv", "parameters.prm", "summary.json"});
   return claim;
@@ -72,13 +77,15 @@ MethodResult<dim> solve_by(const Method method, const Settings &settings, const 
       impatient.emplace();
     MethodResult<dim> result =
         solve_with_elements(*problem.linear(), method, settings.options, verifier, monitor);
-    if (!settings.face_flows.empty()) {
+    if (!settings.face_flows.empty() || !settings.quantities.empty()) {
       const auto whole = std::make_shared<const ElementFunction>(
           dim, pack_elements(result.solution, problem.region().communicator));
       result.solution.anywhere = [whole](const std::vector<double> &x) { return whole->values(x); };
     }
     return result;
   };
+  if (method == Method::streamlines)
+    return driver.trace(hooks);
   MethodResult<dim> result = method == Method::lsnn ? driver.train(hooks) : driver.run(baseline, hooks);
   if (host != nullptr && result.network)
     host->solutions[to_string(method)] = std::make_shared<Network>(*result.network);
@@ -221,6 +228,8 @@ private:
                                    summary.warnings),
                 directory.staged("breaking-hyperplanes.vtu"), communicator);
     }
+    if (summary.diagnostics && summaries.size() == 1)
+      write_diagnostics(*summary.diagnostics);
     // Those about the input come first, and were shown before the solve.
     for (std::size_t i = driver.warnings.size(); i < summary.warnings.size(); ++i)
       console.warn(name + ": " + summary.warnings[i]);
@@ -231,6 +240,17 @@ private:
         checkpoint.training.reset();
       save(checkpoint, directory, communicator);
     }
+  }
+
+  void write_diagnostics(const Diagnostics &diagnostics)
+  {
+    communicator.on_root([&] {
+      const Zones<dim> zones(*driver.equation->flow());
+      write_vtu(zones.patches(), directory.staged("zones.vtu"), Communicator(MPI_COMM_SELF));
+      if (dim == 2)
+        replace_file(directory.staged("zones.geojson"), zones.geojson());
+      replace_file(directory.staged("residence-times.csv"), residence_times_csv(diagnostics));
+    });
   }
 
   void publish()
@@ -310,7 +330,7 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   for (const Method method : settings.methods)
     if (method == Method::lsnn)
       check_memory(settings, equation);
-    else
+    else if (method != Method::streamlines)
       check_baseline(*equation.linear(), method, settings.options.of(method));
 
   for (const std::string &warning : driver.warnings)

@@ -40,13 +40,16 @@ LSNN_FIELDS(BoundaryFlow, { F(flow) F(flux) F(flux_uncertainty) F(flux_from_solu
 LSNN_FIELDS(AuditCheck, { F(figure) F(limit) F(passed) });
 LSNN_FIELDS(Balance, { F(inflow) F(outflow) F(production) F(inflow_uncertainty) F(outflow_uncertainty)
                        F(production_uncertainty) });
+LSNN_FIELDS(QuantityValue, { F(value) F(uncertainty) F(tolerance) F(from_solution) });
+LSNN_FIELDS(TravelTimeFigures, { F(mean) F(p10) F(p50) F(p90) F(quantiles) F(storage) });
+LSNN_FIELDS(Diagnostics, { F(pore_volume) F(allocation) F(travel_times) F(overall) F(lorenz) F(uncertainty) F(ids) });
 LSNN_FIELDS(Summary, { F(status) F(reason) F(unknowns) F(iterations) F(seconds) F(seconds_measuring)
                        F(relative_l2_error) F(error_uncertainty) F(error_reference) F(overshoot)
                        F(relative_graph_error) F(functional) F(grid_errors) F(warnings) F(history)
                        F(relative_l1_error) F(error_over_variation) F(blocks) F(trained_weights) F(rows_at_inflow)
                        F(integral) F(unreached) F(boundaries) F(balance) F(seconds_total)
                        F(integral_uncertainty) F(integral_from_solution) F(graph_error_uncertainty)
-                       F(longest_travel_time) F(audit) });
+                       F(longest_travel_time) F(audit) F(quantities) F(diagnostics) });
 LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) F(blockwise) });
 LSNN_FIELDS(Checkpoint, { F(parameters) F(finished) F(training) F(complete) });
 
@@ -125,8 +128,8 @@ void migrate_summary(Json *const summary)
     return;
   extend(summary, {"relative_l1_error", "error_over_variation", "blocks", "trained_weights", "rows_at_inflow",
                    "integral", "unreached", "balance", "seconds_total", "integral_uncertainty",
-                   "graph_error_uncertainty", "longest_travel_time"});
-  extend(summary, {"boundaries", "audit"}, Json::array());
+                   "graph_error_uncertainty", "longest_travel_time", "diagnostics"});
+  extend(summary, {"boundaries", "audit", "quantities"}, Json::array());
   extend(summary, {"integral_from_solution"}, Json((*summary)["integral"]));
   extend(child(summary, "grid_errors"), {"mesh_size"});
   extend(child(summary, "balance"), {"inflow_uncertainty", "outflow_uncertainty", "production_uncertainty"});

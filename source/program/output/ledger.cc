@@ -54,7 +54,7 @@ bool is_report(const fs::path &path)
 
 fs::path relative_to(const fs::path &directory, const fs::path &file)
 {
-  return fs::weakly_canonical(fs::absolute(file))
+  return fs::weakly_canonical(fs::current_path() / file)
       .lexically_relative(fs::weakly_canonical(fs::absolute(directory)));
 }
 } // namespace

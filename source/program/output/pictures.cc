@@ -134,12 +134,14 @@ Patches solution_patches(const Region<dim> &region, const TiledFunction<dim> &so
     return patches;
   }
 
+  constexpr unsigned int traced_subdivisions = dim == 2 ? 12 : 4;
   std::vector<TilePart<dim>> parts;
   for (unsigned int t = 0; t < solution.tiles.size(); ++t)
     parts.push_back({t, {}, 1});
-  if (!solution.degree)
+  if (!solution.degree && !solution.is_traced)
     resolve_layers(solution, communicator, parts);
-  Patches patches{dim, dim, std::max(1U, solution.degree.value_or(2)), {}, {}};
+  Patches patches{
+      dim, dim, solution.is_traced ? traced_subdivisions : std::max(1U, solution.degree.value_or(2)), {}, {}};
   const Points<dim> lattice = unit_lattice<dim>(patches.subdivisions);
   TilePoints<dim> places;
   for (const TilePart<dim> &part : parts)
@@ -150,7 +152,10 @@ Patches solution_patches(const Region<dim> &region, const TiledFunction<dim> &so
   const Points<dim> points = map_points(solution.tiles, places);
   if ((patches.has_gradient = network != nullptr))
     patches.gradients = network->gradients(coordinates_of(points));
-  add_fields(points, solution.values(places), inside, reference, communicator, deadline, patches);
+  const bool is_reference = solution.is_traced && reference != nullptr &&
+                            reference->kind() != ErrorReference::exact && !reference->may_be_unreached();
+  add_fields(points, solution.values(places), inside, is_reference ? nullptr : reference, communicator,
+             deadline, patches);
   return patches;
 }
 

@@ -12,6 +12,17 @@ namespace
 {
 using OrderedJson = nlohmann::ordered_json;
 
+OrderedJson describe(const Diagnostics &diagnostics)
+{
+  OrderedJson json{{"pore_volume", diagnostics.pore_volume}, {"allocation", diagnostics.allocation},
+                   {"travel_times", OrderedJson::object()},  {"lorenz", diagnostics.lorenz},
+                   {"uncertainty", diagnostics.uncertainty}, {"ids", diagnostics.ids}};
+  for (const auto &[name, times] : diagnostics.travel_times)
+    json["travel_times"][name] = {
+        {"mean", times.mean}, {"p10", times.p10}, {"p50", times.p50}, {"p90", times.p90}};
+  return json;
+}
+
 OrderedJson describe(const Summary &summary)
 {
   OrderedJson json{{"status", to_string(summary.status)},
@@ -64,6 +75,13 @@ OrderedJson describe(const Summary &summary)
         {"l2", grid->l2}, {"graph_norm", grid->graph_norm}, {"functional_ratio", grid->functional_ratio}};
     add_to(entry, "mesh_size", grid->mesh_size);
   }
+  for (const auto &[name, quantity] : summary.quantities)
+    add_to(json["quantities"][name] = {{"value", quantity.value},
+                                       {"uncertainty", quantity.uncertainty},
+                                       {"tolerance", quantity.tolerance}},
+           "from_solution", quantity.from_solution);
+  if (summary.diagnostics)
+    json["diagnostics"] = describe(*summary.diagnostics);
   json["warnings"] = summary.warnings;
   return json;
 }

@@ -47,8 +47,13 @@ std::vector<Entry> declare_entries()
   std::vector<Entry> table{
       entry("Dimension", integer(2, 3), FIELD(dimension), "The number of coordinates."),
       entry("Methods",
-            choice_list<Method>({{"lsnn", Method::lsnn}, {"lsfem", Method::lsfem}, {"dg", Method::dg}}),
-            FIELD(methods), "The methods to run and compare, in this order."),
+            choice_list<Method>({{"lsnn", Method::lsnn},
+                                 {"lsfem", Method::lsfem},
+                                 {"dg", Method::dg},
+                                 {"streamlines", Method::streamlines}}),
+            FIELD(methods),
+            "The methods to run and compare, in this order. streamlines is tracing alone, which builds no "
+            "function."),
       entry("Tolerance", non_negative(), FIELD(options.tolerance),
             "The relative L2 error at which a method stops; 0: use the whole budget."),
       entry("Time limit", non_negative(), FIELD(options.time_limit), "Seconds for each method; 0: no limit."),
@@ -101,6 +106,13 @@ std::vector<Entry> declare_entries()
       entry("Problem/Longest travel time", positive_or_auto(), FIELD(longest_travel_time),
             "Points that the flow needs longer to reach are left out; auto: no limit, unless the solution "
             "has no finite norm without one."),
+
+      entry("Quantities/Definitions", quantities(), FIELD(quantities),
+            "The numbers that are wanted. Each is the true solution's, with an uncertainty."),
+      entry("Quantities/Tolerance", positive_or_auto(), FIELD(options.quantity_tolerance),
+            "Relative, for each quantity and for the diagnostics; auto: the Tolerance at the top."),
+      entry("Quantities/Diagnostics", boolean(), FIELD(options.diagnostics),
+            "Whether to find where the water comes from and goes to, and how long it takes."),
 
       entry("LSNN/Strategy",
             choice<Strategy>({{"adaptive", Strategy::adaptive}, {"classic", Strategy::classic}}),

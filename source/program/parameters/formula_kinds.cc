@@ -33,13 +33,18 @@ Constants constants_of(const Settings &settings)
 }
 
 Expression parse_formula(const std::string &text, const ValueContext &context,
-                         const std::optional<unsigned int> component = {}, const bool is_on_boundary = false)
+                         const std::optional<unsigned int> component = {}, const bool is_on_boundary = false,
+                         const SymbolUse::Solution solution = SymbolUse::Solution::never)
 {
   Definitions definitions;
   for (const auto &[name, value] : context.settings.definitions)
     definitions[name] = value.operations();
-  return read_formula(text, context.settings.dimension, constants_of(context.settings), context, definitions,
-                      {&context.settings.symbols, component, is_on_boundary});
+  Expression formula =
+      read_formula(text, context.settings.dimension, constants_of(context.settings), context, definitions,
+                   {&context.settings.symbols, component, is_on_boundary, solution});
+  if (solution == SymbolUse::Solution::never && formula.operations()->has_unknown())
+    throw InputError("one of the Definitions in it uses u, the solution, which this entry cannot depend on");
+  return formula;
 }
 
 /** A definition may name `boundary`, whatever it is used in later. */
@@ -59,7 +64,8 @@ Expression parse_scalar(const std::string &text, const ValueContext &context)
 }
 
 /** Splits at the commas and semicolons that are not inside a function's arguments. */
-std::vector<std::string> split_definitions(const std::string &text, const std::string &noun)
+std::vector<std::string> split_definitions(const std::string &text, const std::string &noun,
+                                           const bool are_named = true)
 {
   std::vector<std::string> definitions(1);
   int depth = 0;
@@ -67,7 +73,8 @@ std::vector<std::string> split_definitions(const std::string &text, const std::s
     const char c = text[i];
     depth += c == '(' ? 1 : c == ')' ? -1 : 0;
     // No name starts with a digit, so such a comma stays in the formula, which explains it.
-    const bool decimal_comma = c == ',' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
+    const bool decimal_comma =
+        are_named && c == ',' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
     if (c == ';' || (c == ',' && depth <= 0 && !decimal_comma))
       definitions.emplace_back();
     else
@@ -89,12 +96,11 @@ void check_name(const std::string &name, const std::string &noun, const unsigned
 }
 
 /** Reads a list of name=formula. `read` takes the two parts of one. */
-template <typename Read>
-std::vector<NamedFormula> parse_list(const std::string &text, const std::string &noun,
-                                     const std::string &example, const ValueContext &context,
-                                     const Read &read)
+template <typename Item = NamedFormula, typename Read>
+std::vector<Item> parse_list(const std::string &text, const std::string &noun, const std::string &example,
+                             const ValueContext &context, const Read &read)
 {
-  std::vector<NamedFormula> list;
+  std::vector<Item> list;
   for (const std::string &item : split_definitions(text, noun)) {
     if (trim(item).empty())
       continue;
@@ -104,7 +110,7 @@ std::vector<NamedFormula> parse_list(const std::string &text, const std::string 
                               noun.c_str(), example.c_str()));
     const std::string name = trim(item.substr(0, equals));
     check_name(name, noun, context.settings.dimension);
-    if (std::any_of(list.begin(), list.end(), [&](const NamedFormula &other) { return other.name == name; }))
+    if (std::any_of(list.begin(), list.end(), [&](const Item &other) { return other.name == name; }))
       context.warnings.push_back("the " + noun + " " + quote(name) +
                                  " is defined twice; the last value is used");
     list.push_back({name, read(name, item.substr(equals + 1))});
@@ -142,14 +148,64 @@ std::vector<NamedFormula> parse_definitions(const std::string &text, const Value
         if (constants.count(name) > 0)
           throw InputError(quote(name) + " is one of the Constants. Give the formula another name");
         try {
-          Expression formula = read_formula(value, context.settings.dimension, constants, context,
-                                            definitions, {&context.settings.symbols, {}, true});
+          Expression formula =
+              read_formula(value, context.settings.dimension, constants, context, definitions,
+                           {&context.settings.symbols, {}, true, SymbolUse::Solution::unless_taken});
           definitions[name] = formula.operations();
           return formula;
         } catch (const InputError &error) {
           throw InputError("definition " + quote(name) + ": " + error.what());
         }
       });
+}
+
+NamedQuantity::Call parse_call(const std::string &text, const ValueContext &context)
+{
+  const std::size_t open = text.find('(');
+  NamedQuantity::Call call{lower_case(trim(text.substr(0, open))), {}, {}};
+  const std::vector<std::string> known{"integral", "flux", "mean", "value"};
+  const std::string fix = "Write integral(formula), flux(boundary), mean(boundary) or value(x, y)";
+  if (open == std::string::npos || text.back() != ')' ||
+      std::count(known.begin(), known.end(), call.kind) == 0)
+    throw InputError(quote(text) + " is no quantity. " + did_you_mean(call.kind, known, fix));
+  call.text = trim(text.substr(open + 1, text.size() - open - 2));
+  int depth = 0;
+  if (std::any_of(call.text.begin(), call.text.end(), [&](const char c) {
+        return (depth += c == '(' ? 1 : c == ')' ? -1 : 0) < 0;
+      }))
+    throw InputError(quote(text) +
+                     " is more than one quantity. Give each its own name, with commas between them");
+  if (call.kind == "integral")
+    call.arguments = {in_volume(parse_formula(call.text, context, {}, false, SymbolUse::Solution::always),
+                                context.settings)};
+  if (call.kind != "value")
+    return call;
+  for (const std::string &coordinate : split_definitions(call.text, "coordinate", false))
+    call.arguments.push_back(read_formula(coordinate, 0, constants_of(context.settings), context));
+  if (call.arguments.size() != context.settings.dimension)
+    throw InputError(format("value() needs %u coordinates, but has %zu. Write decimals with a point",
+                            context.settings.dimension, call.arguments.size()));
+  return call;
+}
+
+std::vector<NamedQuantity> parse_quantities(const std::string &text, const ValueContext &context)
+{
+  return parse_list<NamedQuantity>(text, "quantity", "dose=integral(u), age=mean(outlet)", context,
+                                   [&](const std::string &name, const std::string &value) {
+                                     try {
+                                       return parse_call(trim(value), context);
+                                     } catch (const InputError &error) {
+                                       throw InputError("quantity " + quote(name) + ": " + error.what());
+                                     }
+                                   });
+}
+
+std::string print_quantities(const std::vector<NamedQuantity> &list)
+{
+  std::string text;
+  for (const auto &[name, call] : list)
+    text += (text.empty() ? "" : ", ") + name + "=" + call.kind + "(" + call.text + ")";
+  return text;
 }
 
 std::string print_list(const std::vector<NamedFormula> &definitions)
@@ -216,6 +272,15 @@ Kind<std::vector<NamedFormula>> constants()
 Kind<std::vector<NamedFormula>> definitions()
 {
   return {{"Definitions such as r=sqrt(x^2+y^2), s=r*x", ", "}, parse_definitions, print_list};
+}
+
+Kind<std::vector<NamedQuantity>> quantities()
+{
+  return {{"Definitions such as dose=integral(u*(x > 0.9)), age=mean(well_1), load=flux(outlet), "
+           "probe=value(0.3, 0.7)",
+           ", "},
+          parse_quantities,
+          print_quantities};
 }
 
 Kind<Expression> expression()

@@ -55,6 +55,7 @@ Kind<std::string> generator_arguments();
 
 Kind<std::vector<NamedFormula>> constants();
 Kind<std::vector<NamedFormula>> definitions();
+Kind<std::vector<NamedQuantity>> quantities();
 Kind<Expression> expression();
 Kind<Expression> boundary_expression();
 Kind<std::optional<Expression>> optional_expression();

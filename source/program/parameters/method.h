@@ -6,11 +6,14 @@
 
 namespace lsnn
 {
-enum class Method { lsnn, lsfem, dg };
+enum class Method { lsnn, lsfem, dg, streamlines };
 
 inline std::string to_string(const Method method)
 {
-  return method == Method::lsnn ? "lsnn" : method == Method::lsfem ? "lsfem" : "dg";
+  return method == Method::lsnn    ? "lsnn"
+         : method == Method::lsfem ? "lsfem"
+         : method == Method::dg    ? "dg"
+                                   : "streamlines";
 }
 
 /** The options of all methods. Tolerance, time limit and seed hold for the baselines too. */

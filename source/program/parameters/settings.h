@@ -37,13 +37,26 @@ struct NamedFormula {
   Expression value;
 };
 
-/** What a parameter file asks for. */
+/** One of Quantities/Definitions. */
+struct NamedQuantity {
+  struct Call {
+    /** integral, flux, mean or value, and what stands in its parentheses. */
+    std::string kind, text;
+    /** The integrand, or the point's coordinates. */
+    std::vector<Expression> arguments;
+  };
+
+  std::string name;
+  Call value;
+};
+
 struct Periodicity {
   std::array<bool, 3> axes{};
   /** Whether not even the sides that the mesh file pairs are joined. */
   bool is_none = false;
 };
 
+/** What a parameter file asks for. */
 struct Settings {
   unsigned int dimension = 2;
   std::vector<Method> methods{Method::lsnn};
@@ -73,6 +86,7 @@ struct Settings {
   Expression source;
   Expression inflow_values;
   std::optional<Expression> exact_solution;
+  std::vector<NamedQuantity> quantities;
 };
 
 /** Opens the files that the entries so far name, and returns what they offer to the formulas. */

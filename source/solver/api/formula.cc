@@ -33,7 +33,8 @@ std::shared_ptr<const dealii::Function<dim>> formula(const std::string &text,
   }
   std::vector<Expression> components;
   for (const std::string &piece : split(text, ';'))
-    components.emplace_back(piece, dim, constants, definitions);
+    components.emplace_back(piece, dim, constants, definitions,
+                            SymbolUse{nullptr, {}, false, SymbolUse::Solution::unless_taken});
   return make_function<dim>(components);
 }
 

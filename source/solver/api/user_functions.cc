@@ -209,6 +209,8 @@ Problem<dim> adapt_functions(Problem<dim> problem, const Domain<dim> &domain)
     *function = adapted(*function);
   for (auto &[id, function] : problem.inflow_values_by_boundary)
     function = adapted(function);
+  for (auto &[name, quantity] : problem.quantities)
+    quantity.integrand = adapted(quantity.integrand);
   if (problem.inflow_values_by_boundary.empty())
     return problem;
   const auto elsewhere =
@@ -233,6 +235,8 @@ bool may_share_functions(const Problem<dim> &problem)
   return problem.thread_safe ||
          (is_safe(problem.velocity) && is_safe(problem.reaction) && is_safe(problem.source) &&
           is_safe(problem.inflow_values) && is_safe(problem.exact_solution) &&
+          std::all_of(problem.quantities.begin(), problem.quantities.end(),
+                      [&](const auto &entry) { return is_safe(entry.second.integrand); }) &&
           std::all_of(by_boundary.begin(), by_boundary.end(),
                       [&](const auto &entry) { return is_safe(entry.second); }));
 }

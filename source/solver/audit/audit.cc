@@ -109,6 +109,7 @@ std::string Audit::failure() const
       {"streamlines", "streamlines that were followed a second way give a solution that is %.2g off"},
       {"features", "the data have thin features that were not followed, and that may add an error of %.2g"},
       {"balance", "what leaves is off by the share %.2g from what enters and is made"},
+      {"quantities", "streamlines that were followed a second way put a quantity %.2g of its tolerance off"},
       {"walls", "the share %.2g of the inflow comes through what was taken for a wall"},
       {"range", "the solution along characteristics is %.2g of its size beyond what the data allow"}};
   for (const auto &[name, check] : checks)

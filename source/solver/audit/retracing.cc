@@ -76,9 +76,9 @@ public:
   using State = typename RungeKutta<dim>::State;
 
   Retracer(const Coefficients<dim> &data, const Transport<dim> &transport, const double size,
-           const double scale, const double tolerance, const Deadline &deadline)
-      : data(data), streamlines(transport.streamlines), boundary(transport.domain.boundary()),
-        thin(thin_boxes(transport.survey)),
+           const double scale, const double tolerance, const Deadline &deadline, const Course &whole)
+      : whole_course(whole), data(data), streamlines(transport.streamlines),
+        boundary(transport.domain.boundary()), thin(thin_boxes(transport.survey)),
         shift(std::max(tolerance * tolerance * transport.survey.thinnest() / 4, 1e-11)),
         allowed(0.1 * tolerance * scale), plain{data,
                                                 boundary,
@@ -104,7 +104,8 @@ public:
     if (state.has_arrived)
       data.inflow_values.unchecked({state.x}, given);
     return state.source +
-           state.attenuation * (state.has_arrived ? given[0] : streamlines.trace({state.x})[0].solution());
+           state.attenuation *
+               (state.has_arrived ? given[0] : streamlines.solutions({state.x}, whole_course)[0]);
   }
 
   /** What is left of the difference between the solver's value at a point and the plain one. */
@@ -118,8 +119,7 @@ public:
           boundary.surface().holds(x))
         around.push_back(boundary.to_physical(x));
     Range nearby{claimed, claimed};
-    for (const Trace<dim> &trace : streamlines.trace(around))
-      nearby.include(trace.solution());
+    nearby.include(streamlines.solutions(around, whole_course));
     const auto beyond = [&](const double other) {
       return std::max({0., other - nearby.greatest, nearby.least - other});
     };
@@ -168,6 +168,7 @@ private:
     return value_of(whole);
   }
 
+  const Course whole_course;
   const Coefficients<dim> &data;
   const Streamlines<dim> &streamlines;
   const Boundary<dim> &boundary;
@@ -186,15 +187,18 @@ private:
 template <int dim>
 Retracing retrace(const Coefficients<dim> &data, const Transport<dim> &transport,
                   const Comparison<dim> &comparison, const double size, const double scale,
-                  const double tolerance, const Random &random, const Deadline &deadline)
+                  const double tolerance, const Random &random, const Deadline &deadline,
+                  const double upstream_size)
 {
+  Course whole;
+  whole.upstream_size = upstream_size;
   const Communicator &communicator = transport.communicator;
   const ChosenPoints<dim> chosen = choose_points(comparison, scale, communicator, random);
   enum Part : std::size_t { square, jumps, left_out, n_sums };
   std::vector<Sum> own(n_sums);
   communicator.together([&] {
-    const Retracer<dim> retracer(data, transport, size, scale, tolerance, deadline);
-    const std::vector<Trace<dim>> claims = transport.streamlines.trace(chosen.points, {}, deadline);
+    const Retracer<dim> retracer(data, transport, size, scale, tolerance, deadline, whole);
+    const std::vector<Trace<dim>> claims = transport.streamlines.trace(chosen.points, whole, deadline);
     const auto states = retracer.follow(chosen.points);
     // Beyond the tolerance, the verdict is settled. What the deadline has cut short proves nothing.
     for (std::size_t i = 0;
@@ -211,7 +215,7 @@ Retracing retrace(const Coefficients<dim> &data, const Transport<dim> &transport
 }
 
 template Retracing retrace(const Coefficients<2> &, const Transport<2> &, const Comparison<2> &, double,
-                           double, double, const Random &, const Deadline &);
+                           double, double, const Random &, const Deadline &, double);
 template Retracing retrace(const Coefficients<3> &, const Transport<3> &, const Comparison<3> &, double,
-                           double, double, const Random &, const Deadline &);
+                           double, double, const Random &, const Deadline &, double);
 } // namespace lsnn

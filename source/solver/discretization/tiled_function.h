@@ -15,6 +15,8 @@ struct TiledFunction {
   std::function<std::vector<double>(const std::vector<Tile<dim>> &, const TilePoints<dim> &)> evaluate;
   /** Values for given coordinates, on every rank. A network has this, and elements if it is needed. */
   std::function<std::vector<double>(const std::vector<double> &)> anywhere;
+  /** Whether it is the reference itself, so that each value costs a streamline. */
+  bool is_traced = false;
   /** Gradients for given coordinates, if the function has a graph norm. */
   std::function<std::vector<double>(const std::vector<double> &)> gradients;
   /** The polynomial degree in each tile, or none for a network. */

@@ -1,9 +1,12 @@
 #include "equations/transport_equation.h"
 
 #include "audit/audit.h"
+#include "audit/retracing.h"
 #include "equations/transport_rows.h"
+#include "verification/diagnostics.h"
 #include "verification/graph_error.h"
 #include "verification/own_totals.h"
+#include "verification/quantities.h"
 
 namespace lsnn
 {
@@ -22,11 +25,7 @@ EquationTraits TransportEquation<dim>::traits() const
 template <int dim>
 std::vector<double> TransportEquation<dim>::solution_at(const Points<dim> &points) const
 {
-  std::vector<double> values;
-  values.reserve(points.size());
-  for (const Trace<dim> &trace : this->streamlines.trace(points))
-    values.push_back(trace.solution());
-  return values;
+  return this->streamlines.solutions(points);
 }
 
 template <int dim>
@@ -65,8 +64,33 @@ Audit TransportEquation<dim>::audit(const Claim<dim> &claim, const Random &rando
     record_own_totals<dim>(*this, rule, *totals, claim.solution, claim.comparison, precision, for_totals,
                            summary);
   }
-  return lsnn::audit<dim>(this->coefficients, *this, claim.comparison, claim.error, totals, claim.standard,
-                          random.stream(2), for_checks);
+  Audit result = lsnn::audit<dim>(this->coefficients, *this, claim.comparison, claim.error, totals,
+                                  claim.standard, random.stream(2), for_checks);
+
+  const QuantitySource<dim> source{
+      *this,
+      this->coefficients,
+      rule,
+      [&](const Points<dim> &points) {
+        Course course;
+        course.upstream_size = claim.error.range.size();
+        return this->streamlines.solutions(points, course);
+      },
+      this->streamlines.accuracy(),
+      [&](const int id, const double wanted, const Random &stream, const Deadline &deadline) {
+        return measure_boundary<dim>(*this, rule, id, claim.error, wanted, stream, deadline);
+      },
+      [](const typename BoundaryRule<dim>::Node &node, const double u) { return node.flow * u; },
+      [&](const Comparison<dim> &support, const double size, const double tolerance,
+          const Deadline &deadline) {
+        const Retracing found = retrace<dim>(this->coefficients, *this, support, size, size, tolerance,
+                                             random.stream(3), deadline, claim.error.range.size());
+        return found.is_complete ? std::optional(found.error) : std::nullopt;
+      }};
+  measure_quantities(source, claim, random.stream(4), for_checks, summary, result);
+  if (claim.diagnostics)
+    summary.diagnostics = diagnose<dim>(*this, rule, *claim.diagnostics, random.stream(5), for_checks);
+  return result;
 }
 
 template <int dim>

@@ -15,6 +15,7 @@ public:
   EquationTraits traits() const override;
   std::vector<double> solution_at(const Points<dim> &points) const override;
   const Transport<dim> *linear() const override { return this; }
+  const Transport<dim> *flow() const override { return this; }
 
   std::unique_ptr<BlockRows> rows(double step, const Deadline &deadline) const override;
   Inspection inspect(const Reference<dim> &reference, const Deadline &deadline) const override;

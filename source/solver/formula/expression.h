@@ -47,6 +47,8 @@ struct SymbolUse {
   /** The component that a vector array stands for. Without one, a vector is a mistake. */
   std::optional<unsigned int> component;
   bool is_on_boundary = false;
+  /** Whether the name u stands for the solution. */
+  enum class Solution { never, unless_taken, always } solution = Solution::never;
 };
 
 /** A formula in x, y, z in the language of deal.II's FunctionParser, evaluated for many points at a time. */

@@ -193,6 +193,8 @@ private:
   Index named_value(const std::size_t at)
   {
     const std::string name(tokens[at].text);
+    if (name == "u" && use.solution == SymbolUse::Solution::always)
+      return graph.array(Unknown::leaf());
     if (const std::string key = key_beside_tag(at);
         !key.empty() && constants.count(name) + definitions.count(name) == 0)
       if (const std::optional<Index> found = symbol(at, key))
@@ -216,6 +218,8 @@ private:
     if (const std::optional<Index> found = tokens[at + 1].text == "(" ? std::nullopt : symbol(at, name))
       return *found;
 
+    if (name == "u" && use.solution == SymbolUse::Solution::unless_taken)
+      return graph.array(Unknown::leaf());
     if (name == "rand" || name == "rand_seed")
       refuse(at, quote(name) + " would give a point another value at each visit",
              "Use a function of the coordinates");

@@ -137,7 +137,8 @@ Program::Program(const ExpressionGraph &graph, const ExpressionGraph::Index root
   }
 }
 
-void Program::run(const double *coordinates, const std::size_t n_points, double *values) const
+void Program::run(const double *coordinates, const std::size_t n_points, double *values,
+                  const double *const unknowns) const
 {
   if (constant_value) {
     std::fill_n(values, n_points, *constant_value);
@@ -156,7 +157,10 @@ void Program::run(const double *coordinates, const std::size_t n_points, double 
       double *const result = instructions.empty() ? values + first : registers + load.result;
       if (load.sampled != nullptr)
         load.sampled->values(&coordinates[first * dimension], n, result);
+      else if (unknowns != nullptr && load.array == Unknown::leaf())
+        std::copy_n(unknowns + first, n, result);
       else if (load.array)
+
         for (std::size_t i = 0; i < n; ++i) {
           Vertex x{};
           std::copy_n(&coordinates[(first + i) * dimension], dimension, x.begin());

@@ -13,7 +13,9 @@ public:
   Program(const ExpressionGraph &graph, ExpressionGraph::Index root, unsigned int dimension);
 
   std::optional<double> constant() const { return constant_value; }
-  void run(const double *coordinates, std::size_t n_points, double *values) const;
+  /** `unknowns` are the values of u at the points. */
+  void run(const double *coordinates, std::size_t n_points, double *values,
+           const double *unknowns = nullptr) const;
 
   struct Instruction {
     using Kernel = void (*)(const Instruction &, const double *registers, double *result, std::size_t n);

@@ -245,7 +245,7 @@ void BlockSweep<dim>::train(std::vector<std::size_t> batch)
     if (!split_axis)
       tree[index].sweep = state.sweep;
     else if (tree.size() < most_blocks)
-      tree.split(index, *split_axis);
+      tree.split(index, *split_axis, region.cut_of(tree[index].box, *split_axis));
     state.steps += steps;
   }
 }

@@ -183,8 +183,8 @@ private:
       });
       communicator.sum(axes);
       for (std::size_t i = 0; i < before && tree.size() < limit; ++i)
-        if (axes[i] > 0)
-          tree.split(i, static_cast<int>(axes[i]) - 1);
+        if (const int axis = static_cast<int>(axes[i]) - 1; axis >= 0)
+          tree.split(i, axis, region.cut_of(tree[i].box, axis));
     }
   }
 

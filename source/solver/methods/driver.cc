@@ -1,5 +1,6 @@
 #include "methods/driver.h"
 
+#include "discretization/partition.h"
 #include "equations/make_equation.h"
 #include "methods/blockwise.h"
 #include "methods/classic.h"
@@ -7,6 +8,7 @@
 #include "methods/solution_support.h"
 #include "methods/stopping.h"
 #include "verification/grid_errors.h"
+#include "verification/quantities.h"
 
 namespace lsnn
 {
@@ -78,6 +80,35 @@ double standard_for(const double tolerance, const double error)
   return std::max({tolerance, std::min(error, Options().tolerance), finest});
 }
 
+double quantity_tolerance(const Options &options)
+{
+  return options.quantity_tolerance != 0 ? options.quantity_tolerance
+         : options.tolerance > 0         ? options.tolerance
+                                         : Options().tolerance;
+}
+
+template <int dim>
+Quantities<dim> checked_quantities(Quantities<dim> quantities, const Options &options,
+                                   const Domain<dim> &domain)
+{
+  for (auto &[name, quantity] : quantities)
+    quantity.tolerance = quantity.tolerance != 0 ? quantity.tolerance : quantity_tolerance(options);
+  check_quantities(quantities, domain);
+  return quantities;
+}
+
+/** The one that the streamlines must serve. */
+template <int dim>
+double finest_tolerance(const Quantities<dim> &quantities, const Options &options)
+{
+  double finest = options.diagnostics ? quantity_tolerance(options) : HUGE_VAL;
+  for (const auto &[name, quantity] : quantities)
+    finest = std::min(finest, quantity.tolerance);
+  return options.tolerance > 0               ? std::min(options.tolerance, finest)
+         : finest < Options().tolerance / 10 ? finest
+                                             : 0;
+}
+
 /** For the attempt after a failed audit. */
 template <int dim>
 struct SecondEquation {
@@ -96,8 +127,9 @@ template <int dim>
 Driver<dim>::Driver(Domain<dim> domain, const Problem<dim> &problem, const Communicator &communicator,
                     const Options &options, std::vector<Vertex> hints_, Deadline::Interruption interruption)
     : surveying(survey_deadline(options.time_limit).seconds_left(), std::move(interruption)),
+      quantities(checked_quantities(problem.quantities, options, domain)),
       equation(make_equation(std::move(domain), problem, communicator,
-                             {options.tolerance, surveying.share(survey_share), hints_})),
+                             {finest_tolerance(quantities, options), surveying.share(survey_share), hints_})),
       reference(*equation, problem.exact_solution), inspection(equation->inspect(reference, surveying)),
       warnings(inspection.warnings), options(options), exact_solution(problem.exact_solution),
       hints(std::move(hints_)), set_up_seconds(clock.seconds())
@@ -124,7 +156,7 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Equation<dim> &proble
 
   TrueError &error = outcome.error = monitor.measuring([&] {
     // The measurement on which a method has stopped is the one to report: no point of it was trained on.
-    if (summary.status != Status::converged)
+    if (summary.status != Status::converged && !result.solution.is_traced)
       verifier.measure(result.solution, truth, random, monitor.deadline(Overtime::measuring));
     return verifier.report(result.solution, truth, random.stream(~0U), monitor.deadline(Overtime::reporting));
   });
@@ -145,7 +177,8 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Equation<dim> &proble
   outcome.audit = monitor.measuring([&] {
     const TrueError traced = verifier.comparison().error(problem.traits().noise, communicator);
     return problem.audit(
-        {result.solution, verifier.comparison(), traced, standard_for(options.tolerance, traced.relative_l2)},
+        {result.solution, verifier.comparison(), traced, standard_for(options.tolerance, traced.relative_l2),
+         quantities, options.diagnostics ? std::optional(quantity_tolerance(options)) : std::nullopt},
         random, monitor.deadline(Overtime::totals), monitor.deadline(Overtime::audit), summary);
   });
   // The range of an exact solution says nothing about the streamlines.
@@ -155,7 +188,7 @@ auto Driver<dim>::attempt(const Solver<dim> &solver, const Equation<dim> &proble
   if (!outcome.audit.is_complete && monitor.is_interrupted())
     summary.status = Status::interrupted;
   // The classic strategy has its own grid, or else the caller's points.
-  if (summary.status != Status::interrupted && problem.linear() != nullptr &&
+  if (summary.status != Status::interrupted && problem.linear() != nullptr && !result.solution.is_traced &&
       !(result.network && options.strategy == Strategy::classic))
     summary.grid_errors = monitor.measuring([&] {
       return measure_on_lattice(*problem.linear(), result.solution,
@@ -175,12 +208,8 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
   const std::string first_failure =
       status == Status::converged || status == Status::budget_exhausted ? outcome.audit.failure() : "";
   if (!first_failure.empty()) {
-    const Demands demands{options.tolerance,
-                          monitor.deadline().share(0.3),
-                          hints,
-                          outcome.audit.lost.on_inflow,
-                          outcome.audit.lost.in_volume,
-                          true};
+    const Demands demands{finest_tolerance(quantities, options), monitor.deadline().share(0.3), hints,
+                          outcome.audit.lost.on_inflow,          outcome.audit.lost.in_volume,  true};
     const auto second = std::make_shared<const SecondEquation<dim>>(
         equation->more_careful(outcome.audit, demands), exact_solution);
     monitor.forget_checkpoints();
@@ -205,8 +234,11 @@ MethodResult<dim> Driver<dim>::run(const Solver<dim> &solver, Hooks hooks) const
   monitor.complete(summary);
   review(outcome.error,
          {traits.has_only_formulas, traits.is_survey_complete, outcome.audit.is_complete,
-          outcome.audit.failure(), outcome.audit.totals_deviation},
+          outcome.audit.failure(), outcome.audit.totals_deviation, outcome.audit.doubts},
          options.tolerance, summary);
+  if (summary.diagnostics && summary.diagnostics->uncertainty > quantity_tolerance(options))
+    summary.warnings.push_back(
+        format("some diagnostics are known only to the share %.2g", summary.diagnostics->uncertainty));
   if (problem != equation.get())
     summary.reason += " (this is a second attempt; at the first, " + first_failure + ")";
   summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
@@ -225,6 +257,33 @@ MethodResult<dim> Driver<dim>::train(const Hooks &hooks, const GivenTiles<dim> &
                                monitor.deadline(Overtime::finishing));
       });
 
+    return result;
+  };
+  return run(solver, hooks);
+}
+
+template <int dim>
+MethodResult<dim> Driver<dim>::trace(const Hooks &hooks) const
+{
+  const auto solver = [&](const Equation<dim> &problem, Verifier<dim> &verifier, Monitor &monitor) {
+    MethodResult<dim> result;
+    result.solution.tiles = Partition<dim>(problem.region(), dim == 2 ? 12 : 6).tiles();
+    result.solution.is_traced = true;
+    result.solution.evaluate = [&problem](const std::vector<Tile<dim>> &tiles,
+                                          const TilePoints<dim> &places) {
+      std::vector<double> values = problem.solution_at(points_inside(tiles, places));
+      std::replace_if(
+          values.begin(), values.end(), [](const double value) { return std::isnan(value); }, 0.);
+      return values;
+    };
+    verifier.sample_reference(result.solution.tiles, Random(options.seed),
+                              monitor.deadline(Overtime::finishing));
+    result.summary.reason = "each value comes from its own streamline";
+    try {
+      monitor.poll();
+    } catch (const EarlyStop &stop) {
+      result.summary.status = stop.status;
+    }
     return result;
   };
   return run(solver, hooks);

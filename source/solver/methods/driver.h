@@ -42,6 +42,10 @@ public:
   /** Runs LSNN, by the strategy that the options name. */
   MethodResult<dim> train(const Hooks &hooks, const GivenTiles<dim> &tiles = {}) const;
 
+  /** Traces from each point that is asked for, and builds no function. */
+  MethodResult<dim> trace(const Hooks &hooks) const;
+
+  const Quantities<dim> quantities;
   const std::unique_ptr<const Equation<dim>> equation;
   const Reference<dim> reference;
   const Inspection inspection;

@@ -18,7 +18,7 @@ std::string flaw_of(const Evidence &evidence)
 /** Why a method's claim to have converged cannot be passed on, or nothing. */
 std::string doubt_about(const TrueError &error, const Evidence &evidence, const double tolerance)
 {
-  if (std::max(error.relative_l2, error.over_variation / variation_allowance) > tolerance)
+  if (tolerance > 0 && std::max(error.relative_l2, error.over_variation / variation_allowance) > tolerance)
     return format("the result is within the tolerance of %g of the solution along characteristics, but %.2g "
                   "off the Exact solution. %s",
                   tolerance, error.relative_l2,
@@ -34,10 +34,10 @@ std::string doubt_about(const TrueError &error, const Evidence &evidence, const 
     return flaw;
   if (!evidence.is_audit_complete)
     return "the time limit left too little time for the audit";
-  if (evidence.totals_deviation > tolerance)
+  if (tolerance > 0 && evidence.totals_deviation > tolerance)
     return format("the error meets the tolerance, but the integral or a flux is known only to the share %.2g",
                   evidence.totals_deviation);
-  return "";
+  return evidence.doubts.empty() ? "" : evidence.doubts[0];
 }
 
 void add_warnings(const TrueError &error, const Evidence &evidence, const double tolerance, Summary &summary)
@@ -54,6 +54,8 @@ void add_warnings(const TrueError &error, const Evidence &evidence, const double
     summary.warnings.push_back(summary.reason);
   if (std::string flaw = flaw_of(evidence); !flaw.empty() && flaw != summary.reason)
     summary.warnings.push_back(flaw);
+  std::copy_if(evidence.doubts.begin(), evidence.doubts.end(), std::back_inserter(summary.warnings),
+               [&](const std::string &doubt) { return doubt != summary.reason; });
   if (error.uncertainty > largest_relative_deviation * error.relative_l2 &&
       error.uncertainty > rounding_error && summary.status != Status::interrupted &&
       summary.status != Status::converged)

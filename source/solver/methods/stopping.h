@@ -22,6 +22,8 @@ struct Evidence {
   std::string audit_failure{};
   /** The largest relative standard deviation of the integral, the production and the fluxes. */
   double totals_deviation = 0;
+  /** About the quantities, in words. */
+  std::vector<std::string> doubts{};
 };
 
 /**

@@ -28,6 +28,25 @@ public:
   virtual std::string why_missing(const Vertex &x) const = 0;
 };
 
+/** The leaf u, which stands for the solution. Its values come with the points. */
+class Unknown final : public Array
+{
+public:
+  static const std::shared_ptr<const Array> &leaf()
+  {
+    static const std::shared_ptr<const Array> only = std::make_shared<const Unknown>();
+    return only;
+  }
+
+  double value(const Vertex &) const override { return NAN; }
+  Range range() const override { return {-HUGE_VAL, HUGE_VAL}; }
+  bool is_stepwise() const override { return false; }
+  std::string why_missing(const Vertex &) const override
+  {
+    return "u, the solution, cannot be used here, and has no value";
+  }
+};
+
 /** A leaf that can only be evaluated, such as an earlier solution. A formula that has one is sampled too. */
 class SampledArray : public Array
 {

@@ -52,5 +52,9 @@ struct Formula {
   ExpressionGraph::Index root = 0;
 
   bool has_arrays() const { return !graph.arrays().empty(); }
+  bool has_unknown() const
+  {
+    return std::count(graph.arrays().begin(), graph.arrays().end(), Unknown::leaf()) > 0;
+  }
 };
 } // namespace lsnn

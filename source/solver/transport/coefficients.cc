@@ -111,6 +111,17 @@ std::vector<double> Coefficients<dim>::pore_densities(const Points<dim> &points)
 }
 
 template <int dim>
+Coefficients<dim> Coefficients<dim>::only_flow() const
+{
+  Coefficients result = *this;
+  for (Coefficient<dim> *datum : {&result.posed_reaction, &result.posed_source, &result.reaction,
+                                  &result.source, &result.inflow_values})
+    *datum = {"Velocity", nullptr};
+  result.is_conservative = false;
+  return result;
+}
+
+template <int dim>
 const Coefficient<dim> &Coefficients<dim>::inflow_on(const int id) const
 {
   return faces && faces->inflow.count(id) > 0 ? faces->inflow.at(id) : inflow_values;

@@ -71,6 +71,8 @@ struct Coefficients {
 
   /** The pore volume in a unit of the domain's. It is 1 without face flows. */
   std::vector<double> pore_densities(const Points<dim> &points) const;
+  /** The same velocity, in the advective form and with all other data 0. Face flows keep their data. */
+  Coefficients only_flow() const;
   /** The inflow values of one boundary, which may lie inside cells. */
   const Coefficient<dim> &inflow_on(int id) const;
   /** Whether the solution jumps with the velocity, as in the conservative form. */

@@ -45,6 +45,26 @@ std::vector<TurnedBox> survey_face_cells(const FaceData<dim> &data, const Bounda
   return spots;
 }
 
+template <int dim>
+std::array<std::vector<double>, 3> planes_of(const FaceMesh &mesh, const Boundary<dim> &boundary)
+{
+  // Places in these steps stay exact when a network's layers shift them.
+  constexpr double step = 0x1p-32;
+  std::array<std::set<double>, 3> found;
+  for (std::size_t face = 0; face < mesh.n_faces(); ++face) {
+    Box box;
+    for (const unsigned int corner : mesh.corners_of(face))
+      box.include(boundary.to_frame(to_point<dim>(mesh.vertices[corner])));
+    if (const unsigned int axis = box.shortest_axis(dim); box.sides()[axis] < step)
+      found[axis].insert(step * std::round(box.lower[axis] / step));
+  }
+  return {{{found[0].begin(), found[0].end()},
+           {found[1].begin(), found[1].end()},
+           {found[2].begin(), found[2].end()}}};
+}
+
+template std::array<std::vector<double>, 3> planes_of(const FaceMesh &, const Boundary<2> &);
+template std::array<std::vector<double>, 3> planes_of(const FaceMesh &, const Boundary<3> &);
 template std::vector<TurnedBox> survey_face_cells(const FaceData<2> &, const Boundary<2> &, const FirstLook &,
                                                   double);
 template std::vector<TurnedBox> survey_face_cells(const FaceData<3> &, const Boundary<3> &, const FirstLook &,

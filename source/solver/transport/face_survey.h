@@ -12,4 +12,8 @@ namespace lsnn
 template <int dim>
 std::vector<TurnedBox> survey_face_cells(const FaceData<dim> &data, const Boundary<dim> &boundary,
                                          const FirstLook &look, double tolerance);
+
+/** As in Region::planes. */
+template <int dim>
+std::array<std::vector<double>, 3> planes_of(const FaceMesh &mesh, const Boundary<dim> &boundary);
 } // namespace lsnn

@@ -15,5 +15,22 @@ struct Region {
   Features features = Features();
   /** Whether the solution has the fine structure of a mesh's cells. */
   bool follows_cells = false;
+  /** For each axis, the sorted places in the frame of those cells' faces that lie across it. */
+  std::array<std::vector<double>, 3> planes{};
+
+  /** Where to cut a box in two, if not in its middle: the solution has creases and jumps on the cells' faces.
+   */
+  std::optional<double> cut_of(const Box &box, const unsigned int axis) const
+  {
+    const double middle = box.center()[axis];
+    const auto above = std::lower_bound(planes[axis].begin(), planes[axis].end(), middle);
+    std::optional<double> cut;
+    double reach = 0.45 * box.sides()[axis];
+    for (auto plane = above - (above == planes[axis].begin() ? 0 : 1);
+         plane <= above && plane != planes[axis].end(); ++plane)
+      if (std::abs(*plane - middle) < reach)
+        std::tie(cut, reach) = std::pair(*plane, std::abs(*plane - middle));
+    return cut == middle ? std::nullopt : cut;
+  }
 };
 } // namespace lsnn

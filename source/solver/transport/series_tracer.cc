@@ -418,22 +418,26 @@ private:
       }
   }
 
-  /** A step that ends just past a jump has a series whose velocity differs from the data's there. */
+  /**
+   * Over a step that ends just past a jump, the data's velocity changes by more than the series' does. Within
+   * rounding of a jump the two may be on different sides, so only their changes are compared.
+   */
   Lanes compressions(const std::array<Lanes, dim> &ends) const
   {
-    Points<dim> points(n), before(n);
+    Points<dim> points(2 * n), changes(n);
     for (int d = 0; d < dim; ++d) {
       const std::size_t term = program.results[d];
       const Lanes velocity = evaluate_series(series.of(term), program.terms[term].degree, step);
       for (std::size_t l = 0; l < n; ++l)
-        std::tie(points[l][d], before[l][d]) = std::pair(ends[d][l], velocity[l]);
+        std::tie(points[l][d], points[n + l][d], changes[l][d]) =
+            std::tuple(walkers[l].trace.foot[d], ends[d][l], velocity[l] - series.of(term)[0][l]);
     }
-    const std::vector<Tensor<1, dim>> after = further.compressible->unchecked_velocity_at(points);
+    const std::vector<Tensor<1, dim>> given = further.compressible->unchecked_velocity_at(points);
     Lanes factors = Lanes::all(1);
     for (std::size_t l = 0; l < n; ++l)
       if (!leaves[l] && !walkers[l].has_ended)
-        factors[l] = compression<dim>(*further.compressible, boundary, points[l], before[l], after[l],
-                                      course.downstream);
+        factors[l] = compression<dim>(*further.compressible, boundary, points[n + l], given[l] + changes[l],
+                                      given[n + l], course.downstream);
     return factors;
   }
 

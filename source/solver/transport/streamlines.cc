@@ -89,6 +89,16 @@ std::vector<Trace<dim>> Streamlines<dim>::trace_in_turn(const Points<dim> &point
 }
 
 template <int dim>
+std::vector<double> Streamlines<dim>::solutions(const Points<dim> &points, const Course &course) const
+{
+  std::vector<double> values;
+  values.reserve(points.size());
+  for (const Trace<dim> &whole : trace(points, course))
+    values.push_back(whole.solution());
+  return values;
+}
+
+template <int dim>
 std::vector<bool> Streamlines<dim>::unreached(const Points<dim> &points) const
 {
   std::vector<bool> flags;

@@ -34,6 +34,9 @@ public:
   std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course,
                                 const Deadline &deadline) const;
 
+  /** Trace::solution() at each point, for a course without an end. */
+  std::vector<double> solutions(const Points<dim> &points, const Course &course = {}) const;
+
   /** Which of the points are unreached. If none can be, nothing is traced. */
   std::vector<bool> unreached(const Points<dim> &points) const;
 

@@ -99,7 +99,24 @@ public:
     return std::move(survey);
   }
 
+  /** Of a formula with u in it, only the parts without that can be searched. */
+  Survey run_on(const Coefficient<dim> &datum)
+  {
+    if (const Formula *const formula = datum.any_formula(); formula != nullptr && formula->has_unknown())
+      keep(search(*formula, {whole_patch()}), survey.in_volume);
+    else if (!datum.constant())
+      search_volume(datum, survey.in_volume);
+    return std::move(survey);
+  }
+
 private:
+  static Patch whole_patch()
+  {
+    Patch whole{{}, dim};
+    whole.box.extent = Box::whole_frame(dim);
+    return whole;
+  }
+
   void keep(const Findings &findings, std::vector<TurnedBox> &boxes)
   {
     boxes.insert(boxes.end(), findings.boxes.begin(), findings.boxes.end());
@@ -147,8 +164,7 @@ private:
 
   void search_volume(const Coefficient<dim> &datum, std::vector<TurnedBox> &spots)
   {
-    Patch whole{{}, dim};
-    whole.box.extent = Box::whole_frame(dim);
+    const Patch whole = whole_patch();
     if (datum.formula())
       return keep(search(*datum.formula(), {whole}), spots);
     if (datum.sampled_formula())
@@ -321,6 +337,20 @@ Survey survey_data(const Coefficients<dim> &coefficients, const Boundary<dim> &b
   return Surveyor<dim>(coefficients, boundary, look, hints, tolerance, deadline).run();
 }
 
+template <int dim>
+std::vector<TurnedBox> spots_of(const Coefficient<dim> &datum, const Coefficients<dim> &coefficients,
+                                const Boundary<dim> &boundary, const double tolerance,
+                                const Deadline &deadline, bool &is_complete)
+{
+  Survey survey = Surveyor<dim>(coefficients, boundary, {}, {}, tolerance, deadline).run_on(datum);
+  is_complete = survey.complete;
+  return std::move(survey.in_volume);
+}
+
+template std::vector<TurnedBox> spots_of(const Coefficient<2> &, const Coefficients<2> &, const Boundary<2> &,
+                                         double, const Deadline &, bool &);
+template std::vector<TurnedBox> spots_of(const Coefficient<3> &, const Coefficients<3> &, const Boundary<3> &,
+                                         double, const Deadline &, bool &);
 template Survey survey_data(const Coefficients<2> &, const Boundary<2> &, const FirstLook &,
                             const std::vector<Vertex> &, double, const Deadline &);
 template Survey survey_data(const Coefficients<3> &, const Boundary<3> &, const FirstLook &,

@@ -44,4 +44,10 @@ template <int dim>
 Survey survey_data(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
                    const FirstLook &look, const std::vector<Vertex> &hints, double tolerance,
                    const Deadline &deadline);
+
+/** The thin spots of any datum in the volume. */
+template <int dim>
+std::vector<TurnedBox> spots_of(const Coefficient<dim> &datum, const Coefficients<dim> &coefficients,
+                                const Boundary<dim> &boundary, double tolerance, const Deadline &deadline,
+                                bool &is_complete);
 } // namespace lsnn

@@ -9,6 +9,7 @@
 #include "base/range.h"
 #include "symbolic/enclosure.h"
 #include "transport/face_data.h"
+#include "transport/face_survey.h"
 #include "transport/sides.h"
 #include "transport/wakes.h"
 
@@ -184,6 +185,8 @@ Transport<dim>::Transport(Domain<dim> domain_, Coefficients<dim> coefficients_,
 {
   this->features = shared_features(*this, demands.deadline);
   this->follows_cells = coefficients.is_computed_flow;
+  if (coefficients.faces)
+    this->planes = planes_of(coefficients.faces->mesh, this->domain.boundary());
 }
 
 template <int dim>

@@ -22,6 +22,8 @@ struct Audit {
   LostSpots lost;
   /** The largest relative standard deviation of the integral, the production and the fluxes. */
   double totals_deviation = 0;
+  /** In words, each quantity that has missed its tolerance. */
+  std::vector<std::string> doubts;
 
   /** The first check that has failed, in words, or nothing. */
   std::string failure() const;

@@ -306,6 +306,40 @@ BoundaryRule<dim>::integrate(const int id, const Integrand &integrand,
   return total;
 }
 
+template <int dim>
+auto BoundaryRule<dim>::draw(const int id, const std::size_t count, Random random) const -> std::vector<Draw>
+{
+  // The multiples of these fill a cube evenly, along with an even spacing on its first axis (Roberts, 2018).
+  constexpr std::array<Vertex, 3> strides{{{0.6180339887498949},
+                                           {0.7548776662466927, 0.5698402909980532},
+                                           {0.8191725133961645, 0.6710436067037893, 0.5497004779019703}}};
+  std::vector<Node> seen;
+  const Integrand note = [&](const std::vector<Node> &nodes) {
+    seen = nodes;
+    return std::vector(nodes.size(), Cubature::Values{1});
+  };
+  std::vector<Draw> draws;
+  for (const Cubature &cubature : cubatures(id, note))
+    for (const Cubature::Cell &cell : cubature.first_cells) {
+      const std::size_t n = 1 + count / cubature.first_cells.size();
+      const Vertex &stride = strides[cubature.dimension - 1], side = cell.box.sides();
+      const double start = random.uniform();
+      std::vector<Vertex> shares(n, {random.uniform(), random.uniform(), random.uniform()});
+      std::vector<Cubature::Node> places;
+      for (std::size_t k = 0; k < n; ++k) {
+        for (unsigned int d = 0; d < 3; ++d)
+          shares[k][d] = std::fmod(shares[k][d] + static_cast<double>(k) * stride[d], 1);
+        places.push_back({cell.region, cell.box.at({(static_cast<double>(k) + start) / static_cast<double>(n),
+                                                    shares[k][0], shares[k][1]})});
+      }
+      const std::vector<Cubature::Values> measures = cubature.integrand(places);
+      for (std::size_t k = 0; k < n; ++k)
+        draws.emplace_back(Draw{seen[k], shares[k][cubature.dimension - 1]}).node.flow *=
+            measures[k][0] * side[0] * side[1] * side[2] / static_cast<double>(n);
+    }
+  return draws;
+}
+
 template class BoundaryRule<2>;
 template class BoundaryRule<3>;
 } // namespace lsnn

@@ -37,6 +37,14 @@ public:
             const std::function<Cubature::Values(const Cubature::Values &)> &aims, double rim,
             const Random &random, const Deadline &deadline) const;
 
+  /** A node that stands for its `flow`, with a further number between 0 and 1 that is spread evenly too. */
+  struct Draw {
+    Node node;
+    double lot;
+  };
+  /** About so many, from random lattices. */
+  std::vector<Draw> draw(int id, std::size_t count, Random random) const;
+
 private:
   struct Part {
     /** Segments or triangles, with corners in physical coordinates, and the facets that they lie in. */

@@ -23,6 +23,10 @@ struct EquationTraits {
   bool has_old_layers = false;
 };
 
+/** Each has its own tolerance filled in. */
+template <int dim>
+using Quantities = std::map<std::string, Quantity<dim>>;
+
 /** A method's result, with what the verifier has seen of it. */
 template <int dim>
 struct Claim {
@@ -31,6 +35,9 @@ struct Claim {
   TrueError error;
   /** The relative error that the totals and the audit are held to. */
   double standard;
+  const Quantities<dim> &quantities;
+  /** The relative tolerance of the diagnostics, if they are wanted. */
+  std::optional<double> diagnostics;
 };
 
 /**
@@ -51,6 +58,9 @@ public:
   /** Null unless the equation is linear, as one network, the classic strategy and the baselines need. */
   virtual const Transport<dim> *linear() const { return nullptr; }
 
+  /** Null unless u is carried along the streamlines of a flow, as the diagnostics need. */
+  virtual const Transport<dim> *flow() const { return nullptr; }
+
   // The rest is collective.
   /** `step` is as in AdaptiveOptions. */
   virtual std::unique_ptr<BlockRows> rows(double step, const Deadline &deadline) const = 0;
@@ -62,8 +72,8 @@ public:
   {
     return std::nullopt;
   }
-  /** Puts the true solution's totals into the summary, and holds the reference against the data by a second
-   * route. */
+  /** Puts the true solution's totals and quantities into the summary, and holds the reference against the
+   * data by a second route. */
   virtual Audit audit(const Claim<dim> &claim, const Random &random, const Deadline &for_totals,
                       const Deadline &for_checks, Summary &summary) const = 0;
   /** The same equation, for a second attempt after this audit has failed. */

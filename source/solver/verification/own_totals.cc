@@ -109,6 +109,12 @@ void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> 
 {
   // Without an exact rule, the result's integral is the true one plus that of the error,
   // which has been sampled.
+  if (solution.is_traced) {
+    summary.integral_from_solution = summary.integral;
+    for (auto &[name, boundary] : summary.boundaries)
+      boundary.flux_from_solution = boundary.flux;
+    return;
+  }
   const bool has_rule = solution.degree && !transport.coefficients.faces;
   summary.integral_from_solution =
       has_rule && summary.unreached == 0.

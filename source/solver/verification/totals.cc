@@ -6,6 +6,27 @@ namespace lsnn
 {
 namespace
 {
+/** Of the facets with these ids, the middle of the one that is nearest to the mean of them all. */
+template <int dim>
+Vertex place_of_label(const Domain<dim> &domain, const std::vector<int> &ids)
+{
+  if (domain.wells.count(ids[0]) > 0)
+    return domain.wells.at(ids[0]);
+  const Boundary<dim> &boundary = domain.boundary();
+  Points<dim> middles;
+  Vertex mean{};
+  for (const Facet<dim> &facet : boundary.facets())
+    if (std::binary_search(ids.begin(), ids.end(), facet.id)) {
+      middles.push_back(facet.center());
+      mean = between(mean, 1. / middles.size(), boundary.to_frame(facet.center()));
+    }
+  const auto distance = [&](const Point<dim> &x) { return norm(difference(boundary.to_frame(x), mean)); };
+  return to_vertex(*std::min_element(middles.begin(), middles.end(), [&](const auto &a, const auto &b) {
+    return distance(a) < distance(b);
+  }));
+}
+} // namespace
+
 template <int dim>
 std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, const BoundaryRule<dim> &rule,
                                                const int id, const TrueError &seen, const double precision,
@@ -70,8 +91,8 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
   const auto traced_aims = [&](const Values &rough) {
     return rough[other_size] < rule.negligible_flow()
                ? Values{}
-               : Values{precision * net_size(rough[flux], rough[flux_size]), 0, 0, 0,
-                        precision * rough[other_size]};
+               : Values{precision * net_size(rough[flux], rough[flux_size]), 0, precision * rough[other_size],
+                        0, precision * rough[other_size]};
   };
   const auto out =
       in ? rule.integrate(id, traced, traced_aims, std::min(precision, 1e-3), random.stream(1), deadline)
@@ -99,29 +120,9 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
                                            : 0),
       (*out)[flux_size].value,
       corrected((*out)[outflow], noise),
-      corrected((*out)[flow], 0) + (*in)[flow]};
+      corrected((*out)[flow], 0) + (*in)[flow],
+      corrected((*out)[flow], 0)};
 }
-
-/** Of the facets with these ids, the middle of the one that is nearest to the mean of them all. */
-template <int dim>
-Vertex place_of_label(const Domain<dim> &domain, const std::vector<int> &ids)
-{
-  if (domain.wells.count(ids[0]) > 0)
-    return domain.wells.at(ids[0]);
-  const Boundary<dim> &boundary = domain.boundary();
-  Points<dim> middles;
-  Vertex mean{};
-  for (const Facet<dim> &facet : boundary.facets())
-    if (std::binary_search(ids.begin(), ids.end(), facet.id)) {
-      middles.push_back(facet.center());
-      mean = between(mean, 1. / middles.size(), boundary.to_frame(facet.center()));
-    }
-  const auto distance = [&](const Point<dim> &x) { return norm(difference(boundary.to_frame(x), mean)); };
-  return to_vertex(*std::min_element(middles.begin(), middles.end(), [&](const auto &a, const auto &b) {
-    return distance(a) < distance(b);
-  }));
-}
-} // namespace
 
 double Totals::relative_deviation() const
 {
@@ -193,6 +194,12 @@ template std::optional<Totals> measure_totals(const Transport<2> &, const Bounda
                                               const TrueError &, double, const Random &, const Deadline &);
 template std::optional<Totals> measure_totals(const Transport<3> &, const BoundaryRule<3> &,
                                               const TrueError &, double, const Random &, const Deadline &);
+template std::optional<BoundaryTotals> measure_boundary(const Transport<2> &, const BoundaryRule<2> &, int,
+                                                        const TrueError &, double, const Random &,
+                                                        const Deadline &);
+template std::optional<BoundaryTotals> measure_boundary(const Transport<3> &, const BoundaryRule<3> &, int,
+                                                        const TrueError &, double, const Random &,
+                                                        const Deadline &);
 template void record_totals(const Totals &, const Domain<2> &, Summary &);
 template void record_totals(const Totals &, const Domain<3> &, Summary &);
 } // namespace lsnn

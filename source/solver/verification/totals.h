@@ -20,6 +20,8 @@ struct BoundaryTotals {
    * are left out.
    */
   Estimate outflow, reached_flow;
+  /** The flow that carries the outflow. */
+  Estimate leaving;
 };
 
 /**
@@ -42,6 +44,12 @@ template <int dim>
 std::optional<Totals> measure_totals(const Transport<dim> &transport, const BoundaryRule<dim> &rule,
                                      const TrueError &seen, double precision, const Random &random,
                                      const Deadline &deadline);
+
+/** The same for the facets and wells with one id. */
+template <int dim>
+std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, const BoundaryRule<dim> &rule,
+                                               int id, const TrueError &seen, double precision,
+                                               const Random &random, const Deadline &deadline);
 
 template <int dim>
 void record_totals(const Totals &totals, const Domain<dim> &domain, Summary &summary);

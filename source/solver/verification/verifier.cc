@@ -240,6 +240,22 @@ void Verifier<dim>::measure(const TiledFunction<dim> &solution, const Reference<
 }
 
 template <int dim>
+void Verifier<dim>::sample_reference(const std::vector<Tile<dim>> &tiles, const Random &random,
+                                     const Deadline &deadline)
+{
+  TiledFunction<dim> zero;
+  zero.tiles = tiles;
+  zero.evaluate = [](const auto &, const TilePoints<dim> &places) {
+    return std::vector<double>(places.size());
+  };
+  sample(
+      zero, Reference<dim>(equation), first_measured_lines, [](const TrueError &, double) { return true; },
+      random, deadline);
+  for (std::size_t i = 0; i < last.values.size(); ++i)
+    last.values[i] = std::isnan(last.reference[i]) ? 0 : last.reference[i];
+}
+
+template <int dim>
 TrueError Verifier<dim>::report(const TiledFunction<dim> &solution, const Reference<dim> &reference,
                                 const Random &random, const Deadline &deadline) const
 {

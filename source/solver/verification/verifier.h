@@ -37,6 +37,9 @@ public:
   void measure(const TiledFunction<dim> &solution, const Reference<dim> &reference, const Random &random,
                const Deadline &deadline);
 
+  /** Takes the place of a measurement, for a solution that is the reference itself. */
+  void sample_reference(const std::vector<Tile<dim>> &tiles, const Random &random, const Deadline &deadline);
+
   /** The last measurement's points on this rank. */
   const Comparison<dim> &comparison() const { return last; }
 

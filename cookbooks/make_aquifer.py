@@ -1,4 +1,5 @@
-"""MODFLOW 6 models for benchmarks and test files. They need FloPy, and mf6 on the PATH."""
+#!/usr/bin/env python3
+"""Makes and runs a MODFLOW 6 model, in the folder aquifer. It needs FloPy and SciPy, and mf6 on the PATH."""
 
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,9 @@ import flopy
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-POROSITY = 0.25
 
-
-def aquifer(folder: Path, columns: int = 60, rows: int = 40, layers: int = 1, sigma: float = 1.5, **options: Any) -> Any:
+def aquifer(folder: Path, columns: int = 60, rows: int = 40, layers: int = 1, sigma: float = 1.5,
+            **options: Any) -> Any:
     """600 by 400 by 20, with a log-normal conductivity, heads at both ends, and two wells. Layers get recharge.
 
     The options go to the grid, but for `icelltype`. Returns the flow model, after running it.
@@ -48,3 +48,7 @@ def run(simulation: Any) -> None:
     has_succeeded, lines = simulation.run_simulation(silent=True, report=True)
     if not has_succeeded:
         raise RuntimeError("\n".join(lines))
+
+
+if __name__ == "__main__":
+    aquifer(Path(__file__).resolve().parent / "aquifer")
