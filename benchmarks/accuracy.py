@@ -13,6 +13,7 @@ from typing import List, Sequence
 import numpy as np
 from independent import Array, entry, exact_solution, true_errors
 from random_problems import random_problem
+from exact_laws import LAWS
 from runs import FIELD, PUBLISHED, RESULTS, ROOT, TIGHT, solve, table
 
 
@@ -96,7 +97,7 @@ def main(parts: List[str]) -> None:
         for name in names if part in parts else ():
             row(name, [measure(ROOT / f"prm/{name}.prm", seed, [f"Tolerance={TIGHT[name]}"]) for seed in range(seeds)])
     examples = [file for file in sorted((ROOT / "prm").glob("*.prm"))
-                if file.stem not in [*PUBLISHED, *FIELD, "compare"]]
+                if file.stem not in [*PUBLISHED, *FIELD, *LAWS, "compare"]]
     for part, files in (("kinds", sorted((ROOT / "benchmarks/problems").glob("*.prm"))), ("examples", examples)):
         for file in files if part in parts else []:
             row(file.stem, [measure(file, 0)])

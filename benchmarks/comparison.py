@@ -56,7 +56,7 @@ def error_at_the_end(name: str, run: Run) -> float:
 
 def clawpack(name: str, limit: float) -> Result:
     """Doubles the cells along each side until a run takes longer than the limit."""
-    python = peer_python("clawpack", "numpy")
+    python = peer_python("clawpack", "numpy", "meson", "ninja")
     curve: List[List[float]] = []
     while not curve or curve[-1][0] < limit:
         command = [str(python), str(ROOT / "benchmarks/time_stepping.py"), name, str(50 << len(curve))]

@@ -157,7 +157,7 @@ def make_junction() -> None:
                               point_data={"U": around @ velocity / (around @ np.ones((len(cells), 1)))})
 
 
-def rock_model(name: str, size: tuple[int, int], field: Array, wells: dict[str, tuple[int, int, float]]) -> None:
+def rock_model(file: Path, size: tuple[int, int], field: Array, wells: dict[str, tuple[int, int, float]]) -> None:
     """Two-point finite volumes on a grid that is 10 m thick. `field` has ln(permeability) for each cell.
 
     Each well has a place and the flow that it takes out.
@@ -182,7 +182,7 @@ def rock_model(name: str, size: tuple[int, int], field: Array, wells: dict[str, 
     points = np.stack(np.meshgrid(hx * np.arange(nx + 1), hy * np.arange(ny + 1), indexing="ij"), -1).reshape(-1, 2)
     Faces(points, faces, cell, neighbour, conductance * (drop @ pressure), np.full(field.size, hx * hy * thickness),
           wells=inner, names={well: k for k, well in enumerate(wells, 1)},
-          cell_data={"porosity": 0.2 * np.exp(0.15 * field).ravel()}).write(HERE / f"{name}.vtu")
+          cell_data={"porosity": 0.2 * np.exp(0.15 * field).ravel()}).write(file)
 
 
 def make_reservoir() -> None:
@@ -191,9 +191,15 @@ def make_reservoir() -> None:
     # A sum of random waves is a Gaussian field of variance 1. Its streaks are longer in x than in y.
     random = np.random.RandomState(1)
     waves, phases = random.normal(size=(2, 200)) / [[70], [25]], random.uniform(0, 2 * np.pi, 200)
-    rock_model("reservoir", (600, 400), np.cos(middles @ waves + phases).sum(-1) * np.sqrt(2 / len(phases)),
+    rock_model(HERE / "reservoir.vtu", (600, 400), np.cos(middles @ waves + phases).sum(-1) * np.sqrt(2 / len(phases)),
                {"injector": (260, 190, -1e5), "west": (60, 330, 3e4), "north": (530, 340, 3e4),
                 "south": (500, 60, 4e4)})
+
+
+def make_five_spot() -> None:
+    """Uniform rock, 100 m square. With a porosity of 0.2, a pore volume passes in a unit of time."""
+    rock_model(HERE.parent / "prm/five-spot.vtu", (100, 100), np.zeros((20, 20)),
+               {"injector": (1, 1, -2e4), "producer": (99, 99, 2e4)})
 
 
 def main() -> None:
@@ -205,6 +211,8 @@ def main() -> None:
     make_junction()
     gmsh.finalize()
     make_reservoir()
+    if not (HERE.parent / "prm/five-spot.vtu").exists():
+        make_five_spot()
 
 
 if __name__ == "__main__":

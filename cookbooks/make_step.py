@@ -25,7 +25,8 @@ def step(folder: Path, n: int = 20, **control: Any) -> None:
         "system/fvSchemes": {
             "ddtSchemes": {"default": "steadyState"}, "gradSchemes": {"default": ("Gauss", "linear")},
             "divSchemes": {"default": ("Gauss", "linear")}, "interpolationSchemes": {"default": "linear"},
-            "laplacianSchemes": {"default": ("Gauss", "linear", "corrected")}, "snGradSchemes": {"default": "corrected"}},
+            "laplacianSchemes": {"default": ("Gauss", "linear", "corrected")},
+            "snGradSchemes": {"default": "corrected"}},
         "system/fvSolution": {
             "solvers": {"p": {"solver": "PCG", "preconditioner": "DIC", "tolerance": 1e-9, "relTol": 0.05},
                         "U": {"solver": "PBiCGStab", "preconditioner": "DILU", "tolerance": 1e-9, "relTol": 0.1}},
@@ -33,7 +34,8 @@ def step(folder: Path, n: int = 20, **control: Any) -> None:
         "constant/transportProperties": {"transportModel": "Newtonian", "nu": 1e-4},
         "constant/turbulenceProperties": {"simulationType": "laminar"},
         "0/U": {"dimensions": [0, 1, -1, 0, 0, 0, 0], "internalField": [0.0, 0, 0], "boundaryField": {
-            "inlet": {"type": "fixedValue", "value": [0.1, 0, 0]}, "outlet": free, "walls": {"type": "noSlip"}, **plane}},
+            "inlet": {"type": "fixedValue", "value": [0.1, 0, 0]}, "outlet": free,
+            "walls": {"type": "noSlip"}, **plane}},
         "0/p": {"dimensions": [0, 2, -2, 0, 0, 0, 0], "internalField": 0.0, "boundaryField": {
             "inlet": free, "outlet": {"type": "fixedValue", "value": 0.0}, "walls": free, **plane}}}
     for name, entries in files.items():

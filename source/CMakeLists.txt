@@ -1,6 +1,6 @@
 # Three parts. Each folder may include only from those named before it, which the build checks.
 set(learning base geometry network kernel optimize growth blocks)
-set(solver parallel symbolic text formula mesh flows transport discretization verification audit equations methods api)
+set(solver parallel symbolic text formula mesh flows transport laws discretization verification audit equations methods api)
 set(program parameters readers helpers baselines output app)
 lsnn_check_includes(learning solver program)
 list(REMOVE_ITEM program helpers)

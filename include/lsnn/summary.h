@@ -159,13 +159,15 @@ struct Summary {
   std::optional<double> graph_error_uncertainty; ///< The standard deviation of `relative_graph_error`.
   std::optional<double> longest_travel_time;     ///< The one that was given or chosen, if it is finite.
   /**
-   * By name: "streamlines", "features", "balance", "walls", "range", "flows" and "quantities". A converged
+   * By name: "streamlines", "features", "balance", "walls", "range", "flows", "quantities", "godunov" and "levels". A converged
    * result has passed all.
    */
   std::map<std::string, AuditCheck> audit;
 
   /** By name. One that has no value, as at a point that nothing reaches, is missing, with a warning. */
   std::map<std::string, QuantityValue> quantities;
+  /** With a flux: by which share the result's integral at the last time is off from what conservation demands. */
+  std::optional<double> drift;
   std::optional<Diagnostics> diagnostics; ///< If Options::diagnostics asks for them.
 };
 } // namespace lsnn

@@ -99,7 +99,7 @@ class Entries:
             values.setdefault("Problem/Face flows", "flow")
         if isinstance(domain, (Box, Mesh, Faces)):
             del values["Domain/Mesh file"]
-            values.setdefault("Dimension", domain.dimension)
+            values.setdefault("Dimension", 3 if values.get("Domain/End time") else domain.dimension)
         if isinstance(domain, Box):
             values |= {"Domain/Generator": "hyper_rectangle", "Domain/Generator arguments": domain.arguments()}
         if dimension is None:

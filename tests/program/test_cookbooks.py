@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 
+import meshio
+import numpy as np
 import pytest
 from conftest import ROOT, summary
 
@@ -11,7 +13,10 @@ from conftest import ROOT, summary
 def test_the_cookbooks_converge_and_conserve(lsnn):
     folder = shutil.copytree(ROOT / "cookbooks", lsnn.directory / "cookbooks",
                              ignore=shutil.ignore_patterns("*.msh", "*.vtu", "output"))
+    (lsnn.directory / "prm").mkdir()
     subprocess.run([sys.executable, "-B", folder / "make_files.py"], check=True, timeout=300)
+    made, kept = (meshio.read(root / "prm/five-spot.vtu").cell_data["flow"] for root in (lsnn.directory, ROOT))
+    assert np.concatenate(made) == pytest.approx(np.concatenate(kept), abs=1e-6)
     results = {name: summary(lsnn.solve(folder / f"{name}.prm", "Time limit=60"))
                for name in ("tank", "junction", "reservoir")}
     assert all((result["status"], result["warnings"]) == ("converged", []) for result in results.values())

@@ -88,7 +88,8 @@ def test_wells_share_out_their_water_and_the_files_show_it(lsnn, empty):
 
     zones = meshio.read(output / "zones.vtu")
     x = zones.points[:, 0]
-    assert set(zones.point_data["origin"][x > 0.4].ravel()) == {3} and set(zones.point_data["origin"][x < 0.37].ravel()) == {1}
+    assert set(zones.point_data["origin"][x > 0.4].ravel()) == {3}
+    assert set(zones.point_data["origin"][x < 0.37].ravel()) == {1}
     # Half of the water beyond x = 0.625 is still there at the end of the sink's cell.
     outlines = {(feature["properties"]["kind"], feature["properties"]["name"]): feature["geometry"]["coordinates"]
                 for feature in json.loads((output / "zones.geojson").read_text())["features"]}

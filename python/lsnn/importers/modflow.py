@@ -219,7 +219,7 @@ class Model:
                 self.names |= {f"well_{n_wells + k}": [number] for k, number in enumerate(own, 1)}
                 n_wells += len(own)
             is_inside = self.is_kept[cells] & (cells >= 0)
-            if name in THROUGH_THE_TOP :
+            if name in THROUGH_THE_TOP:
                 crosses = is_inside & is_open[cells] & ~is_taken[cells % self.n_columns] & (flows != 0)
                 self.boundary[self.pass_up(cells[crosses], flows[crosses])] = ids[crosses]
                 is_taken[cells[crosses] % self.n_columns] = True

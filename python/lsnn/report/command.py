@@ -35,6 +35,7 @@ def parse_options(words: list[str]) -> argparse.Namespace:
                         help="the line of the traces, with z too in 3D (default: where the solution changes most)")
     parser.add_argument("--slice", metavar="z=0.5",
                         help="the plane shown of a 3D result (default: the mid-plane that shows most)")
+    parser.add_argument("--times", metavar="t1,t2", help="the times of the profiles (default with a Flux: even ones)")
     parser.add_argument("--quiet", action="store_true", help="print errors only")
     if "--line" in words[:-1]:  # argparse would take -1,0:1,0 for an option
         i = words.index("--line")
@@ -42,13 +43,13 @@ def parse_options(words: list[str]) -> argparse.Namespace:
     options = parser.parse_intermixed_args(words)
     if len(options.directories) > 1 and options.output is None:
         options.output = Path("study")
-    if options.output is not None and (options.line, options.slice) != (None, None):
-        parser.error("--line and --slice are for the report of one DIR, not for a study")
+    if options.output is not None and (options.line, options.slice, options.times) != (None, None, None):
+        parser.error("--line, --slice and --times are for the report of one DIR, not for a study")
     return options
 
 
-def report_files(results: Results, line_option: str | None, slice_option: str | None) -> dict[str, bytes]:
-    pictures = draw_fields(results, line_option, slice_option)
+def report_files(results: Results, options: argparse.Namespace) -> dict[str, bytes]:
+    pictures = draw_fields(results, options.line, options.slice, options.times)
     if results.methods:
         pictures.append(curves.convergence(results))
     if "lsnn" in results.methods and len(results.methods["lsnn"].history["iteration"]):
@@ -61,7 +62,7 @@ def main(words: list[str]) -> int:
         options = parse_options(words)
         if options.output is None:
             directory, names, way_out = options.directories[0], "|".join(FIGURES), "solve into another Output directory"
-            files = report_files(read_results(directory), options.line, options.slice)
+            files = report_files(read_results(directory), options)
         else:
             directory, names, way_out = options.output, r"study(-\d+)?", "give another --output"
             files = study_files(options.directories, directory)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import curves, maps, quantities
+from . import curves, maps, quantities, waves
 from .formula import velocity
 from .mesh import UNREACHED, Mesh
 from .results import Array, BadInput, Results
@@ -74,8 +74,12 @@ def final_time(box: Plane, tracer: Tracer, labels: dict[str, str]) -> list[Pictu
         return []
 
 
-def draw_fields(results: Results, line_option: str | None, slice_option: str | None) -> list[Picture]:
+def draw_fields(results: Results, line_option: str | None, slice_option: str | None,
+                times_option: str | None = None) -> list[Picture]:
     directory, dim, labels = results.directory, results.dimension, results.labels
+    if times_option is not None and not results.in_time:
+        raise BadInput("--times is for a problem in time")
+    has_flux = bool(results.entries.get("Problem/Flux"))
     line = None if line_option is None else parse_line(line_option, results.coordinates)
     meshes = {name: Mesh(directory / f"{name}.vtu", dim, dim, ("solution",))
               for name, method in results.methods.items() if method.has_vtu}
@@ -88,7 +92,7 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
     trace = trace or tracer(choose_line(plane, images.best))
 
     pictures = [maps.solutions("solutions", plane, images.solutions, trace.ends, results.places)]
-    if (flow := velocity(results.entries, plane.points())) is not None:
+    if not has_flux and (flow := velocity(results.entries, plane.points())) is not None:
         if picture := maps.streamlines(plane, flow.reshape(dim, *images.best.shape), images.best, results.places):
             pictures.append(picture)
     if images.errors:
@@ -97,6 +101,10 @@ def draw_fields(results: Results, line_option: str | None, slice_option: str | N
     if results.diagnostics and (directory / "zones.vtu").exists():
         pictures += [*quantities.zones(plane, results, results.diagnostics),
                      quantities.residence_times(results, results.diagnostics)]
+    if has_flux or times_option is not None:
+        pictures.append(waves.profiles(plane, tracer, waves.choose_times(plane, times_option)))
+    if has_flux and dim == 2:
+        pictures.append(waves.shocks(plane, images.solutions[labels[next(iter(meshes))]]))
     if results.in_time:
         pictures += final_time(plane, tracer, labels)
     if tracer.network:

@@ -106,7 +106,6 @@ class Method:
     quantities: dict[str, tuple[Estimate, float, float]]  # each one's true value, its tolerance, and the result's own
 
 
-
 class Diagnostics:
     def __init__(self, entry: dict[str, Any]):
         self.pore_volume, self.lorenz = number(entry["pore_volume"]), number(entry["lorenz"])
@@ -134,7 +133,6 @@ class Results:
     integrals: dict[str, Integrals]  # by the method, or "true"
     places: dict[str, Array]  # a point on each boundary that is worth a label
     diagnostics: Diagnostics | None
-
 
     @property
     def coordinates(self) -> str:

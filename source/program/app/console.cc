@@ -58,7 +58,7 @@ std::string audit_in_words(const Summary &summary)
     names[check.passed ? 1 : 0] += (names[check.passed ? 1 : 0].empty() ? "" : ", ") + name;
   return (names[0].empty() ? "" : "FAILED " + names[0] + "; ") + "passed " + names[1] +
          (summary.balance && summary.audit.count("balance") == 0
-              ? " (the balance does not apply, since the velocity jumps)"
+              ? " (the balance does not apply, since the velocity jumps or spreads)"
               : "");
 }
 
@@ -181,6 +181,8 @@ void Console::show_table(const Summaries &summaries)
              ? ", graph-norm error " +
                    with_uncertainty(*summary.relative_graph_error, summary.graph_error_uncertainty)
              : ""));
+    if (summary.drift)
+      say(name + format(": the integral has drifted by the share %.2g at the last time", *summary.drift));
     if (!summary.audit.empty())
       say(name + ": audit " + audit_in_words(summary));
     if (const auto &grid = summary.grid_errors; grid && summary.status == Status::schedule_finished)

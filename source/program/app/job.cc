@@ -12,6 +12,7 @@
 #include "output/output_directory.h"
 #include "readers/cell_list_archive.h"
 #include "readers/mesh_file.h"
+#include "flows/face_time.h"
 
 #include <deal.II/base/mpi.h>
 
@@ -34,6 +35,8 @@ ParameterValues broadcast(const ParameterValues &parameters, const Communicator 
 
 std::string first_use_of_time(const Settings &settings)
 {
+  if (settings.flux || settings.end_time > 0)
+    return settings.flux ? "Problem/Flux" : "Domain/End time";
   std::vector<std::pair<const char *, const Expression *>> formulas;
   for (const NamedFormula &definition : settings.definitions)
     formulas.emplace_back("Definitions", &definition.value);
@@ -106,7 +109,8 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
 {
   std::shared_ptr<const CellList> mesh = supplies.mesh;
   const auto make_domain = [&] {
-    faces = mesh->face_list.empty() ? nullptr : std::make_shared<const FaceMesh>(mesh, dim);
+    if (!mesh->face_list.empty())
+ faces = std::make_shared<const FaceMesh>(so_far.end_time > 0 && dim == 3 ? extended_in_time(*mesh, so_far.end_time) : mesh, dim);
     return faces ? domain_of<dim>(faces) : Domain<dim>(mesh);
   };
   if (mesh)
@@ -127,6 +131,8 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
       std::get<Domain<dim>>(any_domain).periods.clear();
   }
 
+  if (so_far.end_time > 0 && (!faces || dim != 3))
+ throw entry_error("Domain/End time", "this needs a file of faces, and Dimension = 3 for x, y and t. Any other domain has the time as its last side");
   SymbolTable table(domain<dim>(), mesh, faces, so_far.options.tolerance);
   const std::string entry = "Problem/Data files", origin = parameters.origin_of(entry);
   for (const std::filesystem::path &file : so_far.data_files) {

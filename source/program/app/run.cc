@@ -17,6 +17,8 @@
 #include "output/snapshots.h"
 #include "output/zones.h"
 #include "verification/boundary_inspection.h"
+#include "equations/make_equation.h"
+#include "output/frames.h"
 
 #include <lsnn/version.h>
 
@@ -26,6 +28,11 @@ namespace lsnn
 {
 namespace
 {
+bool has_frames(const Settings &settings)
+{
+  return settings.dimension == 3 && (settings.flux || settings.end_time > 0);
+}
+
 FileClaim claim_of(const CommandLine &command, const Job &job)
 {
   const Settings &settings = job.settings;
@@ -46,6 +53,8 @@ FileClaim claim_of(const CommandLine &command, const Job &job)
                            {"partition.vtu", "blocks.vtu", "breaking-hyperplanes.vtu", "network.json"});
     if (method == Method::lsnn && settings.snapshot_interval > 0)
       claim.results.emplace_back("snapshots.pvd");
+    for (const std::string &name : method == Method::lsnn && has_frames(settings) ? frame_files() : std::vector<std::string>())
+      claim.results.push_back(name);
   }
   if (settings.options.diagnostics)
     claim.results.insert(claim.results.end(), {"residence-times.csv", "zones.vtu"});
@@ -228,6 +237,9 @@ private:
                                    summary.warnings),
                 directory.staged("breaking-hyperplanes.vtu"), communicator);
     }
+    if constexpr (dim == 3)
+ if (result.network && has_frames(settings))
+ communicator.on_root([&] { write_frames(region.domain.boundary(), *result.network, directory); });
     if (summary.diagnostics && summaries.size() == 1)
       write_diagnostics(*summary.diagnostics);
     // Those about the input come first, and were shown before the solve.
@@ -318,7 +330,12 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   if (host != nullptr)
     interruption = std::make_shared<const std::function<double()>>(
         [host] { return host->interrupt() ? HUGE_VAL : -HUGE_VAL; });
-  Driver<dim> driver(job.domain<dim>(), make_problem(settings, job.domain<dim>(), job.faces), communicator,
+  const Problem<dim> problem = make_problem(settings, job.domain<dim>(), job.faces);
+  check_support(problem, settings.options, trains);
+  for (const Method method : settings.methods)
+    if ((method == Method::dg || method == Method::lsfem) && is_nonlinear(problem))
+      throw entry_error("Methods", to_string(method) + " is not supported on a nonlinear equation. Use lsnn or streamlines");
+  Driver<dim> driver(job.domain<dim>(), problem, communicator,
                      settings.options, {}, interruption);
   const Equation<dim> &equation = *driver.equation;
   const Inspection &inspection = driver.inspection;

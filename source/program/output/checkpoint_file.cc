@@ -49,7 +49,7 @@ LSNN_FIELDS(Summary, { F(status) F(reason) F(unknowns) F(iterations) F(seconds) 
                        F(relative_l1_error) F(error_over_variation) F(blocks) F(trained_weights) F(rows_at_inflow)
                        F(integral) F(unreached) F(boundaries) F(balance) F(seconds_total)
                        F(integral_uncertainty) F(integral_from_solution) F(graph_error_uncertainty)
-                       F(longest_travel_time) F(audit) F(quantities) F(diagnostics) });
+                       F(longest_travel_time) F(audit) F(quantities) F(drift) F(diagnostics) });
 LSNN_FIELDS(TrainingState, { F(classic) F(adaptive) F(unit) F(refined_cells) F(record) F(blockwise) });
 LSNN_FIELDS(Checkpoint, { F(parameters) F(finished) F(training) F(complete) });
 
@@ -128,7 +128,7 @@ void migrate_summary(Json *const summary)
     return;
   extend(summary, {"relative_l1_error", "error_over_variation", "blocks", "trained_weights", "rows_at_inflow",
                    "integral", "unreached", "balance", "seconds_total", "integral_uncertainty",
-                   "graph_error_uncertainty", "longest_travel_time", "diagnostics"});
+                   "graph_error_uncertainty", "longest_travel_time", "diagnostics", "drift"});
   extend(summary, {"boundaries", "audit", "quantities"}, Json::array());
   extend(summary, {"integral_from_solution"}, Json((*summary)["integral"]));
   extend(child(summary, "grid_errors"), {"mesh_size"});

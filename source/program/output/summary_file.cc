@@ -52,6 +52,7 @@ OrderedJson describe(const Summary &summary)
   add("integral", summary.integral);
   add("integral_uncertainty", summary.integral_uncertainty);
   add("integral_from_solution", summary.integral_from_solution);
+  add("drift", summary.drift);
   add("unreached", summary.unreached);
   add("longest_travel_time", summary.longest_travel_time);
   for (const auto &[name, passing] : summary.boundaries) {

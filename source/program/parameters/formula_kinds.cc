@@ -288,6 +288,20 @@ Kind<Expression> expression()
   return {{std::string("A formula ") + formula_in}, parse_scalar, &Expression::text};
 }
 
+Kind<Expression> rate()
+{
+  return {{std::string("A formula ") + formula_in + ", and in the solution u, unless one of those has that name"},
+          [](const std::string &text, const ValueContext &context) { return in_volume(parse_formula(text, context, {}, false, SymbolUse::Solution::unless_taken), context.settings); },
+          &Expression::text};
+}
+
+Kind<std::optional<Expression>> flux()
+{
+  return {{"Empty, or a formula in u and the constants"},
+          [](const std::string &text, const ValueContext &context) { return text.empty() ? std::nullopt : std::optional(parse_formula(text, context, {}, false, SymbolUse::Solution::always)); },
+          optional_expression().print};
+}
+
 Kind<Expression> boundary_expression()
 {
   return {{std::string("A formula ") + formula_in + ", and in the face's id, boundary"},

@@ -57,6 +57,8 @@ Kind<std::vector<NamedFormula>> constants();
 Kind<std::vector<NamedFormula>> definitions();
 Kind<std::vector<NamedQuantity>> quantities();
 Kind<Expression> expression();
+Kind<Expression> rate();
+Kind<std::optional<Expression>> flux();
 Kind<Expression> boundary_expression();
 Kind<std::optional<Expression>> optional_expression();
 Kind<std::vector<Expression>> vector_expression();

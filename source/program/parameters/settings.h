@@ -74,6 +74,7 @@ struct Settings {
   std::filesystem::path mesh_file;
   std::vector<std::string> walls;
   Periodicity periodic;
+  double end_time = 0;
   std::vector<std::filesystem::path> data_files;
   Symbols symbols;
   double longest_travel_time = 0;
@@ -86,6 +87,7 @@ struct Settings {
   Expression source;
   Expression inflow_values;
   std::optional<Expression> exact_solution;
+  std::optional<Expression> flux;
   std::vector<NamedQuantity> quantities;
 };
 

@@ -9,6 +9,7 @@
 #include "methods/driver.h"
 #include "methods/option_checks.h"
 #include "transport/face_data.h"
+#include "equations/make_equation.h"
 
 namespace lsnn
 {
@@ -20,6 +21,7 @@ Result<dim> solve_on(const Problem<dim> &problem, const dealii::Triangulation<di
                      Options options, const Callbacks &callbacks)
 {
   check_options(options, dim);
+  check_support(problem, options, true);
   const Communicator ranks = ranks_of(communicator);
   if (problem.face_flows && (problem.velocity || quadrature != nullptr))
     throw InputError("face flows take the place of the velocity, and cannot have a given quadrature");

@@ -234,7 +234,7 @@ bool may_share_functions(const Problem<dim> &problem)
   const auto &by_boundary = problem.inflow_values_by_boundary;
   return problem.thread_safe ||
          (is_safe(problem.velocity) && is_safe(problem.reaction) && is_safe(problem.source) &&
-          is_safe(problem.inflow_values) && is_safe(problem.exact_solution) &&
+          is_safe(problem.inflow_values) && is_safe(problem.exact_solution) && is_safe(problem.flux) &&
           std::all_of(problem.quantities.begin(), problem.quantities.end(),
                       [&](const auto &entry) { return is_safe(entry.second.integrand); }) &&
           std::all_of(by_boundary.begin(), by_boundary.end(),

@@ -81,7 +81,7 @@ Enclosure allowed_range(const Coefficients<dim> &data, const Boundary<dim> &boun
     const double margin = datum.has_arrays() && !boundary.is_box() ? (bounds.upper - bounds.lower) / 4 : 0;
     return Enclosure{bounds.lower - margin, bounds.upper + margin};
   };
-  if (data.is_conservative && data.velocity_may_jump)
+  if ((data.is_conservative && data.velocity_may_jump) || data.kinetics)
     return {-HUGE_VAL, HUGE_VAL};
   const Enclosure g = bounds_of(data.inflow_values), f = bounds_of(data.posed_source),
                   gamma = bounds_of(data.faces ? data.posed_reaction : data.reaction);
@@ -110,6 +110,8 @@ std::string Audit::failure() const
       {"features", "the data have thin features that were not followed, and that may add an error of %.2g"},
       {"balance", "what leaves is off by the share %.2g from what enters and is made"},
       {"quantities", "streamlines that were followed a second way put a quantity %.2g of its tolerance off"},
+      {"godunov", "Godunov's scheme gives a solution that is %.2g of the range off"},
+ {"levels", "front tracking with half of the levels gives a solution that is %.2g off"},
       {"walls", "the share %.2g of the inflow comes through what was taken for a wall"},
       {"range", "the solution along characteristics is %.2g of its size beyond what the data allow"}};
   for (const auto &[name, check] : checks)

@@ -1,5 +1,7 @@
 #include "audit/runge_kutta.h"
 
+#include "transport/kinetics.h"
+
 namespace lsnn
 {
 namespace
@@ -15,7 +17,7 @@ Point<dim> position_of(const Unknowns<dim> &y)
 }
 
 template <int dim>
-std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::vector<Unknowns<dim>> &states)
+std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::vector<Unknowns<dim>> &states, const bool is_forward)
 {
   Points<dim> points(states.size());
   std::transform(states.begin(), states.end(), points.begin(), position_of<dim>);
@@ -28,6 +30,16 @@ std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::ve
     for (std::size_t i = 0; i < states.size(); ++i)
       rates[i][k] = k < dim ? -velocity[i][k] : values[i] * (k == dim ? -states[i][dim] : states[i][dim]);
   }
+  if (!is_forward)
+    return rates;
+  std::transform(states.begin(), states.end(), values.begin(), [](const Unknowns<dim> &y) { return y[dim + 1]; });
+  const std::vector<double> made = data.kinetics->rates(points, values);
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    // The attenuation stays 1. The linear terms are what mixes in, or the divergence.
+    const double change = made[i] + rates[i][dim] * values[i] + (data.faces ? rates[i][dim + 1] : 0);
+    rates[i] *= -1;
+    std::tie(rates[i][dim], rates[i][dim + 1]) = std::pair(0., change);
+  }
   return rates;
 }
 
@@ -36,13 +48,13 @@ template <int dim>
 std::vector<Unknowns<dim>> classical_step(const Coefficients<dim> &data,
                                           const std::vector<Unknowns<dim>> &states,
                                           const std::vector<Unknowns<dim>> &first,
-                                          const std::vector<double> &durations, const double part)
+                                          const std::vector<double> &durations, const double part, const bool is_forward)
 {
   constexpr std::array<double, 4> nodes{0.5, 0.5, 1, 0}, weights{1. / 6, 1. / 3, 1. / 3, 1. / 6};
   std::vector<Unknowns<dim>> ends = states, stage = states, rates = first;
   for (std::size_t k = 0; k < 4; ++k) {
     if (k > 0)
-      rates = rates_at(data, stage);
+      rates = rates_at(data, stage, is_forward);
     for (std::size_t i = 0; i < states.size(); ++i) {
       ends[i] += weights[k] * part * durations[i] * rates[i];
       stage[i] = states[i] + nodes[k] * part * durations[i] * rates[i];
@@ -71,6 +83,26 @@ template <int dim>
 auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
                              const unsigned int most_attempts) const -> std::vector<State>
 {
+  std::vector<State> states(starts.size());
+  for (std::size_t i = 0; i < starts.size(); ++i)
+    states[i].x = starts[i];
+  return walk_on(states, std::vector(starts.size(), time), most_attempts, false);
+}
+
+template <int dim>
+auto RungeKutta<dim>::carry_back(std::vector<State> states, const unsigned int most_attempts) const -> std::vector<State>
+{
+  std::vector<double> times;
+  for (State &state : states) {
+    times.push_back(state.time);
+    state.attenuation = 1;
+  }
+  return walk_on(std::move(states), times, most_attempts, true);
+}
+
+template <int dim>
+auto RungeKutta<dim>::walk_on(std::vector<State> results, const std::vector<double> &times, const unsigned int most_attempts, const bool is_forward) const -> std::vector<State>
+{
   // In the frame. The first is the gap at which the boundary is reached. A step of the second is taken
   // whatever its error.
   const double landing = std::max(1e-10, 100 * boundary.surface().tolerance()), shortest_step = landing / 100;
@@ -83,12 +115,9 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
     std::size_t number;
     double step, time_left;
   };
-  std::vector<State> results(starts.size());
   std::vector<Walk> walks;
-  for (std::size_t i = 0; i < starts.size(); ++i) {
-    results[i].x = starts[i];
-    walks.push_back({i, HUGE_VAL, time});
-  }
+  for (std::size_t i = 0; i < results.size(); ++i)
+    walks.push_back({i, HUGE_VAL, times[i]});
 
   for (unsigned int attempt = 0; attempt < most_attempts && !walks.empty() && !deadline.has_passed();
        ++attempt) {
@@ -99,7 +128,7 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
         states[w][d] = state.x[d];
       std::tie(states[w][dim], states[w][dim + 1]) = std::pair(state.attenuation, state.source);
     }
-    const std::vector<Unknowns<dim>> rates = rates_at(data, states);
+    const std::vector<Unknowns<dim>> rates = rates_at(data, states, is_forward);
 
     // Choose each duration. One of 0 ends the walk.
     std::vector<double> durations(walks.size());
@@ -137,11 +166,11 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
     std::vector<double> taken(walks.size());
     std::transform(durations.begin(), durations.end(), taken.begin(),
                    [](const double t) { return std::max(t, 0.); });
-    const auto whole = classical_step(data, states, rates, taken, 1),
-               middle = classical_step(data, states, rates, taken, 0.5);
-    const auto middle_rates = rates_at(data, middle),
-               ends = classical_step(data, middle, middle_rates, taken, 0.5);
-    const auto end_rates = data.follows_speed_jumps() ? rates_at(data, ends) : std::vector<Unknowns<dim>>();
+    const auto whole = classical_step(data, states, rates, taken, 1, is_forward),
+               middle = classical_step(data, states, rates, taken, 0.5, is_forward);
+    const auto middle_rates = rates_at(data, middle, is_forward),
+               ends = classical_step(data, middle, middle_rates, taken, 0.5, is_forward);
+    const auto end_rates = data.follows_speed_jumps() ? rates_at(data, ends, is_forward) : std::vector<Unknowns<dim>>();
     std::vector<Walk> going_on;
     for (std::size_t w = 0; w < walks.size(); ++w) {
       Walk walk = walks[w];
@@ -170,6 +199,7 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
           std::tie(state.x, state.attenuation, state.source) =
               std::tuple(end, ends[w][dim], ends[w][dim + 1]);
           walk.time_left -= durations[w];
+          state.time += durations[w];
           walk.step = durations[w] * (error < 0.03 || error > 1 ? 2 : 1);
         } else
           walk.step = durations[w] / 2;

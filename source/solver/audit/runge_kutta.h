@@ -21,12 +21,16 @@ struct RungeKutta {
     bool has_arrived = false;
     /** Whether the velocity jumped on the way. */
     bool has_met_jump = false;
+    double time = 0;
   };
 
   /**
    * Follows all points together, for at most this time and so many attempts at a step, or until the deadline.
    */
   std::vector<State> follow(const Points<dim> &starts, double time, unsigned int most_attempts) const;
+
+  /** Back downstream for each state's time, with `source` as u, for data that depend on that. It may stop short. */
+  std::vector<State> carry_back(std::vector<State> states, unsigned int most_attempts) const;
 
   const Coefficients<dim> &data;
   const Boundary<dim> &boundary;
@@ -37,5 +41,7 @@ struct RungeKutta {
   double position_error, relative_error, source_error;
   /** In the frame. */
   double longest_step = 1. / 32;
+
+  std::vector<State> walk_on(std::vector<State> results, const std::vector<double> &times, unsigned int most_attempts, bool is_forward) const;
 };
 } // namespace lsnn

@@ -45,9 +45,8 @@ std::optional<Estimate>
 TransportEquation<dim>::graph_error(const TiledFunction<dim> &solution, const Comparison<dim> &comparison,
                                     const Random &random, const Deadline &deadline) const
 {
-  // A solution that jumps along the flow has no graph norm.
-  return this->coefficients.follows_speed_jumps()
-             ? std::nullopt
+  // A solution that jumps along the flow has no graph norm, and a nonlinear equation none that goes with it.
+  return this->coefficients.follows_speed_jumps() || this->coefficients.kinetics ? std::nullopt
              : lsnn::graph_error<dim>(*this, solution, comparison, random, deadline);
 }
 

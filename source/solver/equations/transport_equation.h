@@ -4,7 +4,7 @@
 
 namespace lsnn
 {
-/** beta.grad u + gamma u = f, or its conservative form. The reference comes from whole streamlines. */
+/** beta.grad u + gamma u = f, or its conservative form, where gamma and f may depend on u. The reference comes from whole streamlines. */
 template <int dim>
 class TransportEquation final : public Transport<dim>, public Equation<dim>
 {
@@ -14,7 +14,7 @@ public:
   const Region<dim> &region() const override { return *this; }
   EquationTraits traits() const override;
   std::vector<double> solution_at(const Points<dim> &points) const override;
-  const Transport<dim> *linear() const override { return this; }
+  const Transport<dim> *linear() const override { return this->coefficients.kinetics ? nullptr : this; }
   const Transport<dim> *flow() const override { return this; }
 
   std::unique_ptr<BlockRows> rows(double step, const Deadline &deadline) const override;

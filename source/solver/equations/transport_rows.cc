@@ -2,6 +2,7 @@
 
 #include "base/assertion.h"
 #include "base/random.h"
+#include "transport/kinetics.h"
 
 #include <numeric>
 
@@ -80,6 +81,8 @@ std::vector<BlockRow> TransportRows<dim>::rows(const BlockTree &tree, const doub
                                                const std::vector<unsigned int> &waves) const
 {
   LSNN_ASSERT(waves.size() == points.size(), "every point has a wave");
+  if (transport.coefficients.kinetics)
+    return reacting_rows(tree, unit, points, waves);
   std::vector<BlockRow> rows(points.size(), {0, true});
   std::vector<double> attenuations(points.size(), 1), times(points.size());
   std::vector<std::size_t> open(points.size());
@@ -145,6 +148,40 @@ std::vector<BlockRow> TransportRows<dim>::rows(const BlockTree &tree, const doub
       value = unreached_value();
     else
       value += attenuations[old[k]] * rests[k].solution() / unit;
+  return rows;
+}
+
+/**
+ * If the data depend on u, the value at the foot is carried forward. Where that would amplify its error, as growth
+ * from a small value does, the row goes all the way to the inflow boundary instead.
+ */
+template <int dim>
+std::vector<BlockRow> TransportRows<dim>::reacting_rows(const BlockTree &tree, const double unit, const std::vector<Vertex> &points, const std::vector<unsigned int> &waves) const
+{
+  constexpr double largest_gain = 1.1;
+  const Streamlines<dim> &streamlines = transport.streamlines;
+  std::vector<BlockRow> rows(points.size(), {NAN, true});
+  Points<dim> rest;
+  std::vector<Way> ways;
+  const bool has_feet = std::any_of(waves.begin(), waves.end(), [](const unsigned int wave) { return wave > 0; }) && transport.look.times.longest == HUGE_VAL;
+  const std::vector<Trace<dim>> traces = streamlines.trace(has_feet ? boundary.to_physical(points) : Points<dim>(), step, ways);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (has_feet && traces[i].end == TraceEnd::length_reached) {
+      const Vertex foot = boundary.to_frame(traces[i].foot);
+      if (const Block &block = tree[tree.find(foot)]; block.wave < waves[i] && !block.has_gaps)
+        if (const auto carried = transport.coefficients.kinetics->carry(ways[i], unit * block(foot), streamlines.accuracy().value); carried.gain < largest_gain)
+          rows[i] = {carried.value / unit, false};
+    }
+    if (rows[i].holds_solution)
+      rest.push_back(boundary.to_physical(points[i]));
+  }
+  const std::vector<Trace<dim>> wholes = trace(rest, {});
+  auto whole = wholes.begin();
+  for (BlockRow &row : rows)
+    if (row.holds_solution) {
+      const double value = whole++->solution();
+      row.right_hand_side = is_unreached(value) ? value : value / unit;
+    }
   return rows;
 }
 

@@ -143,6 +143,33 @@ std::shared_ptr<const Formula> derivative(const Formula &formula, const unsigned
   return pruned(graph, slopes[formula.root].index);
 }
 
+std::vector<std::shared_ptr<const Formula>> parts_without_unknown(const Formula &formula)
+{
+  const ExpressionGraph &graph = formula.graph;
+  std::vector<bool> has_unknown(formula.root + 1), is_part(formula.root + 1);
+  for (std::size_t i = 0; i <= formula.root; ++i) {
+    const auto *const first = graph[i].operands.begin(), *const last = first + n_operands(graph[i].operation);
+    has_unknown[i] = (graph[i].operation == Operation::array && graph.arrays()[*first] == Unknown::leaf()) ||
+                     std::any_of(first, last, [&](const std::size_t k) { return has_unknown[k]; });
+    for (const auto *k = first; k != last && has_unknown[i]; ++k)
+      is_part[*k] = true;
+  }
+  is_part[formula.root] = true;
+  std::vector<std::shared_ptr<const Formula>> parts;
+  for (std::size_t i = 0; i <= formula.root; ++i)
+    if (is_part[i] && !has_unknown[i] && !graph.is_constant(i))
+      parts.push_back(pruned(graph, i));
+  return parts;
+}
+
+bool uses_axis(const Formula &formula, const unsigned int axis)
+{
+  for (std::size_t i = 0; i < formula.graph.size(); ++i)
+    if (formula.graph[i].operation == Operation::coordinate && formula.graph[i].operands[0] == axis)
+      return true;
+  return false;
+}
+
 bool may_jump(const Formula &formula)
 {
   for (std::size_t i = 0; i < formula.graph.size(); ++i)

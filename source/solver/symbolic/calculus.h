@@ -18,6 +18,11 @@ std::shared_ptr<const Formula> substituted(const Formula &formula, const Replace
 /** Along an axis, and between the formula's jumps. */
 std::shared_ptr<const Formula> derivative(const Formula &formula, unsigned int axis);
 
+/** The largest parts that lack u, and are no constants. */
+std::vector<std::shared_ptr<const Formula>> parts_without_unknown(const Formula &formula);
+
+bool uses_axis(const Formula &formula, unsigned int axis);
+
 /** Whether it has a condition, a rounding, or an array that is constant on pieces. */
 bool may_jump(const Formula &formula);
 } // namespace lsnn

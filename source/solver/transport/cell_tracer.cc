@@ -34,7 +34,7 @@ std::unique_ptr<const CellTracer<dim>> CellTracer<dim>::make(const Coefficients<
     return formula != nullptr && degree_on_pieces(*formula);
   };
   // The integral of an attenuated source is simple only if one of the two is constant.
-  if (meshes.size() != 1 || coefficients.follows_speed_jumps() ||
+  if (meshes.size() != 1 || coefficients.kinetics || coefficients.follows_speed_jumps() ||
       !std::all_of(formulas.begin(), formulas.end(), is_affine) || degree_on_pieces(*formulas[dim]) != 0U ||
       (degree_on_pieces(*formulas[dim + 1]) != 0U && coefficients.reaction.constant() != 0.))
     return nullptr;

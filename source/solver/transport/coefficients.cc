@@ -5,6 +5,7 @@
 #include "symbolic/calculus.h"
 #include "transport/conservation.h"
 #include "transport/face_data.h"
+#include "transport/kinetics.h"
 
 namespace lsnn
 {
@@ -90,7 +91,14 @@ Coefficients<dim>::Coefficients(const Problem<dim> &problem, const Tensor<1, dim
     is_computed_flow = is_computed_flow || component.has_arrays() || has_cell_values(component);
     velocity_may_jump = velocity_may_jump || component.formula() == nullptr || may_jump(*component.formula());
   }
-  if (const auto *const flows = dynamic_cast<const FaceVelocity<dim> *>(problem.velocity.get())) {
+  const auto *const flows = dynamic_cast<const FaceVelocity<dim> *>(problem.velocity.get());
+  if (depends_on_solution(reaction) || depends_on_solution(source)) {
+    const Coefficient<dim> none("Reaction", nullptr);
+    kinetics = std::make_shared<const Kinetics<dim>>(reaction, source, is_conservative && flows == nullptr ? Coefficient<dim>("Reaction", with_divergence(none, velocity, sides)) : none);
+    reaction = posed_reaction = none;
+    source = posed_source = flows != nullptr ? none : kinetics->outline;
+  }
+  if (flows != nullptr) {
     faces = std::make_shared<const FaceData<dim>>(flows->field, problem, *this);
     reaction = {"Reaction", FaceData<dim>::as_function(faces, &PathSample::reaction)};
     source = {"Source", FaceData<dim>::as_function(faces, &PathSample::source)};
@@ -118,6 +126,7 @@ Coefficients<dim> Coefficients<dim>::only_flow() const
                                   &result.source, &result.inflow_values})
     *datum = {"Velocity", nullptr};
   result.is_conservative = false;
+  result.kinetics = nullptr;
   return result;
 }
 

@@ -10,6 +10,8 @@ namespace lsnn
 {
 template <int dim>
 class FaceData;
+template <int dim>
+class Kinetics;
 
 /** One scalar datum of the problem. Messages about it start with its entry in the parameter file. */
 template <int dim>
@@ -75,6 +77,8 @@ struct Coefficients {
   Coefficients only_flow() const;
   /** The inflow values of one boundary, which may lie inside cells. */
   const Coefficient<dim> &inflow_on(int id) const;
+  /** Whether u stays as it is along each streamline. */
+  bool only_carries() const { return reaction.constant() == 0. && source.constant() == 0. && !kinetics; }
   /** Whether the solution jumps with the velocity, as in the conservative form. */
   bool follows_speed_jumps() const { return is_conservative && velocity_may_jump && !faces; }
 
@@ -86,6 +90,8 @@ struct Coefficients {
   Coefficient<dim> reaction, source;
   /** Null unless the velocity comes from flows through faces. */
   std::shared_ptr<const FaceData<dim>> faces;
+  /** Null unless the reaction or the source depends on u. Those above then have none of them, but for its outline. */
+  std::shared_ptr<const Kinetics<dim>> kinetics;
   bool is_conservative, velocity_may_jump = false;
   /** Whether the velocity is interpolated from data. It then crosses walls a little, and has dead zones. */
   bool is_computed_flow = false;

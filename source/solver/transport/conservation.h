@@ -31,6 +31,8 @@ template <int dim>
 void compress(const double factor, const Course &course, Trace<dim> &trace)
 {
   trace.attenuation *= factor;
+  if (trace.way != nullptr && !trace.way->empty())
+    trace.way->back().factor *= factor;
   if (factor != 1)
     trace.length = std::min(trace.length, (1 - 4 * Course::slack) * course.length);
 }

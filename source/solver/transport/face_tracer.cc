@@ -44,6 +44,8 @@ private:
     const double distance =
         course.length < HUGE_VAL ? stay_within_length(motion, course.length - trace.length, step) : 0;
     const PathSample rates = data.rates[place.cell];
+    if (trace.way != nullptr)
+      record(motion, 0, step, *trace.way);
     PathIntegrals integrals =
         std::isnan(rates.source) ? integrate_sampled(motion, step) : integrate_constant_data(rates, step);
     integrals.exposure *= volume;
@@ -107,6 +109,22 @@ private:
           return true;
         });
     return norm(chord) > 0 ? std::max(least, Features::thinnest / norm(chord)) : HUGE_VAL;
+  }
+
+  /** In parts that are short in thin boxes, and where the water that mixes in varies. */
+  void record(const Motion &motion, const double from, const double to, Way &way) const
+  {
+    constexpr double shortest_part = 1e-12, varying_part = 1. / 16;
+    const int cell = motion.start.cell;
+    const bool varies = std::isnan(data.rates[cell].source);
+    if (to - from > shortest_part * to &&
+        ((varies && to - from > varying_part * to && to > 1e-3 * std::min(motion.end, motion.settling())) ||
+         (!thin.boxes.empty() && chords_across_thin_data(in_frame(motion.at(from)), in_frame(motion.at(to))) < 4))) {
+      record(motion, from, (from + to) / 2, way);
+      return record(motion, (from + to) / 2, to, way);
+    }
+    const PathSample rates = varies ? data.sample(cell, {to_point<dim>(mesh.position(motion.at((from + to) / 2)))})[0] : data.rates[cell];
+    way.push_back({[&mesh = mesh, motion, from](const double t) { return mesh.position(motion.at(from + t)); }, to - from, data.field.pore_volumes[cell], rates.reaction, rates.source});
   }
 
   /** By Simpson's rule, on panels that are halved until they are accurate. */

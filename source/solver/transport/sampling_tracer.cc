@@ -135,14 +135,14 @@ public:
   {
   }
 
-  std::vector<Trace<dim>> run(const Points<dim> &starts)
+  std::vector<Trace<dim>> run(const Points<dim> &starts, Way *const ways)
   {
     constexpr std::size_t batch = 128;
     traces.resize(starts.size());
     for (std::size_t next = 0; next < starts.size() || !walkers.empty();) {
       if (walkers.size() <= batch / 2 && next < starts.size()) {
         const std::size_t count = std::min(batch - walkers.size(), starts.size() - next);
-        launch(Points<dim>(&starts[next], &starts[next] + count), next);
+        launch(Points<dim>(&starts[next], &starts[next] + count), next, ways);
         next += count;
       }
       for (std::size_t i = walkers.size(); i-- > 0;)
@@ -183,7 +183,7 @@ private:
     }
   }
 
-  void launch(const Points<dim> &starts, const std::size_t first_index)
+  void launch(const Points<dim> &starts, const std::size_t first_index, Way *const ways)
   {
     std::vector<std::size_t> launched;
     for (std::size_t i = 0; i < starts.size(); ++i) {
@@ -191,13 +191,16 @@ private:
       Walker<dim> &walker = walkers.emplace_back();
       walker.index = first_index + i;
       walker.trace.foot = starts[i];
+      walker.trace.way = ways != nullptr ? ways + walker.index : nullptr;
     }
     look_around(launched);
   }
 
   void move_straight(Walker<dim> &walker, const double time) const
   {
-    walker.trace.foot += time * walker.slopes[0];
+    if (walker.trace.way != nullptr)
+ walker.trace.way->push_back({Path{{to_vertex(walker.trace.foot), to_vertex(walker.slopes[0])}, 1}, time});
+ walker.trace.foot += time * walker.slopes[0];
     walker.trace.advance(integrate_constant_data(walker.here, time), time * length_of(walker.slopes[0]),
                          time);
   }
@@ -392,6 +395,11 @@ private:
       return;
     }
 
+    if (walker.trace.way != nullptr) {
+      const std::array<Point<dim>, 4> p = control_points(i);
+      const Tensor<1, dim> first = p[1] - p[0], second = p[2] - p[1], third = p[3] - p[2];
+      walker.trace.way->push_back({Path{{to_vertex(p[0]), to_vertex(3 * first), to_vertex(3 * (second - first)), to_vertex(third - 2 * second + first)}, 3}, 1, step});
+    }
     walker.trace.foot = ends[i];
     walker.slopes[0] = walker.slopes.back();
     if (data_vary)
@@ -507,15 +515,15 @@ template <int dim>
 std::vector<Trace<dim>> trace_by_sampling(const Coefficients<dim> &coefficients,
                                           const Boundary<dim> &boundary, const Features &thin_data,
                                           const JumpMap &jumps, const TracingAccuracy &accuracy,
-                                          const Course &course, const Points<dim> &points)
+                                          const Course &course, const Points<dim> &points, Way *const ways)
 {
-  return SamplingTracer<dim>(coefficients, boundary, thin_data, jumps, accuracy, course).run(points);
+  return SamplingTracer<dim>(coefficients, boundary, thin_data, jumps, accuracy, course).run(points, ways);
 }
 
 template std::vector<Trace<2>> trace_by_sampling(const Coefficients<2> &, const Boundary<2> &,
                                                  const Features &, const JumpMap &, const TracingAccuracy &,
-                                                 const Course &, const Points<2> &);
+                                                 const Course &, const Points<2> &, Way *);
 template std::vector<Trace<3>> trace_by_sampling(const Coefficients<3> &, const Boundary<3> &,
                                                  const Features &, const JumpMap &, const TracingAccuracy &,
-                                                 const Course &, const Points<3> &);
+                                                 const Course &, const Points<3> &, Way *);
 } // namespace lsnn

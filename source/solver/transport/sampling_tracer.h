@@ -15,5 +15,5 @@ template <int dim>
 std::vector<Trace<dim>> trace_by_sampling(const Coefficients<dim> &coefficients,
                                           const Boundary<dim> &boundary, const Features &thin_data,
                                           const JumpMap &jumps, const TracingAccuracy &accuracy,
-                                          const Course &course, const Points<dim> &points);
+                                          const Course &course, const Points<dim> &points, Way *ways = nullptr);
 } // namespace lsnn

@@ -206,13 +206,21 @@ private:
     });
   }
 
+  /** In physical coordinates. */
+  Path path_of(const std::size_t l) const
+  {
+    Path path;
+    path.degree = path_degree;
+    for (unsigned int k = 0; k <= path_degree; ++k)
+      path.c[k] = {series.of(0)[k][l], series.of(1)[k][l], dim == 3 ? series.of(dim - 1)[k][l] : 0};
+    return path;
+  }
+
   void cut_at_cells()
+
   {
     for (std::size_t l = 0; l < n && !meshes.empty(); ++l) {
-      Path path;
-      path.degree = path_degree;
-      for (unsigned int k = 0; k <= path_degree; ++k)
-        path.c[k] = {series.of(0)[k][l], series.of(1)[k][l], dim == 3 ? series.of(dim - 1)[k][l] : 0};
+      const Path path = path_of(l);
       // A cell may be far thinner than the shortest step of a series. Passing it by a little does no harm.
       const double least = std::min(step[l], least_series_step);
       for (std::size_t m = 0; m < meshes.size(); ++m)
@@ -399,10 +407,7 @@ private:
       RemainderStep &own = steps[l];
       const Trace<dim> &trace = walkers[l].trace;
       own.end = walkers[l].has_ended || !std::isfinite(step[l] * pace[l]) ? 0 : step[l];
-      own.path.degree = path_degree;
-      for (unsigned int k = 0; k <= path_degree; ++k)
-        for (int d = 0; d < 3; ++d)
-          own.path.c[k][d] = d < dim ? series.of(d)[k][l] : 0;
+      own.path = path_of(l);
       own.attenuation = {{1}, data_vary() ? order : 0};
       for (unsigned int k = 1; k <= own.attenuation.degree; ++k)
         own.attenuation.c[k] = attenuation[k][l];
@@ -459,6 +464,8 @@ private:
       if (walker.has_ended)
         continue;
       const Point<dim> start = trace.foot;
+      if (trace.way != nullptr)
+        trace.way->push_back({path_of(l), step[l], time_unit[l]});
       Tensor<1, dim> heading;
       for (int d = 0; d < dim; ++d) {
         trace.foot[d] = ends[d][l];

@@ -6,6 +6,9 @@
 #include "transport/face_tracer.h"
 #include "transport/sampling_tracer.h"
 #include "transport/series_tracer.h"
+#include "transport/kinetics.h"
+
+#include <numeric>
 
 namespace lsnn
 {
@@ -41,22 +44,76 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
   // Fewer would leave the tracer's lanes empty for much of the time.
   constexpr std::size_t least_run = 48;
   return parallel_map(points, least_run,
-                      [&](const Points<dim> &part) { return trace_in_turn(part, course); });
+                      [&](const Points<dim> &part) { if (coefficients.kinetics && course.length == HUGE_VAL && !course.downstream)
+ return react(part, course);
+ std::vector<Trace<dim>> traces = follow(part, course, nullptr);
+ if (!course.downstream)
+ complete(traces);
+ return traces; });
 }
 
 template <int dim>
-std::vector<Trace<dim>> Streamlines<dim>::trace_in_turn(const Points<dim> &points, const Course &asked) const
+std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course, std::vector<Way> &ways) const
+{
+  ways.assign(points.size(), {});
+  return follow(points, course, ways.data());
+}
+
+/** A streamline without a start is followed ever further, until it no longer matters which value it starts from. */
+template <int dim>
+std::vector<Trace<dim>> Streamlines<dim>::react(const Points<dim> &points, Course course) const
+{
+  // Ways take memory, so few are kept at a time. At a point of rest, u has all the time that it needs.
+  constexpr std::size_t batch = 64;
+  constexpr double endless = 1e60;
+  course.metric = Course::Metric::frame;
+  std::vector<Trace<dim>> result(points.size());
+  std::vector<Way> ways;
+  for (std::size_t first = 0; first < points.size(); first += batch) {
+    std::vector<std::size_t> open(std::min(batch, points.size() - first));
+    std::iota(open.begin(), open.end(), first);
+    for (const double length : {12., 100., HUGE_VAL}) {
+      course.length = length;
+      Points<dim> starts;
+      for (const std::size_t i : open)
+        starts.push_back(points[i]);
+      const std::vector<Trace<dim>> traces = trace(starts, course, ways);
+      const std::vector<std::size_t> numbers = std::exchange(open, {});
+ for (std::size_t k = 0; k < numbers.size(); ++k) {
+        Trace<dim> &own = result[numbers[k]] = traces[k];
+        own.way = nullptr;
+        if (own.end == TraceEnd::unreached)
+          continue;
+        if (own.time == HUGE_VAL)
+          ways[k].push_back({Path{{to_vertex(own.foot)}}, endless});
+        const bool has_start = own.end == TraceEnd::inflow;
+        const auto carried = coefficients.kinetics->carry(ways[k], has_start ? coefficients.inflow_on(own.boundary).at({boundary.snapped(own.foot)})[0] : 0, wanted.value);
+        if (has_start && !std::isfinite(carried.value))
+          coefficients.kinetics->refuse(carried);
+        const bool is_known = has_start || own.end == TraceEnd::damped || carried.gain < wanted.attenuation;
+        if (!is_known && own.end == TraceEnd::length_reached)
+          open.push_back(numbers[k]);
+        std::tie(own.known, own.attenuation) = std::pair(carried.value, is_known ? 0. : 1.);
+        own.end = has_start ? own.end : is_known ? TraceEnd::damped : TraceEnd::stuck;
+      }
+    }
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<Trace<dim>> Streamlines<dim>::follow(const Points<dim> &points, const Course &asked, Way *const ways) const
 {
   Course course = asked;
   course.time = times.longest - course.age;
   course.circling_time = times.circling - course.age;
   course.further_steps = further_steps;
-  const auto by_sampling = [&](const Points<dim> &starts) {
-    return trace_by_sampling(coefficients, boundary, thin_data, jumps, wanted, course, starts);
+  const auto by_sampling = [&](const Points<dim> &starts, Way *const own) {
+    return trace_by_sampling(coefficients, boundary, thin_data, jumps, wanted, course, starts, own);
   };
   std::vector<Trace<dim>> traces(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
-    traces[i].foot = points[i];
+    std::tie(traces[i].foot, traces[i].way) = std::pair(points[i], ways != nullptr ? ways + i : nullptr);
   if (coefficients.faces)
     trace_through_faces(*coefficients.faces, boundary, thin_data, wanted, course, traces);
   else if (programs || cell_tracer) {
@@ -73,18 +130,20 @@ std::vector<Trace<dim>> Streamlines<dim>::trace_in_turn(const Points<dim> &point
     Points<dim> rest;
     for (const std::size_t i : failed)
       rest.push_back(points[i]);
-    const std::vector<Trace<dim>> sampled = by_sampling(rest);
-    for (std::size_t k = 0; k < failed.size(); ++k)
+    std::vector<Way> other_ways(ways != nullptr ? rest.size() : 0);
+    const std::vector<Trace<dim>> sampled = by_sampling(rest, other_ways.data());
+    for (std::size_t k = 0; k < failed.size(); ++k) {
       traces[failed[k]] = sampled[k];
+ if (ways != nullptr)
+ ways[failed[k]] = std::move(other_ways[k]);
+}
   } else
-    traces = by_sampling(points);
+    traces = by_sampling(points, ways);
   LSNN_ASSERT(traces.size() == points.size(), "each point has one trace");
   for (Trace<dim> &trace : traces)
     if (trace.end != TraceEnd::damped &&
         (trace.time > course.time || (trace.time == HUGE_VAL && times.leave_some_unreached())))
       trace.end = TraceEnd::unreached;
-  if (!course.downstream)
-    complete(traces);
   return traces;
 }
 

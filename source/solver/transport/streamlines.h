@@ -16,6 +16,8 @@ namespace lsnn
  *
  * Formulas are expanded into series, which step over no feature, however thin. Arrays are followed from cell
  * to cell. A caller's own functions are sampled, most densely in `thin_data` and near `jumps`.
+ *
+ * If the data depend on u, only a whole trace upstream tells the solution.
  */
 template <int dim>
 class Streamlines
@@ -34,6 +36,9 @@ public:
   std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course,
                                 const Deadline &deadline) const;
 
+  /** The same with the way of each. No inflow value is added. */
+  std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course, std::vector<Way> &ways) const;
+
   /** Trace::solution() at each point, for a course without an end. */
   std::vector<double> solutions(const Points<dim> &points, const Course &course = {}) const;
 
@@ -43,7 +48,8 @@ public:
   const TracingAccuracy &accuracy() const { return wanted; }
 
 private:
-  std::vector<Trace<dim>> trace_in_turn(const Points<dim> &points, const Course &asked) const;
+  std::vector<Trace<dim>> follow(const Points<dim> &points, const Course &asked, Way *ways) const;
+  std::vector<Trace<dim>> react(const Points<dim> &points, Course course) const;
   void complete(std::vector<Trace<dim>> &traces) const;
 
   const Coefficients<dim> &coefficients;

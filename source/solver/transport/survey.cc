@@ -11,6 +11,7 @@
 #include "transport/cell_survey.h"
 #include "transport/face_survey.h"
 #include "transport/lattice_survey.h"
+#include "transport/kinetics.h"
 
 namespace lsnn
 {
@@ -82,14 +83,14 @@ public:
   {
     search_inflow(coefficients.inflow_values);
     if (coefficients.faces) {
-      for (const Coefficient<dim> *datum : {&coefficients.posed_reaction, &coefficients.posed_source})
+      for (const Coefficient<dim> *datum : {&coefficients.posed_reaction, coefficients.kinetics ? &coefficients.kinetics->outline : &coefficients.posed_source})
         if (!datum->constant())
           search_volume(*datum, survey.in_volume);
       keep({survey_face_cells(*coefficients.faces, boundary, look, tolerance)}, survey.in_volume);
       return std::move(survey);
     }
     // Without reaction and source, the speed does not matter, and a thin layer in the flow leaves no trace.
-    const bool only_carries = coefficients.reaction.constant() == 0. && coefficients.source.constant() == 0.;
+    const bool only_carries = coefficients.only_carries();
     for (const Coefficient<dim> *datum : coefficients.in_volume())
       if (!datum->constant())
         search_volume(*datum, only_carries && datum->formula() ? survey.in_flow : survey.in_volume);
@@ -225,8 +226,7 @@ private:
   void search_inflow(const Coefficient<dim> &datum)
   {
     // Even inflow values leave a trace only where other data make the solution differ from them.
-    if (datum.constant() && (boundary.is_box() || (coefficients.reaction.constant() == 0. &&
-                                                   coefficients.source.constant() == 0.)))
+    if (datum.constant() && (boundary.is_box() || coefficients.only_carries()))
       return;
     const std::vector<BoundaryPatch> parts = boundary_patches(boundary, coefficients);
     std::vector<Patch> patches;

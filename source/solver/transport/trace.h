@@ -2,6 +2,7 @@
 
 #include "mesh/boundary.h"
 #include "transport/path_integrals.h"
+#include "transport/way.h"
 
 #include <cstring>
 #include <limits>
@@ -46,6 +47,8 @@ struct Trace {
   End end = End::length_reached;
   /** The id of the face at which it has left, if the velocity comes from faces. */
   int boundary = 0;
+  /** If set, the tracer appends its steps. The CellTracer does not. */
+  Way *way = nullptr;
 
   /**
    * For a trace of infinite length. A stuck one gives NaN, unless it is a loop that damps by half or more.

@@ -139,7 +139,7 @@ TracingAccuracy accuracy_for(const Transport<dim> &transport, const Demands &dem
 
   double share = 1;
   // Only attenuation multiplies an offset, and so errs in proportion to it.
-  if (transport.coefficients.reaction.constant() != 0.)
+  if (transport.coefficients.reaction.constant() != 0. && !transport.coefficients.kinetics)
     transport.communicator.on_root([&] {
       const Streamlines<dim> rough(transport.coefficients, transport.domain.boundary(), accuracy,
                                    transport.look.times, transport.cell_tracer,
@@ -204,7 +204,7 @@ bool Transport<dim>::has_only_formulas() const
 template <int dim>
 double Transport<dim>::noise() const
 {
-  return coefficients.reaction.constant() == 0. ? rounding_noise
+  return coefficients.reaction.constant() == 0. && !coefficients.kinetics ? rounding_noise
                                                 : noise_in_step_errors * streamlines.accuracy().value;
 }
 

@@ -225,6 +225,28 @@ std::vector<Station> inlet_stations(const Coefficients<dim> &coefficients, const
 }
 } // namespace
 
+std::vector<std::vector<Vertex>> markers_of(const std::vector<TurnedBox> &spots, const unsigned int dimension)
+{
+  std::vector<Station> starts;
+  for (const TurnedBox &spot : spots)
+    add_stations(spot, longest_spot, dimension, starts);
+  return starts;
+}
+
+void cover_where_thin(const std::vector<std::vector<Vertex>> &stations, const unsigned int dimension, std::vector<TurnedBox> &boxes)
+{
+  // A longer stride has passed a periodic side.
+  const auto goes_on = [&](const Station *const from) {
+    return thickness_before(from + 1, dimension) < widest_wake && norm(difference(from[1][0], from[0][0])) < 1 && from[0][0][dimension - 1] < 1;
+  };
+  for (const Station *first = stations.data(), *last = first; first < &stations.back(); first = ++last) {
+    while (last < &stations.back() && goes_on(last))
+      ++last;
+    if (last > first)
+      cover_wake(first, last, dimension, boxes);
+  }
+}
+
 template <int dim>
 std::vector<TurnedBox> follow_wakes(const Survey &survey, const Streamlines<dim> &streamlines,
                                     const Boundary<dim> &boundary, const Deadline &deadline)

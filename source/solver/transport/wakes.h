@@ -21,4 +21,10 @@ template <int dim>
 std::vector<TurnedBox> squeezed_streams(const Coefficients<dim> &coefficients,
                                         const Streamlines<dim> &streamlines, const Boundary<dim> &boundary,
                                         const Deadline &deadline);
+
+/** Cuts spots into short pieces, and gives the middle and the corners of each. */
+std::vector<std::vector<Vertex>> markers_of(const std::vector<TurnedBox> &spots, unsigned int dimension);
+
+/** Adds boxes around the stretches of a wake that are thin. Each station has the same markers, at a later time. */
+void cover_where_thin(const std::vector<std::vector<Vertex>> &stations, unsigned int dimension, std::vector<TurnedBox> &boxes);
 } // namespace lsnn

@@ -86,7 +86,8 @@ double element_integral(const TiledFunction<dim> &solution, const Communicator &
   return communicator.sum(sum);
 }
 
-/** The integral of the result minus the reference, over the part of the domain that is reached. */
+} // namespace
+
 template <int dim>
 double integral_of_error(const Transport<dim> &transport, const Comparison<dim> &comparison)
 {
@@ -100,7 +101,6 @@ double integral_of_error(const Transport<dim> &transport, const Comparison<dim> 
   const std::vector<double> sums = transport.communicator.totals(own);
   return sums[0] > 0 ? transport.pore_volume() * sums[1] / sums[0] : 0;
 }
-} // namespace
 
 template <int dim>
 void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> &rule, const Totals &totals,
@@ -142,6 +142,8 @@ void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> 
   }
 }
 
+template double integral_of_error(const Transport<2> &, const Comparison<2> &);
+template double integral_of_error(const Transport<3> &, const Comparison<3> &);
 template void record_own_totals(const Transport<2> &, const BoundaryRule<2> &, const Totals &,
                                 const TiledFunction<2> &, const Comparison<2> &, double, const Deadline &,
                                 Summary &);

@@ -15,4 +15,8 @@ template <int dim>
 void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> &rule, const Totals &totals,
                        const TiledFunction<dim> &solution, const Comparison<dim> &comparison,
                        double precision, const Deadline &deadline, Summary &summary);
+
+/** The integral of the result minus the reference, over the part of the domain that is reached. Collective. */
+template <int dim>
+double integral_of_error(const Transport<dim> &transport, const Comparison<dim> &comparison);
 } // namespace lsnn

@@ -1,6 +1,7 @@
 #include "verification/volume_totals.h"
 
 #include "verification/volume_rule.h"
+#include "transport/kinetics.h"
 
 namespace lsnn
 {
@@ -13,10 +14,13 @@ std::vector<Cubature::Values> volume_terms(const Transport<dim> &transport, cons
   using Values = Cubature::Values;
   const Boundary<dim> &boundary = transport.domain.boundary();
   const Coefficients<dim> &coefficients = transport.coefficients;
-  const std::vector<Trace<dim>> traces = transport.streamlines.trace(points, course);
+  const std::vector<double> solution = transport.streamlines.solutions(points, course);
   std::vector<double> reactions, sources, ahead, behind, divergences(points.size());
   coefficients.posed_reaction.unchecked(points, reactions);
-  coefficients.posed_source.unchecked(points, sources);
+  if (coefficients.kinetics)
+ sources = coefficients.kinetics->rates(points, solution);
+ else
+ coefficients.posed_source.unchecked(points, sources);
   for (int d = 0; d < dim; ++d) {
     if (coefficients.velocity[d].constant() || coefficients.is_conservative || coefficients.faces)
       continue;
@@ -32,7 +36,7 @@ std::vector<Cubature::Values> volume_terms(const Transport<dim> &transport, cons
   }
   std::vector<Values> result(points.size(), Values{1});
   for (std::size_t i = 0; i < points.size(); ++i)
-    if (const double u = traces[i].solution(), net = sources[i] - reactions[i] * u; std::isfinite(net))
+    if (const double u = solution[i], net = sources[i] - reactions[i] * u; std::isfinite(net))
       result[i] = {1,
                    u,
                    std::abs(u),

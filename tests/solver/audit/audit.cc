@@ -19,7 +19,7 @@ Names failed_checks(const Formulas &posed, const Formulas &solved, const Spoiler
                     const Domain<2> &domain = unit_square())
 {
   constexpr double tolerance = 0.02;
-  const Transport<2> transport(domain, Coefficients<2>(problem_of<2>(solved)), Communicator(MPI_COMM_WORLD),
+  const TransportEquation<2> transport(domain, Coefficients<2>(problem_of<2>(solved)), Communicator(MPI_COMM_WORLD),
                                {tolerance});
   Verifier<2> verifier(transport, tolerance);
   TrueError error = verifier

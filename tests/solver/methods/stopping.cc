@@ -32,9 +32,9 @@ Summary offer_step(const double error, const std::uint64_t seed, const std::stri
   const Driver<2> driver(Domain<2>(generate_mesh<2>("hyper_cube", "0 : 1 : false")),
                          problem_of<2>({{"1", "0"}, "0", "0", "y > 0.5"}, exact),
                          Communicator(MPI_COMM_WORLD), options);
-  const auto solver = [&](const Transport<2> &transport, Verifier<2> &verifier, Monitor &) {
+  const auto solver = [&](const Equation<2> &equation, Verifier<2> &verifier, Monitor &) {
     MethodResult<2> result;
-    result.solution = on_tiles(Partition<2>(transport, 8).tiles(), ShiftedStep{error * error / 2});
+    result.solution = on_tiles(Partition<2>(*equation.linear(), 8).tiles(), ShiftedStep{error * error / 2});
     const bool stops = verifier.judge(result.solution, Random(seed), Deadline()).meets_tolerance;
     result.summary.status = stops ? Status::converged : Status::budget_exhausted;
     return result;

@@ -136,7 +136,7 @@ template <int dim>
 double share_in_disagreement(const Job &job)
 {
   const Problem<dim> problem = make_problem<dim>(job.settings);
-  const Transport<dim> transport{job.domain<dim>(), Coefficients<dim>(problem), Communicator(MPI_COMM_SELF)};
+  const TransportEquation<dim> transport{job.domain<dim>(), Coefficients<dim>(problem), Communicator(MPI_COMM_SELF)};
   const auto anything =
       on_tiles(Partition<dim>(transport, 4).tiles(), affine_network(std::vector<double>(dim), 0));
   const Points<dim> points = LineSampler<dim>(anything, transport).draw(4000, Random(0)).points;

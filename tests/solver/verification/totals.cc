@@ -50,7 +50,7 @@ TEST(Totals, TakeInThePeaksAndTailsOfThinFeatures)
     // A tenth of this bell lies beyond six times its width.
     const std::string bell = format("%g/((y - 0.4)^2 + %g^2)", width, width),
                       film = format("(abs(x - 0.25) < %g)/%g", width, 2 * width);
-    const Transport<2> transport =
+    const TransportEquation<2> transport =
         transport_of<2>({{"1", "0"}, "0", film, bell, "hyper_cube", "0 : 1 : true"});
     const Totals totals =
         measure_totals(transport, BoundaryRule<2>(transport), seen, precision, Random(0), Deadline())

@@ -19,7 +19,7 @@ Network ramp(const unsigned int dim, const double middle, const double width, co
 }
 
 template <int dim>
-TrueError measure_on(const Transport<dim> &transport, const TiledFunction<dim> &solution,
+TrueError measure_on(const TransportEquation<dim> &transport, const TiledFunction<dim> &solution,
                      const Deadline &deadline = Deadline())
 {
   Verifier<dim> verifier(transport, 1e-3);
@@ -29,7 +29,7 @@ TrueError measure_on(const Transport<dim> &transport, const TiledFunction<dim> &
 
 /** Of a constant, which tells the sampler nothing about where to look. */
 template <int dim>
-TrueError error_of_constant(const Transport<dim> &transport, const double value,
+TrueError error_of_constant(const TransportEquation<dim> &transport, const double value,
                             const Deadline &deadline = Deadline())
 {
   return measure_on(
@@ -129,7 +129,7 @@ TEST(TrueError, SeesTheBeamsOfACallersFunction)
       [](const Point<2> &x) { return std::abs(x[1] - 0.437) < 1e-4 ? 101 : 1; });
   problem.source = std::make_shared<dealii::ScalarFunctionFromFunctionObject<2>>(
       [](const Point<2> &x) { return std::abs(x[0] - 0.2) < 2e-3 && std::abs(x[1] - 0.7) < 2e-3 ? 5e3 : 0; });
-  const Transport<2> transport(Domain<2>(generate_mesh<2>("hyper_cube", "0 : 1 : false")),
+  const TransportEquation<2> transport(Domain<2>(generate_mesh<2>("hyper_cube", "0 : 1 : false")),
                                Coefficients<2>(problem), Communicator(MPI_COMM_SELF));
   const TrueError error = error_of_constant(transport, 1);
   EXPECT_NEAR(error.relative_l2 * error.size, std::sqrt(1e4 * 2e-4 + 400 * 4e-3 * 0.8), 0.1);
