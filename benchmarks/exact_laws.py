@@ -110,9 +110,26 @@ LAWS: Dict[str, Tuple[Sequence[float], Sequence[float], Callable[..., Array]]] =
 }
 
 
+def error_on_lines(exact: Callable[..., Array], solution: Function, lower: Sequence[float], upper: Sequence[float],
+                   n_lines: int = 1000) -> float:
+    """Random points would miss the thin gap between two shocks. So intervals that hold a jump are cut, four times."""
+    x, t = np.full(n_lines, float(lower[0])), lower[1] + (np.arange(n_lines) + 0.5) / n_lines * (upper[1] - lower[1])
+    width, sums = upper[0] - lower[0], np.zeros(2)
+    for depth, n in enumerate((400, 16, 16, 16, 16)):
+        width /= n
+        x, t = np.broadcast_arrays(x[:, None] + width * np.arange(n + 1), t[:, None])
+        truth, own = exact(x, t), solution(np.column_stack([x.ravel(), t.ravel()])).reshape(x.shape)
+        is_cut = (np.maximum(abs(np.diff(truth)), abs(np.diff(own))) > 0.01) & (depth < 4)
+        sums += [width / 2 * (f[:, 1:]**2 + f[:, :-1]**2)[~is_cut].sum() for f in (own - truth, truth)]
+        x, t = x[:, :-1][is_cut], t[:, :-1][is_cut]
+    return float(np.sqrt(sums[0] / sums[1]))
+
+
 def true_error(name: str, solution: Function, count: int = 2_000_000) -> float:
     """Relative, in L2 over space and time."""
     lower, upper, exact = LAWS[name]
+    if len(lower) == 2:
+        return error_on_lines(exact, solution, lower, upper)
     points = np.random.default_rng(0).uniform(lower, upper, (count, len(lower)))
     if name == "five-spot":
         points[:, -1] = (np.floor(100 * points[:, -1]) + 0.5) / 100

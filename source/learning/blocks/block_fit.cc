@@ -92,7 +92,8 @@ class BlockFitter
 public:
   BlockFitter(const Block &block, const BlockTask &task, const Random &random)
       : former(block), task(task), random(random), dimension(block.network.dimension),
-        sample(block, task, random.stream(0))
+        sample(block, task, random.stream(0)),
+        value_goal(task.allowed_value_loss / block.box.volume(dimension))
   {
   }
 
@@ -136,12 +137,12 @@ private:
         task.degree > 1 && former.network.n_gates() == 1 && sample.around_jumps().empty();
     if (task.must_train || former.network.degree() > task.degree || has_idle_gate)
       return std::nullopt;
-    Attempt kept{former, {}, measure_loss(former, sample.lines())};
+    Attempt kept{former, {}, measure_loss(former, sample)};
     const Range range = sample.range();
     // With a higher degree, widen_range() finds the extremes between the probes again.
     if (task.degree > 1)
       kept.block.clamp_to({range.least, range.greatest});
-    if (kept.loss.total() <= goal && (task.degree > 1 || former_range_holds()))
+    if (kept.loss.total() <= goal && meets_goal(kept) && (task.degree > 1 || former_range_holds()))
       return kept;
     if (kept.loss.misplaced > goal || range.width() == 0 ||
         former.network.n_gates() + former.network.n_kinks() == 0)
@@ -150,10 +151,11 @@ private:
     kept.block.range = {range.least, range.greatest};
     // The solve aims at this share of the goal, which also has to cover the loss of the ramps.
     constexpr double values_share = 0.25;
-    KinkProblem problem = pose_value_problem(kept.block, sample, task, values_share * goal, 2 * many_kinks);
+    KinkProblem problem = pose_value_problem(kept.block, sample, task,
+                                             std::min(values_share * goal, value_goal), 2 * many_kinks);
     problem.changes_kinks = false;
     solve(problem, former.network, kept);
-    return kept.loss.total() <= goal ? std::optional(kept) : std::nullopt;
+    return kept.loss.total() <= goal && meets_goal(kept) ? std::optional(kept) : std::nullopt;
   }
 
   /** A network that is kept must not hold an extreme that the data no longer have. */
@@ -210,7 +212,8 @@ private:
     const double misplaced = attempt.loss.misplaced;
     // The values get what the jumps leave of the goal, but at least this share of it.
     constexpr double least_share = 0.25;
-    const double goal = std::max(sample.goal() - misplaced, least_share * sample.goal());
+    const double goal =
+        std::min(std::max(sample.goal() - misplaced, least_share * sample.goal()), value_goal);
     const std::size_t most_kinks = attempt.is_hopeless && task.may_split ? 0
                                    : sample.has_many_values()            ? many_kinks
                                                                          : few_kinks;
@@ -227,7 +230,7 @@ private:
     attempt.loss = solve_value_problem(problem, start, sample, random.stream(steps), attempt.block);
     if (!is_finite(attempt.block.network)) {
       attempt = constant_attempt();
-      attempt.loss = measure_loss(attempt.block, sample.lines());
+      attempt.loss = measure_loss(attempt.block, sample);
     }
   }
 
@@ -251,7 +254,10 @@ private:
   {
     // The values have failed if their loss alone exceeds this share of the goal.
     constexpr double values_share = 0.25;
-    return sample.extend(failed.loss.values > values_share * sample.goal() && !failed.is_hopeless, true);
+    return sample.extend(
+        (failed.loss.values > values_share * sample.goal() || failed.loss.smooth > value_goal) &&
+            !failed.is_hopeless,
+        true);
   }
 
   /** Adds lines through the corners of the jumps, and raises the loss if they show a larger one. */
@@ -264,7 +270,7 @@ private:
     if (corners.empty())
       return true;
     sample.probe_through(corners);
-    const BlockLoss loss = measure_loss(fitted.block, sample.lines());
+    const BlockLoss loss = measure_loss(fitted.block, sample);
     fitted.loss = loss.total() > fitted.loss.total() ? loss : fitted.loss;
     return meets_goal(fitted);
   }
@@ -298,8 +304,9 @@ private:
   {
     BlockFit fit{best.block, {}, steps};
     fit.block.loss = best.loss.total() * former.box.volume(dimension);
-    if (task.may_split && best.loss.total() > sample.goal())
-      fit.split_axis = choose_split_axis(best.block, best.loss, best.sheets, sample);
+    if (task.may_split && !meets_goal(best))
+      fit.split_axis = choose_split_axis(
+          best.block, best.loss.total() > sample.goal() ? best.loss : BlockLoss(), best.sheets, sample);
     if (!fit.split_axis)
       fit.block.landmarks.clear();
     if (!fit.split_axis && task.degree > 1)
@@ -310,7 +317,10 @@ private:
     return fit;
   }
 
-  bool meets_goal(const Attempt &attempt) const { return attempt.loss.total() <= sample.goal(); }
+  bool meets_goal(const Attempt &attempt) const
+  {
+    return attempt.loss.total() <= sample.goal() && attempt.loss.smooth <= value_goal;
+  }
 
   /** Whether too many jumps, or a jump that is no graph, make more lines a waste. */
   bool is_out_of_reach(const Attempt &attempt) const
@@ -326,7 +336,7 @@ private:
   {
     constexpr double far_off = 20;
     return task.may_split && attempt.block.network.heads[0].curved.degree() > 2 &&
-           attempt.loss.values > far_off * sample.goal();
+           (attempt.loss.values > far_off * sample.goal() || attempt.loss.smooth > far_off * value_goal);
   }
 
   const Block &former;
@@ -334,6 +344,7 @@ private:
   Random random;
   unsigned int dimension, steps = 0;
   BlockSample sample;
+  double value_goal;
 };
 } // namespace
 

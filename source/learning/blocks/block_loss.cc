@@ -109,10 +109,24 @@ std::vector<Gap> find_gaps(const Block &block, const ProbeLine &line)
   return gaps;
 }
 
-BlockLoss measure_loss(const Block &block, const std::vector<ProbeLine> &lines)
+bool is_beside_ramp(const GatedNetwork &network, const Vertex &x)
+{
+  constexpr double widths = 3;
+  for (std::size_t gate = 0; gate < network.n_gates(); ++gate) {
+    const auto head = [&](const GatedNetwork::Role role) {
+      return network.heads[GatedNetwork::index(gate, role)](x);
+    };
+    if (std::abs(head(GatedNetwork::selector)) <
+        widths * std::abs(head(GatedNetwork::upper) - head(GatedNetwork::lower)))
+      return true;
+  }
+  return false;
+}
+
+BlockLoss measure_loss(const Block &block, const BlockSample &sample)
 {
   BlockLoss loss;
-  for (const ProbeLine &line : lines) {
+  for (const ProbeLine &line : sample.lines()) {
     const double weight = line.weight / 2;
     const std::vector<Gap> gaps = find_gaps(block, line);
     for (const Gap &gap : gaps) {
@@ -122,8 +136,12 @@ BlockLoss measure_loss(const Block &block, const std::vector<ProbeLine> &lines)
     if (line.probes.size() > 1)
       loss.values += weight * spikes_on(block, line, gaps);
     for (const Probe &probe : line.probes)
-      if (!is_in_gap(gaps, probe.t))
-        loss.values += weight * probe.length * std::pow(block.at_local(line.at(probe.t)) - probe.value, 2);
+      if (!is_in_gap(gaps, probe.t)) {
+        const double part =
+            weight * probe.length * std::pow(block.at_local(line.at(probe.t)) - probe.value, 2);
+        loss.values += part;
+        loss.smooth += sample.bounds_values() && !is_beside_ramp(block.network, line.at(probe.t)) ? part : 0;
+      }
   }
   return loss;
 }

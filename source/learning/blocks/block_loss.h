@@ -1,7 +1,6 @@
 #pragma once
 
-#include "blocks/probe_lines.h"
-#include "network/block.h"
+#include "blocks/block_sample.h"
 
 namespace lsnn
 {
@@ -13,6 +12,8 @@ struct BlockLoss {
   double misshapen = 0;
   /** All else. */
   double values = 0;
+  /** The part of that which is not beside a ramp, if the task has a bound on it. */
+  double smooth = 0;
 
   double total() const { return misplaced + misshapen + values; }
 };
@@ -32,6 +33,9 @@ inline bool is_in_gap(const std::vector<Gap> &gaps, const double t)
                      [t](const Gap &gap) { return gap.span.first <= t && t <= gap.span.last; });
 }
 
+/** Whether a point, in local coordinates, is within a few widths of a ramp. */
+bool is_beside_ramp(const GatedNetwork &network, const Vertex &x);
+
 /** Probes seldom fall into gaps or into the network's own thin spikes, so those are integrated apart. */
-BlockLoss measure_loss(const Block &block, const std::vector<ProbeLine> &lines);
+BlockLoss measure_loss(const Block &block, const BlockSample &sample);
 } // namespace lsnn

@@ -24,11 +24,20 @@ constexpr std::array<LineCounts, 2> line_counts{{{6, 3, 7, 7, 13, 36}, {4, 4, 14
  * counts bound the work in a block that holds many features.
  */
 constexpr unsigned int probes_in_feature = 12, most_probes_on_line = 120, most_feature_lines = 24;
+
+/** A jump that is not located counts against the values. So where they have their own bound, high ones always
+ * are. */
+double goal_of(const BlockTask &task, const double volume)
+{
+  constexpr double loosest = 1e-3;
+  return std::min(task.allowed_loss / volume,
+                  std::max(task.allowed_value_loss / volume, loosest * task.spread * task.spread));
+}
 } // namespace
 
 BlockSample::BlockSample(const Block &block, const BlockTask &task, const Random &random_)
     : block(block), task(task), random(random_), dimension(block.network.dimension),
-      mean_goal(task.allowed_loss / block.box.volume(dimension)), inner(Box::whole_frame(dimension))
+      mean_goal(goal_of(task, block.box.volume(dimension))), inner(Box::whole_frame(dimension))
 {
   // The rim keeps lines off walls, and off a jump that lies on a face of the box.
   // An error as large as the spread within the rim costs of the order of `rim_share` of the goal. The bounds

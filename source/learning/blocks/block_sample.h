@@ -25,6 +25,8 @@ struct BlockTask {
   bool must_train;
   /** The highest degree that a head may take. */
   unsigned int degree = 1;
+  /** A bound of its own for the loss away from the jumps. */
+  double allowed_value_loss = HUGE_VAL;
 };
 
 /**
@@ -56,6 +58,7 @@ public:
   unsigned int jump_axis() const { return across; }
   /** The mean square, over the whole box, that stands for the task's allowed loss. */
   double goal() const { return mean_goal; }
+  bool bounds_values() const { return task.allowed_value_loss < HUGE_VAL; }
   /** The thinnest axes of the features in the block, as normals in local coordinates. */
   const std::vector<Vertex> &feature_normals() const { return normals; }
 

@@ -64,7 +64,9 @@ void add_points(const Block &block, const BlockSample &sample, KinkProblem &prob
       const Vertex x = line.at(probe.t);
       const double weight = line.weight / 2 * probe.length;
       if (is_in_gap(gaps, probe.t) ||
-          (weight * width * width < negligible_share * sample.goal() && !line.crossings.empty()) ||
+          (sample.bounds_values()
+               ? is_beside_ramp(block.network, x)
+               : weight * width * width < negligible_share * sample.goal() && !line.crossings.empty()) ||
           (problem.degree > 1 && is_in_cluster(line, probe)))
         continue;
       for (std::size_t g = 0; g < n_gates; ++g)
@@ -126,7 +128,7 @@ std::vector<Head> starting_heads(const GatedNetwork &start, const std::size_t n_
 /** Step 4. */
 BlockLoss predict_loss(const Block &block, const BlockSample &sample, const KinkFit &fit)
 {
-  BlockLoss loss = measure_loss(block, sample.lines());
+  BlockLoss loss = measure_loss(block, sample);
   const double expected = fit.loss * std::pow(block.range.upper - block.range.lower, 2);
   // The regression's prediction is rough on few points, so it may raise the loss by this factor at most.
   constexpr int largest_inflation = 2;
@@ -156,7 +158,7 @@ BlockLoss solve_value_problem(const KinkProblem &problem, const GatedNetwork &st
                               const BlockSample &sample, const Random &random, Block &block)
 {
   if (problem.points.empty())
-    return measure_loss(block, sample.lines());
+    return measure_loss(block, sample);
   const std::size_t n_gates = block.network.n_gates();
   LSNN_ASSERT(problem.masks.size() == 1 + 2 * n_gates,
               "there is a mask for the base and for each side of each gate");

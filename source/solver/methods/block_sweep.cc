@@ -137,7 +137,8 @@ BlockTask BlockSweep<dim>::task_for(const Block &block, RightHandSides right_han
           state.spread / std::sqrt(block.importance),
           tree.size() < most_blocks,
           state.trains_all,
-          degree};
+          degree,
+          plan.value_loss(tree.size())};
 }
 
 template <int dim>

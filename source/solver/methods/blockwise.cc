@@ -78,7 +78,10 @@ private:
     return Random(options.seed).stream(state.sweep).stream(static_cast<std::uint64_t>(use));
   }
   TiledFunction<dim> tiled() const { return blocks_on_tiles(partition.tiles(), tree, region, unit); }
-  SweepPlan plan() const { return {dim, options.tolerance, options.adaptive.degree}; }
+  SweepPlan plan() const
+  {
+    return {dim, options.tolerance, options.adaptive.degree, equation.traits().conserves};
+  }
   Network network() const
   {
     return BlockNetwork::from_training(tree, region.domain.frame(), unit).to_network();

@@ -21,7 +21,18 @@ unsigned int SweepPlan::degree_with(const std::size_t n_blocks) const
   constexpr std::size_t most_flat_blocks = 400;
   if (degree > 0)
     return degree;
-  return is_tight() || n_blocks > most_flat_blocks ? highest_head_degree : 1;
+  return is_tight() || conserves || n_blocks > most_flat_blocks ? highest_head_degree : 1;
+}
+
+double SweepPlan::value_loss(const std::size_t n_blocks) const
+{
+  // Errors of both signs cancel, so that the drift is a few times smaller than they are.
+  constexpr double least_drift = 1e-5, error_per_drift = 3;
+  constexpr std::size_t least_blocks = 64;
+  const double error = error_per_drift * std::max(tolerance * tolerance, least_drift);
+  return conserves && tolerance > 0 && degree != 1
+             ? error * error * std::pow(2, dimension) / static_cast<double>(std::max(n_blocks, least_blocks))
+             : HUGE_VAL;
 }
 
 double SweepPlan::first_loss(const TrueError &error, const double volume, const std::size_t n_blocks,

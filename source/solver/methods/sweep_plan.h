@@ -17,6 +17,14 @@ struct SweepPlan {
   double tolerance;
   /** As in AdaptiveOptions. */
   unsigned int degree = 1;
+  /** Whether the result is to keep an integral, to the square of the tolerance. */
+  bool conserves = false;
+
+  /**
+   * A jump that is misplaced by d costs d in the integral and sqrt(d) in the error. Elsewhere the two are
+   * alike, so the values there get this tighter bound on their loss, in each of so many blocks.
+   */
+  double value_loss(std::size_t n_blocks) const;
 
   /** Whether flat blocks would be many, wherever the solution is curved. */
   bool is_tight() const { return tolerance > 0 && tolerance <= 1e-3; }

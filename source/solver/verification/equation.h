@@ -21,6 +21,8 @@ struct EquationTraits {
   double accuracy = 0, noise = 0;
   /** Whether thin, old layers hold most of the solution's norm, as they do for an age at walls. */
   bool has_old_layers = false;
+  /** Whether the drift of the solution's integral is reported, and so must be small. */
+  bool conserves = false;
 };
 
 /** Each has its own tolerance filled in. */
