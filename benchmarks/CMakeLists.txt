@@ -7,4 +7,4 @@ foreach(source ${benchmark_sources})
   target_link_libraries(${name} PRIVATE lsnn_program)
 endforeach()
 # The readers look for their helpers beside the program.
-set_target_properties(read_mesh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_target_properties(read_mesh trace_paths PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

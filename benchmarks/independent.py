@@ -41,7 +41,7 @@ def _calculate(formula: str, names: Dict[str, Any]) -> Array:
 
 def entry(file: Path, name: str) -> str:
     """A value from a tidy parameter file or those that it includes, or nothing."""
-    text = file.read_text().replace("\\\n", " ")
+    text = re.sub(r"(?ms)^subsection Quantities$.*?^end$", "", file.read_text().replace("\\\n", " "))
     values = [entry(file.parent / other, name) for other in re.findall(r"^include (.*)$", text, re.MULTILINE)]
     return str(["", *values, *re.findall(rf"^ *set {name} *=(.*)$", text, re.MULTILINE)][-1]).strip()
 

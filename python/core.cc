@@ -42,7 +42,8 @@ Doubles to_array(std::vector<double> values)
   auto *const kept = new std::vector<double>(std::move(values));
   const py::capsule owner(kept,
                           [](void *const pointer) { delete static_cast<std::vector<double> *>(pointer); });
-  return Doubles(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
+  // Without the stride, Debian 12's pybind11 would take it to be 0 under NumPy 2.
+  return Doubles({kept->size()}, {sizeof(double)}, kept->data(), owner);
 }
 
 /** Paths in messages need not be valid UTF-8. */

@@ -107,8 +107,7 @@ struct Diagnostics {
   /** Of the flow-capacity curve: 0 if all water takes equally long, and near 1 if most goes through little of
    * the volume. */
   double lorenz = 0;
-  /** The largest relative standard deviation of these figures. An allocation's is relative to a tenth of the
-   * outlet's flow at least. */
+  /** The largest standard deviation of these figures, each relative to what doc/quantities.md says. */
   double uncertainty = 0;
   std::map<std::string, std::vector<unsigned int>> ids{}; ///< Those that each name stands for.
 };
@@ -159,14 +158,15 @@ struct Summary {
   std::optional<double> graph_error_uncertainty; ///< The standard deviation of `relative_graph_error`.
   std::optional<double> longest_travel_time;     ///< The one that was given or chosen, if it is finite.
   /**
-   * By name: "streamlines", "features", "balance", "walls", "range", "flows", "quantities", "godunov" and "levels". A converged
-   * result has passed all.
+   * By name: "streamlines", "features", "balance", "walls", "range", "flows", "quantities", "godunov" and
+   * "levels". A converged result has passed all.
    */
   std::map<std::string, AuditCheck> audit;
 
   /** By name. One that has no value, as at a point that nothing reaches, is missing, with a warning. */
   std::map<std::string, QuantityValue> quantities;
-  /** With a flux: by which share the result's integral at the last time is off from what conservation demands. */
+  /** With a flux: by which share the result's integral at the last time is off from what conservation
+   * demands. */
   std::optional<double> drift;
   std::optional<Diagnostics> diagnostics; ///< If Options::diagnostics asks for them.
 };

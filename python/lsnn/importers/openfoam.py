@@ -35,6 +35,9 @@ def load(path: Path, text: bytes | None = None) -> Any:
         raise InputError(f"{path}: binary files with 64-bit labels or single precision cannot be read. Set writeFormat "
                          "to ascii, and run foamFormatConvert")
     with reading(path):
+        # foamlib stalls on a list that is never closed.
+        if not re.search(rb"format\s+binary;", text[:2000]) and text.count(b"(") > text.count(b")"):
+            raise EOFError("it ends early")
         return FoamFile.loads(text)
 
 

@@ -204,10 +204,13 @@ private:
     if (net > real_share * entering)
       return true;
     // A curved face is many facets, and what enters through a run of them takes as many to leave again.
+    // Where the run is a face's first facet alone, that is still a good part of the face.
+    const std::size_t most_around =
+        std::max<std::size_t>(2 * run.size(), coefficients.is_computed_flow ? 0 : 32);
     for (std::size_t i = 0; i < around.size(); ++i) {
       returned += direction_of(run[0]) < 0 ? flows[around[i]].leaving() : flows[around[i]].entering();
       for (const std::size_t g : neighbors[around[i]])
-        if (around.size() < 2 * run.size() && std::exchange(marks[g], run[0]) != run[0])
+        if (around.size() < most_around && std::exchange(marks[g], run[0]) != run[0])
           around.push_back(g);
     }
     const bool comes_back = returned >= net / 2;

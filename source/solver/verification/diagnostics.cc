@@ -90,9 +90,13 @@ std::vector<Parcel> draw_parcels(const BoundaryRule<dim> &rule, const Particles<
   return communicator.all_gather(parcels);
 }
 
-/** The largest relative standard deviation of the mean of independent samples, over their figures. */
-double scatter_of(const std::vector<std::vector<Parcel>> &samples)
+/**
+ * The largest relative standard deviation of the mean of independent samples, over their figures. Percentiles
+ * take the most particles by far, so theirs is scaled down if the tolerance is tighter than they are held to.
+ */
+double scatter_of(const std::vector<std::vector<Parcel>> &samples, const double tolerance)
 {
+  constexpr double tightest_percentile = 0.005;
   std::vector<Outflow> outflows(samples.size());
   std::set<int> origins;
   for (std::size_t k = 0; k < samples.size(); ++k) {
@@ -117,8 +121,9 @@ double scatter_of(const std::vector<std::vector<Parcel>> &samples)
       mean += own[j] / n;
     for (const std::vector<double> &own : figures)
       square += std::pow(own[j] - mean, 2) / (n * (n - 1));
-    if (const double size = std::max(mean, 0.1 * (j < 4 ? figures[0][0] : outflows[0].total)); size > 0)
-      largest = std::max(largest, std::sqrt(square) / size);
+    if (const double size = std::max(mean, j < 4 ? figures[0][0] / 10 : outflows[0].total / 4); size > 0)
+      largest = std::max(largest, std::sqrt(square) / size *
+                                      (j > 0 && j < 4 ? std::min(1., tolerance / tightest_percentile) : 1));
   }
   return largest;
 }
@@ -145,7 +150,7 @@ Diagnostics diagnose(const Transport<dim> &transport, const BoundaryRule<dim> &r
     for (std::size_t count = first_count;;) {
       for (std::size_t k = 0; k < n_samples; ++k)
         own[k] = draw_parcels(rule, particles, id, count, random.stream(id).stream(count + k), communicator);
-      scatter = scatter_of(own);
+      scatter = scatter_of(own, tolerance);
       // The error falls a little faster than with the root of the count.
       const double wanted =
           static_cast<double>(count) * std::clamp(std::pow(3.3 * scatter / tolerance, 1.5), 2., 16.);

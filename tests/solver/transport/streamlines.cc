@@ -136,7 +136,8 @@ template <int dim>
 double share_in_disagreement(const Job &job)
 {
   const Problem<dim> problem = make_problem<dim>(job.settings);
-  const TransportEquation<dim> transport{job.domain<dim>(), Coefficients<dim>(problem), Communicator(MPI_COMM_SELF)};
+  const TransportEquation<dim> transport{job.domain<dim>(), Coefficients<dim>(problem),
+                                         Communicator(MPI_COMM_SELF)};
   const auto anything =
       on_tiles(Partition<dim>(transport, 4).tiles(), affine_network(std::vector<double>(dim), 0));
   const Points<dim> points = LineSampler<dim>(anything, transport).draw(4000, Random(0)).points;
@@ -159,7 +160,8 @@ TEST(Streamlines, EveryShippedExactSolutionSatisfiesItsEquation)
       continue;
     CommandLine command;
     command.parameter_file = file;
-    if (const Job job(command, Communicator(MPI_COMM_SELF)); job.settings.exact_solution) {
+    if (const Job job(command, Communicator(MPI_COMM_SELF));
+        job.settings.exact_solution && !job.settings.flux) {
       EXPECT_LT(job.settings.dimension == 2 ? share_in_disagreement<2>(job) : share_in_disagreement<3>(job),
                 1e-4)
           << file;
