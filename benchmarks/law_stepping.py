@@ -72,14 +72,17 @@ def run(name: str, scheme: str, n: int) -> Tuple[float, float]:
 
 
 def main(name: str, aim: float) -> None:
-    """A scheme that converges to another solution runs into the time limit."""
-    best = (120.0, "none")
-    for scheme in ("MC", "superbee", "minmod", "WENO5"):
-        n, seconds, error = 100, 0.0, np.inf
-        while error > aim and seconds < best[0]:
-            n = int(1.41 * n)
+    """No grid has the shock on the edge of a cell. A scheme is given up if it converges to another solution."""
+    best = (np.inf, "none")
+    for scheme in ("minmod", "superbee", "MC", "WENO5"):
+        n, seconds, errors = 73, 0.0, [np.inf] * 5
+        while aim < errors[-1] < 0.8 * errors[-5] or errors[-1] == np.inf:
+            if 2 * seconds > best[0]:
+                break
+            n = 10 * int(0.141 * n) + 3
             seconds, error = run(name, scheme, n)
-        best = min(best, (seconds, scheme)) if error <= aim else best
+            errors.append(error)
+        best = min(best, (seconds, scheme)) if errors[-1] <= aim else best
     print(*best)
 
 

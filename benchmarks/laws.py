@@ -93,6 +93,7 @@ def clawpack() -> None:
     """Each side tightens its run until the error at the final time is small enough. Only the last run counts."""
     table("problem", "error at the end", "lsnn's seconds", "Clawpack's", "its best scheme", "ratio")
     python = peer_python("clawpack", "numpy", "meson", "ninja")
+    solve("burgers-shock")  # loads the modules
     for name in ("burgers-sine", "buckley-leverett"):
         lower, upper, exact = LAWS[name]
         x = np.linspace(lower[0], upper[0], 2_000_001)[1::2]

@@ -1,4 +1,4 @@
-"""Quantities against known values. Usage: quantities.py [COUNT], for so many random problems. Prints Markdown tables."""
+"""Quantities against known values. Usage: quantities.py [COUNT], for so many random problems."""
 
 import re
 import sys
@@ -7,12 +7,12 @@ import warnings
 from typing import Any, Dict, List
 
 import numpy as np
-from random_problems import random_problem
 from runs import ROOT, table
 from scipy.stats import qmc
 
 sys.path.insert(0, str(ROOT / "build/python"))
 import lsnn  # noqa: E402
+from random_problems import random_problem  # noqa: E402
 
 SQUARE = lsnn.Box((0, 0), (1, 1), numbered_sides=True)
 
@@ -41,7 +41,7 @@ def random_quantities(count: int, tolerance: float = 0.005) -> None:
 
         # The side through which most leaves.
         sides = [(side % 2, line)[::-1 if side > 1 else 1] for side in range(4)]
-        flows = [(2 * (side % 2) - 1) * at(entries["Velocity"].split(";")[side // 2], *sides[side]) for side in range(4)]
+        flows = [(2 * (k % 2) - 1) * at(entries["Velocity"].split(";")[k // 2], *sides[k]) for k in range(4)]
         side = int(np.argmax([flow.mean() for flow in flows]))
         u, leaving = at(entries["Exact solution"], *inside), at(entries["Exact solution"], *sides[side])
         truths = {"integral(u^2)": np.mean(u**2), "integral(u*(x + y > 1.5))": np.mean(u * (inside.sum(axis=0) > 1.5)),

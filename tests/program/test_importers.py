@@ -1,4 +1,4 @@
-"""Models that the flow solvers themselves have just run. scripts/check-importers provides those; else all is skipped."""
+"""Models that the flow solvers have just run. Without those, as outside scripts/check-importers, they are skipped."""
 
 import shutil
 import subprocess

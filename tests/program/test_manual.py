@@ -8,7 +8,7 @@ from pathlib import Path
 
 import meshio
 import numpy as np
-from conftest import PROGRAM, ROOT
+from conftest import PROGRAM, ROOT, summary
 
 
 def code_blocks(page, language):
@@ -87,3 +87,10 @@ def test_a_moved_installation_builds_the_tutorial_and_the_manuals_code(tmp_path)
     assert (tmp_path / "output/step-12/report.html").exists()
     run("env", f"PYTHONPATH={prefix}/lib/python3/dist-packages", sys.executable, "-B", "-c",
         "import lsnn; assert lsnn.load('output/step-12/network.json').dimension == 2")
+
+
+def test_the_problems_of_the_manual_converge(lsnn):
+    texts = [text for page in ("../README.md", "quantities.md", "nonlinear.md") for text in code_blocks(page, "prm")]
+    assert len(texts) == 4
+    for text in texts:
+        assert summary(lsnn.solve(lsnn.write("example.prm", text)))["status"] == "converged"

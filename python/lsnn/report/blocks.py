@@ -23,6 +23,19 @@ def has_blocks(layers: Layers) -> bool:
             and layers[-1][0].tolist() == [[1, 1]])
 
 
+def cut_between(lower: Array, upper: Array) -> tuple[int, float]:
+    """Of the planes that cross none of the boxes, the one that divides them most evenly."""
+    order = np.argsort(lower, axis=0)
+    starts = np.take_along_axis(lower, order, 0)[1:]
+    is_free = np.maximum.accumulate(np.take_along_axis(upper, order, 0))[:-1] <= starts
+    counts = np.arange(1, len(lower))
+    evenness = is_free * np.minimum(counts, counts[::-1])[:, None]
+    row, axis = np.unravel_index(evenness.argmax(), evenness.shape)
+    if not is_free[row, axis]:
+        raise ValueError("the network's blocks do not come from halving")
+    return int(axis), starts[row, axis]
+
+
 def points_by_block(lower: Array, upper: Array, points: Array) -> Iterator[tuple[int, Array]]:
     """For each of the boxes that holds some of the points, its number and theirs."""
     open_parts = [(np.arange(len(lower)), np.arange(len(points)))]
@@ -31,11 +44,8 @@ def points_by_block(lower: Array, upper: Array, points: Array) -> Iterator[tuple
         if len(own) > 0 and len(blocks) == 1:
             yield blocks[0], own
         elif len(own) > 0:
-            cuts = (lower[blocks].min(0) + upper[blocks].max(0)) / 2
-            axis = np.argmax(np.all((upper[blocks] <= cuts) | (lower[blocks] >= cuts), axis=0))
-            below, inside = upper[blocks, axis] <= cuts[axis], points[own, axis] < cuts[axis]
-            if below.all() or not below.any():
-                raise ValueError("the network's blocks do not come from halving")
+            axis, cut = cut_between(lower[blocks], upper[blocks])
+            below, inside = upper[blocks, axis] <= cut, points[own, axis] < cut
             open_parts += [(blocks[below], own[inside]), (blocks[~below], own[~inside])]
 
 

@@ -210,12 +210,17 @@ def read_integrals(summary: dict[str, Any]) -> dict[str, Integrals]:
 
 
 def read_places(summary: dict[str, Any]) -> dict[str, Array]:
-    """Those with the largest flows. A boundary 0 that is the only one has no name to tell."""
+    """Those with the largest flows. A boundary 0 has no name to tell if it is the only one, or a mere wall."""
     boundaries = {name: passing for entry in summary["methods"].values()
                   for name, passing in (entry.get("boundaries") or {}).items() if passing.get("place")}
-    names = sorted(boundaries, key=lambda name: -abs(float(boundaries[name].get("flow") or 0)))[:MOST_LABELS]
-    return {name: np.array([float(x) for x in boundaries[name]["place"]]).reshape(summary["dimension"])
-            for name in names if names != ["0"]}
+    has_zero = len(boundaries) > 1 and boundaries.get("0", {}).get("flow")
+    flows = {name: abs(float(passing.get("flow") or 0)) for name, passing in boundaries.items()
+             if name != "0" or has_zero}
+    # Of the names that share a place, that of the smallest part is shown.
+    at = {tuple(boundaries[name]["place"]): name
+          for name in sorted(flows, key=lambda name: (flows[name], len(name)), reverse=True)}
+    return {name: np.array(place, dtype=float).reshape(summary["dimension"])
+            for place, name in list(at.items())[:MOST_LABELS]}
 
 
 def uses_time(entries: dict[str, str]) -> bool:

@@ -37,7 +37,8 @@ def profiles(box: Plane, tracer: Tracer, times: list[float]) -> Picture:
             plane = Plane(box.lower, box.upper, box.names, 2, time)
             image = plane.images(tracer.meshes[name], PIXELS)["solution"]
             images[plane.label] = plane.sharpen(image, tracer.network if name == "lsnn" else None)
-        figure, panels = maps.solution_panels(plane, images, choose_scale(list(images.values())), colormaps["viridis"])
+        scale = choose_scale([np.concatenate(list(images.values()))])
+        figure, panels = maps.solution_panels(plane, images, scale, colormaps["viridis"])
         for axes, time in zip(panels, dict.fromkeys(times)):
             axes.set_title(f"t = {time:.6g}")
         return encode(figure, "profiles", "The solution at several times.")

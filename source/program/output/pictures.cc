@@ -72,6 +72,16 @@ void resolve_layers(const TiledFunction<dim> &function, const Communicator &comm
   }
 }
 
+/** As a mesh is that has been extended in time. Its cells show nothing of what happens along z. */
+template <int dim>
+bool is_one_cell_thick(const Domain<dim> &domain)
+{
+  const std::vector<Vertex> &vertices = domain.cells().vertices;
+  return dim == 3 && std::all_of(vertices.begin(), vertices.end(), [&](const Vertex &x) {
+           return std::abs(domain.boundary().to_frame(to_point<dim>(x))[2]) > 1 - 1e-9;
+         });
+}
+
 /** `inside` gives some of the points, moved off the cells' faces. */
 template <int dim, typename Inside>
 void add_fields(const Points<dim> &points, const std::vector<double> &values, const Inside &inside,
@@ -111,7 +121,7 @@ Patches solution_patches(const Region<dim> &region, const TiledFunction<dim> &so
   // A finer mesh has more cells than a screen can show, and would take gigabytes as simplices.
   constexpr unsigned int most_drawn_cells = 250'000;
   const bool is_too_fine = region.domain.n_cells() > most_drawn_cells && region.domain.boundary().is_box();
-  if (network != nullptr && region.domain.is_fine() && !is_too_fine &&
+  if (network != nullptr && region.domain.is_fine() && !is_too_fine && !is_one_cell_thick(region.domain) &&
       (!region.domain.boundary().is_box() || region.follows_cells)) {
     const MeshPicture<dim> picture(region, *network);
     Patches patches{dim, dim, 0, {}, {}, picture.corners};
