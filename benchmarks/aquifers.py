@@ -111,8 +111,8 @@ def wells() -> None:
             gaps = [found["quantities"][f"a{k}"]["value"] / ages[k] - 1 for k in (0, 1)]
             recharge = found["diagnostics"]["allocation"].get("RCHA", {})
             misses = [recharge.get(f"well_{k + 1}", 0) / flow - shares[k] for k, flow in enumerate((60, 40))]
-            print(f"| {layers} | {method} | {found['status']} | {max(map(abs, gaps)):.2%} | "
-                  f"{max(map(abs, misses)):.2%} | {seconds:.1f} |", flush=True)
+            print(f"| {layers} | {method} | {found['status']} | {np.abs(gaps).max():.2%} | "
+                  f"{np.abs(misses).max():.2%} | {seconds:.1f} |", flush=True)
 
 
 def arrivals() -> None:

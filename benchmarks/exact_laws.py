@@ -44,7 +44,7 @@ def burgers_2d(x: Array, y: Array, t: Array) -> Array:
     return -np.take_along_axis(feet, costs.argmin(0)[None], 0)[0] / t
 
 
-def upwind(flux: Function, cells: Array, h: float, times: Sequence[float], span: Tuple[float, float],
+def upwind(flux: Function, cells: Array, h: float, times: Array, span: Tuple[float, float],
            outside: Optional[Callable[[float], Tuple[float, float]]] = None) -> Iterator[Array]:
     """The cells at each of the rising times. Without the values `outside` the two ends, those are joined."""
     levels = np.linspace(*span, 2**18)

@@ -50,7 +50,7 @@ def run(name: str, scheme: str, n: int) -> Tuple[float, float]:
     solver = pyclaw.SharpClawSolver1D(rp) if scheme == "WENO5" else pyclaw.ClawSolver1D(rp)
     if scheme != "WENO5":
         solver.limiters = getattr(pyclaw.limiters.tvd, scheme)
-    solver.num_eqn, solver.num_waves, solver.max_steps = 1, 1, 10**7
+    solver.num_eqn, solver.num_waves, solver.fwave, solver.max_steps = 1, 1, False, 10**7
     solver.all_bcs = pyclaw.BC.periodic if is_burgers else pyclaw.BC.extrap
     if not is_burgers:
         solver.bc_lower[0] = pyclaw.BC.custom

@@ -1,6 +1,6 @@
 """Conservation laws against independent solutions, and against Clawpack. Prints Markdown tables.
 
-Usage: laws.py [named | random [COUNT [FIRST]] | clawpack]. Without an argument, all three run.
+Usage: laws.py [named | random [COUNT [FIRST]] | clawpack [NAME]]. Without an argument, all three run.
 """
 
 import subprocess
@@ -89,12 +89,12 @@ def random_laws(count: str = "200", first: str = "0") -> None:
           f"{[seed for seed, law in found.items() if law[2]]} |")
 
 
-def clawpack() -> None:
+def clawpack(*names: str) -> None:
     """Each side tightens its run until the error at the final time is small enough. Only the last run counts."""
     table("problem", "error at the end", "lsnn's seconds", "Clawpack's", "its best scheme", "ratio")
     python = peer_python("clawpack", "numpy", "meson", "ninja")
     solve("burgers-shock")  # loads the modules
-    for name in ("burgers-sine", "buckley-leverett"):
+    for name in names or ("burgers-sine", "buckley-leverett"):
         lower, upper, exact = LAWS[name]
         x = np.linspace(lower[0], upper[0], 2_000_001)[1::2]
         truth = exact(x, 0 * x + upper[1])

@@ -124,6 +124,8 @@ class Entries:
         if entry == "LSNN/Initial network" and isinstance(value, Solution):
             self.host.set_initial(value.network())
             return ""
+        if callable(value):
+            raise InputError(f"{entry}: this takes text, such as a formula, and no function")
         if entry in PATHS and not isinstance(value, (str, os.PathLike)):
             raise InputError(f"{entry}: a {type(value).__name__} cannot stand for this file")
         return str(core().encode_path(os.fsencode(value))) if entry in PATHS else plain_text(value)

@@ -50,7 +50,7 @@ class Polygons(NamedTuple):
         return np.asarray(np.stack(sums, axis=1) / self.sizes[:, None])
 
 
-def column(values: ArrayLike, count: int, name: str, whole: bool = False) -> NDArray[Any]:
+def column(values: Any, count: int, name: str, whole: bool = False) -> NDArray[Any]:
     array = np.asarray(values)
     if array.shape not in ((), (count,)) or array.dtype.kind not in "iuf" or (whole and np.any(array % 1 != 0)):
         raise InputError(f"Faces: {name} needs {count} {'whole ' * whole}numbers, but is {array.dtype} of shape "
@@ -104,7 +104,7 @@ class Faces:
     def is_on_cells(self, values: Any, entry: str) -> bool:
         return self.on_cells(values, entry).size > 0
 
-    def compiled(self, further: Sequence[tuple[str, bool, ArrayLike]] = ()) -> Any:
+    def compiled(self, further: Sequence[tuple[str, bool, Any]] = ()) -> Any:
         arrays = {"volume": self.volume, **self.cell_data, **{name: values for name, _, values in further}}
         return core().list_faces(
             self.points, *self.faces, np.stack([self.cell, self.neighbour, self.boundary], axis=1), self.volume,
@@ -165,6 +165,6 @@ class Faces:
                 for block in blocks:
                     block.tofile(file)
                 file.write(b"\n</AppendedData>\n</VTKFile>\n")
-            draft.replace(path)
+            os.replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)

@@ -74,6 +74,17 @@ def test_a_speed_that_varies_and_points_backwards():
     assert_true(result, lambda x, t: 1.0 * (np.log(2 / (1 + x)) < t / 2), 0.005)
 
 
+def test_a_tall_thin_spot_becomes_a_low_wave():
+    result = package.solve(**BURGERS | {"tolerance": 0.02}, inflow_values="100*(x > 0.3)*(x < 0.3001)")
+    assert_true(result, lambda x, t: (x - 0.3) / t * (x > 0.3) * (x < 0.3 + np.sqrt(0.02 * t)), 0.02,
+                POINTS[POINTS[:, 1] > 0.01])
+
+
+def test_a_flux_that_has_no_value_beyond_the_data():
+    result = package.solve(**BURGERS | {"flux": "u^1.5"}, inflow_values="x > 0.1")
+    assert_true(result, lambda x, t: np.clip((x - 0.1) / (1.5 * t), 0, 1)**2, 0.005)
+
+
 def test_quantities_of_a_law(lsnn):
     figures = summary(lsnn.solve("burgers-shock.prm", "Tolerance=0.01", "Quantities/Tolerance=0.002",
                                  "Quantities/Definitions=a = integral(u*(x > 0)), b = value(0.2, 0.5)"))

@@ -27,7 +27,7 @@ def main() -> int:
           f"Arrays: {', '.join(faces.cell_data) or 'none'}.\n{'boundary':<20} {'enters':>12} {'leaves':>12}")
     outer = np.flatnonzero(faces.boundary)
     sums = [np.bincount(faces.boundary[outer], np.maximum(sign * faces.flow[outer], 0),
-                        max(map(max, faces.names.values()), default=0) + 1) for sign in (-1, 1)]
+                        1 + max([0, *(max(ids) for ids in faces.names.values())])) for sign in (-1, 1)]
     for name, ids in faces.names.items():
         print(f"{name:<20} {sums[0][ids].sum():12.6g} {sums[1][ids].sum():12.6g}")
     print(f"In a parameter file, set Domain/Mesh file = {options.output} and Problem/Face flows = flow.")

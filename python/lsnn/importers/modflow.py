@@ -203,8 +203,8 @@ class Model:
         wells, n_ids, n_wells = [np.zeros((0, 3))], 0, 0
         is_open = (self.layers.neighbour[self.layers.tops] < 0) & self.is_kept
         for first in range(self.n_columns, self.grid.nodes, self.n_columns):
-            above, own = slice(first - self.n_columns, first), slice(first, first + self.n_columns)
-            is_open[own] |= is_open[above] & (self.volume[above] == 0)
+            above, below = slice(first - self.n_columns, first), slice(first, first + self.n_columns)
+            is_open[below] |= is_open[above] & (self.volume[above] == 0)
         # Of several terms in one column, only the first can have its top.
         terms = sorted(self.budget.terms, key=lambda term: term[0] not in THROUGH_THE_TOP[:3])
         is_taken = np.zeros(self.n_columns, bool)

@@ -25,7 +25,7 @@ def choose_time(times: Sequence[float], wanted: float | None, path: Path) -> int
     """Its place among the ascending times."""
     if wanted is None:
         return len(times) - 1
-    nearest = min(range(len(times)), key=lambda k: abs(times[k] - wanted))
+    nearest = min((abs(time - wanted), k) for k, time in enumerate(times))[1]
     if not math.isclose(times[nearest], wanted, rel_tol=1e-5):
         shown = [f"{time:g}" for time in times]
         raise InputError(f"{path}: there are no flows at the time {wanted:g}. Choose one of "

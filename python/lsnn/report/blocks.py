@@ -33,7 +33,7 @@ def cut_between(lower: Array, upper: Array) -> tuple[int, float]:
     row, axis = np.unravel_index(evenness.argmax(), evenness.shape)
     if not is_free[row, axis]:
         raise ValueError("the network's blocks do not come from halving")
-    return int(axis), starts[row, axis]
+    return int(axis), float(starts[row, axis])
 
 
 def points_by_block(lower: Array, upper: Array, points: Array) -> Iterator[tuple[int, Array]]:

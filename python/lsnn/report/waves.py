@@ -44,7 +44,8 @@ def profiles(box: Plane, tracer: Tracer, times: list[float]) -> Picture:
         return encode(figure, "profiles", "The solution at several times.")
 
     figure = new_figure(WIDTH, 2.9)
-    axes, columns = figure.subplots(), {}
+    axes = figure.subplots()
+    columns: dict[str, Array] = {}
     for time, colour in zip(times, colormaps["viridis"](np.linspace(0, 0.85, len(times)))):
         trace = tracer(np.array([[box.lower[0], time], [box.upper[0], time]]))
         columns |= {"x": trace.points[:, 0], f"u at t = {time:.9g}": trace.values[name]}

@@ -6,13 +6,36 @@
 
 namespace lsnn
 {
+namespace
+{
+/** The data's median, and their mean distance from it. The initial data and each end's count equally. */
+std::pair<double, double> typical_of(const LineProblem &problem)
+{
+  std::vector<std::pair<double, double>> parts;
+  double total = 0;
+  for (const Profile *const profile : {&problem.initial, &problem.left, &problem.right}) {
+    const std::vector<double> &x = profile->places, &u = profile->values;
+    for (std::size_t k = 1; k < x.size() && x.back() > x[0]; ++k)
+      total += parts.emplace_back((u[k] + u[k - 1]) / 2, (x[k] - x[k - 1]) / (x.back() - x[0])).second;
+  }
+  std::sort(parts.begin(), parts.end());
+  double median = 0, below = 0, distance = 0;
+  for (auto part = parts.begin(); part != parts.end() && below < total / 2; below += part++->second)
+    median = part->first;
+  for (const auto &[value, share] : parts)
+    distance += share / total * std::abs(value - median);
+  return {median, distance};
+}
+} // namespace
+
 Levels::Levels(const LineProblem &problem, const FluxFunction &flux, const std::size_t n_even)
 {
   std::vector<double> marked, resting;
   for (const Profile *const profile : {&problem.initial, &problem.left, &problem.right}) {
     const std::vector<double> &x = profile->places, &u = profile->values;
     for (std::size_t k = 0; k < u.size(); ++k) {
-      if (k == 0 || k + 1 == u.size() || x[k - 1] == x[k] || x[k] == x[k + 1] || (u[k] - u[k - 1]) * (u[k + 1] - u[k]) <= 0)
+      if (k == 0 || k + 1 == u.size() || x[k - 1] == x[k] || x[k] == x[k + 1] ||
+          (u[k] - u[k - 1]) * (u[k + 1] - u[k]) <= 0)
         marked.push_back(u[k]);
       if (k > 0 && u[k] == u[k - 1])
         resting.push_back(u[k]);
@@ -21,12 +44,24 @@ Levels::Levels(const LineProblem &problem, const FluxFunction &flux, const std::
   std::sort(marked.begin(), marked.end());
   // Levels that are closer than this share of the spacing would have speeds that are all rounding.
   constexpr double closest = 1e-4;
-  const double spacing = (marked.back() - marked.front()) / static_cast<double>(n_even);
+  // A tall, thin spot soon becomes a low wave, so then the levels crowd about the usual value.
+  constexpr double even_distances = 20, most_crowding = 1e4;
+  const auto [median, distance] = typical_of(problem);
+  const double scale =
+      std::max({even_distances * distance, (marked.back() - marked.front()) / most_crowding, 1e-300});
+  const auto graded = [&, median = median](const double value) {
+    return std::asinh((value - median) / scale);
+  };
+  const double spacing = (graded(marked.back()) - graded(marked.front())) / static_cast<double>(n_even);
   values = {marked.front()};
   for (const double next : marked)
-    if (const double from = values.back(); next - from > closest * spacing)
-      for (auto n = static_cast<std::size_t>(std::ceil((next - from) / spacing)), k = n; k-- > 0;)
-        values.push_back(next - (next - from) * static_cast<double>(k) / static_cast<double>(n));
+    if (const double from = graded(values.back()), way = graded(next) - from; way > closest * spacing) {
+      const auto n = static_cast<std::size_t>(std::ceil(way / spacing));
+      for (std::size_t k = 1; k < n; ++k)
+        values.push_back(median +
+                         scale * std::sinh(from + way * static_cast<double>(k) / static_cast<double>(n)));
+      values.push_back(next);
+    }
   fluxes = flux(values);
 
   is_plateau.resize(values.size());
@@ -66,11 +101,18 @@ auto Levels::steps_of(const Profile &profile) const -> std::vector<Step>
       std::tie(done, value) = std::pair(place, there);
     };
     // A turn of the data may fall short of its level by rounding.
-    const double rounding = 1e-3 * (values.back() - values.front()) / static_cast<double>(values.size());
+    const Index own = nearest(u[k]);
+    const double rounding =
+        1e-3 * (values[std::min<std::size_t>(own + 1, values.size() - 1)] - values[own > 0 ? own - 1 : 0]);
     for (const int way : {1, -1})
-      for (Index next = steps.back().level + way; next < values.size() && way * (u[k] - values[next]) >= -rounding && way * (u[k] - u[k - 1]) > 0; next += way) {
-        go_to(std::clamp(x[k - 1] + (x[k] - x[k - 1]) * (values[next] - u[k - 1]) / (u[k] - u[k - 1]), done, x[k]), values[next]);
-        const double height = values[next] - values[next - way], place = std::clamp(done - excess / height, steps.back().place, done);
+      for (Index next = steps.back().level + way;
+           next < values.size() && way * (u[k] - values[next]) >= -rounding && way * (u[k] - u[k - 1]) > 0;
+           next += way) {
+        go_to(std::clamp(x[k - 1] + (x[k] - x[k - 1]) * (values[next] - u[k - 1]) / (u[k] - u[k - 1]), done,
+                         x[k]),
+              values[next]);
+        const double height = values[next] - values[next - way],
+                     place = std::clamp(done - excess / height, steps.back().place, done);
         excess -= (done - place) * height;
         steps.push_back({place, next});
       }

@@ -8,8 +8,8 @@ namespace lsnn
 using FluxFunction = std::function<std::vector<double>(const std::vector<double> &)>;
 
 /**
- * The values that front tracking lets u take. Between them the flux is linear. They are evenly spaced over the data's
- * range, and include each value at which the data rest, turn or jump.
+ * The values that front tracking lets u take. Between them the flux is linear. They are spread over the
+ * data's range, and include each value at which the data rest, turn or jump.
  */
 class Levels
 {
@@ -29,7 +29,8 @@ public:
 
   /** With the same integral as the profile. */
   std::vector<Step> steps_of(const Profile &profile) const;
-  /** The entropy solution of a Riemann problem follows the flux's convex hull. Its waves, from left to right. */
+  /** The entropy solution of a Riemann problem follows the flux's convex hull. Its waves, from left to right.
+   */
   void solve(Index left, Index right, std::vector<Wave> &waves) const;
 
   std::vector<double> values;
@@ -38,7 +39,10 @@ public:
 
 private:
   Index nearest(double value) const;
-  double speed(const Index a, const Index b) const { return (fluxes[b] - fluxes[a]) / (values[b] - values[a]); }
+  double speed(const Index a, const Index b) const
+  {
+    return (fluxes[b] - fluxes[a]) / (values[b] - values[a]);
+  }
 
   std::vector<double> fluxes;
   /** How many of the levels below each are convex corners, and how many concave ones. */

@@ -29,7 +29,10 @@ double SweepPlan::value_loss(const std::size_t n_blocks) const
   // Errors of both signs cancel, so that the drift is a few times smaller than they are.
   constexpr double least_drift = 1e-5, error_per_drift = 3;
   constexpr std::size_t least_blocks = 64;
-  const double error = error_per_drift * std::max(tolerance * tolerance, least_drift);
+  // Beyond so many blocks the bound gives way, so that enough are left for the tolerance itself.
+  constexpr double many_blocks = 2000;
+  const double error = error_per_drift * std::max(tolerance * tolerance, least_drift) *
+                       std::pow(std::max(1., static_cast<double>(n_blocks) / many_blocks), 4);
   return conserves && tolerance > 0 && degree != 1
              ? error * error * std::pow(2, dimension) / static_cast<double>(std::max(n_blocks, least_blocks))
              : HUGE_VAL;
