@@ -55,8 +55,9 @@ struct Problem {
   /** By name. A solve has converged only if each meets its tolerance. */
   std::map<std::string, Quantity<dim>> quantities{};
   /**
-   * A formula() in u. The equation is then \f$u_t + b\cdot\nabla f(u) = 0\f$, where time is the last coordinate, and the
-   * velocity is \f$(b, 1)\f$. Without a flux, the reaction and the source may be formulas in u.
+   * A formula() in u. The equation is then \f$u_t + b\cdot\nabla f(u) = 0\f$, where time is the last
+   * coordinate, and the velocity is \f$(b, 1)\f$. Without a flux, the reaction and the source may be formulas
+   * in u.
    */
   std::shared_ptr<const dealii::Function<dim>> flux{};
 };

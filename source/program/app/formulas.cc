@@ -106,8 +106,10 @@ Problem<dim> make_problem(const Settings &settings, const Domain<dim> &domain,
     const std::vector<double> porosities = porosities_of(settings.porosity, *faces);
     // In time, each cell's pore volume flows in at the start and out at the end.
     for (std::size_t cell = 0; settings.end_time > 0 && cell < porosities.size(); ++cell)
-      flows[2 * cell] = -(flows[2 * cell + 1] = porosities[cell] * faces->list->face_list.volumes[cell] / settings.end_time);
-    problem.velocity = std::make_shared<const FaceVelocity<dim>>(std::make_shared<const FaceField>(faces, flows, porosities));
+      flows[2 * cell] = -(flows[2 * cell + 1] =
+                              porosities[cell] * faces->list->face_list.volumes[cell] / settings.end_time);
+    problem.velocity = std::make_shared<const FaceVelocity<dim>>(
+        std::make_shared<const FaceField>(faces, flows, porosities));
   } else if (settings.porosity.constant() != 1.)
     throw entry_error("Problem/Porosity",
                       "this goes with Face flows. With a Velocity, divide that by the porosity");

@@ -7,12 +7,12 @@
 #include "base/json.h"
 #include "base/limits.h"
 #include "flows/face_domain.h"
+#include "flows/face_time.h"
 #include "network/network_file.h"
 #include "output/checkpoint_file.h"
 #include "output/output_directory.h"
 #include "readers/cell_list_archive.h"
 #include "readers/mesh_file.h"
-#include "flows/face_time.h"
 
 #include <deal.II/base/mpi.h>
 
@@ -110,7 +110,8 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
   std::shared_ptr<const CellList> mesh = supplies.mesh;
   const auto make_domain = [&] {
     if (!mesh->face_list.empty())
- faces = std::make_shared<const FaceMesh>(so_far.end_time > 0 && dim == 3 ? extended_in_time(*mesh, so_far.end_time) : mesh, dim);
+      faces = std::make_shared<const FaceMesh>(
+          so_far.end_time > 0 && dim == 3 ? extended_in_time(*mesh, so_far.end_time) : mesh, dim);
     return faces ? domain_of<dim>(faces) : Domain<dim>(mesh);
   };
   if (mesh)
@@ -132,7 +133,8 @@ Symbols Job::open_files(const Settings &so_far, const Communicator &communicator
   }
 
   if (so_far.end_time > 0 && (!faces || dim != 3))
- throw entry_error("Domain/End time", "this needs a file of faces, and Dimension = 3 for x, y and t. Any other domain has the time as its last side");
+    throw entry_error("Domain/End time", "this needs a file of faces, and Dimension = 3 for x, y and t. Any "
+                                         "other domain has the time as its last side");
   SymbolTable table(domain<dim>(), mesh, faces, so_far.options.tolerance);
   const std::string entry = "Problem/Data files", origin = parameters.origin_of(entry);
   for (const std::filesystem::path &file : so_far.data_files) {

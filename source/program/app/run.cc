@@ -10,15 +10,15 @@
 #include "base/threads.h"
 #include "baselines/finite_elements.h"
 #include "baselines/solver_failure.h"
+#include "equations/make_equation.h"
 #include "methods/driver.h"
 #include "methods/option_checks.h"
+#include "output/frames.h"
 #include "output/network_pictures.h"
 #include "output/pictures.h"
 #include "output/snapshots.h"
 #include "output/zones.h"
 #include "verification/boundary_inspection.h"
-#include "equations/make_equation.h"
-#include "output/frames.h"
 
 #include <lsnn/version.h>
 
@@ -53,7 +53,8 @@ FileClaim claim_of(const CommandLine &command, const Job &job)
                            {"partition.vtu", "blocks.vtu", "breaking-hyperplanes.vtu", "network.json"});
     if (method == Method::lsnn && settings.snapshot_interval > 0)
       claim.results.emplace_back("snapshots.pvd");
-    for (const std::string &name : method == Method::lsnn && has_frames(settings) ? frame_files() : std::vector<std::string>())
+    for (const std::string &name :
+         method == Method::lsnn && has_frames(settings) ? frame_files() : std::vector<std::string>())
       claim.results.push_back(name);
   }
   if (settings.options.diagnostics)
@@ -238,8 +239,8 @@ private:
                 directory.staged("breaking-hyperplanes.vtu"), communicator);
     }
     if constexpr (dim == 3)
- if (result.network && has_frames(settings))
- communicator.on_root([&] { write_frames(region.domain.boundary(), *result.network, directory); });
+      if (result.network && has_frames(settings))
+        communicator.on_root([&] { write_frames(region.domain.boundary(), *result.network, directory); });
     if (summary.diagnostics && summaries.size() == 1)
       write_diagnostics(*summary.diagnostics);
     // Those about the input come first, and were shown before the solve.
@@ -334,9 +335,9 @@ int check_and_solve(const CommandLine &command, const Job &job, const Communicat
   check_support(problem, settings.options, trains);
   for (const Method method : settings.methods)
     if ((method == Method::dg || method == Method::lsfem) && is_nonlinear(problem))
-      throw entry_error("Methods", to_string(method) + " is not supported on a nonlinear equation. Use lsnn or streamlines");
-  Driver<dim> driver(job.domain<dim>(), problem, communicator,
-                     settings.options, {}, interruption);
+      throw entry_error("Methods", to_string(method) +
+                                       " is not supported on a nonlinear equation. Use lsnn or streamlines");
+  Driver<dim> driver(job.domain<dim>(), problem, communicator, settings.options, {}, interruption);
   const Equation<dim> &equation = *driver.equation;
   const Inspection &inspection = driver.inspection;
   if (!job.entry_with_time.empty() && !(inspection.last_component.least > 0))

@@ -28,7 +28,8 @@ void write_frames(const Boundary<3> &boundary, const Network &network, const Out
   std::vector<bool> is_inside;
   for (unsigned int j = 0; j <= n; ++j)
     for (unsigned int i = 0; i <= n; ++i)
-      is_inside.push_back(boundary.surface().holds(nodes.emplace_back(along({}, 1 - inset, {2. * i / n - 1, 2. * j / n - 1, 0}))));
+      is_inside.push_back(boundary.surface().holds(
+          nodes.emplace_back(along({}, 1 - inset, {2. * i / n - 1, 2. * j / n - 1, 0}))));
   Patches frame{2, 2, 0, {"solution"}, {}};
   for (unsigned int j = 0; j < n; ++j)
     for (unsigned int k = j * (n + 1); k < j * (n + 1) + n; ++k)
@@ -36,7 +37,8 @@ void write_frames(const Boundary<3> &boundary, const Network &network, const Out
         frame.corners.insert(frame.corners.end(), {k, k + 1, k + n + 2, k, k + n + 2, k + n + 1});
 
   const std::vector<std::string> names = frame_files();
-  std::string series = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
+  std::string series =
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
   for (int k = 0; k < n_frames; ++k) {
     for (Vertex &node : nodes)
       node[2] = 2. * k / (n_frames - 1) - 1;

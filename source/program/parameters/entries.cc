@@ -80,7 +80,8 @@ std::vector<Entry> declare_entries()
             "The axes across which the domain's two opposite sides are joined. none also parts those that "
             "the mesh file pairs."),
 
-      entry("Domain/End time", non_negative(), FIELD(end_time), "With Dimension = 3, extends a plane file of faces in time, from 0 to this; 0: do not."),
+      entry("Domain/End time", non_negative(), FIELD(end_time),
+            "With Dimension = 3, extends a plane file of faces in time, from 0 to this; 0: do not."),
 
       entry("Problem/Constants", constants(), FIELD(constants),
             "Named numbers for the formulas. Each can use those before it."),
@@ -99,7 +100,9 @@ std::vector<Entry> declare_entries()
             "Whether the equation is beta.grad(u) + gamma u = f, or div(beta u) + gamma u = f."),
       entry("Problem/Velocity", vector_expression(), FIELD(velocity),
             "The field beta. Required, unless there are Face flows."),
-      entry("Problem/Flux", flux(), FIELD(flux), "With this f(u), the equation is u_t + b.grad f(u) = 0. Time is the last coordinate, and the Velocity is b; 1."),
+      entry("Problem/Flux", flux(), FIELD(flux),
+            "With this f(u), the equation is u_t + b.grad f(u) = 0. Time is the last coordinate, and the "
+            "Velocity is b; 1."),
       entry("Problem/Reaction", rate(), FIELD(reaction), "The coefficient gamma."),
       entry("Problem/Source", rate(), FIELD(source), "The right-hand side f."),
       entry("Problem/Inflow values", boundary_expression(), FIELD(inflow_values),

@@ -290,15 +290,23 @@ Kind<Expression> expression()
 
 Kind<Expression> rate()
 {
-  return {{std::string("A formula ") + formula_in + ", and in the solution u, unless one of those has that name"},
-          [](const std::string &text, const ValueContext &context) { return in_volume(parse_formula(text, context, {}, false, SymbolUse::Solution::unless_taken), context.settings); },
-          &Expression::text};
+  return {
+      {std::string("A formula ") + formula_in + ", and in the solution u, unless one of those has that name"},
+      [](const std::string &text, const ValueContext &context) {
+        return in_volume(parse_formula(text, context, {}, false, SymbolUse::Solution::unless_taken),
+                         context.settings);
+      },
+      &Expression::text};
 }
 
 Kind<std::optional<Expression>> flux()
 {
   return {{"Empty, or a formula in u and the constants"},
-          [](const std::string &text, const ValueContext &context) { return text.empty() ? std::nullopt : std::optional(parse_formula(text, context, {}, false, SymbolUse::Solution::always)); },
+          [](const std::string &text, const ValueContext &context) {
+            return text.empty()
+                       ? std::nullopt
+                       : std::optional(parse_formula(text, context, {}, false, SymbolUse::Solution::always));
+          },
           optional_expression().print};
 }
 

@@ -5,10 +5,10 @@
 #include "api/user_mesh.h"
 #include "discretization/classic_rows.h"
 #include "discretization/distributed_functional.h"
+#include "equations/make_equation.h"
 #include "methods/option_checks.h"
 #include "network/block_network.h"
 #include "network/initialization.h"
-#include "equations/make_equation.h"
 
 #include <numeric>
 
@@ -40,7 +40,7 @@ Functional<dim>::Functional(const Problem<dim> &problem, const dealii::Triangula
   if (!(options.difference_step > 0 && std::isfinite(options.difference_step)))
     throw InputError("FunctionalOptions::difference_step must be a positive length");
   if (is_nonlinear(problem) || problem.face_flows)
- throw InputError("a Functional is not supported for a nonlinear equation, or for face flows");
+    throw InputError("a Functional is not supported for a nonlinear equation, or for face flows");
   Domain<dim> domain = domain_of(triangulation, communicator);
   const Communicator ranks(communicator);
   Demands demands;

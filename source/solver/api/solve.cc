@@ -5,11 +5,11 @@
 #include "api/user_functions.h"
 #include "api/user_mesh.h"
 #include "base/threads.h"
+#include "equations/make_equation.h"
 #include "flows/face_domain.h"
 #include "methods/driver.h"
 #include "methods/option_checks.h"
 #include "transport/face_data.h"
-#include "equations/make_equation.h"
 
 namespace lsnn
 {

@@ -111,7 +111,7 @@ std::string Audit::failure() const
       {"balance", "what leaves is off by the share %.2g from what enters and is made"},
       {"quantities", "streamlines that were followed a second way put a quantity %.2g of its tolerance off"},
       {"godunov", "Godunov's scheme gives a solution that is %.2g of the range off"},
- {"levels", "front tracking with half of the levels gives a solution that is %.2g off"},
+      {"levels", "front tracking with half of the levels gives a solution that is %.2g off"},
       {"walls", "the share %.2g of the inflow comes through what was taken for a wall"},
       {"range", "the solution along characteristics is %.2g of its size beyond what the data allow"}};
   for (const auto &[name, check] : checks)

@@ -10,9 +10,11 @@ constexpr int n_snapshots = 4;
 
 /** The cells' values at so many even times. */
 template <int dim>
-std::vector<std::vector<double>> run_godunov(const LawSolution<dim> &solution, const Line &line, const std::size_t n)
+std::vector<std::vector<double>> run_godunov(const LawSolution<dim> &solution, const Line &line,
+                                             const std::size_t n)
 {
-  // The flux through a face is the least or the greatest f between its two values, so f's turning points are needed.
+  // The flux through a face is the least or the greatest f between its two values, so f's turning points are
+  // needed.
   constexpr std::size_t n_values = 4000;
   std::vector<double> values(n_values + 1), places(n), turns, at_turns;
   for (std::size_t k = 0; k <= n_values; ++k)
@@ -30,14 +32,17 @@ std::vector<std::vector<double>> run_godunov(const LawSolution<dim> &solution, c
   std::vector<double> u = solution.initial_values(line, places), through(n + 1);
   u.insert(u.begin(), 0);
   u.push_back(0);
-  const auto n_steps = static_cast<std::size_t>(1 + 1.1 * solution.speeds.size() * solution.duration / n_snapshots / h);
+  const auto n_steps =
+      static_cast<std::size_t>(1 + 1.1 * solution.speeds.size() * solution.duration / n_snapshots / h);
   const double dt = solution.duration / n_snapshots / static_cast<double>(n_steps);
   std::vector<std::vector<double>> snapshots;
   for (std::size_t step = 0; step < n_snapshots * n_steps; ++step) {
     for (const int side : {0, 1})
-      u[side * (n + 1)] = solution.is_ring()                          ? u[side == 0 ? n : 1]
-                          : line.ends[side].kind == Line::End::Kind::cut ? u[side == 0 ? 1 : n]
-                                                                         : solution.end_values(line.ends[side], {(static_cast<double>(step) + 0.5) * dt})[0];
+      u[side * (n + 1)] =
+          solution.is_ring() ? u[side == 0 ? n : 1]
+          : line.ends[side].kind == Line::End::Kind::cut
+              ? u[side == 0 ? 1 : n]
+              : solution.end_values(line.ends[side], {(static_cast<double>(step) + 0.5) * dt})[0];
     f = solution.fluxes(u);
     for (std::size_t i = 0; i <= n; ++i) {
       const double sign = u[i] <= u[i + 1] ? 1 : -1;
@@ -56,31 +61,40 @@ std::vector<std::vector<double>> run_godunov(const LawSolution<dim> &solution, c
 } // namespace
 
 template <int dim>
-AuditCheck check_by_godunov(const LawSolution<dim> &solution, const Boundary<dim> &boundary, const double tolerance)
+AuditCheck check_by_godunov(const LawSolution<dim> &solution, const Boundary<dim> &boundary,
+                            const double tolerance)
 {
   const bool is_one = solution.has_one_line();
   const std::vector<Vertex> seeds = boundary.surface().scattered_points(is_one ? 1 : 12);
   double gap = 0, change = 0, count = 0;
   for (const Vertex &seed : seeds) {
-    const Line line = solution.line_through(boundary.to_physical(seed), is_one ? HUGE_VAL : solution.duration);
+    const Line line =
+        solution.line_through(boundary.to_physical(seed), is_one ? HUGE_VAL : solution.duration);
     if (!(line.length > 0 && solution.range.width() > 0))
       continue;
     // The cells times the steps stay below this.
     constexpr double most_work = 1e7;
     const double crossings = solution.speeds.size() * solution.duration / line.length;
-    const std::size_t n = 2 * static_cast<std::size_t>(std::min(is_one ? 1000. : 150., std::sqrt(most_work / (is_one ? 1 : 20) / crossings) / 2));
+    const std::size_t n =
+        2 * static_cast<std::size_t>(
+                std::min(is_one ? 1000. : 150., std::sqrt(most_work / (is_one ? 1 : 20) / crossings) / 2));
     if (n < 16)
       continue;
     const auto fine = run_godunov(solution, line, n), coarse = run_godunov(solution, line, n / 2);
     for (int k = 0; k < n_snapshots; ++k) {
       // What a cut end lacks spreads inwards with the waves.
       const double time = solution.duration * (k + 1) / n_snapshots;
-      const double first = line.ends[0].kind == Line::End::Kind::cut ? time * std::max(solution.speeds.greatest, 0.) : 0,
-                   last = line.length + (line.ends[1].kind == Line::End::Kind::cut ? time * std::min(solution.speeds.least, 0.) : 0);
+      const double first = line.ends[0].kind == Line::End::Kind::cut
+                               ? time * std::max(solution.speeds.greatest, 0.)
+                               : 0,
+                   last = line.length + (line.ends[1].kind == Line::End::Kind::cut
+                                             ? time * std::min(solution.speeds.least, 0.)
+                                             : 0);
       Points<dim> points;
       std::vector<std::size_t> cells;
       for (std::size_t i = 0; i < n; i += is_one ? 1 : 7)
-        if (const double s = (static_cast<double>(i) + 0.5) * line.length / static_cast<double>(n); s > first && s < last) {
+        if (const double s = (static_cast<double>(i) + 0.5) * line.length / static_cast<double>(n);
+            s > first && s < last) {
           points.push_back(to_point<dim>(line.at(s)));
           points.back()[dim - 1] = solution.start + time;
           cells.push_back(i);

@@ -94,22 +94,27 @@ public:
   std::vector<State> follow(const Points<dim> &points) const
   {
     constexpr std::size_t least_run = 16;
-    return parallel_map(points, least_run,
-                        [&](const Points<dim> &part) { std::vector<State> states = plain.follow(part, HUGE_VAL, most_attempts);
- if (!data.kinetics)
- return states;
- for (State &state : states)
- state.source = value_at_foot(state);
- return plain.carry_back(states, most_attempts); });
+    return parallel_map(points, least_run, [&](const Points<dim> &part) {
+      std::vector<State> states = plain.follow(part, HUGE_VAL, most_attempts);
+      if (!data.kinetics)
+        return states;
+      for (State &state : states)
+        state.source = value_at_foot(state);
+      return plain.carry_back(states, most_attempts);
+    });
   }
 
-  double value_of(const State &state) const { return state.source + state.attenuation * value_at_foot(state); }
+  double value_of(const State &state) const
+  {
+    return state.source + state.attenuation * value_at_foot(state);
+  }
 
   /** If the data depend on u, the plain value is for the place that it has been carried back to. */
- double gap_of(const Point<dim> &point, const double claimed, const State &state) const
- {
- return data.kinetics ? dispute(state.x, streamlines.solutions({state.x}, whole_course)[0], state.source) : dispute(point, claimed, value_of(state));
- }
+  double gap_of(const Point<dim> &point, const double claimed, const State &state) const
+  {
+    return data.kinetics ? dispute(state.x, streamlines.solutions({state.x}, whole_course)[0], state.source)
+                         : dispute(point, claimed, value_of(state));
+  }
 
   double value_at_foot(const State &state) const
   {
@@ -134,7 +139,8 @@ public:
     const auto beyond = [&](const double other) {
       return std::max({0., other - nearby.greatest, nearby.least - other});
     };
-    return beyond(value) > allowed && !data.kinetics ? std::min(beyond(value), beyond(follow_closely(point))) : beyond(value);
+    return beyond(value) > allowed && !data.kinetics ? std::min(beyond(value), beyond(follow_closely(point)))
+                                                     : beyond(value);
   }
 
 private:
@@ -214,8 +220,7 @@ Retracing retrace(const Coefficients<dim> &data, const Transport<dim> &transport
     // Beyond the tolerance, the verdict is settled. What the deadline has cut short proves nothing.
     for (std::size_t i = 0;
          i < claims.size() && own[square].value() <= tolerance * tolerance && !deadline.has_passed(); ++i) {
-      const double gap =
-          retracer.gap_of(chosen.points[i], claims[i].solution(), states[i]);
+      const double gap = retracer.gap_of(chosen.points[i], claims[i].solution(), states[i]);
       own[square] += deadline.has_passed() ? 0 : chosen.shares[i] * std::pow(gap / scale, 2);
       own[jumps] += states[i].has_met_jump ? 1 : 0;
     }

@@ -17,7 +17,8 @@ Point<dim> position_of(const Unknowns<dim> &y)
 }
 
 template <int dim>
-std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::vector<Unknowns<dim>> &states, const bool is_forward)
+std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::vector<Unknowns<dim>> &states,
+                                    const bool is_forward)
 {
   Points<dim> points(states.size());
   std::transform(states.begin(), states.end(), points.begin(), position_of<dim>);
@@ -32,7 +33,8 @@ std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::ve
   }
   if (!is_forward)
     return rates;
-  std::transform(states.begin(), states.end(), values.begin(), [](const Unknowns<dim> &y) { return y[dim + 1]; });
+  std::transform(states.begin(), states.end(), values.begin(),
+                 [](const Unknowns<dim> &y) { return y[dim + 1]; });
   const std::vector<double> made = data.kinetics->rates(points, values);
   for (std::size_t i = 0; i < states.size(); ++i) {
     // The attenuation stays 1. The linear terms are what mixes in, or the divergence.
@@ -45,10 +47,10 @@ std::vector<Unknowns<dim>> rates_at(const Coefficients<dim> &data, const std::ve
 
 /** One step of the share `part` of each duration, from states with the rates `first`. */
 template <int dim>
-std::vector<Unknowns<dim>> classical_step(const Coefficients<dim> &data,
-                                          const std::vector<Unknowns<dim>> &states,
-                                          const std::vector<Unknowns<dim>> &first,
-                                          const std::vector<double> &durations, const double part, const bool is_forward)
+std::vector<Unknowns<dim>>
+classical_step(const Coefficients<dim> &data, const std::vector<Unknowns<dim>> &states,
+               const std::vector<Unknowns<dim>> &first, const std::vector<double> &durations,
+               const double part, const bool is_forward)
 {
   constexpr std::array<double, 4> nodes{0.5, 0.5, 1, 0}, weights{1. / 6, 1. / 3, 1. / 3, 1. / 6};
   std::vector<Unknowns<dim>> ends = states, stage = states, rates = first;
@@ -90,7 +92,8 @@ auto RungeKutta<dim>::follow(const Points<dim> &starts, const double time,
 }
 
 template <int dim>
-auto RungeKutta<dim>::carry_back(std::vector<State> states, const unsigned int most_attempts) const -> std::vector<State>
+auto RungeKutta<dim>::carry_back(std::vector<State> states, const unsigned int most_attempts) const
+    -> std::vector<State>
 {
   std::vector<double> times;
   for (State &state : states) {
@@ -101,7 +104,9 @@ auto RungeKutta<dim>::carry_back(std::vector<State> states, const unsigned int m
 }
 
 template <int dim>
-auto RungeKutta<dim>::walk_on(std::vector<State> results, const std::vector<double> &times, const unsigned int most_attempts, const bool is_forward) const -> std::vector<State>
+auto RungeKutta<dim>::walk_on(std::vector<State> results, const std::vector<double> &times,
+                              const unsigned int most_attempts, const bool is_forward) const
+    -> std::vector<State>
 {
   // In the frame. The first is the gap at which the boundary is reached. A step of the second is taken
   // whatever its error.
@@ -170,7 +175,8 @@ auto RungeKutta<dim>::walk_on(std::vector<State> results, const std::vector<doub
                middle = classical_step(data, states, rates, taken, 0.5, is_forward);
     const auto middle_rates = rates_at(data, middle, is_forward),
                ends = classical_step(data, middle, middle_rates, taken, 0.5, is_forward);
-    const auto end_rates = data.follows_speed_jumps() ? rates_at(data, ends, is_forward) : std::vector<Unknowns<dim>>();
+    const auto end_rates =
+        data.follows_speed_jumps() ? rates_at(data, ends, is_forward) : std::vector<Unknowns<dim>>();
     std::vector<Walk> going_on;
     for (std::size_t w = 0; w < walks.size(); ++w) {
       Walk walk = walks[w];

@@ -29,7 +29,8 @@ struct RungeKutta {
    */
   std::vector<State> follow(const Points<dim> &starts, double time, unsigned int most_attempts) const;
 
-  /** Back downstream for each state's time, with `source` as u, for data that depend on that. It may stop short. */
+  /** Back downstream for each state's time, with `source` as u, for data that depend on that. It may stop
+   * short. */
   std::vector<State> carry_back(std::vector<State> states, unsigned int most_attempts) const;
 
   const Coefficients<dim> &data;
@@ -42,6 +43,7 @@ struct RungeKutta {
   /** In the frame. */
   double longest_step = 1. / 32;
 
-  std::vector<State> walk_on(std::vector<State> results, const std::vector<double> &times, unsigned int most_attempts, bool is_forward) const;
+  std::vector<State> walk_on(std::vector<State> results, const std::vector<double> &times,
+                             unsigned int most_attempts, bool is_forward) const;
 };
 } // namespace lsnn

@@ -1,8 +1,8 @@
 #include "equations/make_equation.h"
 
-#include "equations/transport_equation.h"
 #include "base/errors.h"
 #include "equations/conservation_law.h"
+#include "equations/transport_equation.h"
 #include "transport/kinetics.h"
 
 namespace lsnn
@@ -15,7 +15,8 @@ std::unique_ptr<const Equation<dim>> make_equation(Domain<dim> domain, const Pro
   if (problem.flux) {
     const Coefficient<dim> flux("Flux", problem.flux);
     communicator.together([&] { ConservationLaw<dim>::check(coefficients, flux, domain.boundary()); });
-    return std::make_unique<const ConservationLaw<dim>>(std::move(domain), std::move(coefficients), flux, communicator, demands);
+    return std::make_unique<const ConservationLaw<dim>>(std::move(domain), std::move(coefficients), flux,
+                                                        communicator, demands);
   }
   return std::make_unique<const TransportEquation<dim>>(std::move(domain), std::move(coefficients),
                                                         communicator, demands);
@@ -24,20 +25,24 @@ std::unique_ptr<const Equation<dim>> make_equation(Domain<dim> domain, const Pro
 template <int dim>
 bool is_nonlinear(const Problem<dim> &problem)
 {
-  return problem.flux || depends_on_solution<dim>({"Reaction", problem.reaction}) || depends_on_solution<dim>({"Source", problem.source});
+  return problem.flux || depends_on_solution<dim>({"Reaction", problem.reaction}) ||
+         depends_on_solution<dim>({"Source", problem.source});
 }
 
 template <int dim>
 void check_support(const Problem<dim> &problem, const Options &options, const bool trains)
 {
   if (problem.flux && options.diagnostics)
-    throw entry_error("Quantities/Diagnostics", "these are not supported together with a Flux. Find them in a run without one");
+    throw entry_error("Quantities/Diagnostics",
+                      "these are not supported together with a Flux. Find them in a run without one");
   if (!trains || !is_nonlinear(problem))
     return;
   if (options.strategy == Strategy::classic)
-    throw entry_error("LSNN/Strategy", "the classic strategy is not supported on a nonlinear equation. Use adaptive");
+    throw entry_error("LSNN/Strategy",
+                      "the classic strategy is not supported on a nonlinear equation. Use adaptive");
   if (!options.hidden_layers.empty() || options.adaptive.maximum_blocks == 1)
-    throw entry_error(options.hidden_layers.empty() ? "LSNN/Adaptive/Maximum blocks" : "LSNN/Hidden layers", "one network is not supported on a nonlinear equation. Use auto");
+    throw entry_error(options.hidden_layers.empty() ? "LSNN/Adaptive/Maximum blocks" : "LSNN/Hidden layers",
+                      "one network is not supported on a nonlinear equation. Use auto");
 }
 
 template bool is_nonlinear(const Problem<2> &);

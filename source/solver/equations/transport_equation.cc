@@ -46,7 +46,8 @@ TransportEquation<dim>::graph_error(const TiledFunction<dim> &solution, const Co
                                     const Random &random, const Deadline &deadline) const
 {
   // A solution that jumps along the flow has no graph norm, and a nonlinear equation none that goes with it.
-  return this->coefficients.follows_speed_jumps() || this->coefficients.kinetics ? std::nullopt
+  return this->coefficients.follows_speed_jumps() || this->coefficients.kinetics
+             ? std::nullopt
              : lsnn::graph_error<dim>(*this, solution, comparison, random, deadline);
 }
 

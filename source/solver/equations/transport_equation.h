@@ -4,7 +4,8 @@
 
 namespace lsnn
 {
-/** beta.grad u + gamma u = f, or its conservative form, where gamma and f may depend on u. The reference comes from whole streamlines. */
+/** beta.grad u + gamma u = f, or its conservative form, where gamma and f may depend on u. The reference
+ * comes from whole streamlines. */
 template <int dim>
 class TransportEquation final : public Transport<dim>, public Equation<dim>
 {

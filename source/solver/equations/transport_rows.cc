@@ -152,24 +152,31 @@ std::vector<BlockRow> TransportRows<dim>::rows(const BlockTree &tree, const doub
 }
 
 /**
- * If the data depend on u, the value at the foot is carried forward. Where that would amplify its error, as growth
- * from a small value does, the row goes all the way to the inflow boundary instead.
+ * If the data depend on u, the value at the foot is carried forward. Where that would amplify its error, as
+ * growth from a small value does, the row goes all the way to the inflow boundary instead.
  */
 template <int dim>
-std::vector<BlockRow> TransportRows<dim>::reacting_rows(const BlockTree &tree, const double unit, const std::vector<Vertex> &points, const std::vector<unsigned int> &waves) const
+std::vector<BlockRow> TransportRows<dim>::reacting_rows(const BlockTree &tree, const double unit,
+                                                        const std::vector<Vertex> &points,
+                                                        const std::vector<unsigned int> &waves) const
 {
   constexpr double largest_gain = 1.1;
   const Streamlines<dim> &streamlines = transport.streamlines;
   std::vector<BlockRow> rows(points.size(), {NAN, true});
   Points<dim> rest;
   std::vector<Way> ways;
-  const bool has_feet = std::any_of(waves.begin(), waves.end(), [](const unsigned int wave) { return wave > 0; }) && transport.look.times.longest == HUGE_VAL;
-  const std::vector<Trace<dim>> traces = streamlines.trace(has_feet ? boundary.to_physical(points) : Points<dim>(), step, ways);
+  const bool has_feet =
+      std::any_of(waves.begin(), waves.end(), [](const unsigned int wave) { return wave > 0; }) &&
+      transport.look.times.longest == HUGE_VAL;
+  const std::vector<Trace<dim>> traces =
+      streamlines.trace(has_feet ? boundary.to_physical(points) : Points<dim>(), step, ways);
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (has_feet && traces[i].end == TraceEnd::length_reached) {
       const Vertex foot = boundary.to_frame(traces[i].foot);
       if (const Block &block = tree[tree.find(foot)]; block.wave < waves[i] && !block.has_gaps)
-        if (const auto carried = transport.coefficients.kinetics->carry(ways[i], unit * block(foot), streamlines.accuracy().value); carried.gain < largest_gain)
+        if (const auto carried = transport.coefficients.kinetics->carry(ways[i], unit * block(foot),
+                                                                        streamlines.accuracy().value);
+            carried.gain < largest_gain)
           rows[i] = {carried.value / unit, false};
     }
     if (rows[i].holds_solution)

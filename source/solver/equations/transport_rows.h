@@ -25,7 +25,8 @@ public:
 
 private:
   std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course) const;
-  std::vector<BlockRow> reacting_rows(const BlockTree &tree, double unit, const std::vector<Vertex> &points, const std::vector<unsigned int> &waves) const;
+  std::vector<BlockRow> reacting_rows(const BlockTree &tree, double unit, const std::vector<Vertex> &points,
+                                      const std::vector<unsigned int> &waves) const;
   std::optional<Vertex> point_within(const Box &box) const;
   Vertex direction_at(const Vertex &x) const;
 

@@ -32,14 +32,14 @@ std::shared_ptr<const CellList> extended_in_time(const CellList &list, const dou
   faces.names["initial"] = {last_id + 1};
   faces.names["final"] = {last_id + 2};
 
-  
   for (int cell = 0; cell < static_cast<int>(plane.n_cells()); ++cell) {
     const Numbers edges = plane.faces_of(cell);
     std::vector<unsigned int> ring(plane.corners_of(edges[0]).begin(), plane.corners_of(edges[0]).end());
     for (unsigned int pass = 0; pass < edges.size(); ++pass)
       for (const unsigned int edge : edges)
         for (const unsigned int k : {0, 1})
-          if (const Numbers ends = plane.corners_of(edge); ends[k] == ring.back() && std::count(ring.begin(), ring.end(), ends[k + 1]) == 0)
+          if (const Numbers ends = plane.corners_of(edge);
+              ends[k] == ring.back() && std::count(ring.begin(), ring.end(), ends[k + 1]) == 0)
             ring.push_back(ends[k + 1]);
     for (const unsigned int shift : {0U, later}) {
       for (const unsigned int corner : ring)

@@ -1,13 +1,14 @@
-// The living fronts are in a list, between two that stand still at the ends and hold the states there. A second list
-// also keeps those that have died in the present epoch, in their places. So one order serves all times of an epoch.
+// The living fronts are in a list, between two that stand still at the ends and hold the states there. A
+// second list also keeps those that have died in the present epoch, in their places. So one order serves all
+// times of an epoch.
 
 #include "laws/fronts.h"
 
 #include "base/errors.h"
 
 #include <algorithm>
-#include <queue>
 #include <array>
+#include <queue>
 #include <tuple>
 #include <utility>
 
@@ -16,12 +17,16 @@ namespace lsnn
 class Fronts::Tracker
 {
 public:
-  Tracker(const LineProblem &problem, Fronts &result) : problem(problem), levels(result.levels), fronts(result.fronts), epochs(result.epochs) {}
+  Tracker(const LineProblem &problem, Fronts &result)
+      : problem(problem), levels(result.levels), fronts(result.fronts), epochs(result.epochs)
+  {
+  }
 
   void run()
   {
     const std::vector<Levels::Step> steps = levels.steps_of(problem.initial);
-    const std::array<std::vector<Levels::Step>, 2> given{levels.steps_of(problem.left), levels.steps_of(problem.right)};
+    const std::array<std::vector<Levels::Step>, 2> given{levels.steps_of(problem.left),
+                                                         levels.steps_of(problem.right)};
     ends[0] = listed = add({0, 0, 0, HUGE_VAL, steps[0].level, steps[0].level}, none, none);
     unsigned int last = ends[0];
     for (std::size_t k = 1; k < steps.size(); ++k) {
@@ -35,12 +40,16 @@ public:
       let_in({true, true});
 
     for (std::array<std::size_t, 2> next{};;) {
-      const auto time_of = [&](const int side) { return next[side] < given[side].size() ? given[side][next[side]].place : HUGE_VAL; };
+      const auto time_of = [&](const int side) {
+        return next[side] < given[side].size() ? given[side][next[side]].place : HUGE_VAL;
+      };
       const int side = time_of(0) <= time_of(1) ? 0 : 1;
-      const double meeting = meetings.empty() ? HUGE_VAL : meetings.top().time, time = std::min(meeting, time_of(side));
+      const double meeting = meetings.empty() ? HUGE_VAL : meetings.top().time,
+                   time = std::min(meeting, time_of(side));
       if (!(time <= problem.duration))
         break;
-      // An epoch has so many events, or this share of its fronts. More would slow the search, and fewer take memory.
+      // An epoch has so many events, or this share of its fronts. More would slow the search, and fewer take
+      // memory.
       constexpr std::size_t least_events = 128, front_share = 64;
       if (time > now && n_events > std::max(least_events, n_living / front_share))
         close_epoch(time);
@@ -63,7 +72,10 @@ private:
     double time;
     unsigned int left, right;
 
-    bool operator<(const Meeting &other) const { return std::tie(time, left) > std::tie(other.time, other.left); }
+    bool operator<(const Meeting &other) const
+    {
+      return std::tie(time, left) > std::tie(other.time, other.left);
+    }
   };
 
   /** After a living front, and after one that is listed. */
@@ -71,10 +83,13 @@ private:
   {
     constexpr std::size_t most_fronts = 20'000'000;
     if (fronts.size() >= most_fronts)
-      throw entry_error("Problem/Flux", "the solution has too many waves to follow. Use a larger Tolerance, or a shorter time");
+      throw entry_error(
+          "Problem/Flux",
+          "the solution has too many waves to follow. Use a larger Tolerance, or a shorter time");
     const auto number = static_cast<unsigned int>(fronts.size());
     fronts.push_back(front);
-    links.push_back({before, before == none ? none : links[before].next, listed_before == none ? none : links[listed_before].next_listed});
+    links.push_back({before, before == none ? none : links[before].next,
+                     listed_before == none ? none : links[listed_before].next_listed});
     if (before != none)
       links[before].next = number;
     if (links[number].next != none)
@@ -108,7 +123,8 @@ private:
   void foresee(const unsigned int left)
   {
     const Front &a = fronts[left], &b = fronts[links[left].next];
-    if (const double time = now + std::max(0., b.place(now) - a.place(now)) / (a.speed - b.speed); a.speed > b.speed && time <= problem.duration)
+    if (const double time = now + std::max(0., b.place(now) - a.place(now)) / (a.speed - b.speed);
+        a.speed > b.speed && time <= problem.duration)
       meetings.push({time, left, links[left].next});
   }
 
@@ -155,7 +171,11 @@ private:
       waves.clear();
       if (outside[side] != none)
         levels.solve(side == 0 ? outside[0] : inside[1], side == 0 ? inside[0] : outside[1], waves);
-      waves.erase(std::remove_if(waves.begin(), waves.end(), [&](const Levels::Wave &wave) { return side == 0 ? wave.speed <= 0 : wave.speed >= 0; }), waves.end());
+      waves.erase(std::remove_if(waves.begin(), waves.end(),
+                                 [&](const Levels::Wave &wave) {
+                                   return side == 0 ? wave.speed <= 0 : wave.speed >= 0;
+                                 }),
+                  waves.end());
       if (side == 0) {
         if (!waves.empty()) {
           renew(0, waves.front().left);
@@ -198,7 +218,8 @@ private:
   std::size_t n_living = 0, n_events = 0;
 };
 
-Fronts::Fronts(const LineProblem &problem, const FluxFunction &flux, const std::size_t n_levels) : levels(problem, flux, n_levels)
+Fronts::Fronts(const LineProblem &problem, const FluxFunction &flux, const std::size_t n_levels)
+    : levels(problem, flux, n_levels)
 {
   Tracker(problem, *this).run();
 }
@@ -206,8 +227,13 @@ Fronts::Fronts(const LineProblem &problem, const FluxFunction &flux, const std::
 double Fronts::at(const double place, double time) const
 {
   time = std::max(time, 0.);
-  const std::vector<unsigned int> &list = (std::partition_point(epochs.begin(), epochs.end(), [&](const Epoch &epoch) { return epoch.start <= time; }) - 1)->fronts;
-  // The last living front that is not beyond the place, and the first that is. The left end counts as the former.
+  const std::vector<unsigned int> &list =
+      (std::partition_point(epochs.begin(), epochs.end(),
+                            [&](const Epoch &epoch) { return epoch.start <= time; }) -
+       1)
+          ->fronts;
+  // The last living front that is not beyond the place, and the first that is. The left end counts as the
+  // former.
   std::size_t low = 0;
   while (!fronts[list[low]].lives(time))
     ++low;
@@ -227,9 +253,11 @@ double Fronts::at(const double place, double time) const
   const Front &before = fronts[list[low]];
   const std::vector<double> &values = levels.values;
   const int rise = static_cast<int>(before.right - before.left);
-  if (next == nullptr || std::abs(rise) != 1 || static_cast<int>(next->right - next->left) != rise || levels.is_plateau[before.right])
+  if (next == nullptr || std::abs(rise) != 1 || static_cast<int>(next->right - next->left) != rise ||
+      levels.is_plateau[before.right])
     return values[before.right];
   const double share = (place - before.place(time)) / (next->place(time) - before.place(time));
-  return (values[before.right] + values[before.left] + share * (values[next->right] - values[before.left])) / 2;
+  return (values[before.right] + values[before.left] + share * (values[next->right] - values[before.left])) /
+         2;
 }
 } // namespace lsnn

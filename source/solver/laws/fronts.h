@@ -7,10 +7,10 @@
 namespace lsnn
 {
 /**
- * The entropy solution of a LineProblem at all times, by front tracking (Dafermos, 1972). With data in steps and a
- * flux that is linear between their levels, the exact solution is made of straight fronts. Where two meet, a Riemann
- * problem gives the next. At an end, only the waves that enter are kept, which is the condition of Bardos, le Roux and
- * Nedelec. With n levels, a shock is misplaced by about 1/n^2.
+ * The entropy solution of a LineProblem at all times, by front tracking (Dafermos, 1972). With data in steps
+ * and a flux that is linear between their levels, the exact solution is made of straight fronts. Where two
+ * meet, a Riemann problem gives the next. At an end, only the waves that enter are kept, which is the
+ * condition of Bardos, le Roux and Nedelec. With n levels, a shock is misplaced by about 1/n^2.
  */
 class Fronts
 {

@@ -8,7 +8,8 @@ namespace lsnn
 {
 /** A piece of a streamline of b. Its coordinate s is the travel time from its upstream end. */
 struct Line {
-  /** How an end is made: the line is cut off there, or meets the boundary, or starts in a well that injects. */
+  /** How an end is made: the line is cut off there, or meets the boundary, or starts in a well that injects.
+   */
   struct End {
     enum class Kind { cut, boundary, well } kind = Kind::cut;
     int id = 0, cell = 0;
@@ -28,22 +29,25 @@ struct Line {
 };
 
 /**
- * The entropy solution of u_t + b.grad f(u) = 0, where time is the last coordinate and b is steady. Along a streamline
- * of b that is u_t + f(u)_s = 0, which Fronts solves. In one dimension a single line serves all points. In two, each
- * place has its own, as long as its waves can travel.
+ * The entropy solution of u_t + b.grad f(u) = 0, where time is the last coordinate and b is steady. Along a
+ * streamline of b that is u_t + f(u)_s = 0, which Fronts solves. In one dimension a single line serves all
+ * points. In two, each place has its own, as long as its waves can travel.
  *
- * A cell in which a well injects is a stirred tank, u_t = r (f(g) - f(u)), which feeds the lines that start in it.
+ * A cell in which a well injects is a stirred tank, u_t = r (f(g) - f(u)), which feeds the lines that start
+ * in it.
  */
 template <int dim>
 class LawSolution
 {
 public:
-  /** `carrier` has the velocity (b, 1), and must outlive this. Throws an InputError for what is not supported. */
+  /** `carrier` has the velocity (b, 1), and must outlive this. Throws an InputError for what is not
+   * supported. */
   LawSolution(const Transport<dim> &carrier, const SolutionFunction<dim> &flux, std::size_t n_levels);
 
   std::vector<double> at(const Points<dim> &points) const;
 
-  /** Long enough for all that reaches the point until this time after the start, or for all that it `reaches`. */
+  /** Long enough for all that reaches the point until this time after the start, or for all that it
+   * `reaches`. */
   Line line_through(const Point<dim> &point, double until, bool reaches = false) const;
   /** The data at places of a line, or at times after the start at one of its ends. */
   std::vector<double> initial_values(const Line &line, const std::vector<double> &places) const;

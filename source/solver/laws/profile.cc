@@ -15,7 +15,8 @@ double Profile::at(const double place) const
   return values[k - 1] + (place - places[k - 1]) / (places[k] - places[k - 1]) * (values[k] - values[k - 1]);
 }
 
-Profile sample_profile(const std::function<std::vector<double>(const std::vector<double> &)> &function, const std::vector<double> &places, const double accuracy, const double shortest)
+Profile sample_profile(const std::function<std::vector<double>(const std::vector<double> &)> &function,
+                       const std::vector<double> &places, const double accuracy, const double shortest)
 {
   struct Sample {
     double place, value;
@@ -32,7 +33,7 @@ Profile sample_profile(const std::function<std::vector<double>(const std::vector
     if (k > 0 && values[k] != values[k - 1])
       open.emplace_back(samples[k - 1], samples[k]);
   }
-  
+
   for (; !open.empty() && samples.size() < most_samples; open.swap(next)) {
     middles.clear();
     for (const auto &[from, to] : open)
@@ -50,15 +51,18 @@ Profile sample_profile(const std::function<std::vector<double>(const std::vector
           next.push_back(half);
     }
   }
-  std::sort(samples.begin(), samples.end(), [](const Sample &a, const Sample &b) { return a.place < b.place; });
+  std::sort(samples.begin(), samples.end(),
+            [](const Sample &a, const Sample &b) { return a.place < b.place; });
 
   Profile profile;
   for (std::size_t k = 0; k < samples.size(); ++k) {
     const bool is_inner = k > 0 && k + 1 < samples.size();
     if (is_inner && samples[k - 1].value == samples[k].value && samples[k + 1].value == samples[k].value)
       continue;
-    const bool jumps_here = k > 0 && samples[k].place - samples[k - 1].place <= shortest && std::abs(samples[k].value - samples[k - 1].value) > accuracy * range.width();
-    profile.places.push_back(jumps_here && !profile.places.empty() ? profile.places.back() : samples[k].place);
+    const bool jumps_here = k > 0 && samples[k].place - samples[k - 1].place <= shortest &&
+                            std::abs(samples[k].value - samples[k - 1].value) > accuracy * range.width();
+    profile.places.push_back(jumps_here && !profile.places.empty() ? profile.places.back()
+                                                                   : samples[k].place);
     profile.values.push_back(samples[k].value);
   }
   return profile;

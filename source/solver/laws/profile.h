@@ -14,11 +14,12 @@ struct Profile {
 };
 
 /**
- * Samples a function at the ascending `places`, and halves the intervals in which it is further from linear than the
- * share `accuracy` of its range. An interval that becomes shorter than `shortest` holds a jump. Samples within a stretch
- * that is constant are dropped.
+ * Samples a function at the ascending `places`, and halves the intervals in which it is further from linear
+ * than the share `accuracy` of its range. An interval that becomes shorter than `shortest` holds a jump.
+ * Samples within a stretch that is constant are dropped.
  */
-Profile sample_profile(const std::function<std::vector<double>(const std::vector<double> &)> &function, const std::vector<double> &places, double accuracy, double shortest);
+Profile sample_profile(const std::function<std::vector<double>(const std::vector<double> &)> &function,
+                       const std::vector<double> &places, double accuracy, double shortest);
 
 /** The data of u_t + f(u)_s = 0 for s in [0, length] and t in [0, duration]. */
 struct LineProblem {
@@ -29,7 +30,8 @@ struct LineProblem {
 
   bool operator==(const LineProblem &other) const
   {
-    return length == other.length && duration == other.duration && initial == other.initial && left == other.left && right == other.right && is_periodic == other.is_periodic;
+    return length == other.length && duration == other.duration && initial == other.initial &&
+           left == other.left && right == other.right && is_periodic == other.is_periodic;
   }
 };
 } // namespace lsnn

@@ -94,7 +94,11 @@ Coefficients<dim>::Coefficients(const Problem<dim> &problem, const Tensor<1, dim
   const auto *const flows = dynamic_cast<const FaceVelocity<dim> *>(problem.velocity.get());
   if (depends_on_solution(reaction) || depends_on_solution(source)) {
     const Coefficient<dim> none("Reaction", nullptr);
-    kinetics = std::make_shared<const Kinetics<dim>>(reaction, source, is_conservative && flows == nullptr ? Coefficient<dim>("Reaction", with_divergence(none, velocity, sides)) : none);
+    kinetics = std::make_shared<const Kinetics<dim>>(
+        reaction, source,
+        is_conservative && flows == nullptr
+            ? Coefficient<dim>("Reaction", with_divergence(none, velocity, sides))
+            : none);
     reaction = posed_reaction = none;
     source = posed_source = flows != nullptr ? none : kinetics->outline;
   }

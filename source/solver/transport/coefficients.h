@@ -90,7 +90,8 @@ struct Coefficients {
   Coefficient<dim> reaction, source;
   /** Null unless the velocity comes from flows through faces. */
   std::shared_ptr<const FaceData<dim>> faces;
-  /** Null unless the reaction or the source depends on u. Those above then have none of them, but for its outline. */
+  /** Null unless the reaction or the source depends on u. Those above then have none of them, but for its
+   * outline. */
   std::shared_ptr<const Kinetics<dim>> kinetics;
   bool is_conservative, velocity_may_jump = false;
   /** Whether the velocity is interpolated from data. It then crosses walls a little, and has dead zones. */

@@ -119,12 +119,17 @@ private:
     const bool varies = std::isnan(data.rates[cell].source);
     if (to - from > shortest_part * to &&
         ((varies && to - from > varying_part * to && to > 1e-3 * std::min(motion.end, motion.settling())) ||
-         (!thin.boxes.empty() && chords_across_thin_data(in_frame(motion.at(from)), in_frame(motion.at(to))) < 4))) {
+         (!thin.boxes.empty() &&
+          chords_across_thin_data(in_frame(motion.at(from)), in_frame(motion.at(to))) < 4))) {
       record(motion, from, (from + to) / 2, way);
       return record(motion, (from + to) / 2, to, way);
     }
-    const PathSample rates = varies ? data.sample(cell, {to_point<dim>(mesh.position(motion.at((from + to) / 2)))})[0] : data.rates[cell];
-    way.push_back({[&mesh = mesh, motion, from](const double t) { return mesh.position(motion.at(from + t)); }, to - from, data.field.pore_volumes[cell], rates.reaction, rates.source});
+    const PathSample rates =
+        varies ? data.sample(cell, {to_point<dim>(mesh.position(motion.at((from + to) / 2)))})[0]
+               : data.rates[cell];
+    way.push_back(
+        {[&mesh = mesh, motion, from](const double t) { return mesh.position(motion.at(from + t)); },
+         to - from, data.field.pore_volumes[cell], rates.reaction, rates.source});
   }
 
   /** By Simpson's rule, on panels that are halved until they are accurate. */

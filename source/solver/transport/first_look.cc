@@ -188,7 +188,8 @@ FirstLook take_first_look(const Domain<dim> &domain, const Coefficients<dim> &co
   else if (coefficients.is_computed_flow)
     look.times.circling = flushes * residence_time(domain, coefficients, flows);
 
-  const bool may_grow = coefficients.kinetics || coefficients.source.constant() != 0. || !(coefficients.reaction.constant() >= 0.);
+  const bool may_grow = coefficients.kinetics || coefficients.source.constant() != 0. ||
+                        !(coefficients.reaction.constant() >= 0.);
   if (!may_grow && meshes_of(coefficients.formulas_in_volume()).empty() && !coefficients.is_computed_flow)
     return look;
 

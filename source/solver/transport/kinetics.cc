@@ -1,6 +1,6 @@
-// A step splits the rate into its linear part in u and the rest, and takes the exponential Runge-Kutta rule of Cox and
-// Matthews (2002). That is exact for a linear rate, and stays stable however stiff the reaction is. One whole step
-// and two halves give the error.
+// A step splits the rate into its linear part in u and the rest, and takes the exponential Runge-Kutta rule
+// of Cox and Matthews (2002). That is exact for a linear rate, and stays stable however stiff the reaction
+// is. One whole step and two halves give the error.
 
 #include "transport/kinetics.h"
 
@@ -13,19 +13,25 @@ namespace
 {
 /** For u' = rate(t, u), whose derivative by u is about `slope`. `first` is the rate at the start. */
 template <typename Rate>
-double exponential_step(const Rate &rate, const double t, const double u, const double first, const double slope, const double h)
+double exponential_step(const Rate &rate, const double t, const double u, const double first,
+                        const double slope, const double h)
 {
   // phi_k(z) is the sum of z^j / (j + k)!. For a small z, the recurrence would cancel.
   const double z = slope * h;
   double phi_3 = 0;
   for (int j = 9; j >= 0 && std::abs(z) < 0.3; --j)
     phi_3 = 1. / 6 + phi_3 * z / (j + 4);
-  const double phi_1 = phi_3 > 0 ? 1 + z * (0.5 + z * phi_3) : std::expm1(z) / z, phi_2 = phi_3 > 0 ? 0.5 + z * phi_3 : (phi_1 - 1) / z;
+  const double phi_1 = phi_3 > 0 ? 1 + z * (0.5 + z * phi_3) : std::expm1(z) / z,
+               phi_2 = phi_3 > 0 ? 0.5 + z * phi_3 : (phi_1 - 1) / z;
   phi_3 = phi_3 > 0 ? phi_3 : (phi_2 - 0.5) / z;
   const double growth = std::exp(z / 2), half = h * phi_1 / (1 + growth);
-  const auto rest = [&](const double share, const double change) { return rate(t + share * h, u + change) - slope * change; };
-  const double second = rest(0.5, half * first), third = rest(0.5, half * second), fourth = rest(1, half * (growth * first + 2 * third - first));
-  return u + h * ((phi_1 - 3 * phi_2 + 4 * phi_3) * first + (2 * phi_2 - 4 * phi_3) * (second + third) + (4 * phi_3 - phi_2) * fourth);
+  const auto rest = [&](const double share, const double change) {
+    return rate(t + share * h, u + change) - slope * change;
+  };
+  const double second = rest(0.5, half * first), third = rest(0.5, half * second),
+               fourth = rest(1, half * (growth * first + 2 * third - first));
+  return u + h * ((phi_1 - 3 * phi_2 + 4 * phi_3) * first + (2 * phi_2 - 4 * phi_3) * (second + third) +
+                  (4 * phi_3 - phi_2) * fourth);
 }
 
 /** A value on its way downstream. */
@@ -41,7 +47,8 @@ struct Reacting {
     constexpr int most_attempts = 100'000;
     double t = 0, h = end;
     for (int attempt = 0; t < end && attempt < most_attempts && std::abs(u) < too_large; ++attempt) {
-      const double first = rate(t, u), change = std::copysign(nudge, u) * std::max({std::abs(u), floor_share * largest, 1e-150});
+      const double first = rate(t, u),
+                   change = std::copysign(nudge, u) * std::max({std::abs(u), floor_share * largest, 1e-150});
       double slope = (rate(t, u + change) - first) / change;
       slope = std::isfinite(slope) ? slope : 0;
       if (!std::isfinite(first))
@@ -49,9 +56,11 @@ struct Reacting {
       // A value at an unstable equilibrium stays there, however long the step.
       const bool is_idle = first == 0 && rate((t + end) / 2, u) == 0 && rate(end, u) == 0 && slope > 0;
       h = std::min({h, end - t, slope > 0 && !is_idle ? most_growth / slope : HUGE_VAL});
-      const double used = is_idle ? 0 : slope, whole = exponential_step(rate, t, u, first, used, h), middle = exponential_step(rate, t, u, first, used, h / 2),
+      const double used = is_idle ? 0 : slope, whole = exponential_step(rate, t, u, first, used, h),
+                   middle = exponential_step(rate, t, u, first, used, h / 2),
                    fine = exponential_step(rate, t + h / 2, middle, rate(t + h / 2, middle), used, h / 2);
-      const double size = std::max({std::abs(u), std::abs(fine), floor_share * largest}), error = size > 0 ? std::abs(fine - whole) / (accuracy * size) : 0;
+      const double size = std::max({std::abs(u), std::abs(fine), floor_share * largest}),
+                   error = size > 0 ? std::abs(fine - whole) / (accuracy * size) : 0;
       // A step as short as the rounding of the time passes a jump of the rate, unless u leaps in it.
       const bool is_shortest = h < 1e-14 * t || h < 1e-200 * end;
       if (error <= 1 || (is_shortest && std::abs(fine - u) <= accuracy * largest)) {
@@ -77,13 +86,16 @@ Coefficient<dim> outline_of(const Coefficient<dim> &reaction, const Coefficient<
   constexpr double next_factor = 0.9371;
   auto sum = number_formula(0);
   for (const Coefficient<dim> *const datum : {&reaction, &source})
-    for (const auto &part : datum->any_formula() != nullptr ? parts_without_unknown(*datum->any_formula()) : std::vector<std::shared_ptr<const Formula>>())
-      sum = combined(Operation::add, *combined(Operation::multiply, *sum, *number_formula(next_factor)), *part);
+    for (const auto &part : datum->any_formula() != nullptr ? parts_without_unknown(*datum->any_formula())
+                                                            : std::vector<std::shared_ptr<const Formula>>())
+      sum =
+          combined(Operation::add, *combined(Operation::multiply, *sum, *number_formula(next_factor)), *part);
   const Coefficient<dim> parts("Source", function_of<dim>({sum}));
   const Coefficient<dim> &sampled = reaction.any_formula() == nullptr ? reaction : source;
   if (sampled.any_formula() != nullptr)
     return parts;
-  return {"Source", std::make_shared<const ListFunction<dim>>([=](const Points<dim> &points, std::vector<double> &values) {
+  return {"Source", std::make_shared<const ListFunction<dim>>([=](const Points<dim> &points,
+                                                                  std::vector<double> &values) {
             std::vector<double> more;
             sampled.unchecked(points, values);
             parts.unchecked(points, more);
@@ -93,8 +105,10 @@ Coefficient<dim> outline_of(const Coefficient<dim> &reaction, const Coefficient<
 } // namespace
 
 template <int dim>
-Kinetics<dim>::Kinetics(const Coefficient<dim> &reaction, const Coefficient<dim> &source, Coefficient<dim> divergence)
-    : outline(outline_of(reaction, source)), reaction(reaction), source(source), divergence(std::move(divergence))
+Kinetics<dim>::Kinetics(const Coefficient<dim> &reaction, const Coefficient<dim> &source,
+                        Coefficient<dim> divergence)
+    : outline(outline_of(reaction, source)), reaction(reaction), source(source),
+      divergence(std::move(divergence))
 {
 }
 
@@ -115,13 +129,15 @@ auto Kinetics<dim>::carry(const Way &way, const double u, const double accuracy)
       // A step's ends may lie just beyond a jump of the data.
       constexpr double inset = 1e-8;
       if (needs_places)
-        point[0] = to_point<dim>(step->place(std::clamp(step->end - t, inset * step->end, (1 - inset) * step->end)));
+        point[0] =
+            to_point<dim>(step->place(std::clamp(step->end - t, inset * step->end, (1 - inset) * step->end)));
       solution[0] = v;
       double made = step->time_unit > 0 ? datum_at(source) : 0;
       made -= step->time_unit > 0 ? datum_at(reaction) * v : 0;
       if (!divergence.constant())
         divergence.unchecked(point, value);
-      return step->time_unit * (made - divergence.constant().value_or(value[0]) * v) + step->brought - step->mixing * v;
+      return step->time_unit * (made - divergence.constant().value_or(value[0]) * v) + step->brought -
+             step->mixing * v;
     };
     state.u *= step->factor;
     state.log_gain += std::log(step->factor);
@@ -135,11 +151,18 @@ template <int dim>
 void Kinetics<dim>::refuse(const Carried &failure) const
 {
   const Point<dim> place = to_point<dim>(failure.place);
-  const bool has_rate = std::isfinite(rates({place}, {failure.last * (1 + 1e-6)})[0] + rates({place}, {failure.last * (1 - 1e-6)})[0]);
-  throw entry_error((source.has_unknown() ? source : reaction).datum.entry(),
-                    has_rate || std::abs(failure.last) > 1e50
-                        ? "the solution blows up at " + to_string(place) + format(": u has reached %.3g there, and its rate outgrows any step. Check the signs, or end the domain short of it.", failure.last)
-                        : "the rate has no finite value at " + to_string(place) + format(", where u reaches %.6g. Guard a root or a logarithm, as in sqrt(max(u, 0)).", failure.last));
+  const bool has_rate = std::isfinite(rates({place}, {failure.last * (1 + 1e-6)})[0] +
+                                      rates({place}, {failure.last * (1 - 1e-6)})[0]);
+  throw entry_error(
+      (source.has_unknown() ? source : reaction).datum.entry(),
+      has_rate || std::abs(failure.last) > 1e50
+          ? "the solution blows up at " + to_string(place) +
+                format(": u has reached %.3g there, and its rate outgrows any step. Check the signs, or end "
+                       "the domain short of it.",
+                       failure.last)
+          : "the rate has no finite value at " + to_string(place) +
+                format(", where u reaches %.6g. Guard a root or a logarithm, as in sqrt(max(u, 0)).",
+                       failure.last));
 }
 
 template <int dim>

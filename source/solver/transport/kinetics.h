@@ -28,7 +28,8 @@ public:
     Vertex place{};
     double last = 0;
   };
-  /** From the value u at the far end of an upstream way, to its start. `accuracy` is that of a step, and relative. */
+  /** From the value u at the far end of an upstream way, to its start. `accuracy` is that of a step, and
+   * relative. */
   Carried carry(const Way &way, double u, double accuracy) const;
   /** Throws an InputError that names the place. */
   [[noreturn]] void refuse(const Carried &failure) const;
@@ -37,8 +38,8 @@ public:
   std::vector<double> rates(const Points<dim> &points, const std::vector<double> &solution) const;
 
   /**
-   * The sum of the data's parts that vary in space and lack u. Tracers and the survey take it for a source, and so
-   * resolve whatever the data do along the way.
+   * The sum of the data's parts that vary in space and lack u. Tracers and the survey take it for a source,
+   * and so resolve whatever the data do along the way.
    */
   Coefficient<dim> outline;
 

@@ -199,8 +199,9 @@ private:
   void move_straight(Walker<dim> &walker, const double time) const
   {
     if (walker.trace.way != nullptr)
- walker.trace.way->push_back({Path{{to_vertex(walker.trace.foot), to_vertex(walker.slopes[0])}, 1}, time});
- walker.trace.foot += time * walker.slopes[0];
+      walker.trace.way->push_back(
+          {Path{{to_vertex(walker.trace.foot), to_vertex(walker.slopes[0])}, 1}, time});
+    walker.trace.foot += time * walker.slopes[0];
     walker.trace.advance(integrate_constant_data(walker.here, time), time * length_of(walker.slopes[0]),
                          time);
   }
@@ -398,7 +399,11 @@ private:
     if (walker.trace.way != nullptr) {
       const std::array<Point<dim>, 4> p = control_points(i);
       const Tensor<1, dim> first = p[1] - p[0], second = p[2] - p[1], third = p[3] - p[2];
-      walker.trace.way->push_back({Path{{to_vertex(p[0]), to_vertex(3 * first), to_vertex(3 * (second - first)), to_vertex(third - 2 * second + first)}, 3}, 1, step});
+      walker.trace.way->push_back(
+          {Path{{to_vertex(p[0]), to_vertex(3 * first), to_vertex(3 * (second - first)),
+                 to_vertex(third - 2 * second + first)},
+                3},
+           1, step});
     }
     walker.trace.foot = ends[i];
     walker.slopes[0] = walker.slopes.back();

@@ -12,8 +12,8 @@ namespace lsnn
  * boxes in which the survey found something thin, and near `jumps`. Inflow values are not added.
  */
 template <int dim>
-std::vector<Trace<dim>> trace_by_sampling(const Coefficients<dim> &coefficients,
-                                          const Boundary<dim> &boundary, const Features &thin_data,
-                                          const JumpMap &jumps, const TracingAccuracy &accuracy,
-                                          const Course &course, const Points<dim> &points, Way *ways = nullptr);
+std::vector<Trace<dim>>
+trace_by_sampling(const Coefficients<dim> &coefficients, const Boundary<dim> &boundary,
+                  const Features &thin_data, const JumpMap &jumps, const TracingAccuracy &accuracy,
+                  const Course &course, const Points<dim> &points, Way *ways = nullptr);
 } // namespace lsnn

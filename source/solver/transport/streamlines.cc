@@ -4,9 +4,9 @@
 #include "base/threads.h"
 #include "transport/arrays.h"
 #include "transport/face_tracer.h"
+#include "transport/kinetics.h"
 #include "transport/sampling_tracer.h"
 #include "transport/series_tracer.h"
-#include "transport/kinetics.h"
 
 #include <numeric>
 
@@ -43,23 +43,26 @@ std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const
 {
   // Fewer would leave the tracer's lanes empty for much of the time.
   constexpr std::size_t least_run = 48;
-  return parallel_map(points, least_run,
-                      [&](const Points<dim> &part) { if (coefficients.kinetics && course.length == HUGE_VAL && !course.downstream)
- return react(part, course);
- std::vector<Trace<dim>> traces = follow(part, course, nullptr);
- if (!course.downstream)
- complete(traces);
- return traces; });
+  return parallel_map(points, least_run, [&](const Points<dim> &part) {
+    if (coefficients.kinetics && course.length == HUGE_VAL && !course.downstream)
+      return react(part, course);
+    std::vector<Trace<dim>> traces = follow(part, course, nullptr);
+    if (!course.downstream)
+      complete(traces);
+    return traces;
+  });
 }
 
 template <int dim>
-std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course, std::vector<Way> &ways) const
+std::vector<Trace<dim>> Streamlines<dim>::trace(const Points<dim> &points, const Course &course,
+                                                std::vector<Way> &ways) const
 {
   ways.assign(points.size(), {});
   return follow(points, course, ways.data());
 }
 
-/** A streamline without a start is followed ever further, until it no longer matters which value it starts from. */
+/** A streamline without a start is followed ever further, until it no longer matters which value it starts
+ * from. */
 template <int dim>
 std::vector<Trace<dim>> Streamlines<dim>::react(const Points<dim> &points, Course course) const
 {
@@ -79,7 +82,7 @@ std::vector<Trace<dim>> Streamlines<dim>::react(const Points<dim> &points, Cours
         starts.push_back(points[i]);
       const std::vector<Trace<dim>> traces = trace(starts, course, ways);
       const std::vector<std::size_t> numbers = std::exchange(open, {});
- for (std::size_t k = 0; k < numbers.size(); ++k) {
+      for (std::size_t k = 0; k < numbers.size(); ++k) {
         Trace<dim> &own = result[numbers[k]] = traces[k];
         own.way = nullptr;
         if (own.end == TraceEnd::unreached)
@@ -87,7 +90,9 @@ std::vector<Trace<dim>> Streamlines<dim>::react(const Points<dim> &points, Cours
         if (own.time == HUGE_VAL)
           ways[k].push_back({Path{{to_vertex(own.foot)}}, endless});
         const bool has_start = own.end == TraceEnd::inflow;
-        const auto carried = coefficients.kinetics->carry(ways[k], has_start ? coefficients.inflow_on(own.boundary).at({boundary.snapped(own.foot)})[0] : 0, wanted.value);
+        const auto carried = coefficients.kinetics->carry(
+            ways[k], has_start ? coefficients.inflow_on(own.boundary).at({boundary.snapped(own.foot)})[0] : 0,
+            wanted.value);
         if (has_start && !std::isfinite(carried.value))
           coefficients.kinetics->refuse(carried);
         const bool is_known = has_start || own.end == TraceEnd::damped || carried.gain < wanted.attenuation;
@@ -102,7 +107,8 @@ std::vector<Trace<dim>> Streamlines<dim>::react(const Points<dim> &points, Cours
 }
 
 template <int dim>
-std::vector<Trace<dim>> Streamlines<dim>::follow(const Points<dim> &points, const Course &asked, Way *const ways) const
+std::vector<Trace<dim>> Streamlines<dim>::follow(const Points<dim> &points, const Course &asked,
+                                                 Way *const ways) const
 {
   Course course = asked;
   course.time = times.longest - course.age;
@@ -134,9 +140,9 @@ std::vector<Trace<dim>> Streamlines<dim>::follow(const Points<dim> &points, cons
     const std::vector<Trace<dim>> sampled = by_sampling(rest, other_ways.data());
     for (std::size_t k = 0; k < failed.size(); ++k) {
       traces[failed[k]] = sampled[k];
- if (ways != nullptr)
- ways[failed[k]] = std::move(other_ways[k]);
-}
+      if (ways != nullptr)
+        ways[failed[k]] = std::move(other_ways[k]);
+    }
   } else
     traces = by_sampling(points, ways);
   LSNN_ASSERT(traces.size() == points.size(), "each point has one trace");

@@ -37,7 +37,8 @@ public:
                                 const Deadline &deadline) const;
 
   /** The same with the way of each. No inflow value is added. */
-  std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course, std::vector<Way> &ways) const;
+  std::vector<Trace<dim>> trace(const Points<dim> &points, const Course &course,
+                                std::vector<Way> &ways) const;
 
   /** Trace::solution() at each point, for a course without an end. */
   std::vector<double> solutions(const Points<dim> &points, const Course &course = {}) const;

@@ -10,8 +10,8 @@
 #include "transport/boundary_patches.h"
 #include "transport/cell_survey.h"
 #include "transport/face_survey.h"
-#include "transport/lattice_survey.h"
 #include "transport/kinetics.h"
+#include "transport/lattice_survey.h"
 
 namespace lsnn
 {
@@ -83,7 +83,9 @@ public:
   {
     search_inflow(coefficients.inflow_values);
     if (coefficients.faces) {
-      for (const Coefficient<dim> *datum : {&coefficients.posed_reaction, coefficients.kinetics ? &coefficients.kinetics->outline : &coefficients.posed_source})
+      for (const Coefficient<dim> *datum :
+           {&coefficients.posed_reaction,
+            coefficients.kinetics ? &coefficients.kinetics->outline : &coefficients.posed_source})
         if (!datum->constant())
           search_volume(*datum, survey.in_volume);
       keep({survey_face_cells(*coefficients.faces, boundary, look, tolerance)}, survey.in_volume);

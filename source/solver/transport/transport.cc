@@ -204,8 +204,9 @@ bool Transport<dim>::has_only_formulas() const
 template <int dim>
 double Transport<dim>::noise() const
 {
-  return coefficients.reaction.constant() == 0. && !coefficients.kinetics ? rounding_noise
-                                                : noise_in_step_errors * streamlines.accuracy().value;
+  return coefficients.reaction.constant() == 0. && !coefficients.kinetics
+             ? rounding_noise
+             : noise_in_step_errors * streamlines.accuracy().value;
 }
 
 template <int dim>

@@ -233,11 +233,13 @@ std::vector<std::vector<Vertex>> markers_of(const std::vector<TurnedBox> &spots,
   return starts;
 }
 
-void cover_where_thin(const std::vector<std::vector<Vertex>> &stations, const unsigned int dimension, std::vector<TurnedBox> &boxes)
+void cover_where_thin(const std::vector<std::vector<Vertex>> &stations, const unsigned int dimension,
+                      std::vector<TurnedBox> &boxes)
 {
   // A longer stride has passed a periodic side.
   const auto goes_on = [&](const Station *const from) {
-    return thickness_before(from + 1, dimension) < widest_wake && norm(difference(from[1][0], from[0][0])) < 1 && from[0][0][dimension - 1] < 1;
+    return thickness_before(from + 1, dimension) < widest_wake &&
+           norm(difference(from[1][0], from[0][0])) < 1 && from[0][0][dimension - 1] < 1;
   };
   for (const Station *first = stations.data(), *last = first; first < &stations.back(); first = ++last) {
     while (last < &stations.back() && goes_on(last))

@@ -25,6 +25,8 @@ std::vector<TurnedBox> squeezed_streams(const Coefficients<dim> &coefficients,
 /** Cuts spots into short pieces, and gives the middle and the corners of each. */
 std::vector<std::vector<Vertex>> markers_of(const std::vector<TurnedBox> &spots, unsigned int dimension);
 
-/** Adds boxes around the stretches of a wake that are thin. Each station has the same markers, at a later time. */
-void cover_where_thin(const std::vector<std::vector<Vertex>> &stations, unsigned int dimension, std::vector<TurnedBox> &boxes);
+/** Adds boxes around the stretches of a wake that are thin. Each station has the same markers, at a later
+ * time. */
+void cover_where_thin(const std::vector<std::vector<Vertex>> &stations, unsigned int dimension,
+                      std::vector<TurnedBox> &boxes);
 } // namespace lsnn

@@ -16,7 +16,8 @@ void record_own_totals(const Transport<dim> &transport, const BoundaryRule<dim> 
                        const TiledFunction<dim> &solution, const Comparison<dim> &comparison,
                        double precision, const Deadline &deadline, Summary &summary);
 
-/** The integral of the result minus the reference, over the part of the domain that is reached. Collective. */
+/** The integral of the result minus the reference, over the part of the domain that is reached. Collective.
+ */
 template <int dim>
 double integral_of_error(const Transport<dim> &transport, const Comparison<dim> &comparison);
 } // namespace lsnn

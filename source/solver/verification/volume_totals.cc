@@ -1,7 +1,7 @@
 #include "verification/volume_totals.h"
 
-#include "verification/volume_rule.h"
 #include "transport/kinetics.h"
+#include "verification/volume_rule.h"
 
 namespace lsnn
 {
@@ -18,9 +18,9 @@ std::vector<Cubature::Values> volume_terms(const Transport<dim> &transport, cons
   std::vector<double> reactions, sources, ahead, behind, divergences(points.size());
   coefficients.posed_reaction.unchecked(points, reactions);
   if (coefficients.kinetics)
- sources = coefficients.kinetics->rates(points, solution);
- else
- coefficients.posed_source.unchecked(points, sources);
+    sources = coefficients.kinetics->rates(points, solution);
+  else
+    coefficients.posed_source.unchecked(points, sources);
   for (int d = 0; d < dim; ++d) {
     if (coefficients.velocity[d].constant() || coefficients.is_conservative || coefficients.faces)
       continue;

@@ -19,8 +19,8 @@ Names failed_checks(const Formulas &posed, const Formulas &solved, const Spoiler
                     const Domain<2> &domain = unit_square())
 {
   constexpr double tolerance = 0.02;
-  const TransportEquation<2> transport(domain, Coefficients<2>(problem_of<2>(solved)), Communicator(MPI_COMM_WORLD),
-                               {tolerance});
+  const TransportEquation<2> transport(domain, Coefficients<2>(problem_of<2>(solved)),
+                                       Communicator(MPI_COMM_WORLD), {tolerance});
   Verifier<2> verifier(transport, tolerance);
   TrueError error = verifier
                         .judge(on_tiles(Partition<2>(transport, 8).tiles(), affine_network({0, 0}, 0)),

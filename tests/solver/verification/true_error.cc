@@ -130,7 +130,7 @@ TEST(TrueError, SeesTheBeamsOfACallersFunction)
   problem.source = std::make_shared<dealii::ScalarFunctionFromFunctionObject<2>>(
       [](const Point<2> &x) { return std::abs(x[0] - 0.2) < 2e-3 && std::abs(x[1] - 0.7) < 2e-3 ? 5e3 : 0; });
   const TransportEquation<2> transport(Domain<2>(generate_mesh<2>("hyper_cube", "0 : 1 : false")),
-                               Coefficients<2>(problem), Communicator(MPI_COMM_SELF));
+                                       Coefficients<2>(problem), Communicator(MPI_COMM_SELF));
   const TrueError error = error_of_constant(transport, 1);
   EXPECT_NEAR(error.relative_l2 * error.size, std::sqrt(1e4 * 2e-4 + 400 * 4e-3 * 0.8), 0.1);
 }
