@@ -57,7 +57,7 @@ private:
 template <int dim>
 int solve_by_sampling(const lsnn::Job &job, const lsnn::Communicator &communicator)
 {
-  lsnn::Problem<dim> problem = lsnn::make_problem(job.settings, job.domain<dim>());
+  lsnn::Problem<dim> problem = lsnn::make_problem(job.settings, job.domain<dim>(), job.faces);
   for (auto *datum : {&problem.velocity, &problem.reaction, &problem.source, &problem.inflow_values,
                       &problem.exact_solution})
     if (*datum)

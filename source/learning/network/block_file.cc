@@ -111,9 +111,9 @@ std::string blocks_to_json(const BlockNetwork &blocks)
 BlockNetwork blocks_from_json(const Json &file)
 {
   const Json &stated = member(file, "dimension");
-  if (stated != 2 && stated != 3)
-    throw InputError("\"dimension\" must be 2 or 3");
   const unsigned int dimension = stated == 2 ? 2 : 3;
+  if (stated != dimension)
+    throw InputError("\"dimension\" must be 2 or 3");
   const Frame frame{finite_member(file, "center", dimension), finite_member(file, "half_width", dimension)};
   if (!(*std::min_element(frame.half_width.begin(), frame.half_width.end()) > 0))
     throw InputError("\"half_width\" must be positive");

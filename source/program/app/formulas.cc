@@ -22,6 +22,7 @@ std::vector<double> flows_of(const std::string &entry, const FaceMesh *const fac
   const auto found = known.find(name);
   if (found == known.end()) {
     std::vector<std::string> names;
+    names.reserve(known.size());
     for (const auto &[other, values] : known)
       names.push_back(quote(other));
     throw entry_error("Problem/Face flows", "no array " + quote(name) + " has flows on the faces. " +

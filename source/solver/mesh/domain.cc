@@ -109,7 +109,7 @@ Domain<dim>::Domain(const std::shared_ptr<const CellList> &list)
 
 template <int dim>
 Domain<dim>::Domain(std::vector<Facet<dim>> facets, const CellList &tags, const unsigned int n_cells,
-                    const double volume, std::function<CellList()> make_list)
+                    const double volume, const std::function<CellList()> &make_list)
     : shared(std::make_shared<Shared>()), surface(std::move(facets))
 {
   shared->is_fine = true;
@@ -117,7 +117,7 @@ Domain<dim>::Domain(std::vector<Facet<dim>> facets, const CellList &tags, const 
   shared->volume = volume;
   shared->boundary_names = tags.boundary_names;
   shared->boundary_groups = tags.boundary_groups;
-  shared->make_list = std::move(make_list);
+  shared->make_list = make_list;
 }
 
 template <int dim>

@@ -24,7 +24,7 @@ public:
   /** A fine domain whose cells are listed only if they are asked for. `tags` has the boundaries' names and
    * groups. */
   Domain(std::vector<Facet<dim>> facets, const CellList &tags, unsigned int n_cells, double volume,
-         std::function<CellList()> make_list);
+         const std::function<CellList()> &make_list);
 
   const Boundary<dim> &boundary() const { return surface; }
   Boundary<dim> &boundary() { return surface; }

@@ -90,7 +90,7 @@ Coefficient<dim> outline_of(const Coefficient<dim> &reaction, const Coefficient<
                                                             : std::vector<std::shared_ptr<const Formula>>())
       sum =
           combined(Operation::add, *combined(Operation::multiply, *sum, *number_formula(next_factor)), *part);
-  const Coefficient<dim> parts("Source", function_of<dim>({sum}));
+  Coefficient<dim> parts("Source", function_of<dim>({sum}));
   const Coefficient<dim> &sampled = reaction.any_formula() == nullptr ? reaction : source;
   if (sampled.any_formula() != nullptr)
     return parts;

@@ -186,14 +186,13 @@ void BoundaryRule<dim>::add_wells(const Features &boxes)
   constexpr double by_flow = dim == 2 ? 144 : 216, in_feature = 4;
   for (auto &[id, own] : wells) {
     std::vector<double> deserved;
+    const double least = std::min(in_feature, 8000. / own.links.size());
     for (const std::size_t i : own.links) {
       const Box bounds = mesh.bounds_of(mesh.links[i].cell);
       double &cells = deserved.emplace_back(by_flow * std::abs(field.flows[i]) / totals[id]);
       boxes.for_each_near(
           {boundary.to_frame(to_point<dim>(bounds.lower)), boundary.to_frame(to_point<dim>(bounds.upper))},
-          [&](std::size_t, const TurnedBox &) {
-            cells = std::max(cells, std::min(in_feature, 8000. / own.links.size()));
-          });
+          [&](std::size_t, const TurnedBox &) { cells = std::max(cells, least); });
     }
     Cubature cubature{};
     add_piece_cells(deserved, 0, dim, cubature);
