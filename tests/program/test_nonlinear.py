@@ -39,6 +39,12 @@ def test_kinetics_beside_a_curved_jump(terms, after):
                 0.005)
 
 
+def test_the_outflow_of_a_reactant_that_is_used_up_is_known_only_absolutely():
+    found = package.solve(velocity=(1, 0), reaction="3/(0.01 + u)", inflow_values="1 + y", tolerance=0.005).summary
+    assert found["status"] == "converged" and found["balance"]["production"] == pytest.approx(-1.5, rel=0.005)
+    assert found["balance"]["outflow"] < found["balance"]["outflow_uncertainty"] < 1e-12
+
+
 def test_a_solution_that_blows_up_is_refused_with_the_place():
     with pytest.raises(package.InputError, match=r"blows up.*\(0\.5|blows up.*\(0\.49"):
         package.solve(velocity=(1, 0), source="u^2", inflow_values=2)

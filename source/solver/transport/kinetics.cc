@@ -42,13 +42,13 @@ struct Reacting {
   template <typename Rate>
   double advance(const Rate &rate, const double end, const double accuracy)
   {
-    // Values below this share of the largest so far are held to an absolute error.
-    constexpr double floor_share = 1e-9, nudge = 1e-7, most_growth = 2, too_large = 1e100;
+    constexpr double nudge = 1e-7, most_growth = 2, too_large = 1e100;
     constexpr int most_attempts = 100'000;
     double t = 0, h = end;
     for (int attempt = 0; t < end && attempt < most_attempts && std::abs(u) < too_large; ++attempt) {
       const double first = rate(t, u),
-                   change = std::copysign(nudge, u) * std::max({std::abs(u), floor_share * largest, 1e-150});
+                   change = std::copysign(nudge, u) *
+                            std::max({std::abs(u), least_reacting_share * largest, 1e-150});
       double slope = (rate(t, u + change) - first) / change;
       slope = std::isfinite(slope) ? slope : 0;
       if (!std::isfinite(first))
@@ -59,7 +59,7 @@ struct Reacting {
       const double used = is_idle ? 0 : slope, whole = exponential_step(rate, t, u, first, used, h),
                    middle = exponential_step(rate, t, u, first, used, h / 2),
                    fine = exponential_step(rate, t + h / 2, middle, rate(t + h / 2, middle), used, h / 2);
-      const double size = std::max({std::abs(u), std::abs(fine), floor_share * largest}),
+      const double size = std::max({std::abs(u), std::abs(fine), least_reacting_share * largest}),
                    error = size > 0 ? std::abs(fine - whole) / (accuracy * size) : 0;
       // A step as short as the rounding of the time passes a jump of the rate, unless u leaps in it.
       const bool is_shortest = h < 1e-14 * t || h < 1e-200 * end;
@@ -67,7 +67,7 @@ struct Reacting {
         std::tie(u, t) = std::pair(fine, h < end - t ? t + h : end);
         largest = std::max(largest, std::abs(u));
         log_gain += slope * h;
-      } else if (std::isnan(error) && u != 0 && std::abs(u) < floor_share * largest)
+      } else if (std::isnan(error) && u != 0 && std::abs(u) < least_reacting_share * largest)
         u = 0; // It is used up, and a root of it has no value beyond that.
       else if (is_shortest)
         break;

@@ -5,6 +5,9 @@
 
 namespace lsnn
 {
+/** Values below this share of the largest on their way are held only to an absolute error. */
+constexpr double least_reacting_share = 1e-9;
+
 /**
  * A reaction or a source that depends on u. Along a streamline, the equation is then the ordinary one
  *

@@ -1,5 +1,6 @@
 #include "verification/totals.h"
 
+#include "transport/kinetics.h"
 #include "transport/sides.h"
 
 namespace lsnn
@@ -88,11 +89,14 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
       }
     return result;
   };
+  // What is left of a reactant that has been used up is noise, which no number of points resolves.
+  const double least_traced = transport.coefficients.kinetics ? least_reacting_share * seen.range.size() : 0;
   const auto traced_aims = [&](const Values &rough) {
     return rough[other_size] < rule.negligible_flow()
                ? Values{}
-               : Values{precision * net_size(rough[flux], rough[flux_size]), 0, precision * rough[other_size],
-                        0, precision * rough[other_size]};
+               : Values{precision * std::max(net_size(rough[flux], rough[flux_size]),
+                                             least_traced * rough[other_size]),
+                        0, precision * rough[other_size], 0, precision * rough[other_size]};
   };
   const auto out =
       in ? rule.integrate(id, traced, traced_aims, std::min(precision, 1e-3), random.stream(1), deadline)
@@ -110,7 +114,8 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
   };
 
   const double rounding = 1e3 * transport.domain.boundary().surface().tolerance();
-  const double noise = transport.streamlines.accuracy().value * (*out)[flux_size].value;
+  const double traced_size = std::max((*out)[flux_size].value, least_traced * sampled.value),
+               noise = transport.streamlines.accuracy().value * traced_size;
   return BoundaryTotals{
       (*in)[flow].value + (*in)[other_flow].value,
       (*in)[flux] + Estimate{0, rounding * (*in)[flux_size].value},
@@ -118,7 +123,7 @@ std::optional<BoundaryTotals> measure_boundary(const Transport<dim> &transport, 
       std::max((*in)[flux_size].value, (*in)[flow_size].value > 0 || sampled.value < rule.negligible_flow()
                                            ? least_given((*in)[flow_size].value)
                                            : 0),
-      (*out)[flux_size].value,
+      traced_size,
       corrected((*out)[outflow], noise),
       corrected((*out)[flow], 0) + (*in)[flow],
       corrected((*out)[flow], 0)};
