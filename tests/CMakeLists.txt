@@ -53,8 +53,9 @@ set(environment
     CXX=${CMAKE_CXX_COMPILER} "CXXFLAGS=${CMAKE_CXX_FLAGS}" CMAKE_BUILD_TYPE=$<CONFIG>
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_orte_execute_quiet=1
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-    # All ranks share one machine. Open MPI 5 would remark on its network, among the messages that tests read.
-    OMPI_MCA_btl=^tcp OMPI_MCA_pml=ob1
+    # All ranks share one machine. Open MPI 5 would remark on its network, among the messages that tests read, and
+    # a search for fabrics takes over a second for each run.
+    OMPI_MCA_btl=^tcp,ofi,openib,uct OMPI_MCA_pml=ob1
     # Tests run side by side, so a waiting rank must give way, and none may be tied to a core.
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none
     # Open MPI and PETSc keep memory until the process ends.

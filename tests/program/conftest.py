@@ -49,8 +49,8 @@ class Lsnn:
         return np.array([float(line.split(",")[-1]) for line in lines[1:]])
 
     def refuses(self, *arguments, ranks=1, status=2):
-        """Returns the one message."""
-        result = self(*arguments, ranks=ranks)
+        """Returns the one message. mpirun need not give the ranks a second to end, since all fail together."""
+        result = self(*arguments, ranks=ranks, env={**os.environ, "OMPI_MCA_odls_base_sigkill_timeout": "0"})
         assert result.returncode == status, result.stderr
         assert result.stderr.count("lsnn: error:") == 1, result.stderr
         assert "Stacktrace" not in result.stderr
