@@ -143,10 +143,19 @@ void Console::show_quantities(const Summaries &summaries)
   say(format("Pore volume %.6g, Lorenz coefficient %.3f\n%-16s %10s %10s %10s %10s  %s",
              first.diagnostics->pore_volume, first.diagnostics->lorenz, "travel time to", "mean", "p10",
              "p50", "p90", "flow from"));
+  // A MODFLOW term and its only package are one boundary, which is shown by its first name.
+  std::map<std::vector<unsigned int>, std::string> names;
+  for (const auto &[name, ids] : first.diagnostics->ids)
+    names.emplace(ids, name);
+  const auto is_shown = [&](const std::string &name) {
+    return first.diagnostics->ids.count(name) == 0 || names[first.diagnostics->ids.at(name)] == name;
+  };
   for (const auto &[to, times] : first.diagnostics->travel_times) {
+    if (!is_shown(to))
+      continue;
     std::string origins;
     for (const auto &[from, flows] : first.diagnostics->allocation)
-      if (flows.count(to) > 0)
+      if (flows.count(to) > 0 && is_shown(from))
         origins += format("%s%s %.4g", origins.empty() ? "" : ", ", from.c_str(), flows.at(to));
     say(format("%-16s %10.4g %10.4g %10.4g %10.4g  ", to.c_str(), times.mean, times.p10, times.p50,
                times.p90) +

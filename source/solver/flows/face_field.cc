@@ -10,8 +10,11 @@ namespace lsnn
 {
 namespace
 {
-/** Below this size, three terms of their series give log(1 + z) / z and (exp(z) - 1) / z to rounding. */
-constexpr double small_exponent = 1e-5;
+/**
+ * Below this size, five terms of their series give log(1 + z) / z and (exp(z) - 1) / z to rounding. Above it,
+ * log and exp lose at most three digits, and are quicker than log1p and expm1.
+ */
+constexpr double small_exponent = 1e-3;
 
 std::string cell_in_words(const FaceMesh &mesh, const std::size_t cell)
 {
@@ -30,10 +33,12 @@ CellPlace Motion::at(const double parameter) const
     if (leaves && k == across)
       place.c[k] = start.piece < 0 ? side % 2 : 0;
     else if (const double z = slopes[k] * parameter; rates[k] != 0)
-      place.c[k] = std::clamp(start.c[k] + rates[k] * (std::abs(z) < small_exponent
-                                                           ? parameter * (1 + z * (0.5 + z / 6))
-                                                           : std::expm1(z) / slopes[k]),
-                              0., 1.);
+      place.c[k] =
+          std::clamp(start.c[k] + (std::abs(z) < small_exponent
+                                       ? rates[k] * parameter *
+                                             (1 + z * (0.5 + z * (1. / 6 + z * (1. / 24 + z * (1. / 120)))))
+                                       : rates[k] / slopes[k] * (std::exp(z) - 1)),
+                     0., 1.);
   return place;
 }
 
@@ -189,12 +194,13 @@ Motion FaceField::motion(const CellPlace &place, const double sign) const
   // With the rate `there` at a side that is `way` off.
   const auto head_for = [&](const unsigned int side, const double way, const double rate,
                             const double there) {
-    const double z = (there - rate) / rate;
-    // The parameter is at least way / max(rate, there), which spares most logarithms.
-    if (!(z > -1) || way / (z > 0 ? there : rate) >= motion.end)
+    // The logarithmic mean of two rates is just below their plain one, which spares most logarithms.
+    if (!(rate > 0 ? there > 0 : there < 0) || 2 * std::abs(way) >= motion.end * std::abs(rate + there))
       return;
-    if (const double end =
-            way / rate * (std::abs(z) < small_exponent ? 1 - z * (0.5 - z / 3) : std::log1p(z) / z);
+    const double ratio = there / rate, z = ratio - 1;
+    if (const double end = std::abs(z) < small_exponent
+                               ? way / rate * (1 - z * (0.5 - z * (1. / 3 - z * (0.25 - z * 0.2))))
+                               : way / (rate * z) * std::log(ratio);
         end < motion.end)
       std::tie(motion.end, motion.side) = std::pair(end, side);
   };

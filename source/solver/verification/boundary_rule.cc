@@ -326,8 +326,10 @@ auto BoundaryRule<dim>::draw(const int id, const std::size_t count, Random rando
       std::vector<Vertex> shares(n, {random.uniform(), random.uniform(), random.uniform()});
       std::vector<Cubature::Node> places;
       for (std::size_t k = 0; k < n; ++k) {
-        for (unsigned int d = 0; d < 3; ++d)
-          shares[k][d] = std::fmod(shares[k][d] + static_cast<double>(k) * stride[d], 1);
+        for (unsigned int d = 0; d < 3; ++d) {
+          shares[k][d] += static_cast<double>(k) * stride[d];
+          shares[k][d] -= std::floor(shares[k][d]);
+        }
         places.push_back({cell.region, cell.box.at({(static_cast<double>(k) + start) / static_cast<double>(n),
                                                     shares[k][0], shares[k][1]})});
       }
