@@ -45,7 +45,7 @@ Points<dim> uniform_points(const std::vector<Tile<dim>> &tiles, const Boundary<d
 
 /** Throws if a streamline shows that the problem has no solution, or none that doubles can hold. */
 template <int dim>
-void check_trace(const Trace<dim> &trace, const Point<dim> &start, const TravelTimes &times,
+void check_trace(const Trace<dim> &trace, const Point<dim> &start, const Transport<dim> &transport,
                  unsigned int &n_stuck)
 {
   if (trace.attenuation > Course::largest_growth)
@@ -53,14 +53,15 @@ void check_trace(const Trace<dim> &trace, const Point<dim> &start, const TravelT
                                           "1e100 on the way to " +
                                               to_string(start) + ". Check its sign and its units.");
   // A single stuck streamline may have hit a stagnation point by chance, so it takes two.
-  if (std::isnan(trace.solution()) && !times.leave_some_unreached() && ++n_stuck == 2)
-    throw entry_error("Problem/Velocity",
-                      "the problem has no unique solution. " +
-                          (trace.length == 0 ? "The velocity is zero around " + to_string(start)
-                                             : "The streamline through " + to_string(start) +
-                                                   " is closed, or starts inside the domain") +
-                          ", so no inflow value reaches it, and no reaction damps it. Give a positive "
-                          "Reaction there, or set Problem/Longest travel time to leave such places out.");
+  if (std::isnan(trace.solution()) && !transport.look.times.leave_some_unreached() && ++n_stuck == 2)
+    throw entry_error(
+        transport.coefficients.faces ? "Problem/Face flows" : "Problem/Velocity",
+        "the problem has no unique solution. " +
+            (trace.length == 0 && trace.time == HUGE_VAL
+                 ? "The velocity is zero around " + to_string(start)
+                 : "The streamline through " + to_string(start) + " is closed, or starts inside the domain") +
+            ", so no inflow value reaches it, and no reaction damps it. Give a positive "
+            "Reaction there, or set Problem/Longest travel time to leave such places out.");
 }
 
 /** The clock is read after at most this many traces. They are few, since a stuck streamline takes long. */
@@ -77,7 +78,7 @@ double trace_solution(const Transport<dim> &transport, const Points<dim> &points
     const std::vector<Trace<dim>> traces =
         transport.streamlines.trace({&points[first], &points[first] + count});
     for (std::size_t i = 0; i < count; ++i) {
-      check_trace(traces[i], points[first + i], transport.look.times, n_stuck);
+      check_trace(traces[i], points[first + i], transport, n_stuck);
       solution.push_back(traces[i].solution());
       n_from_inflow += traces[i].end == TraceEnd::inflow ? 1 : 0;
     }
