@@ -76,7 +76,7 @@ constexpr double survey_share = 0.8;
  */
 double standard_for(const double tolerance, const double error)
 {
-  const double finest = tolerance > 0 ? 1e-9 : 1e-6;
+  constexpr double finest = 1e-9;
   return std::max({tolerance, std::min(error, Options().tolerance), finest});
 }
 

@@ -164,10 +164,10 @@ TEST(Kernels, GradientEqualsSacado)
 TEST(Kernels, EveryInstructionSetEqualsPlainCode)
 {
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
-#if defined(__SANITIZE_ADDRESS__) || !defined(NDEBUG)
-  constexpr unsigned int stride = 11; // all widths would take minutes
-#else
+#ifdef NDEBUG
   constexpr unsigned int stride = 1;
+#else
+  constexpr unsigned int stride = 11; // under the sanitizers, all widths take over a quarter of an hour
 #endif
   for (unsigned int width = 1; width <= 100; width += stride)
     for (unsigned int depth = 2; depth <= 5; ++depth) {
